@@ -1,0 +1,32 @@
+import { writeSync } from "node:fs";
+
+const STDOUT = 1;
+const STDERR = 2;
+const FULL_PIPE_WAIT_MS = 5;
+
+/** Nobody is reading standard output any more. */
+export class ClosedOutputError extends Error {}
+
+/** A workload never yields to the event loop, so a stream would hold its lines back and never see a closed pipe. */
+function writeAll(descriptor: number, text: string): void {
+  for (let rest = Buffer.from(text); rest.length > 0;) {
+    try {
+      rest = rest.subarray(writeSync(descriptor, rest));
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "EPIPE" || code === "EOF") throw new ClosedOutputError();
+      if (code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_WAIT_MS);
+    }
+  }
+}
+
+export function printLine(line: string): void {
+  writeAll(STDOUT, `${line}\n`);
+}
+
+/** Prints an error. It may quote the user's text, so control characters are shown and not obeyed. */
+export function printError(message: string): void {
+  const plain = message.trimEnd().replace(/(?!\n)[\p{Cc}\p{Cf}]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`);
+  writeAll(STDERR, `catalpa: ${plain}\n`);
+}

@@ -1,0 +1,58 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import tseslint from "typescript-eslint";
+
+const BELOW_GC = ["pages", "alloc", "roots", "rc", "young", "bench", "values"];
+
+/** What each package may import, in its source and its tests. Imports only go down this table. */
+const MAY_IMPORT = {
+  workloads: ["values", "bench", "roots", "alloc", "pages"],
+  gc: BELOW_GC,
+  values: ["roots", "alloc", "pages"],
+  bench: ["roots", "alloc", "pages"],
+  young: ["alloc", "pages"],
+  rc: ["alloc", "pages"],
+  roots: ["alloc", "pages"],
+  alloc: ["pages"],
+  pages: [],
+};
+
+function importRules([name, allowed]) {
+  const direction = {
+    regex: `^@catalpa/(?!(${[name, ...allowed].join("|")})(/|$))`,
+    message: `Imports only go down: ${name} may import ${allowed.join(", ") || "no other package"}.`,
+  };
+  const byName = { regex: "^(\\.\\./){2,}[^/]+/.*\\b(src|dist)/", message: "Import another package by its name." };
+  const portable = { regex: "^node:", message: "Libraries run in browsers. Node's modules belong under src/node/." };
+  const restrict = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
+  return [
+    { files: [`packages/${name}/{src,test}/**`], rules: restrict(direction, byName) },
+    {
+      files: [`packages/${name}/src/**`],
+      ignores: [`packages/${name}/src/node/**`],
+      rules: restrict(direction, byName, portable),
+    },
+  ];
+}
+
+export default defineConfig(
+  globalIgnores(["**/dist/", "**/.turbo/", "**/*.generated.ts"]),
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/consistent-type-imports": ["error", { fixStyle: "inline-type-imports" }],
+      // The layouts are enums whose members are derived from each other, and may well be equal.
+      "@typescript-eslint/prefer-literal-enum-member": "off",
+      "@typescript-eslint/no-duplicate-enum-values": "off",
+    },
+  },
+  {
+    files: ["**/*.ts"],
+    ignores: ["**/test/**"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  { files: ["**/test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+  Object.entries(MAY_IMPORT).flatMap(importRules),
+);

@@ -1,0 +1,47 @@
+// AssemblyScript: what both kernels know of a space. `instantiateKernel` supplies the imports, named after this file.
+// Addresses here are in bytes, and the layouts' word offsets are multiplied by WORD.
+
+import { PageField, Paging } from "../../pages/src/layout";
+import { Header } from "../src/layout";
+
+export const WORD: i32 = 4;
+
+export declare const typeEntries: i32;
+export declare const cursors: i32;
+export declare const descriptorOrigin: i32;
+export declare const bitmapOrigin: i32;
+export declare const unsettled: i32;
+export declare const pageShift: i32;
+export declare const bitmapShift: i32;
+/** `Counts.spill`, `Counts.borrow` and `EvacuationPages.refill`: rare enough to exist once, in TypeScript. */
+export declare function spill(ref: i32): void;
+export declare function borrow(ref: i32): void;
+export declare function refillEvacuation(sizeClass: i32): bool;
+
+export function typeEntryOf(entries: i32, header: i32): i32 {
+  return load<i32>(entries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
+}
+
+export function descriptorOf(page: i32): i32 {
+  return descriptorOrigin + (page << (Paging.DescriptorShift + 2));
+}
+
+export function bitmapOf(page: i32): i32 {
+  return bitmapOrigin + (page << (bitmapShift + 2));
+}
+
+/** `Slots.numberOf` and `Slots.flip`. */
+export function flipSlot(bitmap: i32, offset: i32, reciprocal: i32): void {
+  const slot = (offset * reciprocal) >>> Paging.ReciprocalShift;
+  const word = bitmap + (slot >>> Paging.BitmapWordShift) * WORD;
+  store<i32>(word, load<i32>(word) ^ (1 << slot));
+}
+
+/** `PageAccounts.defer`. */
+export function defer(page: i32, descriptor: i32, slots: i32): void {
+  const balance = load<i32>(descriptor, PageField.UnsettledSlots * WORD);
+  store<i32>(descriptor, balance + slots, PageField.UnsettledSlots * WORD);
+  if (balance !== 0) return;
+  store<i32>(descriptor, load<i32>(unsettled), PageField.NextUnsettled * WORD);
+  store<i32>(unsettled, page);
+}

@@ -1,0 +1,106 @@
+import { type Page, type PagePool, type PageTable, type Pages, UtilizationBins } from "@catalpa/pages";
+import { PageField, PageState, Paging } from "@catalpa/pages/layout";
+import { Cursor } from "./layout.js";
+import { SLOT_BYTES } from "./size-classes.js";
+import type { Slots } from "./slots.js";
+
+/**
+ * The old space's page accounts: how full each page is, which bin that puts it in, and the totals.
+ *
+ * They are deferred. The hot loops flip a slot's bit and `defer` the change, which puts the page on the unsettled list.
+ * `settle` then visits each such page once, however many of its slots changed.
+ *
+ * Invariant: between two settlements the changes all have one sign, so a listed page's balance is never 0.
+ */
+export class PageAccounts {
+  readonly bins: UtilizationBins;
+  /** The word that holds the first unsettled page. */
+  readonly unsettled: number;
+  /** The slots of all old objects, queued ones included. */
+  oldBytes: number = 0;
+  oldObjects: number = 0;
+  /** The pages that hold at least one old object. */
+  oldPages: number = 0;
+  readonly #words: Int32Array;
+  readonly #table: PageTable;
+  readonly #pool: PagePool;
+  readonly #slots: Slots;
+  readonly #cursors: number;
+  readonly #poison: boolean;
+
+  constructor(pages: Pages, slots: Slots, cursors: number, poison: boolean) {
+    this.bins = new UtilizationBins(pages, SLOT_BYTES.length);
+    this.unsettled = pages.tables.fixed(1);
+    this.#words = pages.memory.words;
+    this.#table = pages.table;
+    this.#pool = pages.pool;
+    this.#slots = slots;
+    this.#cursors = cursors;
+    this.#poison = poison;
+  }
+
+  /** Notes that the page gained `slots` old slots, or lost them if the number is negative. */
+  defer(page: Page, slots: number): void {
+    const table = this.#table;
+    const balance = table.get(page, PageField.UnsettledSlots);
+    table.set(page, PageField.UnsettledSlots, balance + slots);
+    if (balance !== 0) return;
+    table.set(page, PageField.NextUnsettled, this.#words[this.unsettled]);
+    this.#words[this.unsettled] = page;
+  }
+
+  settle(): void {
+    const table = this.#table;
+    for (let page = this.#words[this.unsettled]; page !== Paging.None;) {
+      const next = table.get(page, PageField.NextUnsettled);
+      this.book(page, table.get(page, PageField.UnsettledSlots));
+      table.set(page, PageField.UnsettledSlots, 0);
+      const state = table.get(page, PageField.State);
+      // A lent page gains slots only by promotion in place, and that takes it out of the pool.
+      if (state === PageState.Empty) this.#pool.keep(page, PageState.Old);
+      // The nursery files a reused page when it is done with it. An evacuation page keeps its post until it is empty.
+      if (state === PageState.Evacuation) this.#settleEvacuationPage(page);
+      else if (state !== PageState.Reused) this.file(page);
+      page = next;
+    }
+    this.#words[this.unsettled] = Paging.None;
+  }
+
+  /** Enters a change of `slots` old slots in the page's account and in the totals. */
+  book(page: Page, slots: number): void {
+    const before = this.#table.get(page, PageField.UsedSlots);
+    this.#table.set(page, PageField.UsedSlots, before + slots);
+    this.oldBytes += slots * this.#table.get(page, PageField.SlotBytes);
+    this.oldObjects += slots;
+    this.oldPages += Number(before + slots > 0) - Number(before > 0);
+  }
+
+  /** Puts a page that no cursor is on where its account says: in a bin, in none if it is full, or in the pool. */
+  file(page: Page): void {
+    const table = this.#table;
+    const used = table.get(page, PageField.UsedSlots);
+    if (this.#poison) this.#slots.poison(page);
+    if (used === 0) {
+      table.unlink(page);
+      this.#pool.put(page);
+    } else {
+      table.set(page, PageField.State, PageState.Old);
+      this.bins.file(page, table.get(page, PageField.SizeClass), used, table.get(page, PageField.SlotCount));
+    }
+  }
+
+  /** Files the evacuation page of a size class, if it has one, and leaves the class without. */
+  retireEvacuationPage(sizeClass: number): void {
+    const post = this.#cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation + Cursor.Page;
+    if (this.#words[post] !== Paging.None) this.file(this.#words[post]);
+    this.#words[post] = Paging.None;
+  }
+
+  #settleEvacuationPage(page: Page): void {
+    if (this.#table.get(page, PageField.UsedSlots) === 0) {
+      this.retireEvacuationPage(this.#table.get(page, PageField.SizeClass));
+    } else if (this.#poison) {
+      this.#slots.poison(page);
+    }
+  }
+}

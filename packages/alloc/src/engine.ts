@@ -1,0 +1,37 @@
+import { OptionError, checkChoice } from "@catalpa/pages";
+import type { Ref } from "./mutator.js";
+import type { Space } from "./space.js";
+
+/** Which of its two forms a hot loop runs in: the WebAssembly kernel, or the TypeScript that defines it. */
+export type Engine = "wasm" | "ts";
+
+/** Checks `engine`. The default is the kernel wherever the space's memory can host one. */
+export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
+  const canHost = space.pages.memory.wasm !== undefined;
+  if (engine === undefined) return canHost ? "wasm" : "ts";
+  if (checkChoice("engine", engine, ["wasm", "ts"]) === "wasm" && !canHost) {
+    throw new OptionError("engine", 'must be "ts" when backing is "resizable", which cannot host WebAssembly.');
+  }
+  return engine;
+}
+
+/** Instantiates a kernel over the space's memory. The `space` imports are those that `kernel/space.ts` declares. */
+export function instantiateKernel(space: Space, code: readonly number[]): WebAssembly.Exports {
+  const { table, memory } = space.pages;
+  const imports = {
+    env: { memory: memory.wasm as WebAssembly.Memory },
+    space: {
+      typeEntries: space.types.entries << 2,
+      cursors: space.cursors << 2,
+      descriptorOrigin: table.descriptorOrigin << 2,
+      bitmapOrigin: table.bitmapOrigin << 2,
+      unsettled: space.accounts.unsettled << 2,
+      pageShift: table.pageShift,
+      bitmapShift: table.bitmapShift,
+      spill: (ref: Ref): void => space.counts.spill(ref),
+      borrow: (ref: Ref): void => space.counts.borrow(ref),
+      refillEvacuation: (sizeClass: number): boolean => space.evacuation.refill(sizeClass),
+    },
+  };
+  return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(code)), imports).exports;
+}

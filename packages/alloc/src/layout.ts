@@ -1,0 +1,109 @@
+// The layout of objects and of the allocator's tables. The kernels compile this file as AssemblyScript, so it holds
+// enums and nothing else.
+
+/**
+ * An object. A reference is the address of its header. Everything is aligned to four bytes.
+ *
+ * ```
+ *  ┌────────┬───────┬─────┬───────┬────────┬─────┬────────┐
+ *  │ header │ ref 0 │  …  │ ref n │ word 0 │  …  │ word m │   the collector never reads the words
+ *  └────────┴───────┴─────┴───────┴────────┴─────┴────────┘
+ * ```
+ *
+ * The header, by its tag:
+ *
+ * ```
+ *             31             16 15            3     2     1   0
+ *             ┌────────────────┬───────────────┬─────────┬─────┐
+ *  young      │ 0              │ type          │ 0       │ 0 0 │
+ *  old        │ count          │ type          │ spilled │ 1 0 │
+ *  queued     │ next dead slot │ type          │ 0       │ 1 1 │
+ *             ├────────────────┴───────────────┴─────────┼─────┤
+ *  forwarded  │ address of the copy                      │ 0 1 │
+ *             └──────────────────────────────────────────┴─────┘
+ * ```
+ *
+ * No type has number 0, so a header of 0 marks a released slot. Bits 0 to 2 and the count belong to the collector, and
+ * a program reads only the type.
+ */
+export enum Header {
+  Bytes = 4,
+  Words = 1,
+  Released = 0,
+  TagMask = 3,
+  Young = 0,
+  Forwarded = 1,
+  Old = 2,
+  Queued = 3,
+  /** Part of the count is in the spill table. */
+  Spilled = 4,
+  TypeShift = 3,
+  TypeMask = 0xfff8,
+  CountShift = 16,
+  CountOne = 0x10000,
+  CountMax = 0xffff,
+}
+
+/**
+ * A type's entry in the type table: one word, so that one load tells a loop all it needs.
+ *
+ * ```
+ *  31          20 19         12 11           0
+ *  ┌─────────────┬─────────────┬─────────────┐
+ *  │ slot bytes  │ size class  │ references  │
+ *  └─────────────┴─────────────┴─────────────┘
+ * ```
+ */
+export enum TypeEntry {
+  RefsMask = 0xfff,
+  ClassShift = 12,
+  ClassMask = 0xff,
+  SlotShift = 20,
+}
+
+/**
+ * Where one size class allocates, by word offset. Each class has two cursors side by side: one for the program, on the
+ * allocation page, and one for the collector, on the evacuation page.
+ *
+ * ```
+ *         Next ↓       Limit ↓           NextRun ↓
+ *  … │ taken   │ free        │ old │ old         │ free │ old │ …    Page
+ * ```
+ */
+export enum Cursor {
+  Next = 0,
+  Limit = 1,
+  /** The address of the page's next run, or 0, or `NoRoom`. */
+  NextRun = 2,
+  Page = 3,
+  Words = 4,
+  /** log2 of the words that one size class takes in the cursor table. */
+  ClassShift = 3,
+  Allocation = 0,
+  Evacuation = 4,
+  /** In an evacuation cursor's `NextRun`: this collection found no page, so promote in place. */
+  NoRoom = 1,
+}
+
+/**
+ * The first word of a run of free slots, which links a page's runs into its free list. Offsets are in words from the
+ * start of the page. The tag is that of a forwarded header, so the word never passes for an object.
+ *
+ * ```
+ *  31               17 16               2 1   0
+ *  ┌──────────────────┬──────────────────┬─────┐
+ *  │ next run, or 0   │ end of this run  │ 0 1 │
+ *  └──────────────────┴──────────────────┴─────┘
+ * ```
+ */
+export enum Run {
+  Tag = 1,
+  /** Masks the end in place, where it reads as an offset in bytes. */
+  EndMask = 0x1fffc,
+  NextShift = 17,
+}
+
+export enum Poison {
+  /** 0xdeadbeed, which stress mode writes over what is freed or moved. It is no header and no aligned address. */
+  Word = -0x21524113,
+}

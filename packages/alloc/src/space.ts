@@ -1,0 +1,112 @@
+import {
+  GiB,
+  KiB,
+  MiB,
+  Pages,
+  type PagesOptions,
+  checkBytes,
+  checkChoice,
+  checkKnownOptions,
+  show,
+} from "@catalpa/pages";
+import { PageField, PageState } from "@catalpa/pages/layout";
+import { PageAccounts } from "./accounts.js";
+import { Counts } from "./counts.js";
+import { InvalidReferenceError, showAddress } from "./errors.js";
+import { EvacuationPages } from "./evacuation-pages.js";
+import { Cursor, Header } from "./layout.js";
+import { NULL, type Null, type ObjectType, type Ref } from "./mutator.js";
+import { Nursery, maxYoungBytes } from "./nursery.js";
+import { SLOT_BYTES } from "./size-classes.js";
+import { Slots } from "./slots.js";
+import { TypeTable } from "./type-table.js";
+
+export interface SpaceOptions extends PagesOptions {
+  /**
+   * How much is allocated between collections: from 64 KiB up to 1 GiB or `maxHeapBytes`.
+   * Default: 8 MiB, or half of `maxHeapBytes` if that is less.
+   */
+  readonly nurseryBytes?: number;
+  /** Address space for tables beyond those of the allocator and the tracer, such as a shadow stack. Default: 2 MiB. */
+  readonly tableBytes?: number;
+  /** Send every allocation to the slow path, and poison what is freed or moved. Default: false. */
+  readonly stress?: boolean;
+}
+
+/** Covers the type table, the cursors, the bins and the spill table of the largest heap. */
+const OWN_TABLE_BYTES = 512 * KiB;
+
+/** The objects of one heap and the allocators that place them. The layers above work on a space. */
+export class Space {
+  static readonly OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
+  readonly pages: Pages;
+  readonly words: Int32Array;
+  readonly stress: boolean;
+  /** The word at which the size classes' cursors start. */
+  readonly cursors: number;
+  /** The most young objects that there can be at once. */
+  readonly maxYoungObjects: number;
+  readonly types: TypeTable;
+  readonly counts: Counts;
+  readonly slots: Slots;
+  readonly accounts: PageAccounts;
+  readonly nursery: Nursery;
+  readonly evacuation: EvacuationPages;
+
+  constructor(options: SpaceOptions = {}) {
+    checkKnownOptions(options, Space.OPTIONS);
+    const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = options;
+    const { maxHeapBytes } = Pages.withDefaults(pagesOptions);
+    const nurseryBytes =
+      wantedBytes === undefined
+        ? Math.min(8 * MiB, Math.floor(maxHeapBytes / 2))
+        : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, maxHeapBytes));
+    this.stress = checkChoice("stress", stress, [false, true]);
+    this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryBytes) / SLOT_BYTES[0]);
+    // The tracer's work list has a word for each young object.
+    const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + OWN_TABLE_BYTES + this.maxYoungObjects * 4;
+
+    const pages = new Pages({ ...pagesOptions, tableBytes: allTableBytes });
+    this.pages = pages;
+    this.words = pages.memory.words;
+    this.cursors = pages.tables.fixed(SLOT_BYTES.length << Cursor.ClassShift);
+    this.types = new TypeTable(pages, this.cursors);
+    this.counts = new Counts(pages);
+    this.slots = new Slots(pages);
+    this.accounts = new PageAccounts(pages, this.slots, this.cursors, stress);
+    this.nursery = new Nursery(nurseryBytes, pages, this.slots, this.accounts, this.cursors, stress);
+    this.evacuation = new EvacuationPages(nurseryBytes, pages, this.slots, this.accounts, this.cursors);
+  }
+
+  /**
+   * The object whose slot holds `address`, or null. Any 32-bit integer may be asked about. A free slot, the unused end
+   * of a run, a dead young object of an earlier cycle and an object on the dead queue all give null.
+   */
+  objectAt(address: number): Ref | Null {
+    const { table, pool } = this.pages;
+    const page = table.pageOf(address);
+    if (!pool.isMapped(page) || table.get(page, PageField.State) === PageState.Handles) return NULL;
+    const slotBytes = table.get(page, PageField.SlotBytes);
+    const offset = table.offsetOf(address);
+    if (offset >= slotBytes * table.get(page, PageField.SlotCount)) return NULL;
+
+    const ref = (address - (offset % slotBytes)) | 0;
+    const header = this.words[ref >>> 2];
+    const isObject = this.slots.isOld(page, this.slots.numberOf(page, ref))
+      ? (header & Header.TagMask) === Header.Old
+      : (header & Header.TagMask) === Header.Young && header !== Header.Released && this.nursery.hasPassed(page, ref);
+    return isObject ? (ref as Ref) : NULL;
+  }
+
+  /** The type of the object at `ref`. Throws if there is none. `what` names the place where it was found. */
+  checkRef(ref: number, what: string): ObjectType {
+    if (typeof ref !== "number" || (ref | 0) !== ref || ref === NULL) {
+      throw new InvalidReferenceError(`${what} is ${ref === NULL ? "null" : show(ref)}, not a reference to an object.`);
+    }
+    if (this.objectAt(ref) === ref) return this.types.ofHeader(this.words[ref >>> 2]) as ObjectType;
+    throw new InvalidReferenceError(
+      `${what} is ${showAddress(ref)}, where there is no object. If there was one, it has been moved or freed: ` +
+        "keep a reference on the shadow stack or in a handle across every allocation.",
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import type { Percentiles } from "./histogram.js";
+import { PHASES } from "./phases.js";
+import type { Result } from "./result.js";
+
+function threeDigits(value: number): string {
+  return value >= 99.95 ? value.toFixed(0) : value >= 9.995 ? value.toFixed(1) : value.toFixed(2);
+}
+
+export function formatMs(ms: number): string {
+  if (ms >= 1000) return `${threeDigits(ms / 1000)} s`;
+  return ms >= 1 ? `${threeDigits(ms)} ms` : `${threeDigits(ms * 1000)} µs`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${power === 0 ? bytes : threeDigits(bytes / 1024 ** power)} ${units[power]}`;
+}
+
+function formatPercent(share: number): string {
+  return `${threeDigits(share * 100)}%`;
+}
+
+function formatPercentiles({ p50, p95, p99, max }: Percentiles): string {
+  return Object.entries({ p50, p95, p99, max })
+    .map(([name, us]) => `${name} ${formatMs(us / 1000)}`)
+    .join("   ");
+}
+
+/** A result as a few lines for a person to read. */
+export function formatResult(result: Result): string {
+  const rows: [string, string][] = [
+    ["checksum", result.checksum],
+    ["time", `${formatMs(result.wallMs)}, ${formatPercent(result.gcMs / result.wallMs || 0)} of it collecting`],
+    ["collections", String(result.collections)],
+  ];
+  if (result.collections > 0) {
+    const phases = PHASES.filter((phase) => result.phaseMs[phase] > 0);
+    rows.push(["pauses", formatPercentiles(result.pauseUs)]);
+    rows.push(["phases", phases.map((phase) => `${phase} ${formatMs(result.phaseMs[phase])}`).join("   ")]);
+  }
+  if (result.taskUs) rows.push(["tasks", formatPercentiles(result.taskUs)]);
+  rows.push(["allocated", `${formatBytes(result.allocatedBytes)}, ${formatPercent(result.survivalRate)} survived`]);
+  rows.push(["peak live", formatBytes(result.maxLiveBytes)], ["peak heap", formatBytes(result.peakHeapBytes)]);
+  if (result.peakRssBytes > 0) rows.push(["peak RSS", `${formatBytes(result.peakRssBytes)} (the whole process)`]);
+  return rows.map(([name, value]) => `  ${name.padEnd(12)} ${value}`).join("\n");
+}

@@ -1,0 +1,177 @@
+import { HeapExhaustedError, type ObjectType, type Ref } from "@catalpa/alloc";
+import { PhaseTimer } from "@catalpa/bench/phases";
+import { KiB, show, showBytes } from "@catalpa/pages";
+import type { ReleaseQueue } from "@catalpa/rc";
+import { HeapStateError } from "./errors.js";
+import { type HeapOptions, type Layers, createLayers } from "./layers.js";
+import { type CollectionCause, type CollectionEvent, Totals } from "./stats.js";
+import { verifyHeap } from "./verify/index.js";
+
+export type CollectionListener = (event: CollectionEvent) => void;
+
+/** A full heap releases this much at a time, until it has room. */
+const ROOM_SLICE_BYTES = 64 * KiB;
+
+/**
+ * Decides when to collect, and runs the phases in their order.
+ *
+ * The user's code runs at three points: the root strategy before anything has changed, and the RC strategy and the
+ * listeners once the heap is whole again. So any of them may throw. None may allocate or collect.
+ */
+export class Collector {
+  readonly layers: Layers;
+  readonly totals: Totals = new Totals();
+  /** Replaced, never changed, so that a listener may add or remove listeners. */
+  listeners: readonly CollectionListener[] = [];
+  readonly #timer: PhaseTimer = new PhaseTimer();
+  readonly #strategyQueue: ReleaseQueue;
+  #state: "running" | "paused" | "releasing" | "disposed" = "running";
+  /** The allocations since stress mode last collected. */
+  #allocations: number = 0;
+
+  constructor(options: HeapOptions) {
+    this.layers = createLayers(options, () => this.#makeRoom("a handle", () => this.layers.space.pages.pool.canTake));
+    const { queue } = this.layers;
+    this.#strategyQueue = {
+      get isEmpty(): boolean {
+        return queue.isEmpty;
+      },
+      release: (budgetBytes: number): number => {
+        if (this.#state === "releasing") return queue.release(budgetBytes);
+        throw new HeapStateError("An RC strategy may use the queue only during its own call. Use heap.releaseSome().");
+      },
+    };
+  }
+
+  /** The allocation slow path. */
+  refill(type: ObjectType): void {
+    this.checkRunning();
+    const { space, stress } = this.layers;
+    const { nursery } = space;
+    const sizeClass = space.types.sizeClassOf(type);
+    if (stress > 0 && ++this.#allocations >= stress) {
+      this.#allocations = 0;
+      this.collect("stress");
+    } else if (nursery.isFull) {
+      this.collect("nursery");
+    }
+    while (!nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass);
+  }
+
+  /** One collection. If `isEnough` is given, releases garbage beyond the strategy's share until it holds. */
+  collect(cause: CollectionCause, isEnough?: () => boolean): void {
+    const { space, roots, tracer, queue, rootStrategy, verify } = this.layers;
+    const timer = this.#timer;
+    this.#beginPause();
+    try {
+      const mustStay = verify ? this.#verify() : undefined;
+      const allocatedBytes = space.nursery.allocatedBytes;
+
+      const pinned = roots.scan(rootStrategy);
+      timer.lap("roots");
+
+      tracer.trace(pinned, roots.handles);
+      timer.lap("young");
+
+      const survivedBytes = tracer.sweep();
+      timer.lap("sweep");
+
+      // Increments come before decrements, so that a count which reaches zero is final.
+      roots.set.diff(this.#increment, queue.drop);
+      roots.handles.dropReplaced(queue.drop);
+      timer.lap("counts");
+
+      const oldBytes = space.accounts.oldBytes;
+      try {
+        this.#state = "releasing";
+        this.layers.rcStrategy.release(this.#strategyQueue, { allocatedBytes, survivedBytes });
+        while (isEnough && !queue.isEmpty && !isEnough()) queue.release(ROOM_SLICE_BYTES);
+      } finally {
+        this.#state = "paused";
+        this.#trim(cause === "collectAll" ? Infinity : space.nursery.bytes);
+        timer.lap("release");
+        if (verify) this.#verify(mustStay);
+        this.#report(cause, allocatedBytes, survivedBytes, oldBytes - space.accounts.oldBytes);
+      }
+    } finally {
+      this.#state = "running";
+    }
+  }
+
+  /** Releases known garbage, without collecting. No live object moves. */
+  releaseSome(budgetBytes: number): void {
+    this.#beginPause();
+    try {
+      const releasedBytes = this.layers.queue.release(budgetBytes);
+      if (releasedBytes === 0) return;
+      this.#trim(releasedBytes);
+      this.#timer.lap("release");
+      if (this.layers.verify) this.#verify();
+      this.#report("releaseSome", 0, 0, releasedBytes);
+    } finally {
+      this.#state = "running";
+    }
+  }
+
+  dispose(): void {
+    this.checkRunning();
+    this.#state = "disposed";
+    this.listeners = [];
+    this.layers.space.nursery.suspend();
+    this.layers.space.pages.memory.setEnd(0);
+  }
+
+  checkRunning(): void {
+    if (this.#state === "running") return;
+    if (this.#state === "disposed") throw new HeapStateError("The heap has been disposed of.");
+    throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");
+  }
+
+  #beginPause(): void {
+    this.checkRunning();
+    this.#timer.start();
+    this.#state = "paused";
+    this.layers.space.nursery.suspend();
+  }
+
+  #makeRoomFor(type: ObjectType, sizeClass: number): void {
+    const { nursery } = this.layers.space;
+    this.#makeRoom(`a ${show(type.name)} of ${type.slotBytes} bytes`, () => nursery.hasPageFor(sizeClass));
+  }
+
+  #makeRoom(what: string, hasRoom: () => boolean): void {
+    this.collect("full", hasRoom);
+    if (hasRoom()) return;
+    const { liveBytes, fragmentedBytes, handles } = this.totals.stats(this.layers);
+    throw new HeapExhaustedError(
+      `The heap is full at ${showBytes(this.layers.space.pages.maxHeapBytes)}, with no room for ${what}: ` +
+        `${liveBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and there are ${handles} handles. ` +
+        "Let go of some data, or allow a larger heap.",
+    );
+  }
+
+  /** Gives memory back, if the backing can, except for what the next cycle will want. */
+  #trim(maxBytes: number): void {
+    const { pages, nursery } = this.layers.space;
+    const { pageBytes } = pages.table;
+    pages.pool.trim(nursery.bytes / pageBytes + pages.pool.reservePages, maxBytes / pageBytes);
+  }
+
+  #verify(mustStay?: readonly Ref[]): Ref[] {
+    const onStack = verifyHeap(this.layers, mustStay);
+    this.#timer.lap("verify");
+    return onStack;
+  }
+
+  #report(cause: CollectionCause, allocatedBytes: number, survivedBytes: number, releasedBytes: number): void {
+    const { startMs, pauseMs, phaseMs } = this.#timer.pause;
+    const liveBytes = this.layers.space.accounts.oldBytes;
+    const event = { cause, startMs, pauseMs, phaseMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
+    this.totals.add(event);
+    for (const listener of this.listeners) listener(event);
+  }
+
+  readonly #increment = (ref: Ref): void => {
+    this.layers.space.counts.increment(ref);
+  };
+}

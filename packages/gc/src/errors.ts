@@ -1,0 +1,9 @@
+/** The heap cannot do this now: it has been disposed of, or the call came from inside a collection. */
+export class HeapStateError extends Error {
+  override readonly name: string = "HeapStateError";
+}
+
+/** The verifier found the heap to be invalid: the program broke the raw level's contract, or the collector has a fault. */
+export class VerificationError extends Error {
+  override readonly name: string = "VerificationError";
+}

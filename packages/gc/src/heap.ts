@@ -1,0 +1,137 @@
+import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
+import { KiB, show } from "@catalpa/pages";
+import { type CollectionListener, Collector } from "./collector.js";
+import { HeapStateError } from "./errors.js";
+import type { HeapOptions } from "./layers.js";
+import type { HeapStats } from "./stats.js";
+import { verifyHeap } from "./verify/index.js";
+
+const DEFAULT_SLICE_BYTES = 256 * KiB;
+
+/** The main options of a heap, with the defaults filled in. */
+export interface HeapSettings {
+  readonly nurseryBytes: number;
+  readonly pageBytes: number;
+  readonly maxHeapBytes: number;
+  /** The strategies' names. */
+  readonly rc: string;
+  readonly roots: string;
+  readonly engine: Engine;
+  readonly verify: boolean;
+  readonly stress: number;
+}
+
+/** A collected heap of immutable, acyclic objects. Make one with {@link createHeap}. */
+export class Heap implements Mutator {
+  readonly settings: HeapSettings;
+  #collector: Collector | undefined;
+
+  constructor(options: HeapOptions) {
+    this.#collector = new Collector(options);
+    const { space, tracer, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
+    this.settings = Object.freeze({
+      nurseryBytes: space.nursery.bytes,
+      pageBytes: space.pages.table.pageBytes,
+      maxHeapBytes: space.pages.maxHeapBytes,
+      rc: rcStrategy.name,
+      roots: rootStrategy.name,
+      engine: tracer.engine,
+      verify,
+      stress,
+    });
+  }
+
+  get words(): Int32Array {
+    return this.#open.layers.space.words;
+  }
+
+  get stack(): ShadowStack {
+    return this.#open.layers.roots.stack;
+  }
+
+  get handles(): Handles {
+    return this.#open.layers.roots.handles;
+  }
+
+  get checkRef(): Mutator["checkRef"] {
+    if (this.settings.stress === 0) return undefined;
+    return (ref: number, what: string): ObjectType => this.#open.layers.space.checkRef(ref, what);
+  }
+
+  get disposed(): boolean {
+    return this.#collector === undefined;
+  }
+
+  defineType(layout: TypeLayout): ObjectType {
+    return this.#open.layers.space.types.define(layout);
+  }
+
+  defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T> {
+    return this.#open.layers.roots.globals.define<T>();
+  }
+
+  refill(type: ObjectType): void {
+    this.#open.refill(type);
+  }
+
+  /** Runs one ordinary collection: it empties the nursery, and releases as much as the RC strategy wants to. */
+  collect(): void {
+    this.#open.collect("collect");
+  }
+
+  /** Collects and releases all garbage. This pause is as long as the garbage is large. */
+  collectAll(): void {
+    this.#open.collect("collectAll", () => false);
+  }
+
+  /**
+   * Releases about `budgetBytes` of the garbage that earlier collections left, for use in idle time. It moves nothing,
+   * so no reference goes stale. Returns whether more is waiting.
+   */
+  releaseSome(budgetBytes: number = DEFAULT_SLICE_BYTES): boolean {
+    this.#open.releaseSome(budgetBytes);
+    return !this.#open.layers.queue.isEmpty;
+  }
+
+  stats(): HeapStats {
+    return this.#open.totals.stats(this.#open.layers);
+  }
+
+  /** Calls `listener` after each pause, until the returned function is called. It must not allocate on this heap. */
+  onCollection(listener: CollectionListener): () => void {
+    if (typeof listener !== "function") throw new TypeError(`A listener must be a function, but is ${show(listener)}.`);
+    const own: CollectionListener = (event) => listener(event);
+    this.#open.listeners = [...this.#open.listeners, own];
+    return (): void => {
+      if (this.#collector) this.#collector.listeners = this.#collector.listeners.filter((other) => other !== own);
+    };
+  }
+
+  /** Checks the whole heap, and throws a `VerificationError` that names the first thing wrong with it. */
+  verify(): void {
+    verifyHeap(this.#open.layers);
+  }
+
+  /**
+   * Ends the heap: its methods and its constructors throw from now on. A resizable backing is returned to the system at
+   * once, and a `WebAssembly.Memory` when the last constructor, accessor or view of it is unreachable.
+   */
+  dispose(): void {
+    this.#collector?.dispose();
+    this.#collector = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  get #open(): Collector {
+    if (this.#collector) return this.#collector;
+    throw new HeapStateError("The heap has been disposed of.");
+  }
+}
+
+/** Makes a heap. With no options it has the paper's settings. Throws an `OptionError` that names a wrong option. */
+export function createHeap(options: HeapOptions = {}): Heap {
+  return new Heap(options);
+}

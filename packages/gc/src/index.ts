@@ -1,0 +1,21 @@
+export {
+  type Engine,
+  type Global,
+  type Handle,
+  type Handles,
+  HeapExhaustedError,
+  InvalidReferenceError,
+  LayoutError,
+  type ObjectType,
+  type ShadowStack,
+  type TypeLayout,
+  allocate,
+} from "@catalpa/alloc";
+export { OptionError } from "@catalpa/pages";
+export type { RcStrategy, ReleaseCycle, ReleaseQueue } from "@catalpa/rc";
+export { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/roots";
+export * from "@catalpa/values";
+export { HeapStateError, VerificationError } from "./errors.js";
+export { type Heap, type HeapSettings, createHeap } from "./heap.js";
+export type { HeapOptions } from "./layers.js";
+export type { CollectionCause, CollectionEvent, HeapStats } from "./stats.js";

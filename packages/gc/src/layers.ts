@@ -1,0 +1,92 @@
+import { type Engine, Space } from "@catalpa/alloc";
+import { type Backing, OptionError, checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages";
+import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
+import { type RootStrategy, Roots, conservativeRoots, preciseRoots } from "@catalpa/roots";
+import { Tracer } from "@catalpa/young";
+
+export interface HeapOptions {
+  /**
+   * How much is allocated between collections, which bounds a pause: from 64 KiB up to 1 GiB or `maxHeapBytes`.
+   * Default: 8 MiB, or half of `maxHeapBytes` if that is less.
+   */
+  readonly nurseryBytes?: number;
+  /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
+  readonly pageBytes?: number;
+  /** From 256 KiB to 4 GiB. It is reserved at once, and costs memory only as it is used. Default: 1 GiB. */
+  readonly maxHeapBytes?: number;
+  /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
+  readonly stackBytes?: number;
+  /** How much garbage a collection frees. Default: `"budgeted"`. */
+  readonly rc?: "budgeted" | "eager" | RcStrategy;
+  /** How the stack is scanned. Default: `"conservative"`. */
+  readonly roots?: "conservative" | "precise" | RootStrategy;
+  /** Which form of the hot loops runs. Default: `"wasm"`, or `"ts"` with a resizable backing. */
+  readonly engine?: Engine;
+  /** `"resizable"` gives empty memory back to the system, and is slower. Default: `"wasm"`. */
+  readonly backing?: Backing;
+  /** The heap leaves its memory below this address alone. Default: 0. */
+  readonly baseAddress?: number;
+  /** Check the whole heap before and after every collection. Default: false. */
+  readonly verify?: boolean;
+  /** Collect every so many allocations, poison what is freed or moved, and check each use of a reference. Default: 0, off. */
+  readonly stress?: number;
+}
+
+const OPTIONS: readonly (keyof HeapOptions)[] = [
+  "nurseryBytes",
+  "pageBytes",
+  "maxHeapBytes",
+  "stackBytes",
+  "rc",
+  "roots",
+  "engine",
+  "backing",
+  "baseAddress",
+  "verify",
+  "stress",
+];
+
+/** The parts of one heap. */
+export interface Layers {
+  readonly space: Space;
+  readonly roots: Roots;
+  readonly tracer: Tracer;
+  readonly queue: DeadQueue;
+  readonly rootStrategy: RootStrategy;
+  readonly rcStrategy: RcStrategy;
+  readonly verify: boolean;
+  readonly stress: number;
+}
+
+function chooseStrategy<S extends { readonly name: string }>(
+  option: string,
+  value: string | S,
+  builtIn: readonly S[],
+  method: keyof S & string,
+): S {
+  const strategy = typeof value === "string" ? builtIn.find(({ name }) => name === value) : value;
+  if (typeof strategy?.name === "string" && typeof strategy[method] === "function") return strategy;
+  const names = builtIn.map(({ name }) => show(name)).join(" or ");
+  const own = typeof value === "string" ? "" : `, or an object with a name and a ${method} method`;
+  throw new OptionError(option, `must be ${names}${own}, but is ${show(value)}.`);
+}
+
+/** Checks the options and builds the layers that they describe. `makeRoom` frees a page for handles, or throws. */
+export function createLayers(options: HeapOptions, makeRoom: () => void): Layers {
+  checkKnownOptions(options, OPTIONS);
+  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, engine, stackBytes, ...rest } = options;
+  const settings = {
+    rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease], "release"),
+    rootStrategy: chooseStrategy("roots", roots, [conservativeRoots, preciseRoots], "scan"),
+    verify: checkChoice("verify", verify, [false, true]),
+    stress: checkInteger("stress", stress, 0, 2 ** 30),
+  };
+  const space = new Space({ ...rest, stress: stress > 0, tableBytes: Roots.tableBytes(stackBytes) });
+  return {
+    ...settings,
+    space,
+    roots: new Roots(space, { stackBytes, makeRoom }),
+    tracer: new Tracer(space, engine),
+    queue: new DeadQueue(space, engine),
+  };
+}

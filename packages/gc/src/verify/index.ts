@@ -1,0 +1,30 @@
+import { type Ref, showAddress } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
+import type { Layers } from "../layers.js";
+import { Census, NO_SLOT, fail } from "./census.js";
+import { GraphCheck } from "./graph.js";
+import { verifyPages } from "./pages.js";
+
+/**
+ * Checks the whole heap from its bytes, with none of the collector's loops, filters or strategies. Returns the objects
+ * that the stack and the globals refer to. Give those back as `mustStay` after a collection, to catch a missed root.
+ */
+export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = []): Ref[] {
+  const census = new Census(layers.space);
+  verifyPages(layers, census);
+
+  if (mustStay.length > 0) {
+    const counted = new Set(layers.roots.set.counted);
+    const missed = mustStay.find((ref) => !counted.has(ref));
+    if (missed !== undefined) fail(`the object at ${showAddress(missed)} was on the stack but was not taken as a root`);
+  }
+
+  const onStack: Ref[] = [];
+  for (const words of [layers.roots.stackContents(), layers.roots.globals.contents()]) {
+    for (const word of words) {
+      if (census.slotOf(word) !== NO_SLOT && census.tagOf(word) !== Header.Queued) onStack.push(word as Ref);
+    }
+  }
+  new GraphCheck(layers, census).run(onStack);
+  return onStack;
+}

@@ -1,0 +1,94 @@
+import { PageField, Paging } from "./layout.js";
+
+/** A page is known by its number: its address divided by the page size. */
+export type Page = number;
+
+/** The bytes of descriptor and bitmap that the table holds for each page. */
+export function tableBytesPerPage(pageBytes: number): number {
+  return (4 << Paging.DescriptorShift) + (pageBytes >>> Paging.MinSlotShift) / 8;
+}
+
+/**
+ * Each page's descriptor, and its bitmap of old slots. Both lie apart from the pages, so that keeping accounts touches
+ * no object. The bitmap of an empty page is all zeros.
+ *
+ * Pages can be put on doubly linked lists, one list at a time. A list is known by the word that holds its first page.
+ */
+export class PageTable {
+  /** log2 of the page size. */
+  readonly pageShift: number;
+  /** log2 of the words in a bitmap. */
+  readonly bitmapShift: number;
+  /** The words at which the descriptor and the bitmap of page 0 would start. They may be negative. */
+  readonly descriptorOrigin: number;
+  readonly bitmapOrigin: number;
+  readonly #words: Int32Array;
+
+  constructor(
+    words: Int32Array,
+    readonly pageBytes: number,
+    readonly firstPage: Page,
+    readonly capacity: number,
+    tableWord: number,
+  ) {
+    this.#words = words;
+    this.pageShift = 31 - Math.clz32(pageBytes);
+    this.bitmapShift = this.pageShift - Paging.MinSlotShift - Paging.BitmapWordShift;
+    this.descriptorOrigin = tableWord - (firstPage << Paging.DescriptorShift);
+    this.bitmapOrigin = tableWord + (capacity << Paging.DescriptorShift) - (firstPage << this.bitmapShift);
+  }
+
+  pageOf(address: number): Page {
+    return address >>> this.pageShift;
+  }
+
+  /** The page's first address, as a signed 32-bit integer like every address in the heap. */
+  startOf(page: Page): number {
+    return page << this.pageShift;
+  }
+
+  offsetOf(address: number): number {
+    return address & (this.pageBytes - 1);
+  }
+
+  get(page: Page, field: PageField): number {
+    return this.#words[this.descriptorOrigin + (page << Paging.DescriptorShift) + field];
+  }
+
+  set(page: Page, field: PageField, value: number): void {
+    this.#words[this.descriptorOrigin + (page << Paging.DescriptorShift) + field] = value;
+  }
+
+  /** The first word of the page's bitmap. Slot `n` is bit `n % 32` of word `n / 32`. */
+  bitmapOf(page: Page): number {
+    return this.bitmapOrigin + (page << this.bitmapShift);
+  }
+
+  /** Writes `word` all over the page. */
+  fill(page: Page, word: number): void {
+    const start = this.startOf(page) >>> 2;
+    this.#words.fill(word, start, start + (this.pageBytes >>> 2));
+  }
+
+  /** Puts a page that is on no list at the front of `list`. */
+  link(page: Page, list: number): void {
+    const first = this.#words[list];
+    this.set(page, PageField.List, list);
+    this.set(page, PageField.Previous, Paging.None);
+    this.set(page, PageField.Next, first);
+    if (first !== Paging.None) this.set(first, PageField.Previous, page);
+    this.#words[list] = page;
+  }
+
+  /** Takes a page off its list, if it is on one. */
+  unlink(page: Page): void {
+    const list = this.get(page, PageField.List);
+    if (list === 0) return;
+    const previous = this.get(page, PageField.Previous);
+    const next = this.get(page, PageField.Next);
+    if (previous === Paging.None) this.#words[list] = next;
+    else this.set(previous, PageField.Next, next);
+    if (next !== Paging.None) this.set(next, PageField.Previous, previous);
+    this.set(page, PageField.List, 0);
+  }
+}

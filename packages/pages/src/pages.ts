@@ -1,0 +1,101 @@
+import { type Backing, LinearMemory, roundUp } from "./memory.js";
+import { GiB, KiB, MiB, OptionError, checkBytes, checkChoice, checkKnownOptions, showBytes } from "./options.js";
+import { PageTable, tableBytesPerPage } from "./page-table.js";
+import { PagePool } from "./pool.js";
+import { SYSTEM_PAGE_BYTES, TableArea } from "./tables.js";
+
+export interface PagesOptions {
+  /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
+  readonly pageBytes?: number;
+  /** The most memory that the heap uses, its page table included: 256 KiB to 4 GiB. Default: 1 GiB. */
+  readonly maxHeapBytes?: number;
+  /** Default: `"wasm"`. */
+  readonly backing?: Backing;
+  /** The memory below this address is left alone, for data of your own. Default: 0. */
+  readonly baseAddress?: number;
+  /** Address space for the tables of the layers above. It costs memory only where they touch it. Default: 16 MiB. */
+  readonly tableBytes?: number;
+}
+
+const ADDRESS_SPACE_BYTES = 4 * GiB;
+const MAX_PAGE_BYTES = 64 * KiB;
+const TOP_ADDRESS = ADDRESS_SPACE_BYTES - MAX_PAGE_BYTES;
+const MIN_HEAP_BYTES = 256 * KiB;
+/** The part of `maxHeapBytes` that is left for the touched parts of the table area. */
+const TABLE_ALLOWANCE_BYTES = 64 * KiB;
+const POOL_BYTES_PER_PAGE = 4;
+
+function checkPageBytes(value: unknown): number {
+  const bytes = checkBytes("pageBytes", value, 2 * KiB, MAX_PAGE_BYTES);
+  if ((bytes & (bytes - 1)) === 0) return bytes;
+  throw new OptionError("pageBytes", `must be a power of two from 2 KiB to 64 KiB, but is ${showBytes(bytes)}.`);
+}
+
+/**
+ * A linear memory, divided up:
+ *
+ * ```
+ *  0    baseAddress
+ *  ┌────┬────────────┬─────────────┬─────────┬────────────┬────────┬────────┬─────
+ *  │    │ table area │ descriptors │ bitmaps │ pool array │ page   │ page   │ …
+ *  └────┴────────────┴─────────────┴─────────┴────────────┴────────┴────────┴─────
+ * ```
+ *
+ * Nothing lies at address 0, which is null. No page ends at 4 GiB, so the end of a page never wraps to null.
+ */
+export class Pages {
+  static readonly OPTIONS: readonly string[] = ["pageBytes", "maxHeapBytes", "backing", "baseAddress", "tableBytes"];
+  readonly maxHeapBytes: number;
+  readonly memory: LinearMemory;
+  readonly tables: TableArea;
+  readonly table: PageTable;
+  readonly pool: PagePool;
+  readonly #bytesPerPage: number;
+
+  /** Checks the options and fills in the defaults. */
+  static withDefaults(options: PagesOptions): Required<PagesOptions> {
+    checkKnownOptions(options, Pages.OPTIONS);
+    const {
+      pageBytes = 8 * KiB,
+      maxHeapBytes = GiB,
+      backing = "wasm",
+      baseAddress = 0,
+      tableBytes = 16 * MiB,
+    } = options;
+    const areaBytes = roundUp(checkBytes("tableBytes", tableBytes, 0, 2 * GiB), SYSTEM_PAGE_BYTES);
+    return {
+      pageBytes: checkPageBytes(pageBytes),
+      maxHeapBytes: checkBytes("maxHeapBytes", maxHeapBytes, MIN_HEAP_BYTES, ADDRESS_SPACE_BYTES),
+      backing: checkChoice("backing", backing, ["wasm", "resizable"]),
+      baseAddress: checkBytes("baseAddress", baseAddress, 0, TOP_ADDRESS - areaBytes - MIN_HEAP_BYTES - MAX_PAGE_BYTES),
+      tableBytes: areaBytes,
+    };
+  }
+
+  constructor(options: PagesOptions = {}) {
+    const { pageBytes, maxHeapBytes, backing, baseAddress, tableBytes } = Pages.withDefaults(options);
+    this.maxHeapBytes = maxHeapBytes;
+    const areaStart = roundUp(baseAddress + 1, SYSTEM_PAGE_BYTES);
+    const tableStart = areaStart + tableBytes;
+    const room = Math.min(maxHeapBytes - TABLE_ALLOWANCE_BYTES, TOP_ADDRESS - tableStart - pageBytes);
+    this.#bytesPerPage = pageBytes + tableBytesPerPage(pageBytes) + POOL_BYTES_PER_PAGE;
+    const capacity = Math.floor(room / this.#bytesPerPage);
+    const poolStart = tableStart + capacity * tableBytesPerPage(pageBytes);
+    const pagesStart = roundUp(poolStart + capacity * POOL_BYTES_PER_PAGE, pageBytes);
+
+    this.memory = new LinearMemory(backing, pagesStart + capacity * pageBytes);
+    this.memory.setEnd(pagesStart);
+    this.tables = new TableArea(this.memory.words, areaStart, tableBytes);
+    this.table = new PageTable(this.memory.words, pageBytes, pagesStart / pageBytes, capacity, tableStart / 4);
+    this.pool = new PagePool(this.memory, this.table, poolStart / 4);
+  }
+
+  /** The memory in use now: pages, and what is touched of the tables. */
+  get heapBytes(): number {
+    return this.peakHeapBytes - (this.pool.peakPages - this.pool.mappedPages) * this.table.pageBytes;
+  }
+
+  get peakHeapBytes(): number {
+    return this.pool.peakPages * this.#bytesPerPage + this.tables.touchedBytes;
+  }
+}

@@ -1,0 +1,153 @@
+import { PageField, PageState, Paging } from "./layout.js";
+import type { LinearMemory } from "./memory.js";
+import type { Page, PageTable } from "./page-table.js";
+import { SYSTEM_PAGE_BYTES } from "./tables.js";
+
+/**
+ * The pages that hold no old object, as one array:
+ *
+ * ```
+ *  0                       lentPages
+ *  ┌───────────────────────┬──────────────────┐
+ *  │ lent to the nursery   │ idle             │ ← take() and put() work at this end
+ *  └───────────────────────┴──────────────────┘
+ * ```
+ *
+ * Lending a page only moves the boundary, so a collection recalls a whole nursery in constant time, and every cycle
+ * allocates from the same warm pages. A page knows its place in the array, so any one can leave in constant time too.
+ *
+ * Invariant: a page is in the array exactly when its state is `Empty`, and the system has already mapped it.
+ */
+export class PagePool {
+  /** How many idle pages `lend` leaves for evacuation. */
+  reservePages: number = 0;
+  readonly #memory: LinearMemory;
+  readonly #words: Int32Array;
+  readonly #table: PageTable;
+  readonly #array: number;
+  #length: number = 0;
+  #lent: number = 0;
+  #mapped: number = 0;
+  #peak: number = 0;
+
+  constructor(memory: LinearMemory, table: PageTable, arrayWord: number) {
+    this.#memory = memory;
+    this.#words = memory.words;
+    this.#table = table;
+    this.#array = arrayWord;
+  }
+
+  get lentPages(): number {
+    return this.#lent;
+  }
+
+  get idlePages(): number {
+    return this.#length - this.#lent;
+  }
+
+  /** The pages that have memory behind them now. They are the first ones of the heap, in any state. */
+  get mappedPages(): number {
+    return this.#mapped;
+  }
+
+  get peakPages(): number {
+    return this.#peak;
+  }
+
+  get canTake(): boolean {
+    return this.idlePages > 0 || this.#mapped < this.#table.capacity;
+  }
+
+  /**
+   * A heap that cannot grow still holds the reserve back, or half of its empty pages if that is less. Otherwise its
+   * survivors would stay scattered over every page, and leave none for another size class.
+   */
+  get canLend(): boolean {
+    return this.idlePages > Math.min(this.reservePages, this.#lent) || this.#mapped < this.#table.capacity;
+  }
+
+  isMapped(page: Page): boolean {
+    return page >= this.#table.firstPage && page < this.#table.firstPage + this.#mapped;
+  }
+
+  isLent(page: Page): boolean {
+    const table = this.#table;
+    return table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#lent;
+  }
+
+  /** The page at `index` of the array. */
+  at(index: number): Page {
+    return this.#words[this.#array + index];
+  }
+
+  /** Lends a page until the next `recall`, or returns 0. Tops the reserve up by a page, so that no pause has to. */
+  lend(): Page {
+    if (!this.canLend) return Paging.None;
+    if (this.idlePages <= this.reservePages) this.#grow();
+    if (this.idlePages <= this.reservePages) this.#grow();
+    return this.at(this.#lent++);
+  }
+
+  /** Makes every lent page idle. */
+  recall(): void {
+    this.#lent = 0;
+  }
+
+  /** Takes a page out of the pool and gives it `state`, or returns 0. Grows the heap only if no page is idle. */
+  take(state: PageState): Page {
+    if (this.idlePages === 0) this.#grow();
+    if (this.idlePages === 0) return Paging.None;
+    const page = this.at(--this.#length);
+    this.#table.set(page, PageField.State, state);
+    return page;
+  }
+
+  /** Takes one particular page, lent or idle, out of the pool and gives it `state`. */
+  keep(page: Page, state: PageState): void {
+    let hole = this.#table.get(page, PageField.PoolIndex);
+    if (hole < this.#lent) {
+      this.#place(this.at(--this.#lent), hole);
+      hole = this.#lent;
+    }
+    if (hole !== --this.#length) this.#place(this.at(this.#length), hole);
+    this.#table.set(page, PageField.State, state);
+  }
+
+  /** Returns a page that is on no list and holds nothing. */
+  put(page: Page): void {
+    this.#table.set(page, PageField.State, PageState.Empty);
+    this.#place(page, this.#length++);
+  }
+
+  /** Gives up to `maxPages` idle pages at the end of a resizable memory back to the system, and leaves `keepPages`. */
+  trim(keepPages: number, maxPages: number): void {
+    if (!this.#memory.canShrink) return;
+    const table = this.#table;
+    for (let trimmed = 0; trimmed < maxPages && this.idlePages > keepPages; trimmed++) {
+      const last = table.firstPage + this.#mapped - 1;
+      if (table.get(last, PageField.State) !== PageState.Empty || this.isLent(last)) break;
+      this.keep(last, PageState.Empty);
+      this.#mapped--;
+    }
+    this.#memory.setEnd((table.firstPage + this.#mapped) * table.pageBytes);
+  }
+
+  #place(page: Page, index: number): void {
+    this.#words[this.#array + index] = page;
+    this.#table.set(page, PageField.PoolIndex, index);
+  }
+
+  /** Adds the next fresh page, if the heap has one, and writes to it so that its page faults happen now. */
+  #grow(): void {
+    const table = this.#table;
+    if (this.#mapped === table.capacity) return;
+    const page = table.firstPage + this.#mapped;
+    const start = page * table.pageBytes;
+    const end = start + table.pageBytes;
+    this.#memory.setEnd(end);
+    for (let address = start; address < end; address += SYSTEM_PAGE_BYTES) this.#words[address >>> 2] = 0;
+    this.#words[table.bitmapOf(page)] = 0;
+    this.#peak = Math.max(this.#peak, ++this.#mapped);
+    this.put(page);
+  }
+}

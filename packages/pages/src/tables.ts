@@ -1,0 +1,72 @@
+import { roundUp } from "./memory.js";
+import { KiB, OptionError, showBytes } from "./options.js";
+
+/** The unit in which the system maps memory. Where it is larger, we only touch a page more often than needed. */
+export const SYSTEM_PAGE_BYTES: number = 4 * KiB;
+const CACHE_LINE_BYTES = 64;
+
+interface GrowingTable {
+  readonly start: number;
+  readonly end: number;
+  touchedEnd: number;
+}
+
+/** The part of the memory in which the layers keep their tables. It starts as zeros, and nothing in it is ever freed. */
+export class TableArea {
+  readonly #words: Int32Array;
+  readonly #growing: GrowingTable[] = [];
+  readonly #bytes: number;
+  #fixedBytes: number = 0;
+  /** Fixed tables are packed upwards from `#low`, and growing ones downwards from `#high`. */
+  #low: number;
+  #high: number;
+
+  constructor(words: Int32Array, start: number, bytes: number) {
+    this.#words = words;
+    this.#bytes = bytes;
+    this.#low = start;
+    this.#high = start + bytes;
+  }
+
+  /** Sets aside a small table and returns the index of its first word. */
+  fixed(words: number): number {
+    const bytes = roundUp(words * 4, CACHE_LINE_BYTES);
+    this.#checkRoom(bytes);
+    this.#fixedBytes += bytes;
+    this.#low += bytes;
+    return (this.#low - bytes) / 4;
+  }
+
+  /** Sets aside a table that fills from its start and is mostly left untouched. Returns the index of its first word. */
+  growing(words: number): number {
+    const bytes = roundUp(words * 4, SYSTEM_PAGE_BYTES);
+    this.#checkRoom(bytes);
+    const end = this.#high / 4;
+    this.#high -= bytes;
+    const start = this.#high / 4;
+    this.#growing.push({ start, end, touchedEnd: start });
+    return start;
+  }
+
+  /** A growing table counts as touched up to its first system page of zeros, so its owner keeps no high-water mark. */
+  get touchedBytes(): number {
+    const step = SYSTEM_PAGE_BYTES / 4;
+    let bytes = roundUp(this.#fixedBytes, SYSTEM_PAGE_BYTES);
+    for (const table of this.#growing) {
+      while (table.touchedEnd < table.end && !this.#isZero(table.touchedEnd, step)) table.touchedEnd += step;
+      bytes += (table.touchedEnd - table.start) * 4;
+    }
+    return bytes;
+  }
+
+  #isZero(start: number, count: number): boolean {
+    for (let i = 0; i < count; i++) if (this.#words[start + i] !== 0) return false;
+    return true;
+  }
+
+  #checkRoom(bytes: number): void {
+    if (bytes <= this.#high - this.#low) return;
+    const problem = `is ${showBytes(this.#bytes)}, which leaves no room for another table of ${showBytes(bytes)}.`;
+    throw new OptionError("tableBytes", problem);
+  }
+}

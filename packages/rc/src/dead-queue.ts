@@ -1,0 +1,52 @@
+import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
+import { KiB, OptionError, type Page, show } from "@catalpa/pages";
+import { Paging } from "@catalpa/pages/layout";
+import { KERNEL } from "./kernel.generated.js";
+import { type Release, type ReleaseLoop, createReleaseLoop } from "./release.js";
+import type { ReleaseQueue } from "./strategies.js";
+
+/** V8 swaps in optimized WebAssembly only between calls, so the first release must not be one long call. */
+const SLICE_BYTES = 64 * KiB;
+
+/** The old objects whose count has reached zero and whose children have yet to be decremented. */
+export class DeadQueue implements ReleaseQueue {
+  readonly engine: Engine;
+  readonly #space: Space;
+  readonly #loop: ReleaseLoop;
+  readonly #release: Release;
+  readonly #queue: number;
+
+  constructor(space: Space, engine?: Engine) {
+    this.engine = chooseEngine(space, engine);
+    this.#space = space;
+    this.#queue = space.pages.tables.fixed(1);
+    this.#loop = createReleaseLoop(space);
+    this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).release as Release) : this.#loop.release;
+  }
+
+  /** The first page that has queued objects, or 0. */
+  get firstPage(): Page {
+    return this.#space.words[this.#queue];
+  }
+
+  get isEmpty(): boolean {
+    return this.firstPage === Paging.None;
+  }
+
+  /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
+  readonly drop = (ref: Ref): void => {
+    this.#loop.drop(this.#queue, ref);
+  };
+
+  release(budgetBytes: number): number {
+    if (typeof budgetBytes !== "number" || !(budgetBytes >= 0)) {
+      throw new OptionError("budgetBytes", `must be a number from 0 to Infinity, but is ${show(budgetBytes)}.`);
+    }
+    let freedBytes = 0;
+    while (freedBytes < budgetBytes && !this.isEmpty) {
+      freedBytes += this.#release(this.#queue, Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0);
+    }
+    this.#space.accounts.settle();
+    return freedBytes;
+  }
+}

@@ -1,0 +1,2 @@
+export { DeadQueue } from "./dead-queue.js";
+export { type RcStrategy, type ReleaseCycle, type ReleaseQueue, budgetedRelease, eagerRelease } from "./strategies.js";

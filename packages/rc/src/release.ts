@@ -1,0 +1,92 @@
+import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import { Header, TypeEntry } from "@catalpa/alloc/layout";
+import { PageField, Paging } from "@catalpa/pages/layout";
+
+/**
+ * Releases objects of the queue whose first page is in word `queue`, until it is empty or at least `budgetBytes` are
+ * freed, and returns the bytes freed. `kernel/release.ts` is the same loop in AssemblyScript.
+ */
+export type Release = (queue: number, budgetBytes: number) => number;
+
+export interface ReleaseLoop {
+  /** Takes one count from an object, and queues it if that was the last. */
+  drop(queue: number, ref: Ref): void;
+  readonly release: Release;
+}
+
+/**
+ * The release walk, in TypeScript.
+ *
+ * The dead queue takes no memory, so it cannot overflow. A dead object has no use for its count, and that half of its
+ * header links it to the next dead object on its page. The pages that have any are linked by their descriptors.
+ *
+ * ```
+ *  queue → page ─NextDeadPage→ page → …        a link is 1 + the object's offset in its page, in words, or 0
+ *           │
+ *           FirstDead → object → object → …
+ * ```
+ *
+ * So the walk frees a page's dead objects together, and changes the page's account once for them all.
+ */
+export function createReleaseLoop(space: Space): ReleaseLoop {
+  const { words, counts, slots, accounts } = space;
+  const { table } = space.pages;
+  const { entries } = space.types;
+
+  function pushPage(queue: number, page: number): void {
+    table.set(page, PageField.NextDeadPage, words[queue]);
+    words[queue] = page;
+  }
+
+  /** Marks `ref` as queued, in front of the link `next`, and returns the link to it. */
+  function link(ref: Ref, next: number): number {
+    words[ref >>> 2] = (next << Header.CountShift) | (words[ref >>> 2] & Header.TypeMask) | Header.Queued;
+    return (table.offsetOf(ref) >>> 2) + 1;
+  }
+
+  function enqueue(queue: number, ref: Ref): void {
+    const page = table.pageOf(ref);
+    const first = table.get(page, PageField.FirstDead);
+    if (first === 0) pushPage(queue, page);
+    table.set(page, PageField.FirstDead, link(ref, first));
+  }
+
+  function drop(queue: number, ref: Ref): void {
+    if (counts.decrement(ref)) enqueue(queue, ref);
+  }
+
+  function release(queue: number, budgetBytes: number): number {
+    let freedBytes = 0;
+    while (words[queue] !== Paging.None && freedBytes < budgetBytes) {
+      const page = words[queue];
+      words[queue] = table.get(page, PageField.NextDeadPage);
+      const start = table.startOf(page);
+      const slotBytes = table.get(page, PageField.SlotBytes);
+      let dead = table.get(page, PageField.FirstDead);
+      let freedSlots = 0;
+      do {
+        const ref = start + ((dead - 1) << 2);
+        const object = ref >>> 2;
+        const header = words[object];
+        dead = header >>> Header.CountShift;
+        const refs = words[entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
+        for (let field = object + refs; field > object; field--) {
+          const child = words[field] as Ref;
+          if (child === NULL || !counts.decrement(child)) continue;
+          if (table.pageOf(child) === page) dead = link(child, dead);
+          else enqueue(queue, child);
+        }
+        words[object] = Header.Released;
+        slots.flip(page, slots.numberOf(page, ref));
+        freedSlots++;
+        freedBytes += slotBytes;
+      } while (dead !== 0 && freedBytes < budgetBytes);
+      table.set(page, PageField.FirstDead, dead);
+      if (dead !== 0) pushPage(queue, page);
+      accounts.defer(page, -freedSlots);
+    }
+    return freedBytes;
+  }
+
+  return { drop, release };
+}

@@ -1,0 +1,49 @@
+import { KiB } from "@catalpa/pages";
+
+/** The dead queue, as a strategy sees it. */
+export interface ReleaseQueue {
+  readonly isEmpty: boolean;
+  /**
+   * Frees dead objects, and those that die with them, until none is left or `budgetBytes` are freed. It goes over the
+   * budget by less than one object. Returns the bytes freed.
+   */
+  release(budgetBytes: number): number;
+}
+
+/** What a strategy may base its budget on. */
+export interface ReleaseCycle {
+  /** The bytes allocated since the last collection. */
+  readonly allocatedBytes: number;
+  /** Those of them that survived. */
+  readonly survivedBytes: number;
+}
+
+/**
+ * How much garbage a collection frees. `release` is called once in each collection, after the counts are up to date.
+ * What it leaves stays queued, and a heap that runs out of room frees that whatever its strategy.
+ */
+export interface RcStrategy {
+  readonly name: string;
+  release(queue: ReleaseQueue, cycle: ReleaseCycle): void;
+}
+
+/** More than 1, so that release gains on allocation. The paper counts objects, but its third theorem is in bytes. */
+const BUDGET_PER_ALLOCATED_BYTE = 1.5;
+/** So that a collection makes progress even when nothing was allocated before it. */
+const MIN_BUDGET_BYTES = 4 * KiB;
+
+/** The paper's strategy: free all garbage or 1.5 × what was allocated, whichever is less. Pauses stay bounded. */
+export const budgetedRelease: RcStrategy = Object.freeze({
+  name: "budgeted",
+  release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
+    queue.release(Math.max(MIN_BUDGET_BYTES, cycle.allocatedBytes * BUDGET_PER_ALLOCATED_BYTE));
+  },
+});
+
+/** Frees all garbage at once. Memory comes back soonest, and a pause is as long as the garbage is large. */
+export const eagerRelease: RcStrategy = Object.freeze({
+  name: "eager",
+  release(queue: ReleaseQueue): void {
+    queue.release(Infinity);
+  },
+});

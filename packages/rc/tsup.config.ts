@@ -1,0 +1,8 @@
+import type { Options } from "tsup";
+import { bundle } from "../../tooling/bundle.js";
+import { inlineKernel } from "../../tooling/kernel.js";
+
+export default async function config(): Promise<Options> {
+  await inlineKernel("kernel/release.ts", "src/kernel.generated.ts");
+  return bundle(["src/index.ts"]);
+}

@@ -1,0 +1,37 @@
+import { type Global, NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
+
+/** Every global is scanned in every pause, so there are few of them. Handles have no such limit. */
+export const MAX_GLOBALS: number = 4096;
+
+/** The roots that last as long as the heap: one word each, side by side in linear memory. */
+export class Globals {
+  readonly #space: Space;
+  readonly #base: number;
+  #count: number = 0;
+
+  constructor(space: Space) {
+    this.#space = space;
+    this.#base = space.pages.tables.growing(MAX_GLOBALS);
+  }
+
+  define<T extends Ref | Null>(): Global<T> {
+    if (this.#count === MAX_GLOBALS) {
+      throw new RangeError(`A heap has at most ${MAX_GLOBALS} globals. Use handles for more.`);
+    }
+    const space = this.#space;
+    const { words } = space;
+    const word = this.#base + this.#count++;
+    return {
+      get: (): T | Null => words[word] as T | Null,
+      set: (ref: T | Null): void => {
+        if (ref !== NULL) space.checkRef(ref, "The value for a global");
+        words[word] = ref;
+      },
+    };
+  }
+
+  /** A view of the globals' words. */
+  contents(): Int32Array {
+    return this.#space.words.subarray(this.#base, this.#base + this.#count);
+  }
+}

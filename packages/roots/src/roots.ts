@@ -1,0 +1,59 @@
+import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space } from "@catalpa/alloc";
+import { KiB, MiB, checkBytes } from "@catalpa/pages";
+import { Globals, MAX_GLOBALS } from "./globals.js";
+import { HandleTable } from "./handle-table.js";
+import { RootSet } from "./root-set.js";
+import { type ScannableStack, createShadowStack } from "./shadow-stack.js";
+import type { RootStrategy } from "./strategies.js";
+
+export interface RootsOptions {
+  /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
+  readonly stackBytes?: number;
+  /** Called when a handle needs a page and the pool has none. It frees one or throws. Default: it throws. */
+  readonly makeRoom?: () => void;
+}
+
+function checkStackBytes(stackBytes: number = MiB): number {
+  return checkBytes("stackBytes", stackBytes, 4 * KiB, 256 * MiB);
+}
+
+function noRoom(): never {
+  throw new HeapExhaustedError("There is no page left for another handle.");
+}
+
+/** Every root of one space: the shadow stack, the globals and the handles. */
+export class Roots {
+  readonly stack: ShadowStack;
+  readonly globals: Globals;
+  readonly handles: HandleTable;
+  readonly set: RootSet;
+  readonly #scannable: ScannableStack;
+
+  /** The `tableBytes` that a space needs for roots with a stack of this size. */
+  static tableBytes(stackBytes?: number): number {
+    return checkStackBytes(stackBytes) + MAX_GLOBALS * 4 + 16 * KiB;
+  }
+
+  constructor(space: Space, { stackBytes, makeRoom = noRoom }: RootsOptions = {}) {
+    this.#scannable = createShadowStack(space, checkStackBytes(stackBytes));
+    this.stack = this.#scannable.stack;
+    this.globals = new Globals(space);
+    this.set = new RootSet(space);
+    this.handles = new HandleTable(space, (protect: Ref | Null): void => {
+      this.stack.frame(() => {
+        this.stack.push(protect);
+        makeRoom();
+      });
+    });
+  }
+
+  /** A view of the words on the shadow stack. */
+  stackContents(): Int32Array {
+    return this.#scannable.contents();
+  }
+
+  /** The objects that `strategy` finds, sorted. Handles are not among them: they are counted when they change. */
+  scan(strategy: RootStrategy): Int32Array {
+    return this.set.scan(strategy, this.stackContents(), this.globals.contents());
+  }
+}

@@ -1,0 +1,83 @@
+import type { Null, Ref, ShadowStack, Space } from "@catalpa/alloc";
+import { show, showBytes } from "@catalpa/pages";
+
+/** The shadow stack is full. Nothing was pushed and the heap is valid. */
+export class StackOverflowError extends RangeError {
+  override readonly name: string = "StackOverflowError";
+}
+
+/** The shadow stack as the collector sees it. */
+export interface ScannableStack {
+  readonly stack: ShadowStack;
+  /** A view of the words that are on the stack now. */
+  contents(): Int32Array;
+}
+
+/**
+ * JavaScript and WebAssembly hide their stacks, so roots are kept on one in linear memory.
+ *
+ * ```
+ *  base             base + depth          base + capacity
+ *  ┌────────────────┬─────────────────────┐
+ *  │ roots          │ unused              │
+ *  └────────────────┴─────────────────────┘
+ * ```
+ *
+ * The methods are closures, because V8 folds the constants that they capture into the code that calls them.
+ */
+export function createShadowStack(space: Space, stackBytes: number): ScannableStack {
+  const { words } = space;
+  const capacity = Math.floor(stackBytes / 4);
+  const base = space.pages.tables.growing(capacity);
+  const depthWord = space.pages.tables.fixed(1);
+
+  function overflow(): never {
+    throw new StackOverflowError(
+      `The shadow stack is full: it holds ${capacity} words (${showBytes(stackBytes)}). ` +
+        "Pop what is no longer needed, keep long-lived references in handles, or raise stackBytes.",
+    );
+  }
+
+  function outOfRange(what: string, value: number): never {
+    throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${words[depthWord]} words.`);
+  }
+
+  const stack: ShadowStack = {
+    get depth(): number {
+      return words[depthWord];
+    },
+    push: (word: number): number => {
+      const depth = words[depthWord];
+      if (depth === capacity) overflow();
+      words[(base + depth) | 0] = word;
+      words[depthWord] = (depth + 1) | 0;
+      return depth;
+    },
+    pop: (): void => {
+      const depth = words[depthWord];
+      if (depth === 0) outOfRange("pop to depth", -1);
+      words[depthWord] = (depth - 1) | 0;
+    },
+    get: (slot: number): Ref | Null => {
+      if (slot >>> 0 !== slot || slot >= words[depthWord]) outOfRange("read slot", slot);
+      return words[base + slot] as Ref | Null;
+    },
+    set: (slot: number, word: number): void => {
+      if (slot >>> 0 !== slot || slot >= words[depthWord]) outOfRange("write slot", slot);
+      words[base + slot] = word;
+    },
+    unwind: (depth: number): void => {
+      if (depth >>> 0 !== depth || depth > words[depthWord]) outOfRange("unwind to depth", depth);
+      words[depthWord] = depth;
+    },
+    frame: <T>(body: () => T): T => {
+      const depth = words[depthWord];
+      try {
+        return body();
+      } finally {
+        words[depthWord] = Math.min(depth, words[depthWord]);
+      }
+    },
+  };
+  return { stack, contents: (): Int32Array => words.subarray(base, base + words[depthWord]) };
+}

@@ -1,0 +1,93 @@
+// binary-trees, as the Computer Language Benchmarks Game specifies it. Every node is allocated, leaves too.
+
+import { checkInteger } from "@catalpa/pages";
+import { type Mutator, NULL, type Null, type Ref, raw } from "@catalpa/values";
+import type { Workload, WorkloadContext } from "./workload.js";
+
+const MIN_DEPTH = 4;
+/** At depth 26 the stretch tree alone is 3 GiB. */
+const SIZE = { meaning: "depth", default: 18, min: 0, max: 26 };
+
+/** One representation of trees. */
+interface Trees<Tree> {
+  build(depth: number): Tree;
+  /** Counts the nodes. */
+  check(tree: Tree): number;
+  /** Keeps `tree` alive while `body` runs. */
+  holding(tree: Tree, body: () => void): void;
+}
+
+function play<Tree>({ build, check, holding }: Trees<Tree>, { size, print }: WorkloadContext): string {
+  const maxDepth = Math.max(MIN_DEPTH + 2, checkInteger("size", size, SIZE.min, SIZE.max));
+  let sum = 0;
+  const report = (what: string, nodes: number): void => {
+    print(`${what}\t check: ${nodes}`);
+    sum += nodes;
+  };
+  const checkMany = (depth: number, iterations: number): number => {
+    let nodes = 0;
+    for (let i = 0; i < iterations; i++) nodes += check(build(depth));
+    return nodes;
+  };
+
+  report(`stretch tree of depth ${maxDepth + 1}`, checkMany(maxDepth + 1, 1));
+  const longLived = build(maxDepth);
+  holding(longLived, () => {
+    for (let depth = MIN_DEPTH; depth <= maxDepth; depth += 2) {
+      const iterations = 2 ** (maxDepth - depth + MIN_DEPTH);
+      report(`${iterations}\t trees of depth ${depth}`, checkMany(depth, iterations));
+    }
+    report(`long lived tree of depth ${maxDepth}`, check(longLived));
+  });
+  return String(sum);
+}
+
+const TreeNode = raw.record("TreeNode", [raw.nullable("left", "TreeNode"), raw.nullable("right", "TreeNode")]);
+type HeapTree = Ref<"TreeNode">;
+
+function heapTrees(heap: Mutator): Trees<HeapTree> {
+  const { create, get } = TreeNode.on(heap);
+  const { left: leftOf, right: rightOf } = get;
+  const { push, pop, frame } = heap.stack;
+
+  const build = (depth: number): HeapTree => {
+    if (depth === 0) return create(NULL, NULL);
+    const left = build(depth - 1);
+    push(left);
+    const right = build(depth - 1);
+    pop();
+    return create(left, right);
+  };
+  const check = (tree: HeapTree): number => {
+    const left: HeapTree | Null = leftOf(tree);
+    return left === NULL ? 1 : 1 + check(left) + check(rightOf(tree) as HeapTree);
+  };
+  const holding = (tree: HeapTree, body: () => void): void =>
+    frame(() => {
+      push(tree);
+      body();
+    });
+  return { build, check, holding };
+}
+
+interface PlainTree {
+  readonly left: PlainTree | null;
+  readonly right: PlainTree | null;
+}
+
+function plainTrees(): Trees<PlainTree> {
+  const create = (left: PlainTree | null, right: PlainTree | null): PlainTree => ({ left, right });
+  const build = (depth: number): PlainTree =>
+    depth === 0 ? create(null, null) : create(build(depth - 1), build(depth - 1));
+  const check = (tree: PlainTree): number =>
+    tree.left === null ? 1 : 1 + check(tree.left) + check(tree.right as PlainTree);
+  return { build, check, holding: (_: PlainTree, body: () => void): void => body() };
+}
+
+export const binaryTrees: Required<Workload> = {
+  name: "binary-trees",
+  description: "Builds and checks many perfect binary trees, beside one that lives long",
+  size: SIZE,
+  run: (heap: Mutator, context: WorkloadContext): string => heap.stack.frame(() => play(heapTrees(heap), context)),
+  runPlain: (context: WorkloadContext): string => play(plainTrees(), context),
+};

@@ -1,0 +1,1 @@
+export { type MovableRoots, Tracer } from "./tracer.js";

@@ -1,0 +1,92 @@
+import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import { Cursor, Header, TypeEntry } from "@catalpa/alloc/layout";
+
+/**
+ * Scans up to `steps` objects of the work list that starts at word `base` and ends at word `top`, and returns the new
+ * top. `kernel/trace.ts` is the same loop in AssemblyScript.
+ */
+export type Drain = (base: number, top: number, steps: number) => number;
+
+export interface TraceLoop {
+  /** Promotes a young object in place, with no count yet. Returns the new top of the work list. */
+  pin(ref: Ref, top: number): number;
+  /** Counts the reference in `word`, promoting its object and updating the word if need be. Returns the new top. */
+  visit(word: number, top: number): number;
+  readonly drain: Drain;
+}
+
+/**
+ * The trace, in TypeScript. It is one pass: an object is promoted when it is first reached, and put on the work list if
+ * it has references. Scanning it counts each of them. An old object is counted and never scanned, because it cannot
+ * refer to a young one.
+ */
+export function createTraceLoop(space: Space): TraceLoop {
+  const { words, cursors, counts, slots, accounts, evacuation } = space;
+  const { table } = space.pages;
+  const { entries } = space.types;
+
+  function entryOf(header: number): number {
+    return words[entries + ((header & Header.TypeMask) >>> Header.TypeShift)];
+  }
+
+  function promoteInPlace(ref: number): void {
+    const page = table.pageOf(ref);
+    slots.flip(page, slots.numberOf(page, ref));
+    accounts.defer(page, 1);
+  }
+
+  /** Copies the object to its class's evacuation page and returns the copy, or null if there is no room. */
+  function evacuate(ref: number, entry: number): number {
+    const sizeClass = (entry >>> TypeEntry.ClassShift) & TypeEntry.ClassMask;
+    const cursor = cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation;
+    if (words[cursor + Cursor.Next] === words[cursor + Cursor.Limit] && !evacuation.refill(sizeClass)) return NULL;
+    const copy = words[cursor + Cursor.Next];
+    const slotBytes = entry >>> TypeEntry.SlotShift;
+    words[cursor + Cursor.Next] = copy + slotBytes;
+    const from = ref >>> 2;
+    const to = copy >>> 2;
+    for (let i: number = Header.Words; i < slotBytes >>> 2; i++) words[to + i] = words[from + i];
+    words[from] = copy | Header.Forwarded;
+    return copy;
+  }
+
+  function pin(ref: Ref, top: number): number {
+    const header = words[ref >>> 2];
+    if ((header & Header.TagMask) !== Header.Young) return top;
+    promoteInPlace(ref);
+    words[ref >>> 2] = header | Header.Old;
+    if (entryOf(header) & TypeEntry.RefsMask) words[top++] = ref;
+    return top;
+  }
+
+  function visit(word: number, top: number): number {
+    let ref = words[word];
+    const header = words[ref >>> 2];
+    const tag = header & Header.TagMask;
+    if (tag !== Header.Young) {
+      if (tag === Header.Forwarded) words[word] = ref = header & ~Header.TagMask;
+      counts.increment(ref as Ref);
+      return top;
+    }
+    const entry = entryOf(header);
+    const copy = evacuate(ref, entry);
+    if (copy === NULL) promoteInPlace(ref);
+    else words[word] = ref = copy;
+    words[ref >>> 2] = header | Header.Old | Header.CountOne;
+    if (entry & TypeEntry.RefsMask) words[top++] = ref;
+    return top;
+  }
+
+  function drain(base: number, top: number, steps: number): number {
+    for (; top !== base && steps > 0; steps--) {
+      const object = words[--top] >>> 2;
+      // Last field first, so that the first child is the next to be scanned and a tree is laid out in reading order.
+      for (let field = object + (entryOf(words[object]) & TypeEntry.RefsMask); field > object; field--) {
+        if (words[field] !== NULL) top = visit(field, top);
+      }
+    }
+    return top;
+  }
+
+  return { pin, visit, drain };
+}

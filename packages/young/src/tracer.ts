@@ -1,0 +1,62 @@
+import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
+import { KERNEL } from "./kernel.generated.js";
+import { type Drain, type TraceLoop, createTraceLoop } from "./trace.js";
+
+/** V8 swaps in optimized WebAssembly only between calls, so the first pause must not be one long call. */
+const SLICE_OBJECTS = 4096;
+
+/** Words of the memory that hold references which a collection may update, as a handle table has. */
+export interface MovableRoots {
+  /** Calls `trace` with the index of each word that holds a reference which is not counted yet. */
+  traceChanged(trace: (word: number) => void): void;
+}
+
+/** Promotes the survivors of a space's nursery. */
+export class Tracer {
+  readonly engine: Engine;
+  readonly #space: Space;
+  readonly #loop: TraceLoop;
+  readonly #drain: Drain;
+  /** The work list. An object goes on it once, when it is promoted, so it has room for all that could. */
+  readonly #base: number;
+  #top: number;
+  #oldBytesBefore: number = 0;
+
+  constructor(space: Space, engine?: Engine) {
+    this.engine = chooseEngine(space, engine);
+    this.#space = space;
+    this.#loop = createTraceLoop(space);
+    this.#drain = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).drain as Drain) : this.#loop.drain;
+    this.#base = this.#top = space.pages.tables.growing(space.maxYoungObjects);
+  }
+
+  /**
+   * Promotes every young object that the roots reach, and counts each reference that the promoted objects hold. It
+   * cannot fail. Follow it with `sweep`.
+   *
+   * @param pinned Objects that must not move. Being pinned is not counted: that is for the root-set diff.
+   * @param movable Words whose objects may move. Each is counted, and updated.
+   */
+  trace(pinned: ArrayLike<number>, movable?: MovableRoots): void {
+    this.#oldBytesBefore = this.#space.accounts.oldBytes;
+    // All pinning comes first, or an object that is both a root and a child could be moved as the child.
+    for (let i = 0; i < pinned.length; i++) this.#top = this.#loop.pin(pinned[i] as Ref, this.#top);
+    movable?.traceChanged(this.#visit);
+    while (this.#top !== this.#base) this.#top = this.#drain(this.#base, this.#top, SLICE_OBJECTS);
+  }
+
+  /** Books the survivors and frees the rest of the nursery, without reading it. Returns the bytes that survived. */
+  sweep(): number {
+    const { evacuation, accounts, nursery } = this.#space;
+    evacuation.finish();
+    accounts.settle();
+    nursery.reset();
+    const survivedBytes = accounts.oldBytes - this.#oldBytesBefore;
+    evacuation.reserveFor(survivedBytes);
+    return survivedBytes;
+  }
+
+  readonly #visit = (word: number): void => {
+    this.#top = this.#loop.visit(word, this.#top);
+  };
+}

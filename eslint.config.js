@@ -36,7 +36,7 @@ function importRules([name, allowed]) {
 }
 
 export default defineConfig(
-  globalIgnores(["**/dist/", "**/.turbo/", "**/*.generated.ts"]),
+  globalIgnores(["**/dist/", "**/.turbo/", "**/.examples/", "**/*.generated.ts"]),
   js.configs.recommended,
   tseslint.configs.strict,
   {

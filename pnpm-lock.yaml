@@ -50,9 +50,9 @@ importers:
       '@catalpa/bench':
         specifier: workspace:^
         version: link:../../packages/bench
-      '@catalpa/cli':
+      '@catalpa/gc':
         specifier: workspace:^
-        version: link:../cli
+        version: link:../../packages/gc
       '@catalpa/workloads':
         specifier: workspace:^
         version: link:../../packages/workloads

@@ -13,6 +13,10 @@ function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+function formatRatio(ratio: number): string {
+  return ratio.toFixed(ratio < 0.1 ? 3 : 2);
+}
+
 function formatTable(rows: string[][]): string {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const pad = (cell: string, column: number): string =>
@@ -29,16 +33,18 @@ export function compare({ catalpa, peers, metrics }: Comparison, rounds: number)
   const checksums = new Set([...samples.values()].flat().map((sample) => sample.checksum));
   if (checksums.size > 1) throw new Error(`The checksums differ: ${[...checksums].join(", ")}.`);
 
-  const figure = (contender: Contender, metric: Metric): number =>
-    median((samples.get(contender) ?? []).map(metric.read));
+  const figures = (contender: Contender, metric: Metric): number[] => (samples.get(contender) ?? []).map(metric.read);
+  const figure = (contender: Contender, metric: Metric): number => median(figures(contender, metric));
   const against = (peer: Peer, metric: Metric): string[] => {
     const ratio = figure(catalpa, metric) / figure(peer, metric);
+    const ratios = figures(catalpa, metric).map((own, round) => own / figures(peer, metric)[round]);
+    const spread = `${formatRatio(Math.min(...ratios))}–${formatRatio(Math.max(...ratios))}`;
     const target = peer.targets[metric.name];
     const verdict = target === undefined ? "" : `${target} ${ratio <= target ? "met" : "MISSED"}`;
-    return [metric.format(figure(peer, metric)), ratio.toFixed(ratio < 0.1 ? 3 : 2), verdict];
+    return [metric.format(figure(peer, metric)), formatRatio(ratio), spread, verdict];
   };
   return formatTable([
-    ["", catalpa.name, ...peers.flatMap((peer) => [peer.name, "ratio", "target"])],
+    ["", catalpa.name, ...peers.flatMap((peer) => [peer.name, "ratio", "by round", "target"])],
     ...metrics.map((metric) => [
       metric.name,
       metric.format(figure(catalpa, metric)),

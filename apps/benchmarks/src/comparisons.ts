@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { type Timing, formatBytes, formatMs } from "@catalpa/bench";
 
@@ -33,8 +32,7 @@ export interface Comparison {
   readonly metrics: readonly Metric[];
 }
 
-const CLI = createRequire(import.meta.url).resolve("@catalpa/cli/dist/main.js");
-const PLAIN = fileURLToPath(new URL("plain.js", import.meta.url));
+const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
 
 const TIME: Metric = { name: "time", read: (sample) => sample.processMs, format: formatMs };
 const RSS: Metric = { name: "peak RSS", read: (sample) => sample.peakRssBytes, format: formatBytes };
@@ -45,11 +43,11 @@ function binaryTrees(depth: number): Comparison {
   return {
     name: "binary-trees",
     title: `binary-trees at depth ${depth}`,
-    catalpa: { name: "Catalpa", command: [CLI, "run", "binary-trees", "--size", String(depth), "--json"] },
+    catalpa: { name: "Catalpa", command: [CONTENDER, "catalpa", "binary-trees", String(depth)] },
     peers: [
       {
         name: "V8 objects",
-        command: [PLAIN, "binary-trees", String(depth)],
+        command: [CONTENDER, "v8", "binary-trees", String(depth)],
         targets: { [TIME.name]: 0.5, [RSS.name]: 0.4, [MEDIAN_PAUSE.name]: 0.1, [WORST_PAUSE.name]: 0.4 },
       },
     ],

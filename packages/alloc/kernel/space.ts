@@ -2,7 +2,7 @@
 // Addresses here are in bytes, and the layouts' word offsets are multiplied by WORD.
 
 import { PageField, Paging } from "../../pages/src/layout";
-import { Header } from "../src/layout";
+import { Header, Spill } from "../src/layout";
 
 export const WORD: i32 = 4;
 
@@ -11,12 +11,9 @@ export declare const cursors: i32;
 export declare const descriptorOrigin: i32;
 export declare const bitmapOrigin: i32;
 export declare const unsettled: i32;
+export declare const freeSpill: i32;
 export declare const pageShift: i32;
 export declare const bitmapShift: i32;
-/** `Counts.spill`, `Counts.borrow` and `EvacuationPages.refill`: rare enough to exist once, in TypeScript. */
-export declare function spill(ref: i32): void;
-export declare function borrow(ref: i32): void;
-export declare function refillEvacuation(sizeClass: i32): bool;
 
 export function typeEntryOf(entries: i32, header: i32): i32 {
   return load<i32>(entries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
@@ -44,4 +41,22 @@ export function defer(page: i32, descriptor: i32, slots: i32): void {
   if (balance !== 0) return;
   store<i32>(descriptor, load<i32>(unsettled), PageField.NextUnsettled * WORD);
   store<i32>(unsettled, page);
+}
+
+/** `Counts.#borrow`. */
+export function borrow(ref: i32, header: i32): void {
+  let link = descriptorOf(ref >>> pageShift) + PageField.FirstSpill * WORD;
+  let entry = load<i32>(link) * WORD;
+  while (load<i32>(entry, Spill.Object * WORD) !== ref) {
+    link = entry + Spill.Next * WORD;
+    entry = load<i32>(link) * WORD;
+  }
+  header += Header.CountOne * (Spill.Unit - 1);
+  const units = load<i32>(entry, Spill.Units * WORD) - 1;
+  store<i32>(entry, units, Spill.Units * WORD);
+  store<i32>(ref, units > 0 ? header : header & ~Header.Spilled);
+  if (units > 0) return;
+  store<i32>(link, load<i32>(entry, Spill.Next * WORD));
+  store<i32>(entry, load<i32>(freeSpill), Spill.Next * WORD);
+  store<i32>(freeSpill, entry >>> 2);
 }

@@ -1,5 +1,4 @@
 import { OptionError, checkChoice } from "@catalpa/pages";
-import type { Ref } from "./mutator.js";
 import type { Space } from "./space.js";
 
 /** Which of its two forms a hot loop runs in: the WebAssembly kernel, or the TypeScript that defines it. */
@@ -26,11 +25,9 @@ export function instantiateKernel(space: Space, code: readonly number[]): WebAss
       descriptorOrigin: table.descriptorOrigin << 2,
       bitmapOrigin: table.bitmapOrigin << 2,
       unsettled: space.accounts.unsettled << 2,
+      freeSpill: space.counts.freeEntry << 2,
       pageShift: table.pageShift,
       bitmapShift: table.bitmapShift,
-      spill: (ref: Ref): void => space.counts.spill(ref),
-      borrow: (ref: Ref): void => space.counts.borrow(ref),
-      refillEvacuation: (sizeClass: number): boolean => space.evacuation.refill(sizeClass),
     },
   };
   return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(code)), imports).exports;

@@ -103,6 +103,24 @@ export enum Run {
   NextShift = 17,
 }
 
+/**
+ * An entry of the spill table, by word offset. The entries of one page's objects form a chain from its descriptor.
+ *
+ * ```
+ *  ┌────────┬───────┬──────┐
+ *  │ object │ units │ next │   count = the header's count + units × Unit
+ *  └────────┴───────┴──────┘
+ * ```
+ */
+export enum Spill {
+  Object = 0,
+  Units = 1,
+  Next = 2,
+  Words = 3,
+  /** Half of a header's range, so that a count which hovers at either end does not spill and borrow in turn. */
+  Unit = 0x8000,
+}
+
 export enum Poison {
   /** 0xdeadbeed, which stress mode writes over what is freed or moved. It is no header and no aligned address. */
   Word = -0x21524113,

@@ -56,7 +56,7 @@ export class Space {
   constructor(options: SpaceOptions = {}) {
     checkKnownOptions(options, Space.OPTIONS);
     const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = options;
-    const { maxHeapBytes } = Pages.withDefaults(pagesOptions);
+    const { maxHeapBytes } = Pages.withDefaults({ maxHeapBytes: pagesOptions.maxHeapBytes });
     const nurseryBytes =
       wantedBytes === undefined
         ? Math.min(8 * MiB, Math.floor(maxHeapBytes / 2))

@@ -3,6 +3,7 @@ import { PhaseTimer } from "@catalpa/bench/phases";
 import { KiB, show, showBytes } from "@catalpa/pages";
 import type { ReleaseQueue } from "@catalpa/rc";
 import { HeapStateError } from "./errors.js";
+import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";
 import { type HeapOptions, type Layers, createLayers } from "./layers.js";
 import { type CollectionCause, type CollectionEvent, Totals } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
@@ -46,6 +47,7 @@ export class Collector {
   /** The allocation slow path. */
   refill(type: ObjectType): void {
     this.checkRunning();
+    checkRoomToRefill();
     const { space, stress } = this.layers;
     const { nursery } = space;
     const sizeClass = space.types.sizeClassOf(type);
@@ -59,7 +61,7 @@ export class Collector {
   }
 
   /** One collection. If `isEnough` is given, releases garbage beyond the strategy's share until it holds. */
-  collect(cause: CollectionCause, isEnough?: () => boolean): void {
+  collect(cause: CollectionCause, isEnough?: (releasedBytes: number) => boolean): void {
     const { space, roots, tracer, queue, rootStrategy, verify } = this.layers;
     const timer = this.#timer;
     this.#beginPause();
@@ -67,7 +69,7 @@ export class Collector {
       const mustStay = verify ? this.#verify() : undefined;
       const allocatedBytes = space.nursery.allocatedBytes;
 
-      const pinned = roots.scan(rootStrategy);
+      const pinned = roots.set.scan(rootStrategy);
       timer.lap("roots");
 
       tracer.trace(pinned, roots.handles);
@@ -85,7 +87,8 @@ export class Collector {
       try {
         this.#state = "releasing";
         this.layers.rcStrategy.release(this.#strategyQueue, { allocatedBytes, survivedBytes });
-        while (isEnough && !queue.isEmpty && !isEnough()) queue.release(ROOM_SLICE_BYTES);
+        while (isEnough && !queue.isEmpty && !isEnough(oldBytes - space.accounts.oldBytes))
+          queue.release(ROOM_SLICE_BYTES);
       } finally {
         this.#state = "paused";
         this.#trim(cause === "collectAll" ? Infinity : space.nursery.bytes);
@@ -130,6 +133,7 @@ export class Collector {
   #beginPause(): void {
     this.checkRunning();
     this.#timer.start();
+    checkRoomToPause();
     this.#state = "paused";
     this.layers.space.nursery.suspend();
   }
@@ -140,7 +144,8 @@ export class Collector {
   }
 
   #makeRoom(what: string, hasRoom: () => boolean): void {
-    this.collect("full", hasRoom);
+    // Room for one object would only bring the next collection on at once, so make room for a nursery.
+    this.collect("full", (releasedBytes) => releasedBytes >= this.layers.space.nursery.bytes && hasRoom());
     if (hasRoom()) return;
     const { liveBytes, fragmentedBytes, handles } = this.totals.stats(this.layers);
     throw new HeapExhaustedError(
@@ -153,6 +158,7 @@ export class Collector {
   /** Gives memory back, if the backing can, except for what the next cycle will want. */
   #trim(maxBytes: number): void {
     const { pages, nursery } = this.layers.space;
+    if (!pages.memory.canShrink) return;
     const { pageBytes } = pages.table;
     pages.pool.trim(nursery.bytes / pageBytes + pages.pool.reservePages, maxBytes / pageBytes);
   }

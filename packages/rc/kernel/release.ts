@@ -53,13 +53,14 @@ export function release(queueWord: i32, budgetBytes: i32): i32 {
       const object = start + offset;
       const header = load<i32>(object);
       dead = header >>> Header.CountShift;
-      const refs = typeEntryOf(entries, header) & TypeEntry.RefsMask;
-      for (let field = object + refs * WORD; field !== object; field -= WORD) {
+      const last = object + (typeEntryOf(entries, header) & TypeEntry.RefsMask) * WORD;
+      for (let field = object; field !== last;) {
+        field += WORD;
         const child = load<i32>(field);
         if (child === 0) continue;
         const childHeader = load<i32>(child);
         if (childHeader >>> Header.CountShift !== 1) store<i32>(child, childHeader - Header.CountOne);
-        else if (childHeader & Header.Spilled) borrow(child);
+        else if (childHeader & Header.Spilled) borrow(child, childHeader);
         else if (u32(child - start) < u32(pageBytes)) dead = link(child, childHeader, child - start, dead);
         else enqueue(queue, child, childHeader);
       }

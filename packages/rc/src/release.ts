@@ -70,7 +70,7 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
         const header = words[object];
         dead = header >>> Header.CountShift;
         const refs = words[entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
-        for (let field = object + refs; field > object; field--) {
+        for (let field = object + Header.Words; field <= object + refs; field++) {
           const child = words[field] as Ref;
           if (child === NULL || !counts.decrement(child)) continue;
           if (table.pageOf(child) === page) dead = link(child, dead);

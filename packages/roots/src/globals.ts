@@ -30,8 +30,12 @@ export class Globals {
     };
   }
 
-  /** A view of the globals' words. */
-  contents(): Int32Array {
-    return this.#space.words.subarray(this.#base, this.#base + this.#count);
+  get count(): number {
+    return this.#count;
+  }
+
+  at(index: number): Ref | Null {
+    if (!(index >= 0 && index < this.#count)) throw new RangeError(`There is no global ${index} among ${this.#count}.`);
+    return this.#space.words[this.#base + index] as Ref | Null;
   }
 }

@@ -165,10 +165,11 @@ export class HandleTable implements Handles {
 
   #checkHandle(handle: Handle): void {
     const table = this.#table;
-    const page = table.pageOf(handle);
-    const offset = table.offsetOf(handle);
+    const address = typeof handle === "number" ? handle | 0 : NULL;
+    const page = table.pageOf(address);
+    const offset = table.offsetOf(address);
     const isEntry =
-      (handle | 0) === handle &&
+      address === handle &&
       this.#pool.isMapped(page) &&
       table.get(page, PageField.State) === PageState.Handles &&
       offset % Entry.Bytes === 0 &&

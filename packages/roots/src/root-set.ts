@@ -1,47 +1,58 @@
 import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import { RefList } from "./ref-list.js";
 import type { RootScan, RootStrategy } from "./strategies.js";
 
-const INITIAL_CAPACITY = 256;
+/** A list that can only be read. */
+export interface Words<Word extends number = number> {
+  readonly length: number;
+  at(index: number): Word;
+}
 
 /**
  * The objects that were roots at the last collection, and those that are now. Being a root is worth one count, so a
  * collection changes counts only for the difference between the two sets.
  */
 export class RootSet {
-  readonly #space: Space;
+  readonly #scan: RootScan;
   /** Both sets are sorted and hold no object twice, except for the current one while it is being scanned. */
-  #previous: Int32Array = new Int32Array(INITIAL_CAPACITY);
-  #previousCount: number = 0;
-  #current: Int32Array = new Int32Array(INITIAL_CAPACITY);
-  #currentCount: number = 0;
+  #previous: RefList = new RefList();
+  #current: RefList = new RefList();
 
-  constructor(space: Space) {
-    this.#space = space;
+  /** @param candidates The words that a strategy is shown. */
+  constructor(space: Space, candidates: Words) {
+    this.#scan = {
+      get length(): number {
+        return candidates.length;
+      },
+      at: candidates.at,
+      addAmbiguous: (word: number): void => {
+        const ref = space.objectAt(word | 0);
+        if (ref !== NULL) this.#current.push(ref);
+      },
+      addExact: (ref: number, what: string = "A root"): void => {
+        if (ref === NULL) return;
+        space.checkRef(ref, what);
+        this.#current.push(ref);
+      },
+    };
   }
 
   /** The roots of the last collection, whose counts include them. */
-  get counted(): Int32Array {
-    return this.#previous.subarray(0, this.#previousCount);
+  get counted(): Iterable<Ref> {
+    return this.#previous;
   }
 
   /** The memory that the two sets take. They lie outside the linear memory, since a strategy may add any number. */
   get bytes(): number {
-    return this.#previous.byteLength + this.#current.byteLength;
+    return this.#previous.bytes + this.#current.bytes;
   }
 
   /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
-  scan(strategy: RootStrategy, stack: Int32Array, globals: Int32Array): Int32Array {
-    this.#currentCount = 0;
-    const scan: RootScan = { stack, globals, addAmbiguous: this.#addAmbiguous, addExact: this.#addExact };
-    strategy.scan(scan);
-
-    const roots = this.#current.subarray(0, this.#currentCount).sort();
-    let count = 0;
-    for (let i = 0; i < roots.length; i++) {
-      if (count === 0 || roots[i] !== roots[count - 1]) roots[count++] = roots[i];
-    }
-    this.#currentCount = count;
-    return roots.subarray(0, count);
+  scan(strategy: RootStrategy): Words<Ref> {
+    this.#current.length = 0;
+    strategy.scan(this.#scan);
+    this.#current.sortDistinct();
+    return this.#current;
   }
 
   /** Walks the two sets side by side, reports each object that is in only one, and makes the current set the previous. */
@@ -50,39 +61,21 @@ export class RootSet {
     const current = this.#current;
     let p = 0;
     let c = 0;
-    while (p < this.#previousCount && c < this.#currentCount) {
-      if (previous[p] < current[c]) removed(previous[p++] as Ref);
-      else if (previous[p] > current[c]) added(current[c++] as Ref);
-      else {
+    while (p < previous.length || c < current.length) {
+      const was = p < previous.length ? previous.at(p) : NULL;
+      const is = c < current.length ? current.at(c) : NULL;
+      if (was === is) {
         p++;
+        c++;
+      } else if (is === NULL || (was !== NULL && was < is)) {
+        removed(was as Ref);
+        p++;
+      } else {
+        added(is);
         c++;
       }
     }
-    while (p < this.#previousCount) removed(previous[p++] as Ref);
-    while (c < this.#currentCount) added(current[c++] as Ref);
     this.#previous = current;
-    this.#previousCount = this.#currentCount;
     this.#current = previous;
-    this.#currentCount = 0;
-  }
-
-  readonly #addAmbiguous = (word: number): void => {
-    const ref = this.#space.objectAt(word | 0);
-    if (ref !== NULL) this.#add(ref);
-  };
-
-  readonly #addExact = (ref: number, what: string = "A root"): void => {
-    if (ref === NULL) return;
-    this.#space.checkRef(ref, what);
-    this.#add(ref);
-  };
-
-  #add(ref: number): void {
-    if (this.#currentCount === this.#current.length) {
-      const larger = new Int32Array(this.#current.length * 2);
-      larger.set(this.#current);
-      this.#current = larger;
-    }
-    this.#current[this.#currentCount++] = ref;
   }
 }

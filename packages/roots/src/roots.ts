@@ -2,9 +2,8 @@ import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space }
 import { KiB, MiB, checkBytes } from "@catalpa/pages";
 import { Globals, MAX_GLOBALS } from "./globals.js";
 import { HandleTable } from "./handle-table.js";
-import { RootSet } from "./root-set.js";
-import { type ScannableStack, createShadowStack } from "./shadow-stack.js";
-import type { RootStrategy } from "./strategies.js";
+import { RootSet, type Words } from "./root-set.js";
+import { createShadowStack } from "./shadow-stack.js";
 
 export interface RootsOptions {
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
@@ -27,7 +26,8 @@ export class Roots {
   readonly globals: Globals;
   readonly handles: HandleTable;
   readonly set: RootSet;
-  readonly #scannable: ScannableStack;
+  /** The words of the stack, and then of the globals. */
+  readonly candidates: Words;
 
   /** The `tableBytes` that a space needs for roots with a stack of this size. */
   static tableBytes(stackBytes?: number): number {
@@ -35,25 +35,20 @@ export class Roots {
   }
 
   constructor(space: Space, { stackBytes, makeRoom = noRoom }: RootsOptions = {}) {
-    this.#scannable = createShadowStack(space, checkStackBytes(stackBytes));
-    this.stack = this.#scannable.stack;
-    this.globals = new Globals(space);
-    this.set = new RootSet(space);
+    const stack = (this.stack = createShadowStack(space, checkStackBytes(stackBytes)));
+    const globals = (this.globals = new Globals(space));
+    this.candidates = {
+      get length(): number {
+        return stack.depth + globals.count;
+      },
+      at: (index: number): number => (index < stack.depth ? stack.get(index) : globals.at(index - stack.depth)),
+    };
+    this.set = new RootSet(space, this.candidates);
     this.handles = new HandleTable(space, (protect: Ref | Null): void => {
       this.stack.frame(() => {
         this.stack.push(protect);
         makeRoom();
       });
     });
-  }
-
-  /** A view of the words on the shadow stack. */
-  stackContents(): Int32Array {
-    return this.#scannable.contents();
-  }
-
-  /** The objects that `strategy` finds, sorted. Handles are not among them: they are counted when they change. */
-  scan(strategy: RootStrategy): Int32Array {
-    return this.set.scan(strategy, this.stackContents(), this.globals.contents());
   }
 }

@@ -6,13 +6,6 @@ export class StackOverflowError extends RangeError {
   override readonly name: string = "StackOverflowError";
 }
 
-/** The shadow stack as the collector sees it. */
-export interface ScannableStack {
-  readonly stack: ShadowStack;
-  /** A view of the words that are on the stack now. */
-  contents(): Int32Array;
-}
-
 /**
  * JavaScript and WebAssembly hide their stacks, so roots are kept on one in linear memory.
  *
@@ -25,7 +18,7 @@ export interface ScannableStack {
  *
  * The methods are closures, because V8 folds the constants that they capture into the code that calls them.
  */
-export function createShadowStack(space: Space, stackBytes: number): ScannableStack {
+export function createShadowStack(space: Space, stackBytes: number): ShadowStack {
   const { words } = space;
   const capacity = Math.floor(stackBytes / 4);
   const base = space.pages.tables.growing(capacity);
@@ -42,14 +35,14 @@ export function createShadowStack(space: Space, stackBytes: number): ScannableSt
     throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${words[depthWord]} words.`);
   }
 
-  const stack: ShadowStack = {
+  return {
     get depth(): number {
       return words[depthWord];
     },
     push: (word: number): number => {
       const depth = words[depthWord];
       if (depth === capacity) overflow();
-      words[(base + depth) | 0] = word;
+      words[(base + depth) | 0] = word | 0;
       words[depthWord] = (depth + 1) | 0;
       return depth;
     },
@@ -64,7 +57,7 @@ export function createShadowStack(space: Space, stackBytes: number): ScannableSt
     },
     set: (slot: number, word: number): void => {
       if (slot >>> 0 !== slot || slot >= words[depthWord]) outOfRange("write slot", slot);
-      words[base + slot] = word;
+      words[base + slot] = word | 0;
     },
     unwind: (depth: number): void => {
       if (depth >>> 0 !== depth || depth > words[depthWord]) outOfRange("unwind to depth", depth);
@@ -79,5 +72,4 @@ export function createShadowStack(space: Space, stackBytes: number): ScannableSt
       }
     },
   };
-  return { stack, contents: (): Int32Array => words.subarray(base, base + words[depthWord]) };
 }

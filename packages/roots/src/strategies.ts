@@ -1,8 +1,9 @@
 /** What a root strategy is given, once in each collection. It is valid only during that call. */
 export interface RootScan {
-  /** The words on the shadow stack, from the bottom, and in the globals. Do not write to them. */
-  readonly stack: Int32Array;
-  readonly globals: Int32Array;
+  /** How many words the shadow stack and the globals hold. */
+  readonly length: number;
+  /** One of those words: the stack from its bottom, and then the globals. */
+  at(index: number): number;
   /** Adds the object that `word` points at or into, if there is one. Any number is safe. */
   addAmbiguous(word: number): void;
   /** Adds the object at `ref`, and throws if there is none. Null is ignored. `what` names the root in the error. */
@@ -22,9 +23,7 @@ export interface RootStrategy {
 export const conservativeRoots: RootStrategy = Object.freeze({
   name: "conservative",
   scan(roots: RootScan): void {
-    const { stack, globals } = roots;
-    for (let i = 0; i < stack.length; i++) roots.addAmbiguous(stack[i]);
-    for (let i = 0; i < globals.length; i++) roots.addAmbiguous(globals[i]);
+    for (let i = 0, { length } = roots; i < length; i++) roots.addAmbiguous(roots.at(i));
   },
 });
 
@@ -32,10 +31,8 @@ export const conservativeRoots: RootStrategy = Object.freeze({
 export const preciseRoots: RootStrategy = Object.freeze({
   name: "precise",
   scan(roots: RootScan): void {
-    const { stack, globals } = roots;
-    for (let i = 0; i < stack.length; i++) {
-      roots.addExact(stack[i], "With precise roots, a word on the shadow stack");
+    for (let i = 0, { length } = roots; i < length; i++) {
+      roots.addExact(roots.at(i), "With precise roots, a word on the shadow stack");
     }
-    for (let i = 0; i < globals.length; i++) roots.addExact(globals[i], "A global");
   },
 });

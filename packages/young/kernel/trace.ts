@@ -1,4 +1,7 @@
 // AssemblyScript: the `drain` loop of src/trace.ts, which defines it. The two must leave the same bytes.
+//
+// A call in the loop would make V8 keep its variables on the stack. So the kernel calls nothing: at a field that needs
+// a new evacuation page or a spilled count it stops, and leaves the rest of that object to TypeScript.
 
 import {
   WORD,
@@ -8,13 +11,12 @@ import {
   descriptorOf,
   flipSlot,
   pageShift,
-  refillEvacuation,
-  spill,
   typeEntries,
   typeEntryOf,
 } from "../../alloc/kernel/space";
-import { Cursor, Header, TypeEntry } from "../../alloc/src/layout";
+import { Cursor, Header, Run, TypeEntry } from "../../alloc/src/layout";
 import { PageField } from "../../pages/src/layout";
+import { Rest } from "../src/layout";
 
 const CHUNK: i32 = 8;
 
@@ -25,64 +27,84 @@ function promoteInPlace(ref: i32): void {
   defer(page, descriptor, 1);
 }
 
+/** `Slots.advance`, but for the cursor's `Next`, which the caller sets. */
+function advance(cursor: i32, run: i32): void {
+  const pageStart = (run >>> pageShift) << pageShift;
+  const link = load<i32>(run);
+  const next = link >>> Run.NextShift;
+  store<i32>(cursor, pageStart + (link & Run.EndMask), Cursor.Limit * WORD);
+  store<i32>(cursor, next === 0 ? 0 : pageStart + next * WORD, Cursor.NextRun * WORD);
+}
+
 /** Copies from the end, so that a slot of an odd number of words leaves out its header and not a field. */
 function copySlot(to: i32, from: i32, slotBytes: i32): void {
   let offset = slotBytes - CHUNK;
-  do {
-    store<i64>(to + offset, load<i64>(from + offset));
+  store<i64>(to + offset, load<i64>(from + offset));
+  while (offset >= CHUNK) {
     offset -= CHUNK;
-  } while (offset >= 0);
+    store<i64>(to + offset, load<i64>(from + offset));
+  }
 }
 
-export function drain(baseWord: i32, topWord: i32, steps: i32): i32 {
+function stop(restWord: i32, field: i32, last: i32, top: i32): i32 {
+  store<i32>(restWord * WORD, field >>> 2, Rest.First * WORD);
+  store<i32>(restWord * WORD, last >>> 2, Rest.Last * WORD);
+  return top >>> 2;
+}
+
+export function drain(baseWord: i32, topWord: i32, steps: i32, restWord: i32): i32 {
   const entries = typeEntries;
   const evacuationCursors = cursors + Cursor.Evacuation * WORD;
   const base = baseWord * WORD;
   let top = topWord * WORD;
 
-  for (; top !== base && steps > 0; steps--) {
+  while (top !== base) {
     top -= WORD;
-    const object = load<i32>(top);
-    const refs = typeEntryOf(entries, load<i32>(object)) & TypeEntry.RefsMask;
-    for (let field = object + refs * WORD; field !== object; field -= WORD) {
+    let field = load<i32>(top);
+    const last = field + (typeEntryOf(entries, load<i32>(field)) & TypeEntry.RefsMask) * WORD;
+    do {
+      field += WORD;
       let ref = load<i32>(field);
       if (ref === 0) continue;
       let header = load<i32>(ref);
 
       if ((header & Header.TagMask) !== Header.Young) {
-        if ((header & Header.TagMask) === Header.Forwarded) {
+        if ((header & Header.Old) === 0) {
           ref = header & ~Header.TagMask;
           store<i32>(field, ref);
           header = load<i32>(ref);
         }
-        if (header >>> Header.CountShift === Header.CountMax) spill(ref);
-        else store<i32>(ref, header + Header.CountOne);
+        if (header >>> Header.CountShift === Header.CountMax) return stop(restWord, field, last, top);
+        store<i32>(ref, header + Header.CountOne);
         continue;
       }
 
       const entry = typeEntryOf(entries, header);
       const sizeClass = (entry >>> TypeEntry.ClassShift) & TypeEntry.ClassMask;
       const cursor = evacuationCursors + (sizeClass << Cursor.ClassShift) * WORD;
-      if (
-        load<i32>(cursor, Cursor.Next * WORD) !== load<i32>(cursor, Cursor.Limit * WORD) ||
-        (load<i32>(cursor, Cursor.NextRun * WORD) !== Cursor.NoRoom && refillEvacuation(sizeClass))
-      ) {
-        const copy = load<i32>(cursor, Cursor.Next * WORD);
+      let copy = load<i32>(cursor, Cursor.Next * WORD);
+      if (copy === load<i32>(cursor, Cursor.Limit * WORD)) {
+        copy = load<i32>(cursor, Cursor.NextRun * WORD);
+        if (copy === 0) return stop(restWord, field, last, top);
+        if (copy !== Cursor.NoRoom) advance(cursor, copy);
+      }
+      if (copy === Cursor.NoRoom) {
+        promoteInPlace(ref);
+      } else {
         const slotBytes = entry >>> TypeEntry.SlotShift;
         store<i32>(cursor, copy + slotBytes, Cursor.Next * WORD);
         copySlot(copy, ref, slotBytes);
         store<i32>(ref, copy | Header.Forwarded);
         store<i32>(field, copy);
         ref = copy;
-      } else {
-        promoteInPlace(ref);
       }
       store<i32>(ref, header | Header.Old | Header.CountOne);
       if (entry & TypeEntry.RefsMask) {
         store<i32>(top, ref);
         top += WORD;
       }
-    }
+    } while (field !== last);
+    if (--steps === 0) break;
   }
-  return top >>> 2;
+  return stop(restWord, WORD, 0, top);
 }

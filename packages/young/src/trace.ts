@@ -12,6 +12,8 @@ export interface TraceLoop {
   pin(ref: Ref, top: number): number;
   /** Counts the reference in `word`, promoting its object and updating the word if need be. Returns the new top. */
   visit(word: number, top: number): number;
+  /** Visits the words from `first` to `last` that are not null. Returns the new top. */
+  scan(first: number, last: number, top: number): number;
   readonly drain: Drain;
 }
 
@@ -77,16 +79,19 @@ export function createTraceLoop(space: Space): TraceLoop {
     return top;
   }
 
+  // The last child is the next to be scanned. It was born just before its parent, so the trace reads memory in order.
+  function scan(first: number, last: number, top: number): number {
+    for (let field = first; field <= last; field++) if (words[field] !== NULL) top = visit(field, top);
+    return top;
+  }
+
   function drain(base: number, top: number, steps: number): number {
     for (; top !== base && steps > 0; steps--) {
       const object = words[--top] >>> 2;
-      // Last field first, so that the first child is the next to be scanned and a tree is laid out in reading order.
-      for (let field = object + (entryOf(words[object]) & TypeEntry.RefsMask); field > object; field--) {
-        if (words[field] !== NULL) top = visit(field, top);
-      }
+      top = scan(object + Header.Words, object + (entryOf(words[object]) & TypeEntry.RefsMask), top);
     }
     return top;
   }
 
-  return { pin, visit, drain };
+  return { pin, visit, scan, drain };
 }

@@ -1,14 +1,31 @@
 import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
 import { KERNEL } from "./kernel.generated.js";
+import { Rest } from "./layout.js";
 import { type Drain, type TraceLoop, createTraceLoop } from "./trace.js";
 
 /** V8 swaps in optimized WebAssembly only between calls, so the first pause must not be one long call. */
 const SLICE_OBJECTS = 4096;
 
+/** Objects that a collection must leave in place. An array of references will do. */
+export interface PinnedRoots {
+  readonly length: number;
+  at(index: number): number | undefined;
+}
+
 /** Words of the memory that hold references which a collection may update, as a handle table has. */
 export interface MovableRoots {
   /** Calls `trace` with the index of each word that holds a reference which is not counted yet. */
   traceChanged(trace: (word: number) => void): void;
+}
+
+function kernelDrain(space: Space, loop: TraceLoop): Drain {
+  const { words } = space;
+  const rest = space.pages.tables.fixed(Rest.Words);
+  const drain = instantiateKernel(space, KERNEL).drain as (...words: number[]) => number;
+  return (base: number, top: number, steps: number): number => {
+    top = drain(base, top, steps, rest);
+    return loop.scan(words[rest + Rest.First], words[rest + Rest.Last], top);
+  };
 }
 
 /** Promotes the survivors of a space's nursery. */
@@ -26,7 +43,7 @@ export class Tracer {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
     this.#loop = createTraceLoop(space);
-    this.#drain = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).drain as Drain) : this.#loop.drain;
+    this.#drain = this.engine === "wasm" ? kernelDrain(space, this.#loop) : this.#loop.drain;
     this.#base = this.#top = space.pages.tables.growing(space.maxYoungObjects);
   }
 
@@ -37,10 +54,10 @@ export class Tracer {
    * @param pinned Objects that must not move. Being pinned is not counted: that is for the root-set diff.
    * @param movable Words whose objects may move. Each is counted, and updated.
    */
-  trace(pinned: ArrayLike<number>, movable?: MovableRoots): void {
+  trace(pinned: PinnedRoots, movable?: MovableRoots): void {
     this.#oldBytesBefore = this.#space.accounts.oldBytes;
     // All pinning comes first, or an object that is both a root and a child could be moved as the child.
-    for (let i = 0; i < pinned.length; i++) this.#top = this.#loop.pin(pinned[i] as Ref, this.#top);
+    for (let i = 0; i < pinned.length; i++) this.#top = this.#loop.pin(pinned.at(i) as Ref, this.#top);
     movable?.traceChanged(this.#visit);
     while (this.#top !== this.#base) this.#top = this.#drain(this.#base, this.#top, SLICE_OBJECTS);
   }

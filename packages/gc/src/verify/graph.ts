@@ -27,7 +27,7 @@ export class GraphCheck {
 
   /** @param onStack The objects that the stack and the globals refer to now. */
   run(onStack: readonly Ref[]): void {
-    for (const root of this.#layers.roots.set.counted) this.#countRoot(root as Ref, "a root of the last collection");
+    for (const root of this.#layers.roots.set.counted) this.#countRoot(root, "a root of the last collection");
     this.#walkHandles();
     this.#walkQueue();
     this.#drain();

@@ -20,10 +20,10 @@ export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = []): Ref[]
   }
 
   const onStack: Ref[] = [];
-  for (const words of [layers.roots.stackContents(), layers.roots.globals.contents()]) {
-    for (const word of words) {
-      if (census.slotOf(word) !== NO_SLOT && census.tagOf(word) !== Header.Queued) onStack.push(word as Ref);
-    }
+  const { candidates } = layers.roots;
+  for (let i = 0; i < candidates.length; i++) {
+    const word = candidates.at(i);
+    if (census.slotOf(word) !== NO_SLOT && census.tagOf(word) !== Header.Queued) onStack.push(word as Ref);
   }
   new GraphCheck(layers, census).run(onStack);
   return onStack;

@@ -7,6 +7,7 @@ export type Constructor = (...values: number[]) => Ref;
 /**
  * A constructor whose source is written for its type, so that the fast path is a compare, a bump and a store for each
  * field, which V8 inlines at the call. Only numbers go into the source, and never a name.
+ * Without the `| 0`, V8 converts each value to a float and back on its way into the array.
  */
 function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, fields: PlacedField[]): Constructor {
   const parameters = fields.map((_, i) => `v${i}`);
@@ -14,10 +15,9 @@ function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, f
   const stores = fields.map(({ kind, word }, i) =>
     kind === "f32" || kind === "f64"
       ? `view.setFloat${kind === "f32" ? 32 : 64}((ref >>> 0) + ${word * 4}, v${i}, true);`
-      : `words[at + ${word}] = v${i};`,
+      : `words[at + ${word}] = v${i} | 0;`,
   );
   const source = `"use strict";
-    const [heap, words, view, type] = captured;
     function refill(${references}) {
       const stack = heap.stack, depth = stack.depth;
       try {
@@ -26,18 +26,20 @@ function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, f
       } finally {
         stack.unwind(depth);
       }
-      return words[${type.cursor + Cursor.Next}];
     }
     return function create(${parameters}) {
       let ref = words[${type.cursor + Cursor.Next}];
-      if (((words[${type.cursor + Cursor.Limit}] - ref) | 0) < ${type.slotBytes}) ref = refill(${references});
+      if (((words[${type.cursor + Cursor.Limit}] - ref) | 0) < ${type.slotBytes}) {
+        refill(${references});
+        ref = words[${type.cursor + Cursor.Next}];
+      }
       words[${type.cursor + Cursor.Next}] = (ref + ${type.slotBytes}) | 0;
       const at = ref >>> 2;
       words[at] = ${type.header};
       ${stores.join(" ")}
       return ref;
     };`;
-  return new Function("captured", source)([heap, heap.words, view, type]) as Constructor;
+  return new Function("heap", "words", "view", "type", source)(heap, heap.words, view, type) as Constructor;
 }
 
 /** The same constructor as a loop over its fields, for hosts that forbid `eval`. */

@@ -1,0 +1,63 @@
+import { afterEach, expect, it, vi } from "vitest";
+import { DurationHistogram, formatBytes, formatMs, formatResult, measure } from "../src/index.js";
+import { measureV8 } from "../src/node/index.js";
+import { PhaseTimer } from "../src/phases.js";
+
+afterEach(() => vi.restoreAllMocks());
+
+function useClock() {
+  const clock = { ms: 100 };
+  vi.spyOn(performance, "now").mockImplementation(() => clock.ms);
+  return clock;
+}
+
+it("gives percentiles to three digits and the exact maximum", () => {
+  const histogram = new DurationHistogram();
+  expect(histogram.percentilesUs()).toEqual({ p50: 0, p95: 0, p99: 0, max: 0 });
+  for (let us = 1; us <= 10_000; us++) histogram.record(us / 1000);
+  const { p50, p95, p99, max } = histogram.percentilesUs();
+  for (const ratio of [p50 / 5000, p95 / 9500, p99 / 9900]) expect(Math.abs(ratio - 1)).toBeLessThan(0.001);
+  expect(max).toBe(10_000);
+  expect(() => histogram.record(NaN)).toThrow(RangeError);
+});
+
+it("measures a program's pauses, phases and tasks", () => {
+  const clock = useClock();
+  const listeners = new Set();
+  const totals = { collections: 2, allocatedBytes: 2048, survivalRate: 0.5, maxLiveBytes: 1024, peakHeapBytes: 4096 };
+  const heap = {
+    stats: () => totals,
+    onCollection: (listener) => listeners.add(listener) && (() => listeners.clear()),
+  };
+  const timer = new PhaseTimer();
+  const program = (task) => {
+    for (const youngMs of [1, 3]) {
+      task();
+      clock.ms += 10;
+      timer.start();
+      clock.ms += youngMs;
+      timer.lap("young");
+      clock.ms += 2;
+      timer.lap("release");
+      for (const listener of listeners) listener(timer.pause);
+    }
+    return "42";
+  };
+  const result = measure(heap, { workload: "w", collector: "c", program });
+  expect(result).toMatchObject({ ...totals, checksum: "42", wallMs: 28, gcMs: 8, phaseMs: { young: 4, release: 4 } });
+  expect([result.pauseUs.max, result.taskUs.max, listeners.size]).toEqual([5000, 15_000, 0]);
+  expect(formatResult(result)).toContain("28.0 ms, 28.6% of it collecting");
+});
+
+it("sees V8's own collections", async () => {
+  const program = () => String(Array.from({ length: 2e6 }, (_, i) => ({ i })).length);
+  const timing = await measureV8({ workload: "w", program });
+  expect(timing).toMatchObject({ collector: "v8", checksum: "2000000" });
+  expect(timing.collections).toBeGreaterThan(0);
+  expect(timing.peakRssBytes).toBeGreaterThan(2e6 * 16);
+});
+
+it("formats sizes and times", () => {
+  expect([0, 1023, 1536, 2 ** 30].map(formatBytes)).toEqual(["0 B", "1023 B", "1.50 KiB", "1.00 GiB"]);
+  expect([0.026, 12.34, 2270].map(formatMs)).toEqual(["26.0 µs", "12.3 ms", "2.27 s"]);
+});

@@ -1,0 +1,48 @@
+import { expect } from "vitest";
+import { createHeap, raw } from "../src/index.js";
+
+export const [KiB, MiB, GiB] = [2 ** 10, 2 ** 20, 2 ** 30];
+export const ENGINES = ["wasm", "ts"];
+export const COMBINATIONS = ENGINES.flatMap((engine) =>
+  ["budgeted", "eager"].flatMap((rc) => ["conservative", "precise"].map((roots) => ({ engine, rc, roots }))),
+);
+
+/** 12 bytes. */
+export const Cell = raw.record("Cell", [raw.nullable("next", "Cell"), raw.i32("value")]);
+
+/** A small heap with a few tools for lists of cells. */
+export function listHeap(options = {}) {
+  const heap = createHeap({ nurseryBytes: 64 * KiB, maxHeapBytes: 64 * MiB, ...options });
+  const { create, get } = Cell.on(heap);
+  const range = (length) => {
+    let list = 0;
+    for (let i = 1; i <= length; i++) list = create(list, i);
+    return list;
+  };
+  const sum = (list) => {
+    let total = 0;
+    for (; list !== 0; list = get.next(list)) total += get.value(list);
+    return total;
+  };
+  return { heap, stack: heap.stack, cell: create, get, range, sum };
+}
+
+export function sumTo(n) {
+  return (n * (n + 1)) / 2;
+}
+
+/** Releases all garbage, verifies the heap, and checks how many objects are left. */
+export function expectLive(heap, objects) {
+  heap.collectAll();
+  heap.verify();
+  expect(heap.stats().liveObjects).toBe(objects);
+}
+
+/** Seeded whole numbers below a bound. */
+export function randomFrom(seed) {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}

@@ -1,0 +1,74 @@
+import { createHash } from "node:crypto";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { createHeap } from "../src/index.js";
+import { runRandomProgram } from "./graph-model.js";
+import { COMBINATIONS, ENGINES, GiB, KiB, MiB } from "./helpers.js";
+
+const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, verify: true };
+const seeds = fc.noShrink(fc.nat());
+const pageSizes = fc.constantFrom(2 * KiB, 8 * KiB, 16 * KiB, 64 * KiB);
+
+describe.each(COMBINATIONS)("random graphs on $engine, $rc, $roots", (combination) => {
+  it("match the model under stress", () => {
+    const property = fc.property(seeds, pageSizes, fc.constantFrom(1, 3, 50), (seed, pageBytes, stress) =>
+      runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress }), seed, 600),
+    );
+    fc.assert(property, { seed: 3, numRuns: 6 });
+  });
+
+  it("match the model on the fast path", () => {
+    const property = fc.property(seeds, pageSizes, (seed, pageBytes) =>
+      runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes }), seed, 6000),
+    );
+    fc.assert(property, { seed: 4, numRuns: 3 });
+  });
+});
+
+it("matches the model on a resizable backing", () => {
+  for (const stress of [0, 20]) runRandomProgram(createHeap({ ...SMALL, backing: "resizable", stress }), 5, 6000);
+});
+
+describe.each(ENGINES)("high addresses on %s", (engine) => {
+  it("matches the model across 2 GiB", () => {
+    const options = { ...SMALL, engine, pageBytes: 2 * KiB };
+    const firstAddress = (baseAddress) => {
+      const heap = createHeap({ ...options, baseAddress });
+      const type = heap.defineType({ name: "T", refs: 0, words: 0 });
+      heap.refill(type);
+      return heap.words[type.cursor] >>> 0;
+    };
+    const baseAddress = 2 * GiB - firstAddress(0) - 32 * KiB;
+    expect(2 * GiB - firstAddress(baseAddress)).toBeGreaterThan(0);
+    expect(2 * GiB - firstAddress(baseAddress)).toBeLessThan(48 * KiB);
+    for (const stress of [0, 20]) runRandomProgram(createHeap({ ...options, baseAddress, stress }), 6, 5000);
+  });
+
+  it("matches the model just below 4 GiB", () => {
+    for (const stress of [0, 20]) {
+      runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, stress }), 7, 5000);
+    }
+  });
+});
+
+it("leaves the same bytes and statistics with either engine", () => {
+  const history = (engine, seed, options) => {
+    const heap = createHeap({ ...SMALL, ...options, engine });
+    const type = heap.defineType({ name: "First", refs: 0, words: 0 });
+    heap.refill(type);
+    const firstPage = heap.words[type.cursor] & -options.pageBytes;
+    const states = [];
+    runRandomProgram(heap, seed, 5000, () => {
+      const { liveBytes, fragmentedBytes, collections, heapBytes } = heap.stats();
+      const pages = new Uint8Array(heap.words.buffer, firstPage, heapBytes);
+      states.push([createHash("md5").update(pages).digest("hex"), liveBytes, fragmentedBytes, collections]);
+    });
+    return states;
+  };
+  const property = fc.property(seeds, pageSizes, fc.constantFrom(0, 0, 40), (seed, pageBytes, stress) => {
+    const states = history("wasm", seed, { pageBytes, stress });
+    expect(states.length).toBeGreaterThan(10);
+    expect(history("ts", seed, { pageBytes, stress })).toEqual(states);
+  });
+  fc.assert(property, { seed: 8, numRuns: 6 });
+});

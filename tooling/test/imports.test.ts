@@ -1,0 +1,17 @@
+import { ESLint } from "eslint";
+import { expect, it } from "vitest";
+
+const eslint = new ESLint();
+
+it.each([
+  ["packages/rc/src/a.ts", "@catalpa/alloc/layout", true],
+  ["packages/bench/src/node/a.ts", "node:fs", true],
+  ["packages/pages/src/a.ts", "@catalpa/alloc", false],
+  ["packages/rc/src/a.ts", "@catalpa/young", false],
+  ["packages/values/test/a.ts", "@catalpa/gc", false],
+  ["packages/rc/src/a.ts", "../../gc/src/heap.js", false],
+  ["packages/gc/src/a.ts", "node:fs", false],
+])("%s may import %s: %s", async (filePath, module, isAllowed) => {
+  const [{ messages }] = await eslint.lintText(`export * from "${module}";\n`, { filePath });
+  expect(messages.map(({ ruleId }) => ruleId)).toEqual(isAllowed ? [] : ["no-restricted-imports"]);
+});

@@ -16,7 +16,7 @@ export function bundle(entry: string[], overrides: Options = {}): Options {
     platform: "neutral",
     external: [/^node:/],
     removeNodeProtocol: false,
-    dts: true,
+    dts: { banner: '/// <reference lib="esnext.disposable" />' },
     clean: true,
     noExternal: [/^@catalpa\/\w+\/layout$/],
     esbuildOptions(options): void {

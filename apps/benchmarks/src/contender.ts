@@ -1,18 +1,33 @@
-// One contender's process: `contender.js <collector> <workload> <size>` runs it and prints its timing as JSON.
+// One contender's process: `contender.js <collector> <workload> <size> [nursery bytes]` prints its timing as JSON.
 
 import { type Timing, measure } from "@catalpa/bench";
 import { measureV8, peakRssBytes } from "@catalpa/bench/node";
-import { type Workload, workloads } from "@catalpa/workloads";
+import { type RowStore, type TwinWorkload, playStore, workloads } from "@catalpa/workloads";
 
-const [collector, name, size] = process.argv.slice(2);
-const workload = workloads.find((candidate) => candidate.name === name) as Required<Workload>;
-const context = { size: Number(size), print: (): void => undefined };
+const [collector, name, sizeText, nurseryText] = process.argv.slice(2);
+const workload = workloads.find((candidate) => candidate.name === name) as TwinWorkload;
+const size = Number(sizeText);
+
+/** The rows stay plain objects, which are smaller and faster than Immutable's own records. */
+async function immutableRows(): Promise<RowStore> {
+  let rows = (await import("immutable")).Map<string, Parameters<RowStore["set"]>[1]>();
+  return { get: (key) => rows.get(key), set: (key, row) => (rows = rows.set(key, row)) };
+}
 
 async function run(): Promise<Timing> {
-  if (collector === "v8") return measureV8({ workload: name, program: () => workload.runPlain(context) });
+  if (collector === "v8") return measureV8({ workload: name, program: (tasks) => workload.runPlain({ size, tasks }) });
+  if (collector === "immutable") {
+    const rows = await immutableRows();
+    return measureV8({ workload: name, program: (tasks) => playStore(rows, { size, tasks }) });
+  }
   const { createHeap } = await import("@catalpa/gc");
-  const heap = createHeap();
-  return measure(heap, { workload: name, collector, program: () => workload.run(heap, context), peakRssBytes });
+  const heap = createHeap({ nurseryBytes: nurseryText ? Number(nurseryText) : undefined });
+  return measure(heap, {
+    workload: name,
+    collector,
+    program: (tasks) => workload.run(heap, { size, tasks }),
+    peakRssBytes,
+  });
 }
 
 console.log(JSON.stringify(await run()));

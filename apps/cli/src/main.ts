@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { OptionError } from "@catalpa/gc";
+import { InputError } from "@catalpa/workloads";
 import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
 import { flagOf } from "./flags.js";
@@ -17,7 +18,8 @@ enum Exit {
 const EXAMPLES = `
 Examples:
   catalpa run binary-trees --size 18
-  catalpa run binary-trees --nursery 1MiB --rc eager --json
+  catalpa run store --nursery 1MiB --json
+  catalpa run json --input package.json
   catalpa run binary-trees --size 6 --stress 1 --verify`;
 
 function createProgram(): Command {
@@ -40,7 +42,7 @@ function report(error: unknown): Exit {
     return Exit.Usage;
   }
   printError(error instanceof Error ? error.message : String(error));
-  return Exit.Failure;
+  return error instanceof InputError ? Exit.Usage : Exit.Failure;
 }
 
 try {

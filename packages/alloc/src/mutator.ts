@@ -75,10 +75,14 @@ export interface Mutator {
   readonly words: Int32Array;
   readonly stack: ShadowStack;
   readonly handles: Handles;
+  /** Once this is true, nothing else of the heap may be used. */
+  readonly disposed: boolean;
   /** Present when every use of a reference is to be checked, as in stress mode. Returns the object's type, or throws. */
   readonly checkRef: ((ref: number, what: string) => ObjectType) | undefined;
   defineType(layout: TypeLayout): ObjectType;
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T>;
+  /** Asks for one ordinary collection. A heap without a collector does nothing. */
+  collect(): void;
   /** The slow path. It may collect. When it returns, the type's cursor has room for at least one object. */
   refill(type: ObjectType): void;
 }

@@ -9,11 +9,17 @@ export interface Measurable {
   stats(): HeapTotals;
 }
 
+/** Times the tasks of a program. A task also ends when the next one starts, and with the program. */
+export interface TaskTimer {
+  start(): void;
+  stop(): void;
+}
+
 export interface Run {
   readonly workload: string;
   readonly collector: string;
-  /** The program, which returns its checksum. A call of `task` ends the last timed task, if any, and starts another. */
-  readonly program: (task: () => void) => string;
+  /** The program, which returns its checksum. */
+  readonly program: (tasks: TaskTimer) => string;
   /** Reads the process's peak resident memory, as `peakRssBytes` of `@catalpa/bench/node` does. */
   readonly peakRssBytes?: () => number;
 }
@@ -22,14 +28,18 @@ export interface Run {
 export function timeProgram(run: Run): (pauses: DurationHistogram) => Timing {
   const tasks = new DurationHistogram();
   let taskStartMs = -1;
-  const task = (): void => {
+  const stop = (): void => {
     if (taskStartMs >= 0) tasks.record(performance.now() - taskStartMs);
+    taskStartMs = -1;
+  };
+  const start = (): void => {
+    stop();
     taskStartMs = performance.now();
   };
   const startMs = performance.now();
-  const checksum = run.program(task);
+  const checksum = run.program({ start, stop });
   const wallMs = performance.now() - startMs;
-  task();
+  stop();
 
   return (pauses: DurationHistogram): Timing => ({
     format: "catalpa-result",

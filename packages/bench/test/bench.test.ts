@@ -30,9 +30,9 @@ it("measures a program's pauses, phases and tasks", () => {
     onCollection: (listener) => listeners.add(listener) && (() => listeners.clear()),
   };
   const timer = new PhaseTimer();
-  const program = (task) => {
+  const program = (tasks) => {
     for (const youngMs of [1, 3]) {
-      task();
+      tasks.start();
       clock.ms += 10;
       timer.start();
       clock.ms += youngMs;

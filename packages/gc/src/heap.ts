@@ -1,5 +1,15 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import { KiB, show } from "@catalpa/pages";
+import {
+  type Cell,
+  type Handle,
+  type Input,
+  type Scope,
+  type Store,
+  type Type,
+  type Value,
+  valuesOn,
+} from "@catalpa/values";
 import { type CollectionListener, Collector } from "./collector.js";
 import { HeapStateError } from "./errors.js";
 import type { HeapOptions } from "./layers.js";
@@ -74,6 +84,33 @@ export class Heap implements Mutator {
     this.#open.refill(type);
   }
 
+  /** A store that is used like a `Map`: plain values in, and plain values out. */
+  store<K extends Type, V extends Type>(
+    key: K,
+    value: V,
+    entries?: Iterable<readonly [Input<K>, Input<V>]>,
+  ): Store<K, V> {
+    return valuesOn(this).store(key, value, entries);
+  }
+
+  /** Opens a scope in which values are used in place, for `using` or a later `end()`. It also ends at the first `await`. */
+  scope(): Scope;
+  /** Runs `body` in a scope. A value that it returns passes to the scope around it. */
+  scope<R>(body: (scope: Scope) => R): R;
+  scope<R>(body?: (scope: Scope) => R): Scope | R {
+    return valuesOn(this).scope(body as (scope: Scope) => R);
+  }
+
+  /** A variable that holds one value. */
+  cell<T extends Type>(type: T, initial: Input<T>): Cell<T> {
+    return valuesOn(this).cell(type, initial);
+  }
+
+  /** Keeps a value beyond the end of its scope. */
+  hold<V extends Value>(value: V): Handle<V> {
+    return valuesOn(this).hold(value);
+  }
+
   /** Runs one ordinary collection: it empties the nursery, and releases as much as the RC strategy wants to. */
   collect(): void {
     this.#open.collect("collect");
@@ -94,7 +131,7 @@ export class Heap implements Mutator {
   }
 
   stats(): HeapStats {
-    return this.#open.totals.stats(this.#open.layers);
+    return { ...this.#open.totals.stats(this.#open.layers), forgottenHandles: valuesOn(this).forgottenHandles };
   }
 
   /** Calls `listener` after each pause, until the returned function is called. It must not allocate on this heap. */

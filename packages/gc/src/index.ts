@@ -1,8 +1,8 @@
 export {
   type Engine,
   type Global,
-  type Handle,
-  type Handles,
+  type Handle as RawHandle,
+  type Handles as RawHandles,
   HeapExhaustedError,
   InvalidReferenceError,
   LayoutError,

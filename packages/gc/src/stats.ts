@@ -44,7 +44,10 @@ export interface HeapStats {
   readonly fragmentedBytes: number;
   /** That space as a share of those pages, from 0 to 1. */
   readonly fragmentation: number;
+  /** The handles that are held now. Each store, snapshot, cell and value of a scope has one. */
   readonly handles: number;
+  /** How many stores, snapshots, cells, handles and iterators were never released, and were found by a finalizer. */
+  readonly forgottenHandles: number;
 }
 
 /** The running totals behind {@link HeapStats}. */
@@ -65,7 +68,7 @@ export class Totals {
     this.#maxLiveBytes = Math.max(this.#maxLiveBytes, event.liveBytes);
   }
 
-  stats({ space, roots, queue }: Layers): HeapStats {
+  stats({ space, roots, queue }: Layers): Omit<HeapStats, "forgottenHandles"> {
     const { accounts, pages } = space;
     const youngBytes = space.nursery.allocatedBytes;
     const oldPageBytes = accounts.oldPages * pages.table.pageBytes;

@@ -18,9 +18,11 @@ export function createArena(space: Space = new Space()): Mutator {
     words: space.words,
     stack: roots.stack,
     handles: roots.handles,
+    disposed: false,
     checkRef: space.stress ? (ref: number, what: string): ObjectType => space.checkRef(ref, what) : undefined,
     defineType: (layout: TypeLayout): ObjectType => space.types.define(layout),
     defineGlobal: <T extends Ref | Null>(): Global<T> => roots.globals.define<T>(),
+    collect: (): void => undefined,
     refill(type: ObjectType): void {
       if (space.nursery.refill(space.types.sizeClassOf(type))) return;
       throw new HeapExhaustedError(`The arena is full at ${showBytes(space.pages.maxHeapBytes)}, and never collects.`);

@@ -3,9 +3,8 @@
 // Both forms split each recursion in two functions. V8 never inlines a function into itself, so with one function the
 // program would mostly measure calls.
 
-import { checkInteger } from "@catalpa/pages";
 import { type Mutator, NULL, type Ref, raw } from "@catalpa/values";
-import type { Workload, WorkloadContext } from "./workload.js";
+import { type TwinWorkload, type WorkloadContext, checkSize } from "./workload.js";
 
 const MIN_DEPTH = 4;
 /** At depth 26 the stretch tree alone is 3 GiB. */
@@ -20,11 +19,11 @@ interface Trees<Tree> {
   holding(tree: Tree, body: () => void): void;
 }
 
-function play<Tree>({ build, check, holding }: Trees<Tree>, { size, print }: WorkloadContext): string {
-  const maxDepth = Math.max(MIN_DEPTH + 2, checkInteger("size", size, SIZE.min, SIZE.max));
+function play<Tree>({ build, check, holding }: Trees<Tree>, context: WorkloadContext): string {
+  const maxDepth = Math.max(MIN_DEPTH + 2, checkSize(context, SIZE));
   let sum = 0;
   const report = (what: string, nodes: number): void => {
-    print(`${what}\t check: ${nodes}`);
+    context.print?.(`${what}\t check: ${nodes}`);
     sum += nodes;
   };
   const checkMany = (depth: number, iterations: number): number => {
@@ -88,7 +87,7 @@ function plainTrees(): Trees<PlainTree> {
   return { build, check, holding: (_: PlainTree, body: () => void): void => body() };
 }
 
-export const binaryTrees: Required<Workload> = {
+export const binaryTrees: TwinWorkload = {
   name: "binary-trees",
   description: "Builds and checks many perfect binary trees, beside one that lives long",
   size: SIZE,

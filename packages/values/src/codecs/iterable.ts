@@ -1,0 +1,35 @@
+import { mustBe } from "../errors.js";
+import { Packer } from "./codec.js";
+
+/** Builds a collection from the elements of an iterable. */
+export abstract class IterablePacker extends Packer {
+  /** The index of the present element. */
+  protected index: number = -1;
+  protected element: unknown = undefined;
+  #iterator: Iterator<unknown> | undefined;
+
+  constructor(source: unknown, expected: string) {
+    super();
+    const iterable = source as Iterable<unknown> | null;
+    if (typeof iterable !== "object" || typeof iterable?.[Symbol.iterator] !== "function")
+      throw mustBe(expected, source);
+    this.isVolatile = !(Array.isArray(source) || source instanceof Map || source instanceof Set);
+    this.#iterator = iterable[Symbol.iterator]();
+  }
+
+  protected nextElement(): boolean {
+    const iterator = this.#iterator as Iterator<unknown>;
+    // An iterator that throws or ends is not told to return.
+    this.#iterator = undefined;
+    const step = iterator.next();
+    if (step.done) return false;
+    this.#iterator = iterator;
+    this.element = step.value;
+    this.index++;
+    return true;
+  }
+
+  override abandon(): void {
+    this.#iterator?.return?.();
+  }
+}

@@ -1,0 +1,115 @@
+import type { Ref } from "@catalpa/alloc";
+import { mustBe } from "../errors.js";
+import type { Runtime } from "../lifetimes/runtime.js";
+import { JsonObject } from "../views/json.js";
+import { List } from "../views/list.js";
+import { Text } from "../views/ropes.js";
+import { codecOf, refOf } from "../views/value.js";
+import { type Packing, pack } from "../walks/pack.js";
+import { type Codec, CompositeCodec, type Item, type Packer, type Parts } from "./codec.js";
+import { ListCodec, ListPacker } from "./lists.js";
+import { isOrdinaryObject, labelOf, setOwn } from "./plain.js";
+import { Tuple } from "./tuple.js";
+
+/** A JSON value is a tuple with one of these tags. An array holds a list, and an object a list of keys and one of values. */
+enum Kind {
+  Null,
+  False,
+  True,
+  Number,
+  String,
+  Array,
+  Object,
+}
+
+/** Objects with up to this many keys share their list of keys with the like objects of the same input. */
+const MAX_SHARED_KEYS = 64;
+
+function isJsonObject(input: unknown): input is Record<string, unknown> {
+  if (!isOrdinaryObject(input)) return false;
+  const prototype: unknown = Object.getPrototypeOf(input);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export class JsonCodec extends CompositeCodec {
+  readonly keys: ListCodec;
+  readonly values: ListCodec;
+  readonly object: Tuple;
+  readonly #tuples: readonly Tuple[];
+
+  constructor(runtime: Runtime, number: Codec, string: Codec) {
+    super(runtime, "json");
+    this.keys = ListCodec.of(string);
+    this.values = ListCodec.of(this);
+    const fields = [[], [], [], [number], [string], [this.values], [this.keys, this.values]];
+    this.#tuples = fields.map((codecs, kind) => new Tuple(this.memory, "Json", codecs, kind));
+    this.object = this.#tuples[Kind.Object];
+  }
+
+  pack(input: unknown, packing: Packing): Item | Packer {
+    if (input === null) return this.#create(Kind.Null);
+    if (typeof input === "boolean") return this.#create(input ? Kind.True : Kind.False);
+    // `JSON.parse("1e999")` is infinite, but no JSON is NaN.
+    if (typeof input === "number" && !Number.isNaN(input)) return this.#create(Kind.Number, input);
+    if (typeof input === "string") return this.#create(Kind.String, this.runtime.rope.from(input));
+    if (input instanceof Text) return this.#create(Kind.String, refOf(input));
+    if (input instanceof List && codecOf(input) === this.values) return this.#create(Kind.Array, refOf(input));
+    if (Array.isArray(input) || input instanceof List) {
+      return new JsonPacker(this.values, input, undefined, (values) => this.#create(Kind.Array, values));
+    }
+    if (!isJsonObject(input)) throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);
+    const keys = Object.keys(input);
+    const values = keys.map((key) => input[key]);
+    return new JsonPacker(this.values, values, keys, (list) => this.#createObject(keys, list, packing));
+  }
+
+  parts(ref: Ref): Parts {
+    return this.#tuples[this.memory.tagOf(ref)].parts(ref);
+  }
+
+  assemble(kind: Kind, parts: unknown[]): unknown {
+    if (kind <= Kind.True) return kind === Kind.Null ? null : kind === Kind.True;
+    if (kind !== Kind.Object) return parts[0];
+    const [keys, values] = parts as [string[], unknown[]];
+    const plain = {};
+    keys.forEach((key, i) => setOwn(plain, key, values[i]));
+    return plain;
+  }
+
+  view(item: Item): unknown {
+    const kind: Kind = this.memory.tagOf(item as Ref);
+    if (kind === Kind.Object) return new JsonObject(this, item as Ref);
+    return kind <= Kind.True ? this.assemble(kind, []) : this.#tuples[kind].view(item as Ref, 0);
+  }
+
+  #create(kind: Kind, item?: Item): Ref {
+    const tuple = this.#tuples[kind];
+    return this.memory.stack.frame(() => tuple.create(item === undefined ? [] : [tuple.codecs[0].keep(item)]));
+  }
+
+  #createObject(keys: string[], values: Ref, packing: Packing): Ref {
+    this.memory.keep(values);
+    const packKeys = (): Ref => pack(this.keys, keys, "key") as Ref;
+    const list = keys.length <= MAX_SHARED_KEYS ? packing.shared(JSON.stringify(keys), packKeys) : packKeys();
+    return this.object.create([this.memory.keep(list), values]);
+  }
+}
+
+class JsonPacker extends ListPacker {
+  readonly #keys: readonly string[] | undefined;
+  readonly #wrap: (values: Ref) => Ref;
+
+  constructor(list: ListCodec, values: unknown, keys: readonly string[] | undefined, wrap: (values: Ref) => Ref) {
+    super(list, values);
+    this.#keys = keys;
+    this.#wrap = wrap;
+  }
+
+  override finish(): Ref {
+    return this.#wrap(super.finish());
+  }
+
+  override label(): string {
+    return this.#keys ? labelOf(this.#keys[this.index]) : super.label();
+  }
+}

@@ -1,0 +1,22 @@
+// Plain objects whose keys are the user's text.
+
+import { show } from "@catalpa/pages";
+
+/** Sets an own property. Assignment would set the prototype for `__proto__`. */
+export function setOwn(object: Record<string, unknown>, key: string, value: unknown): void {
+  if (key !== "__proto__") object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** A key as a step of a path. */
+export function labelOf(key: string): string {
+  return /^[A-Za-z_$][\w$]{0,59}$/.test(key) ? `.${key}` : `[${show(key)}]`;
+}
+
+/** Whether a value is an object, and not an array, a `Map`, a `Date`, a promise or the like. */
+export function isOrdinaryObject(input: unknown): input is Record<string, unknown> {
+  if (typeof input !== "object" || input === null) return false;
+  return (
+    Object.getPrototypeOf(input) === Object.prototype || Object.prototype.toString.call(input) === "[object Object]"
+  );
+}

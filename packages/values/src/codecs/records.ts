@@ -1,0 +1,166 @@
+import type { Ref } from "@catalpa/alloc";
+import { show } from "@catalpa/pages";
+import { Mismatch, mustBe } from "../errors.js";
+import type { Runtime } from "../lifetimes/runtime.js";
+import { type RecordViewClass, recordViewClass } from "../views/record.js";
+import { Value } from "../views/value.js";
+import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "./codec.js";
+import { isOrdinaryObject, labelOf, setOwn } from "./plain.js";
+import { Tuple } from "./tuple.js";
+
+/** One variant of a union, or a record, which is a union of one variant with no tag. */
+export interface VariantDeclaration {
+  readonly name: string;
+  readonly fields: readonly (readonly [name: string, codec: Codec])[];
+  readonly invariant: ((value: never) => unknown) | undefined;
+}
+
+/** A variant on one heap. Its number is in its objects' type, and takes no room in them. */
+export class Variant {
+  readonly name: string;
+  readonly fieldNames: readonly string[];
+  readonly tuple: Tuple;
+  readonly View: RecordViewClass;
+  readonly #invariant: VariantDeclaration["invariant"];
+  /** By field: whether every object inherits something of that name, such as `constructor`. */
+  readonly #isInherited: readonly boolean[];
+
+  constructor(
+    readonly owner: RecordCodec,
+    { name, fields, invariant }: VariantDeclaration,
+    tag: number,
+  ) {
+    this.name = name;
+    this.fieldNames = fields.map(([fieldName]) => fieldName);
+    this.tuple = new Tuple(
+      owner.memory,
+      "Record",
+      fields.map(([, codec]) => codec),
+      tag,
+    );
+    this.#invariant = invariant;
+    this.#isInherited = this.fieldNames.map((fieldName) => fieldName in Object.prototype);
+    this.View = recordViewClass(this);
+  }
+
+  fieldOf(input: Record<string, unknown>, field: number): unknown {
+    const name = this.fieldNames[field];
+    return this.#isInherited[field] && !Object.hasOwn(input, name) ? undefined : input[name];
+  }
+
+  /** Refuses a field that would otherwise be lost. */
+  checkKeys(input: object): void {
+    const { fieldNames } = this;
+    let position = 0;
+    for (const key in input) {
+      if (key === fieldNames[position]) position++;
+      else if (key !== this.owner.tagKey && !fieldNames.includes(key) && Object.hasOwn(input, key)) {
+        throw new Mismatch(`has the unknown field ${show(key)}. Its fields are: ${fieldNames.map(show).join(", ")}`);
+      }
+    }
+  }
+
+  checkInvariant(ref: Ref): void {
+    const invariant = this.#invariant;
+    if (!invariant) return;
+    const { owner } = this;
+    owner.memory.keep(ref);
+    const verdict = owner.runtime.scopes.run(() => invariant(owner.view(ref) as never));
+    if (verdict !== true)
+      throw new Mismatch(`breaks its invariant${typeof verdict === "string" ? `: ${verdict}` : ""}`);
+  }
+
+  assemble(parts: readonly unknown[]): Record<string, unknown> {
+    const { fieldNames, owner } = this;
+    const plain = {};
+    if (owner.tagKey !== undefined) setOwn(plain, owner.tagKey, this.name);
+    for (let i = 0; i < parts.length; i++) if (parts[i] !== undefined) setOwn(plain, fieldNames[i], parts[i]);
+    return plain;
+  }
+}
+
+/** Records and tagged unions. */
+export class RecordCodec extends CompositeCodec {
+  readonly #declare: () => VariantDeclaration[];
+  #variants: readonly Variant[] | undefined;
+
+  /** @param declare Called at the first use, when a type that refers to itself has its codec. */
+  constructor(
+    runtime: Runtime,
+    readonly tagKey: string | undefined,
+    declare: () => VariantDeclaration[],
+  ) {
+    super(runtime, tagKey === undefined ? "record" : "union");
+    this.#declare = declare;
+  }
+
+  get variants(): readonly Variant[] {
+    return (this.#variants ??= this.#declare().map((declaration, tag) => new Variant(this, declaration, tag)));
+  }
+
+  pack(input: unknown): Packer {
+    if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
+    if (!isOrdinaryObject(input)) throw mustBe("an object", input);
+    const variant = this.tagKey === undefined ? this.variants[0] : this.#variantNamed(input[this.tagKey]);
+    variant.checkKeys(input);
+    return new RecordPacker(variant, input);
+  }
+
+  parts(ref: Ref): Parts {
+    return this.#variantOf(ref).tuple.parts(ref);
+  }
+
+  assemble(tag: number, parts: unknown[]): unknown {
+    return this.variants[tag].assemble(parts);
+  }
+
+  view(item: Item): unknown {
+    return new (this.#variantOf(item as Ref).View)(this, item as Ref);
+  }
+
+  #variantOf(ref: Ref): Variant {
+    return this.variants[this.memory.tagOf(ref)];
+  }
+
+  #variantNamed(name: unknown): Variant {
+    const variant = this.variants.find((candidate) => candidate.name === name);
+    if (variant) return variant;
+    const names = this.variants.map((candidate) => show(candidate.name)).join(" or ");
+    throw new Mismatch(`must be ${names}, but is ${show(name)}`, labelOf(this.tagKey as string));
+  }
+}
+
+class RecordPacker extends Packer {
+  readonly #variant: Variant;
+  readonly #source: Record<string, unknown>;
+  readonly #items: Item[] = [];
+
+  constructor(variant: Variant, source: Record<string, unknown>) {
+    super();
+    this.#variant = variant;
+    this.#source = source;
+  }
+
+  next(): boolean {
+    const field = this.#items.length;
+    if (field === this.#variant.fieldNames.length) return false;
+    this.codec = this.#variant.tuple.codecs[field];
+    this.input = this.#variant.fieldOf(this.#source, field);
+    return true;
+  }
+
+  accept(item: Item): void {
+    this.#items.push(this.codec.keep(item));
+  }
+
+  finish(): Ref {
+    const ref = this.#variant.tuple.create(this.#items, this.base);
+    this.#variant.checkInvariant(ref);
+    return ref;
+  }
+
+  label(): string {
+    const name = this.#variant.fieldNames[this.#items.length];
+    return name === undefined ? "" : labelOf(name);
+  }
+}

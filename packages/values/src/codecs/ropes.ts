@@ -1,0 +1,87 @@
+import type { Ref } from "@catalpa/alloc";
+import { mustBe } from "../errors.js";
+import type { Runtime } from "../lifetimes/runtime.js";
+import type { Rope } from "../trees/rope.js";
+import { Bytes, Text } from "../views/ropes.js";
+import { refOf } from "../views/value.js";
+import { type Item, LeafCodec } from "./codec.js";
+
+const UNITS_PER_WEIGHT = 16;
+const PROBE_STEP_BYTES = 4096;
+
+export abstract class RopeCodec extends LeafCodec {
+  readonly rope: Rope;
+
+  constructor(runtime: Runtime, name: string) {
+    super(runtime, name);
+    this.rope = runtime.rope;
+  }
+
+  hash(item: Item): number {
+    return this.rope.hash(item as Ref | string);
+  }
+
+  compare(a: Item, b: Item): number {
+    return this.rope.compare(a as Ref | string, b as Ref);
+  }
+
+  rank(item: Item): number {
+    return this.rope.rank(item as Ref | string);
+  }
+
+  weigh(item: Item): number {
+    return 1 + Math.floor(this.rope.lengthOf(item as Ref) / UNITS_PER_WEIGHT);
+  }
+}
+
+/** `text` and `string`, which differ only in how a scope sees them. */
+export class TextCodec extends RopeCodec {
+  pack(input: unknown): Item {
+    return typeof input === "string" ? this.rope.from(input) : this.probe(input);
+  }
+
+  probe(input: unknown): Item {
+    if (typeof input === "string") return input;
+    if (input instanceof Text) return refOf(input, this.runtime);
+    throw mustBe("a string", input);
+  }
+
+  unpack(item: Item): string {
+    return this.rope.toText(item as Ref, 0, this.rope.lengthOf(item as Ref));
+  }
+
+  view(item: Item): unknown {
+    return this.name === "string" ? this.unpack(item) : new Text(this, item as Ref);
+  }
+}
+
+/** True of a `Buffer` too, and of an array from another realm, which `instanceof` would refuse. */
+function isUint8Array(input: unknown): input is Uint8Array {
+  return ArrayBuffer.isView(input) && (input as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}
+
+export class BytesCodec extends RopeCodec {
+  pack(input: unknown): Item {
+    if (!isUint8Array(input)) return this.probe(input);
+    // A subclass may override what it likes, and no code of the user's may run while a chunk is half written.
+    return this.rope.from(input.length === 0 ? "" : new Uint8Array(input.buffer, input.byteOffset, input.length));
+  }
+
+  probe(input: unknown): Item {
+    if (input instanceof Bytes) return refOf(input, this.runtime);
+    if (!isUint8Array(input)) throw mustBe("a Uint8Array", input);
+    let units = "";
+    for (let i = 0; i < input.length; i += PROBE_STEP_BYTES) {
+      units += String.fromCharCode(...input.subarray(i, i + PROBE_STEP_BYTES));
+    }
+    return units;
+  }
+
+  unpack(item: Item): Uint8Array {
+    return this.rope.toBytes(item as Ref, 0, this.rope.lengthOf(item as Ref));
+  }
+
+  view(item: Item): unknown {
+    return new Bytes(this, item as Ref);
+  }
+}

@@ -1,0 +1,73 @@
+import type { ObjectType, Ref } from "@catalpa/alloc";
+import { type Memory, fieldsOf } from "../memory.js";
+import type { Codec, Item, Parts } from "./codec.js";
+
+/** An object with a field for each of some codecs: a record, an entry, or a box around one value. */
+export class Tuple {
+  readonly #memory: Memory;
+  readonly #type: ObjectType;
+  /** Where each field lies. References come first, as the object layout requires. */
+  readonly #offsets: readonly number[];
+
+  constructor(
+    memory: Memory,
+    name: string,
+    readonly codecs: readonly Codec[],
+    readonly tag: number = 0,
+  ) {
+    const refs = codecs.filter((codec) => codec.words === 0).length;
+    let nextRef = 0;
+    let words = 0;
+    this.#offsets = codecs.map((codec) =>
+      codec.words === 0 ? nextRef++ : refs + (words += codec.words) - codec.words,
+    );
+    this.#memory = memory;
+    this.#type = memory.define({ name, refs, words, count: 0, tag });
+  }
+
+  /** A new tuple. The references among `items` are pinned, or with `base` they are on the stack from there instead. */
+  create(items: readonly Item[], base: number = -1): Ref {
+    const { codecs } = this;
+    const ref = this.#memory.allocate(this.#type);
+    for (let i = 0; i < codecs.length; i++) {
+      const offset = this.#offsets[i];
+      const item = base >= 0 && offset < this.#type.refs ? this.#memory.stack.get(base + offset) : items[i];
+      codecs[i].write(fieldsOf(ref) + offset, item);
+    }
+    return ref;
+  }
+
+  get(ref: Ref, field: number): Item {
+    return this.codecs[field].read(fieldsOf(ref) + this.#offsets[field]);
+  }
+
+  view(ref: Ref, field: number): unknown {
+    return this.codecs[field].view(this.get(ref, field));
+  }
+
+  parts(ref: Ref): Parts {
+    return new TupleParts(this, ref);
+  }
+}
+
+class TupleParts implements Parts {
+  readonly tag: number;
+  codec!: Codec;
+  item: Item = 0;
+  readonly #tuple: Tuple;
+  readonly #ref: Ref;
+  #field: number = 0;
+
+  constructor(tuple: Tuple, ref: Ref) {
+    this.tag = tuple.tag;
+    this.#tuple = tuple;
+    this.#ref = ref;
+  }
+
+  next(): boolean {
+    if (this.#field === this.#tuple.codecs.length) return false;
+    this.codec = this.#tuple.codecs[this.#field];
+    this.item = this.#tuple.get(this.#ref, this.#field++);
+    return true;
+  }
+}

@@ -1,0 +1,50 @@
+import { show } from "@catalpa/pages";
+
+/** A value does not fit its type, or breaks its invariant. Nothing has changed. */
+export class ValueError extends TypeError {
+  override readonly name: string = "ValueError";
+
+  /** @param path Where the fault is, such as `value.lines[2].price`. The middle of a very long path is left out. */
+  constructor(
+    readonly path: string,
+    problem: string,
+  ) {
+    super(`${path} ${problem}.`);
+  }
+}
+
+/** What a codec throws. The walk that called it knows the path, and makes a {@link ValueError} of it. */
+export class Mismatch extends Error {
+  /** @param step What the path lacks, where the fault is in a part that is not packed on its own. */
+  constructor(
+    problem: string,
+    readonly step: string = "",
+  ) {
+    super(problem);
+  }
+}
+
+export function mustBe(expected: string, input: unknown): Mismatch {
+  return new Mismatch(`must be ${expected}, but is ${show(input)}`);
+}
+
+const ADVICE = {
+  "no-scope": "A value can be used only in a scope. Do this inside heap.scope(() => …), or work with plain values.",
+  "scope-ended":
+    "This value's scope has ended. To keep a value, put it in a cell or call heap.hold(value) before its scope ends.",
+  "scope-awaited":
+    "This value's scope ended at an await, or when its task finished. " +
+    "Call heap.hold(value) before the await, and get the value from the handle in a new scope after it.",
+  released: "This store, snapshot, cell or handle has been released. Release it once, after its last use.",
+  "other-heap": "This value belongs to another heap. Copy it with toPlain(value).",
+  disposed: "The heap has been disposed of, and all its values with it. Copy what you need with toPlain first.",
+};
+
+/** Something was used outside its lifetime or its heap. Nothing has changed. */
+export class LifetimeError extends Error {
+  override readonly name: string = "LifetimeError";
+
+  constructor(readonly code: keyof typeof ADVICE) {
+    super(ADVICE[code]);
+  }
+}

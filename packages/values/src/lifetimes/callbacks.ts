@@ -1,0 +1,16 @@
+import { show } from "@catalpa/pages";
+
+export function checkFunction(callback: unknown, what: string): void {
+  if (typeof callback !== "function") throw new TypeError(`${what} takes a function, but got ${show(callback)}.`);
+}
+
+/** Calls a function whose effects are to apply at once, and so refuses one that is async. */
+export function callNow<A, R>(what: string, callback: (argument: A) => R, argument: A): R {
+  checkFunction(callback, what);
+  const isAsync = (callback as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction";
+  const result = isAsync ? undefined : callback(argument);
+  if (!isAsync && !(result instanceof Promise)) return result as R;
+  throw new TypeError(
+    `${what} cannot wait for a promise. Await what it needs first, and give it a synchronous function.`,
+  );
+}

@@ -1,0 +1,46 @@
+import type { Handle, Null, Ref } from "@catalpa/alloc";
+import { LifetimeError } from "../errors.js";
+import type { Runtime } from "./runtime.js";
+
+/**
+ * The one owner of a raw handle, which is what a store, snapshot, cell or handle keeps. Raw handles are reused, so this
+ * is where use after release is caught.
+ */
+export class Hold<T extends Ref | Null = Ref | Null> {
+  #handle: Handle<T> | undefined;
+
+  /** It may collect. */
+  constructor(
+    readonly runtime: Runtime,
+    ref: T,
+  ) {
+    runtime.checkOpen();
+    this.#handle = runtime.handles.create(ref);
+    runtime.finalizers.register(this, this.#handle, this);
+  }
+
+  get isReleased(): boolean {
+    return this.#handle === undefined;
+  }
+
+  get(): T {
+    return this.runtime.handles.get(this.check());
+  }
+
+  set(ref: T): void {
+    this.runtime.handles.set(this.check(), ref);
+  }
+
+  release(): void {
+    if (this.#handle === undefined) throw new LifetimeError("released");
+    this.runtime.release(this.#handle);
+    this.#handle = undefined;
+    this.runtime.finalizers.unregister(this);
+  }
+
+  check(): Handle<T> {
+    this.runtime.checkOpen();
+    if (this.#handle === undefined) throw new LifetimeError("released");
+    return this.#handle;
+  }
+}

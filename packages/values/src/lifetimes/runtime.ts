@@ -1,0 +1,68 @@
+import type { Handle, Handles, Mutator } from "@catalpa/alloc";
+import { show } from "@catalpa/pages";
+import type { Codec } from "../codecs/codec.js";
+import { LifetimeError } from "../errors.js";
+import { Memory } from "../memory.js";
+import { KeyTree } from "../trees/key-tree.js";
+import { Rope } from "../trees/rope.js";
+import { Ballast } from "./ballast.js";
+import { Declaration } from "../types/declaration.js";
+import { ScopeStack } from "./scope-stack.js";
+
+/** All the state that typed values keep for one heap. */
+export class Runtime {
+  readonly memory: Memory;
+  readonly handles: Handles;
+  readonly rope: Rope;
+  readonly keyTree: KeyTree;
+  readonly ballast: Ballast;
+  readonly scopes: ScopeStack = new ScopeStack(this);
+  /** Releases the handle of an owner that V8 has collected. */
+  readonly finalizers: FinalizationRegistry<Handle>;
+  forgottenHandles: number = 0;
+  nextCodecId: number = 0;
+  readonly #heap: Mutator;
+  readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
+
+  constructor(heap: Mutator) {
+    this.#heap = heap;
+    this.checkOpen();
+    this.memory = new Memory(heap);
+    this.handles = heap.handles;
+    this.rope = new Rope(this.memory);
+    this.keyTree = new KeyTree(this.memory);
+    this.ballast = new Ballast(this);
+    this.finalizers = new FinalizationRegistry((handle: Handle): void => {
+      this.forgottenHandles++;
+      this.release(handle);
+    });
+  }
+
+  get isDisposed(): boolean {
+    return this.#heap.disposed;
+  }
+
+  checkOpen(): void {
+    if (this.#heap.disposed) throw new LifetimeError("disposed");
+  }
+
+  codecFor(type: unknown): Codec {
+    if (!(type instanceof Declaration))
+      throw new TypeError(`Expected a type, such as i32 or record({…}), but got ${show(type)}.`);
+    this.checkOpen();
+    let codec = this.#codecs.get(type);
+    if (!codec) this.#codecs.set(type, (codec = Declaration.bind(type, this)));
+    return codec;
+  }
+
+  /** Runs an operation that pins objects, and unpins them however it ends. */
+  operate<T>(operation: () => T): T {
+    this.checkOpen();
+    return this.memory.stack.frame(operation);
+  }
+
+  /** Releases a handle, unless the whole heap has gone. */
+  release(handle: Handle): void {
+    if (!this.#heap.disposed) this.handles.release(handle);
+  }
+}

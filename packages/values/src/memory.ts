@@ -1,0 +1,104 @@
+import {
+  MAX_TYPES,
+  type Mutator,
+  type Null,
+  type ObjectType,
+  type Ref,
+  type ShadowStack,
+  allocate,
+} from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
+
+/** What an object's type says about it besides its layout, so that the object need not. */
+export interface Shape {
+  readonly name: string;
+  readonly refs: number;
+  readonly words: number;
+  /** How many elements or children it has. */
+  readonly count: number;
+  /** Which variant it is, or which level of a tree. */
+  readonly tag: number;
+}
+
+/** Allocates a node with room for `count` elements. The caller writes all its fields before the next allocation. */
+export type NodeAllocator = (count: number) => Ref;
+
+/**
+ * A heap, as the collections use it.
+ *
+ * They all follow one rule: a reference that is needed after an allocation is pinned with `keep`, or is read again from
+ * a pinned parent. A function pins its own arguments, and returns a reference that its caller must pin. The operation
+ * that the user called unwinds the stack at its end.
+ */
+export class Memory {
+  readonly words: Int32Array;
+  readonly view: DataView;
+  readonly stack: ShadowStack;
+  readonly #heap: Mutator;
+  readonly #types: Map<string, ObjectType> = new Map();
+  /** By type number. */
+  readonly #counts: Uint16Array = new Uint16Array(MAX_TYPES + 1);
+  readonly #tags: Uint16Array = new Uint16Array(MAX_TYPES + 1);
+
+  constructor(heap: Mutator) {
+    this.#heap = heap;
+    this.words = heap.words;
+    this.view = new DataView(heap.words.buffer);
+    this.stack = heap.stack;
+  }
+
+  /** The heap's type for a shape. Equal shapes share one, so declaring many value types does not use them up. */
+  define({ name, refs, words, count, tag }: Shape): ObjectType {
+    const key = `${refs} ${words} ${count} ${tag} ${name}`;
+    let type = this.#types.get(key);
+    if (type) return type;
+    type = this.#heap.defineType({ name, refs, words });
+    this.#counts[type.header >>> Header.TypeShift] = count;
+    this.#tags[type.header >>> Header.TypeShift] = tag;
+    this.#types.set(key, type);
+    return type;
+  }
+
+  /** Nodes that differ only in their count. Each count gets its type when it is first asked for. */
+  nodes(name: string, tag: number, layout: (count: number) => [refs: number, words: number]): NodeAllocator {
+    const types: ObjectType[] = [];
+    const defineFor = (count: number): ObjectType => {
+      const [refs, words] = layout(count);
+      return (types[count] = this.define({ name: `${name}(${count})`, refs, words, count, tag }));
+    };
+    return (count: number): Ref => allocate(this.#heap, types[count] ?? defineFor(count));
+  }
+
+  allocate(type: ObjectType): Ref {
+    return allocate(this.#heap, type);
+  }
+
+  countOf(ref: Ref): number {
+    return this.#counts[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
+  tagOf(ref: Ref): number {
+    return this.#tags[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
+  childOf(ref: Ref, index: number): Ref {
+    return this.words[fieldsOf(ref) + index] as Ref;
+  }
+
+  /** Pins an object until the stack is unwound. */
+  keep<T extends Ref | Null>(ref: T): T {
+    this.stack.push(ref);
+    return ref;
+  }
+
+  /** For a few words a loop is faster than `copyWithin`. */
+  copy(to: number, from: number, count: number): void {
+    const { words } = this;
+    for (let i = 0; i < count; i++) words[(to + i) | 0] = words[(from + i) | 0];
+  }
+}
+
+/** The index in `words` of an object's first field. */
+export function fieldsOf(ref: Ref): number {
+  return (ref >>> 2) + Header.Words;
+}

@@ -1,0 +1,83 @@
+import type { Ref } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
+import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
+import type { Leaves, Piece } from "./rrb-nodes.js";
+
+/** A chunk's tag is log2 of the bytes in one of its units. */
+const NARROW = 0;
+const WIDE = 1;
+const MAX_NARROW_UNIT = 0xff;
+
+/**
+ * The leaves of texts and bytes. A chunk holds bytes, or UTF-16 code units if one of them is above 255, so every string
+ * round-trips. The rest of its last word is zero.
+ */
+export class Chunks implements Leaves {
+  /** With its header, a full chunk fills a slot of 256 bytes, or nearly one of 512. */
+  readonly capacity: number = 252;
+  readonly #memory: Memory;
+  readonly #bytes: Uint8Array;
+  readonly #units: Uint16Array;
+  readonly #allocators: readonly NodeAllocator[];
+
+  constructor(memory: Memory) {
+    this.#memory = memory;
+    this.#bytes = new Uint8Array(memory.words.buffer);
+    this.#units = new Uint16Array(memory.words.buffer);
+    this.#allocators = [
+      memory.nodes("Chunk", NARROW, (count) => [0, Math.ceil(count / 4)]),
+      memory.nodes("WideChunk", WIDE, (count) => [0, Math.ceil(count / 2)]),
+    ];
+  }
+
+  /** The array that holds a chunk's units. They start at `startOf(chunk)`. */
+  arrayOf(chunk: Ref): Uint8Array | Uint16Array {
+    return this.#memory.tagOf(chunk) === WIDE ? this.#units : this.#bytes;
+  }
+
+  startOf(chunk: Ref): number {
+    return (chunk + Header.Bytes) >>> this.#memory.tagOf(chunk);
+  }
+
+  fromString(string: string, from: number, to: number): Ref {
+    let bits = 0;
+    for (let i = from; i < to; i++) bits |= string.charCodeAt(i);
+    const chunk = this.#allocate(bits > MAX_NARROW_UNIT ? WIDE : NARROW, to - from);
+    const array = this.arrayOf(chunk);
+    for (let i = from, at = this.startOf(chunk); i < to; i++) array[at++] = string.charCodeAt(i);
+    return chunk;
+  }
+
+  fromBytes(bytes: Uint8Array, from: number, to: number): Ref {
+    const chunk = this.#allocate(NARROW, to - from);
+    this.#bytes.set(new Uint8Array(bytes.buffer, bytes.byteOffset + from, to - from), this.startOf(chunk));
+    return chunk;
+  }
+
+  toText(chunk: Ref, from: number, to: number): string {
+    const array = this.arrayOf(chunk);
+    const start = this.startOf(chunk) + from;
+    const units = new Array<number>(to - from);
+    for (let i = 0; i < units.length; i++) units[i] = array[start + i];
+    return String.fromCharCode(...units);
+  }
+
+  gather(pieces: readonly Piece[], count: number): Ref {
+    const chunk = this.#allocate(pieces.some(({ node }) => this.#memory.tagOf(node) === WIDE) ? WIDE : NARROW, count);
+    const array = this.arrayOf(chunk);
+    let at = this.startOf(chunk);
+    for (const { node, from, to } of pieces) {
+      const start = this.startOf(node);
+      if (this.arrayOf(node) === array) array.copyWithin(at, start + from, start + to);
+      else for (let i = from; i < to; i++) array[at + i - from] = this.#bytes[start + i];
+      at += to - from;
+    }
+    return chunk;
+  }
+
+  #allocate(tag: number, count: number): Ref {
+    const chunk = this.#allocators[tag](count);
+    if (count > 0) this.#memory.words[fieldsOf(chunk) + (((count << tag) - 1) >>> 2)] = 0;
+    return chunk;
+  }
+}

@@ -1,0 +1,20 @@
+import { isIntegerIn, show } from "@catalpa/pages";
+
+export function checkIndex(what: string, index: number, max: number): number {
+  if (isIntegerIn(index, 0, max)) return index;
+  const range = max < 0 ? "cannot be given for what is empty" : `must be a whole number from 0 to ${max}`;
+  throw new RangeError(`The ${what} ${range}, but is ${show(index)}.`);
+}
+
+/** A position as `Array.prototype.slice` takes it: from the end if negative, and never beyond either end. */
+export function clampIndex(what: string, index: number, length: number): number {
+  if (typeof index !== "number" || Math.trunc(index) !== index) {
+    throw new RangeError(`The ${what} must be a whole number, but is ${show(index)}.`);
+  }
+  return index < 0 ? Math.max(0, length + index) : Math.min(length, index);
+}
+
+export function sliceBounds(start: number, end: number, length: number): [from: number, to: number] {
+  const from = clampIndex("start", start, length);
+  return [from, Math.max(from, clampIndex("end", end, length))];
+}

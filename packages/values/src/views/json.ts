@@ -1,0 +1,73 @@
+import type { Ref } from "@catalpa/alloc";
+import type { JsonCodec } from "../codecs/json.js";
+import { setOwn } from "../codecs/plain.js";
+import type { Json, JsonType, JsonView, Type } from "../types/type.js";
+import { probe } from "../walks/pack.js";
+import type { List } from "./list.js";
+import { PRINTED_ITEMS, printAs, take } from "./print.js";
+import { PRINT, type Printer, Value, codecOf, refOf } from "./value.js";
+
+enum ObjectField {
+  Keys = 0,
+  Values = 1,
+}
+
+/** A JSON object, with its keys in their first order. Finding a key takes linear time: use a map for many. */
+export class JsonObject extends Value<{ [key: string]: Json }> implements Iterable<[string, JsonView]> {
+  get size(): number {
+    return this.#codec.keys.tree.lengthOf(this.#list(ObjectField.Keys));
+  }
+
+  has(key: string): boolean {
+    return this.#indexOf(key) >= 0;
+  }
+
+  get(key: string): JsonView | undefined {
+    const index = this.#indexOf(key);
+    const codec = this.#codec;
+    return index < 0 ? undefined : (codec.view(codec.values.get(this.#list(ObjectField.Values), index)) as JsonView);
+  }
+
+  keys(): IterableIterator<string> {
+    return (this.#codec.keys.view(this.#list(ObjectField.Keys)) as List<Type<string, string, string>>)[
+      Symbol.iterator
+    ]();
+  }
+
+  values(): IterableIterator<JsonView> {
+    return (this.#codec.values.view(this.#list(ObjectField.Values)) as List<JsonType>)[Symbol.iterator]();
+  }
+
+  *entries(): IterableIterator<[string, JsonView]> {
+    const values = this.values();
+    for (const key of this.keys()) yield [key, values.next().value as JsonView];
+  }
+
+  [Symbol.iterator](): IterableIterator<[string, JsonView]> {
+    return this.entries();
+  }
+
+  /** @internal */
+  [PRINT](...printer: Printer): string {
+    const first = {};
+    for (const [key, value] of take(this, PRINTED_ITEMS)) setOwn(first, key, value);
+    const more = this.size > PRINTED_ITEMS ? ` ... ${this.size - PRINTED_ITEMS} more keys` : "";
+    return printAs(first, ...printer) + more;
+  }
+
+  get #codec(): JsonCodec {
+    return codecOf(this);
+  }
+
+  #list(field: ObjectField): Ref {
+    return this.#codec.object.get(refOf(this), field) as Ref;
+  }
+
+  #indexOf(key: string): number {
+    const { keys, runtime } = this.#codec;
+    const wanted = probe(keys.element, key, "key") as Ref | string;
+    const parts = keys.parts(this.#list(ObjectField.Keys));
+    for (let index = 0; parts.next(); index++) if (runtime.rope.compare(wanted, parts.item as Ref) === 0) return index;
+    return -1;
+  }
+}

@@ -1,0 +1,74 @@
+import type { Ref } from "@catalpa/alloc";
+import type { Codec, CompositeCodec, Item, LeafCodec, Parts } from "../codecs/codec.js";
+import { HASH_START, mixWord } from "../hashing.js";
+import { HEAVY, Memo } from "./memo.js";
+
+/** How to make one result of a whole value, from the bottom up. `Sum` holds the results of a value's parts so far. */
+interface Folder<Result, Sum> {
+  leaf(codec: LeafCodec, item: Item): Result;
+  start(tag: number): Sum;
+  add(sum: Sum, part: Result): Sum;
+  finish(codec: CompositeCodec, tag: number, sum: Sum): Result;
+}
+
+interface Frame<Sum> {
+  readonly parent: Frame<Sum> | undefined;
+  readonly codec: CompositeCodec;
+  readonly ref: Ref;
+  readonly parts: Parts;
+  readonly workBefore: number;
+  sum: Sum;
+}
+
+/** Walks a value of any depth. It allocates nothing on the heap, so addresses hold still. */
+function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Item): Result {
+  let frame: Frame<Sum> | undefined;
+  let memo: Memo<Item, Result> | undefined;
+  for (let work = 0; ; { codec, item } = frame.parts) {
+    let result = codec.words === 0 ? memo?.get(codec, item) : undefined;
+    if (result !== undefined) {
+      work += HEAVY;
+    } else if (codec.isLeaf) {
+      const weight = codec.weigh(item);
+      work += weight;
+      result = folder.leaf(codec, item);
+      if (weight >= HEAVY) (memo ??= new Memo()).set(codec, item, result);
+    } else {
+      const parts = codec.parts(item as Ref);
+      frame = { parent: frame, codec, ref: item as Ref, parts, workBefore: work++, sum: folder.start(parts.tag) };
+    }
+    if (!frame) return result as Result;
+    if (result !== undefined) frame.sum = folder.add(frame.sum, result);
+
+    while (!frame.parts.next()) {
+      result = folder.finish(frame.codec, frame.parts.tag, frame.sum);
+      if (!frame.parent) return result;
+      if (work - frame.workBefore >= HEAVY) (memo ??= new Memo()).set(frame.codec, frame.ref, result);
+      frame = frame.parent as Frame<Sum>;
+      frame.sum = folder.add(frame.sum, result);
+    }
+  }
+}
+
+const UNPACK: Folder<unknown, unknown[]> = {
+  leaf: (codec, item) => codec.unpack(item),
+  start: () => [],
+  add: (parts, part) => (parts.push(part), parts),
+  finish: (codec, tag, parts) => codec.assemble(tag, parts),
+};
+
+const HASH: Folder<number, number> = {
+  leaf: (codec, item) => codec.hash(item),
+  start: (tag) => mixWord(HASH_START, tag),
+  add: mixWord,
+  finish: (_codec, _tag, hash) => hash,
+};
+
+/** The plain JavaScript value. A large part that is shared on the heap is shared in the result. */
+export function unpack(codec: Codec, item: Item): unknown {
+  return codec.isLeaf ? codec.unpack(item) : fold(UNPACK, codec, item);
+}
+
+export function hashItem(codec: Codec, item: Item): number {
+  return codec.isLeaf ? codec.hash(item) : fold(HASH, codec, item);
+}

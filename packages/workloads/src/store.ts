@@ -1,0 +1,50 @@
+import { type Mutator, type Plain, f64, i32, record, text, valuesOn } from "@catalpa/values";
+import { seededRandom } from "./random.js";
+import { type TwinWorkload, type WorkloadContext, checkSize } from "./workload.js";
+
+const SIZE = { meaning: "entries", default: 2_000_000, min: 1, max: 40_000_000 };
+const TASKS = 30_000;
+const OPERATIONS_PER_TASK = 100;
+
+const Row = record({ id: i32, price: f64, qty: i32, note: text });
+type PlainRow = Plain<typeof Row>;
+
+/** What the program needs of a store or a map. */
+export interface RowStore {
+  get(key: string): PlainRow | undefined;
+  set(key: string, row: PlainRow): unknown;
+}
+
+function row(i: number): PlainRow {
+  return { id: i, price: i * 0.5 + 0.25, qty: i & 255, note: "note-" + i.toString(36) + "-" + (i % 97) };
+}
+
+/** The `store` workload on any implementation, so that others can be compared. */
+export function playStore(rows: RowStore, context: WorkloadContext): string {
+  const size = checkSize(context, SIZE);
+  for (let i = 0; i < size; i++) rows.set("key-" + i, row(i));
+
+  const random = seededRandom(1);
+  let sum = 0;
+  for (let task = 0; task < TASKS; task++) {
+    context.tasks?.start();
+    for (let operation = 0; operation < OPERATIONS_PER_TASK; operation++) {
+      const i = random(size);
+      if (operation % 2 === 1) rows.set("key-" + i, row(i + task));
+      else sum += (rows.get("key-" + i) as PlainRow).qty;
+    }
+  }
+  context.tasks?.stop();
+  return String(sum);
+}
+
+export const store: TwinWorkload = {
+  name: "store",
+  description: "Fills a store with records, then reads and replaces them at random",
+  size: SIZE,
+  run(heap: Mutator, context: WorkloadContext): string {
+    using rows = valuesOn(heap).store(text, Row);
+    return playStore(rows, context);
+  },
+  runPlain: (context: WorkloadContext): string => playStore(new Map(), context),
+};

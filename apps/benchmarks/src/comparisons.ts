@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { type Timing, formatBytes, formatMs } from "@catalpa/bench";
+import { type Result, type Timing, formatBytes, formatMs } from "@catalpa/bench";
 
 /** One run of one program, in a process of its own. */
 export interface Sample extends Timing {
@@ -30,6 +30,8 @@ export interface Comparison {
   readonly catalpa: Contender;
   readonly peers: readonly Peer[];
   readonly metrics: readonly Metric[];
+  /** How often each contender runs, unless `--rounds` says otherwise. */
+  readonly rounds: number;
 }
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
@@ -38,24 +40,76 @@ const TIME: Metric = { name: "time", read: (sample) => sample.processMs, format:
 const RSS: Metric = { name: "peak RSS", read: (sample) => sample.peakRssBytes, format: formatBytes };
 const MEDIAN_PAUSE: Metric = { name: "median pause", read: (sample) => sample.pauseUs.p50 / 1000, format: formatMs };
 const WORST_PAUSE: Metric = { name: "worst pause", read: (sample) => sample.pauseUs.max / 1000, format: formatMs };
+const TASK_P99: Metric = { name: "task p99", read: (sample) => (sample.taskUs?.p99 ?? 0) / 1000, format: formatMs };
+const WORST_TASK: Metric = { name: "worst task", read: (sample) => (sample.taskUs?.max ?? 0) / 1000, format: formatMs };
+const HEAP: Metric = {
+  name: "peak heap",
+  read: (sample) => (sample as Sample & Result).peakHeapBytes,
+  format: formatBytes,
+};
+
+function contender(name: string, collector: string, program: string, size: number): Contender {
+  return { name, command: [CONTENDER, collector, program, String(size)] };
+}
 
 function binaryTrees(depth: number): Comparison {
   return {
     name: "binary-trees",
     title: `binary-trees at depth ${depth}`,
-    catalpa: { name: "Catalpa", command: [CONTENDER, "catalpa", "binary-trees", String(depth)] },
+    catalpa: contender("Catalpa", "catalpa", "binary-trees", depth),
     peers: [
       {
-        name: "V8 objects",
-        command: [CONTENDER, "v8", "binary-trees", String(depth)],
+        ...contender("V8 objects", "v8", "binary-trees", depth),
         targets: { [TIME.name]: 0.5, [RSS.name]: 0.4, [MEDIAN_PAUSE.name]: 0.1, [WORST_PAUSE.name]: 0.4 },
       },
     ],
     metrics: [TIME, RSS, MEDIAN_PAUSE, WORST_PAUSE],
+    rounds: 5,
+  };
+}
+
+function store(entries: number): Comparison {
+  return {
+    name: "store",
+    title: `store with ${entries} entries`,
+    catalpa: contender("Catalpa", "catalpa", "store", entries),
+    peers: [
+      {
+        ...contender("Immutable.js", "immutable", "store", entries),
+        targets: { [TIME.name]: 1, [RSS.name]: 0.3, [TASK_P99.name]: 1, [WORST_TASK.name]: 1 },
+      },
+      { ...contender("Map", "v8", "store", entries), targets: {} },
+    ],
+    metrics: [TIME, RSS, TASK_P99, WORST_TASK],
+    rounds: 3,
+  };
+}
+
+function storeMemory(entries: number): Comparison {
+  return {
+    name: "store-memory",
+    title: "the memory of a store with ten times the entries",
+    catalpa: contender(`${entries} entries`, "catalpa", "fill", entries),
+    peers: [{ ...contender("a tenth", "catalpa", "fill", entries / 10), targets: { [HEAP.name]: 10, [RSS.name]: 10 } }],
+    metrics: [HEAP, RSS],
+    rounds: 1,
+  };
+}
+
+function handles(count: number): Comparison {
+  return {
+    name: "handles",
+    title: "the pauses that follow the making of many handles",
+    catalpa: contender(`${count} handles`, "catalpa", "churn", count),
+    peers: [{ ...contender("none", "catalpa", "churn", 0), targets: {} }],
+    metrics: [MEDIAN_PAUSE],
+    rounds: 9,
   };
 }
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
-  return [binaryTrees(quick ? 14 : 18)];
+  return quick
+    ? [binaryTrees(14), store(10), storeMemory(20_000), handles(1000)]
+    : [binaryTrees(18), store(2_000_000), storeMemory(2_000_000), handles(1_000_000)];
 }

@@ -22,6 +22,7 @@ async function run(): Promise<Timing> {
   }
   const { createHeap } = await import("@catalpa/gc");
   const heap = createHeap({ nurseryBytes: nurseryText ? Number(nurseryText) : undefined });
+  if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);
   return measure(heap, {
     workload: name,
     collector,

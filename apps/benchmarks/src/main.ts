@@ -13,14 +13,14 @@ new Command("npm run bench --")
   .addArgument(
     new Argument("[names...]", "comparisons to run (default: all)").choices(comparisons(true).map(({ name }) => name)),
   )
-  .option("--rounds <n>", "runs of each contender", parseRounds, 5)
+  .option("--rounds <n>", "runs of each contender (default: 1 to 9, by the comparison)", parseRounds)
   .option("--quick", "small sizes, to see that the benchmarks run", false)
-  .action((names: string[], { rounds, quick }: { rounds: number; quick: boolean }) => {
-    console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}; medians of ${rounds} runs`);
+  .action((names: string[], { rounds, quick }: { rounds?: number; quick: boolean }) => {
+    console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
     for (const comparison of comparisons(quick)) {
       if (names.length > 0 && !names.includes(comparison.name)) continue;
-      console.log(`\n${comparison.title}`);
-      console.log(compare(comparison, rounds));
+      console.log(`\n${comparison.title}: medians of ${rounds ?? comparison.rounds} runs`);
+      console.log(compare(comparison, rounds ?? comparison.rounds));
     }
   })
   .parse();

@@ -9,6 +9,8 @@ import type { Slots } from "./slots.js";
 const MIN_RESERVE_FRACTION = 1 / 32;
 const MAX_RESERVE_BYTES = 2 * MiB;
 const RESERVE_PER_SURVIVOR = 1.5;
+/** While there is an idle page, one that is 85% full is passed over: opening it would cost more than filling it. */
+const PREFERRED_BINS = 17;
 const WHOLE_PAGE = 1 << Paging.ReciprocalShift;
 
 /**
@@ -55,7 +57,7 @@ export class EvacuationPages {
     this.#close(cursor);
     this.#accounts.retireEvacuationPage(sizeClass);
 
-    let page = this.#accounts.bins.takeLowest(sizeClass);
+    let page = this.#accounts.bins.takeLowest(sizeClass, this.#pool.idlePages > 0 ? PREFERRED_BINS : undefined);
     if (page !== Paging.None) {
       this.#table.set(page, PageField.State, PageState.Evacuation);
     } else if (this.#pool.idlePages > 0) {

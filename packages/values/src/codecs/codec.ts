@@ -103,6 +103,9 @@ export abstract class CompositeCodec extends BaseCodec {
   abstract parts(ref: Ref): Parts;
   /** The plain value, given its tag and its plain parts. */
   abstract assemble(tag: number, parts: unknown[]): unknown;
+  /** Shortcuts for small values. They give undefined for the rest, a wrong input too. */
+  packFlat?(input: unknown): Ref | undefined;
+  unpackFlat?(ref: Ref): object | undefined;
 }
 
 export type Codec = LeafCodec | CompositeCodec;

@@ -5,6 +5,7 @@ import type { Runtime } from "../lifetimes/runtime.js";
 import { type RecordViewClass, recordViewClass } from "../views/record.js";
 import { Value } from "../views/value.js";
 import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "./codec.js";
+import { type FlatRecord, flatRecord } from "./flat.js";
 import { isOrdinaryObject, labelOf, setOwn } from "./plain.js";
 import { Tuple } from "./tuple.js";
 
@@ -21,6 +22,7 @@ export class Variant {
   readonly fieldNames: readonly string[];
   readonly tuple: Tuple;
   readonly View: RecordViewClass;
+  readonly flat: FlatRecord | undefined;
   readonly #invariant: VariantDeclaration["invariant"];
   /** By field: whether every object inherits something of that name, such as `constructor`. */
   readonly #isInherited: readonly boolean[];
@@ -41,6 +43,7 @@ export class Variant {
     this.#invariant = invariant;
     this.#isInherited = this.fieldNames.map((fieldName) => fieldName in Object.prototype);
     this.View = recordViewClass(this);
+    this.flat = invariant ? undefined : flatRecord(this);
   }
 
   fieldOf(input: Record<string, unknown>, field: number): unknown {
@@ -48,16 +51,15 @@ export class Variant {
     return this.#isInherited[field] && !Object.hasOwn(input, name) ? undefined : input[name];
   }
 
-  /** Refuses a field that would otherwise be lost. */
-  checkKeys(input: object): void {
+  /** A field of the input that would be lost, if it has one. */
+  unknownKeyOf(input: object): string | undefined {
     const { fieldNames } = this;
     let position = 0;
     for (const key in input) {
       if (key === fieldNames[position]) position++;
-      else if (key !== this.owner.tagKey && !fieldNames.includes(key) && Object.hasOwn(input, key)) {
-        throw new Mismatch(`has the unknown field ${show(key)}. Its fields are: ${fieldNames.map(show).join(", ")}`);
-      }
+      else if (key !== this.owner.tagKey && !fieldNames.includes(key) && Object.hasOwn(input, key)) return key;
     }
+    return undefined;
   }
 
   checkInvariant(ref: Ref): void {
@@ -101,9 +103,30 @@ export class RecordCodec extends CompositeCodec {
   pack(input: unknown): Packer {
     if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
-    const variant = this.tagKey === undefined ? this.variants[0] : this.#variantNamed(input[this.tagKey]);
-    variant.checkKeys(input);
-    return new RecordPacker(variant, input);
+    const variant = this.#variantFor(input);
+    if (!variant) {
+      const names = this.variants.map(({ name }) => show(name)).join(" or ");
+      throw new Mismatch(
+        `must be ${names}, but is ${show(input[this.tagKey as string])}`,
+        labelOf(this.tagKey as string),
+      );
+    }
+    const unknown = variant.unknownKeyOf(input);
+    if (unknown === undefined) return new RecordPacker(variant, input);
+    throw new Mismatch(
+      `has the unknown field ${show(unknown)}. Its fields are: ${variant.fieldNames.map(show).join(", ")}`,
+    );
+  }
+
+  override packFlat(input: unknown): Ref | undefined {
+    if (typeof input !== "object" || input === null || Object.getPrototypeOf(input) !== Object.prototype)
+      return undefined;
+    const variant = this.#variantFor(input as Record<string, unknown>);
+    return variant?.flat && variant.unknownKeyOf(input) === undefined ? variant.flat.pack(input) : undefined;
+  }
+
+  override unpackFlat(ref: Ref): object | undefined {
+    return this.#variantOf(ref).flat?.unpack(ref);
   }
 
   parts(ref: Ref): Parts {
@@ -122,11 +145,10 @@ export class RecordCodec extends CompositeCodec {
     return this.variants[this.memory.tagOf(ref)];
   }
 
-  #variantNamed(name: unknown): Variant {
-    const variant = this.variants.find((candidate) => candidate.name === name);
-    if (variant) return variant;
-    const names = this.variants.map((candidate) => show(candidate.name)).join(" or ");
-    throw new Mismatch(`must be ${names}, but is ${show(name)}`, labelOf(this.tagKey as string));
+  #variantFor(input: Record<string, unknown>): Variant | undefined {
+    if (this.tagKey === undefined) return this.variants[0];
+    const name = input[this.tagKey];
+    return this.variants.find((variant) => variant.name === name);
   }
 }
 

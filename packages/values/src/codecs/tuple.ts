@@ -1,11 +1,12 @@
 import type { ObjectType, Ref } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
 import { type Memory, fieldsOf } from "../memory.js";
 import type { Codec, Item, Parts } from "./codec.js";
 
 /** An object with a field for each of some codecs: a record, an entry, or a box around one value. */
 export class Tuple {
   readonly #memory: Memory;
-  readonly #type: ObjectType;
+  readonly type: ObjectType;
   /** Where each field lies. References come first, as the object layout requires. */
   readonly #offsets: readonly number[];
 
@@ -22,19 +23,24 @@ export class Tuple {
       codec.words === 0 ? nextRef++ : refs + (words += codec.words) - codec.words,
     );
     this.#memory = memory;
-    this.#type = memory.define({ name, refs, words, count: 0, tag });
+    this.type = memory.define({ name, refs, words, count: 0, tag });
   }
 
   /** A new tuple. The references among `items` are pinned, or with `base` they are on the stack from there instead. */
   create(items: readonly Item[], base: number = -1): Ref {
     const { codecs } = this;
-    const ref = this.#memory.allocate(this.#type);
+    const ref = this.#memory.allocate(this.type);
     for (let i = 0; i < codecs.length; i++) {
       const offset = this.#offsets[i];
-      const item = base >= 0 && offset < this.#type.refs ? this.#memory.stack.get(base + offset) : items[i];
+      const item = base >= 0 && offset < this.type.refs ? this.#memory.stack.get(base + offset) : items[i];
       codecs[i].write(fieldsOf(ref) + offset, item);
     }
     return ref;
+  }
+
+  /** Where a field lies, counted from the header. */
+  wordOf(field: number): number {
+    return Header.Words + this.#offsets[field];
   }
 
   get(ref: Ref, field: number): Item {

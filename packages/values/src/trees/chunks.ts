@@ -39,12 +39,16 @@ export class Chunks implements Leaves {
     return (chunk + Header.Bytes) >>> this.#memory.tagOf(chunk);
   }
 
+  /** Most strings are narrow, so it writes bytes first, and starts again if one did not fit. */
   fromString(string: string, from: number, to: number): Ref {
+    const bytes = this.#bytes;
+    const count = to - from;
+    let chunk = this.#allocate(NARROW, count);
     let bits = 0;
-    for (let i = from; i < to; i++) bits |= string.charCodeAt(i);
-    const chunk = this.#allocate(bits > MAX_NARROW_UNIT ? WIDE : NARROW, to - from);
-    const array = this.arrayOf(chunk);
-    for (let i = from, at = this.startOf(chunk); i < to; i++) array[at++] = string.charCodeAt(i);
+    for (let i = 0, start = this.startOf(chunk); i < count; i++) bits |= bytes[start + i] = string.charCodeAt(from + i);
+    if (bits <= MAX_NARROW_UNIT) return chunk;
+    chunk = this.#allocate(WIDE, count);
+    for (let i = 0, start = this.startOf(chunk); i < count; i++) this.#units[start + i] = string.charCodeAt(from + i);
     return chunk;
   }
 

@@ -3,7 +3,7 @@ import type { Item } from "../codecs/codec.js";
 import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
 
 /** The most children of a node. */
-export const FANOUT: number = 16;
+export const FANOUT: number = 8;
 const LEAF = 0;
 const BRANCH = 1;
 

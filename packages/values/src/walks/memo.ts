@@ -7,6 +7,21 @@ import type { Codec } from "../codecs/codec.js";
 export const HEAVY: number = 64;
 /** A `Map` holds at most 2^24 entries. */
 const MAX_ENTRIES = 2 ** 23;
+/** A string or an array of bytes is heavy from this length. */
+const LONG_UNITS = 1024;
+const END_UNITS = 32;
+
+export function isLong(input: unknown): boolean {
+  return (typeof input === "string" || ArrayBuffer.isView(input)) && (input as string).length >= LONG_UNITS;
+}
+
+/** V8 hashes a very long string by its length alone, so a string is filed under its ends. */
+export function memoKey(input: unknown): unknown {
+  if (typeof input !== "string") return input;
+  return input.length < LONG_UNITS
+    ? undefined
+    : `${input.length} ${input.slice(0, END_UNITS)}${input.slice(-END_UNITS)}`;
+}
 
 /** What one walk has found out about the parts that it may meet again. */
 export class Memo<Key, Result> {

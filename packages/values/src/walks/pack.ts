@@ -3,14 +3,11 @@ import type { Codec, Item, LeafCodec, Packer } from "../codecs/codec.js";
 import { Mismatch, ValueError } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
 import { Value, codecOf, refOf } from "../views/value.js";
-import { HEAVY, Memo } from "./memo.js";
+import { HEAVY, Memo, isLong, memoKey } from "./memo.js";
 
 /** Beyond this many words, the unfinished parts of a deep input wait in handles, which pin nothing and have no limit. */
 const MAX_STACK_WORDS = 256;
 const MAX_SHARED = 1024;
-/** A string or an array of bytes is heavy from this length. */
-const LONG_UNITS = 1024;
-const END_UNITS = 32;
 /** A long path keeps this many steps at each end. */
 const PATH_END_STEPS = 8;
 
@@ -25,18 +22,6 @@ interface Frame {
   readonly packer: Packer;
   readonly workBefore: number;
   parked: Handle<Ref>[] | undefined;
-}
-
-function isLong(input: unknown): boolean {
-  return (typeof input === "string" || ArrayBuffer.isView(input)) && (input as string).length >= LONG_UNITS;
-}
-
-/** V8 hashes a very long string by its length alone, so a string is filed under its ends. */
-function memoKey(input: unknown): unknown {
-  if (typeof input !== "string") return input;
-  return input.length < LONG_UNITS
-    ? undefined
-    : `${input.length} ${input.slice(0, END_UNITS)}${input.slice(-END_UNITS)}`;
 }
 
 function pathOf(root: string, frames: readonly Frame[]): string {
@@ -134,7 +119,7 @@ export class Packing {
       this.#work += HEAVY;
       return this.#runtime.handles.get(known.handle);
     }
-    const begun = codec.pack(input, this);
+    const begun = (codec.isLeaf ? undefined : codec.packFlat?.(input)) ?? codec.pack(input, this);
     const isHeavy = typeof begun === "number" && isLong(input);
     this.#work += isHeavy ? HEAVY : 1;
     if (isHeavy) this.#remember(codec, input, begun as Ref);
@@ -200,7 +185,8 @@ export class Packing {
 
 /** Puts the user's input on the heap. `root` names it in an error. The caller must pin the result. */
 export function pack(codec: Codec, input: unknown, root: string): Item {
-  return codec.isLeaf ? packLeaf(codec, "pack", input, root) : new Packing(codec.runtime).run(codec, input, root);
+  if (codec.isLeaf) return packLeaf(codec, "pack", input, root);
+  return codec.packFlat?.(input) ?? new Packing(codec.runtime).run(codec, input, root);
 }
 
 /** Like `pack`, for a value that is only to be hashed or compared. */

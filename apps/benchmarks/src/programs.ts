@@ -1,0 +1,40 @@
+// Programs that show how one cost scales. They are no workloads, since they mean nothing without a collector.
+
+import { type Timing, measure } from "@catalpa/bench";
+import { peakRssBytes } from "@catalpa/bench/node";
+import { type Heap, NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/gc";
+
+const LIVE_OBJECTS = 1_000_000;
+const CHURNED_OBJECTS = 200_000_000;
+
+const Cell = raw.record("Cell", [raw.nullable("next", "Cell")]);
+const Row = record({ id: i32, price: f64, note: text });
+
+/** Fills a store with rows that all have one size. */
+function fill(heap: Heap, entries: number): Timing {
+  const program = (): string => {
+    using rows = heap.store(text, Row);
+    for (let id = 0; id < entries; id++) rows.set(`key-${1e8 + id}`, { id, price: id / 2, note: `note-${1e8 + id}` });
+    return String(rows.size === entries);
+  };
+  return measure(heap, { workload: "fill", collector: "catalpa", program, peakRssBytes });
+}
+
+/** Keeps a million objects, the first `handles` of them in handles too, and measures only the pauses that come after. */
+function churn(heap: Heap, handles: number): Timing {
+  const { create } = Cell.on(heap);
+  let list: Ref<"Cell"> | Null = NULL;
+  for (let i = 0; i < LIVE_OBJECTS; i++) {
+    list = create(list);
+    if (i < handles) list = heap.handles.get(heap.handles.create(list));
+  }
+  heap.stack.push(list);
+  heap.collect();
+  const program = (): string => {
+    for (let i = 0; i < CHURNED_OBJECTS; i++) create(NULL);
+    return String(heap.stats().liveObjects);
+  };
+  return measure(heap, { workload: "churn", collector: "catalpa", program, peakRssBytes });
+}
+
+export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = { fill, churn };

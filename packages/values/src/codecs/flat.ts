@@ -1,0 +1,65 @@
+// A shortcut for records whose fields have no parts, which is what most stores hold. Its source is written for the
+// record, so that V8 sees one name and one codec at each site. The walks do the same work where there is no shortcut.
+
+import type { Ref } from "@catalpa/alloc";
+import { Mismatch } from "../errors.js";
+import { HEAVY, isLong } from "../walks/memo.js";
+import type { Variant } from "./records.js";
+
+/** Each gives undefined for what it leaves to the walks: a wrong input, whose path they report, or a heavy part. */
+export interface FlatRecord {
+  pack(input: object): Ref | undefined;
+  unpack(ref: Ref): object | undefined;
+}
+
+/** Only numbers go into the source. The names are passed as arguments. */
+function sourceFor({ tuple, owner }: Variant): string {
+  const each = (line: (i: number, isRef: boolean) => string): string =>
+    tuple.codecs.map((codec, i) => line(i, codec.words === 0)).join("\n");
+  const word = (i: number): string => `(ref >>> 2) + ${tuple.wordOf(i)}`;
+  return `"use strict";
+    const { stack } = memory;
+    ${each((i) => `const name${i} = names[${i}], codec${i} = codecs[${i}];`)}
+    return {
+      pack(input) {
+        ${each((i, isRef) => `const value${i} = input[name${i}]; ${isRef ? `if (isLong(value${i})) return;` : ""}`)}
+        const depth = stack.depth;
+        try {
+          ${each((i, isRef) => `const item${i} = codec${i}.pack(value${i}); ${isRef ? `stack.push(item${i});` : ""}`)}
+          const ref = memory.allocate(type);
+          ${each((i) => `codec${i}.write(${word(i)}, item${i});`)}
+          return ref;
+        } catch (error) {
+          if (!(error instanceof Mismatch)) throw error;
+        } finally {
+          stack.unwind(depth);
+        }
+      },
+      unpack(ref) {
+        const plain = {};
+        ${owner.tagKey === undefined ? "" : "plain[tagKey] = tag;"}
+        ${each(
+          (i, isRef) => `const item${i} = codec${i}.read(${word(i)});
+            ${isRef ? `if (codec${i}.weigh(item${i}) >= ${HEAVY}) return;` : ""}
+            plain[name${i}] = codec${i}.unpack(item${i});`,
+        )}
+        return plain;
+      },
+    };`;
+}
+
+/** The shortcut for a variant, unless it is not flat, has a name that objects inherit, or `eval` is forbidden. */
+export function flatRecord(variant: Variant): FlatRecord | undefined {
+  const { fieldNames: names, name: tag, owner, tuple } = variant;
+  const { memory, tagKey = "" } = owner;
+  const { codecs, type } = tuple;
+  if (!codecs.every((codec) => codec.isLeaf) || [tagKey, ...names].some((name) => name in Object.prototype))
+    return undefined;
+  const captured = { names, codecs, memory, type, tagKey, tag, isLong, Mismatch };
+  try {
+    return new Function(...Object.keys(captured), sourceFor(variant))(...Object.values(captured)) as FlatRecord;
+  } catch (error) {
+    if (error instanceof EvalError) return undefined;
+    throw error;
+  }
+}

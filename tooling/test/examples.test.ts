@@ -2,7 +2,7 @@
 // comment with what it prints.
 
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import ts from "typescript";
 import { afterAll, beforeAll, expect, it } from "vitest";
@@ -20,6 +20,7 @@ const examples = pages.flatMap(([page, home]) =>
     file: resolve(`packages/${home}/.examples/${page.replace(/\W/g, "-")}-${i + 1}`),
   })),
 );
+const INFERENCE = resolve("packages/gc/.examples/inference.mts");
 let diagnostics;
 
 beforeAll(() => {
@@ -27,19 +28,17 @@ beforeAll(() => {
     mkdirSync(`packages/${home}/.examples`, { recursive: true });
     writeFileSync(`${file}.mts`, source);
   }
+  copyFileSync("tooling/test/fixtures/inference.mts", INFERENCE);
   const settings = { strict: true, target: "ES2022", module: "NodeNext", lib: ["ES2022", "DOM"], types: [] };
   const { options } = ts.convertCompilerOptionsFromJson(settings, ".");
-  const program = ts.createProgram(
-    examples.map(({ file }) => `${file}.mts`),
-    options,
-  );
+  const program = ts.createProgram([INFERENCE, ...examples.map(({ file }) => `${file}.mts`)], options);
   diagnostics = ts.getPreEmitDiagnostics(program);
   program.emit();
 });
 
 afterAll(() => packages.forEach((name) => rmSync(`packages/${name}/.examples`, { recursive: true, force: true })));
 
-it("the examples and the packages' declarations type-check", () => {
+it("the examples, the inferred types and the packages' declarations type-check", () => {
   const describe = ({ file, messageText }) =>
     `${basename(file.fileName)}: ${ts.flattenDiagnosticMessageText(messageText, " ")}`;
   expect(diagnostics.map(describe)).toEqual([]);

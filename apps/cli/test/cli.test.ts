@@ -1,13 +1,6 @@
-import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
 import { parseBytes } from "../src/flags.js";
-
-const MAIN = fileURLToPath(new URL("../dist/main.js", import.meta.url));
-
-function catalpa(line, ...nodeFlags) {
-  return spawnSync(process.execPath, [...nodeFlags, MAIN, ...line.split(" ")], { encoding: "utf8" });
-}
+import { catalpa, expectRefusal } from "./helpers.js";
 
 it("prints the program's output and a summary", () => {
   const { status, stdout, stderr } = catalpa("run binary-trees --size 10 --nursery 64k");
@@ -30,10 +23,9 @@ it("prints one JSON object with the result fields", () => {
 });
 
 it("runs where eval is forbidden", () => {
-  const { stdout } = catalpa(
-    "run binary-trees --size 10 --nursery 64k --json",
-    "--disallow-code-generation-from-strings",
-  );
+  const { stdout } = catalpa("run binary-trees --size 10 --nursery 64k --json", {
+    nodeFlags: ["--disallow-code-generation-from-strings"],
+  });
   expect(JSON.parse(stdout).checksum).toBe("135854");
 });
 
@@ -52,10 +44,7 @@ it.each([
   ["run \u001b[2J", 2, /binary-trees/],
   ["run binary-trees --max-heap 1m --json", 1, /The heap is full at 1 MiB/],
 ])("answers %j with status %i and a sentence", (line, status, message) => {
-  const run = catalpa(line);
-  expect([run.status, run.stdout]).toEqual([status, ""]);
-  expect(run.stderr).toMatch(message);
-  expect(run.stderr).toMatch(/^catalpa: \P{Cc}*\n$/u);
+  expectRefusal(catalpa(line), status, message);
 });
 
 it("lists the workloads in its help", () => {

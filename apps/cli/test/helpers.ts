@@ -1,0 +1,36 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll, expect } from "vitest";
+
+export const MAIN = fileURLToPath(new URL("../dist/main.js", import.meta.url));
+export const folder = mkdtempSync(join(tmpdir(), "catalpa-"));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+/** Runs the built command in the test's own folder. */
+export function catalpa(line, { nodeFlags = [], input = undefined, main = MAIN } = {}) {
+  return spawnSync(process.execPath, [...nodeFlags, main, ...line.split(" ")], {
+    encoding: "utf8",
+    cwd: folder,
+    input,
+  });
+}
+
+export function resultOf(line, options = {}) {
+  const { status, stdout, stderr } = catalpa(`${line} --json`, options);
+  expect([status, stderr]).toEqual([0, ""]);
+  return JSON.parse(stdout);
+}
+
+export function save(name, contents) {
+  writeFileSync(join(folder, name), contents);
+  return name;
+}
+
+export function expectRefusal({ status, stdout, stderr }, expectedStatus, message) {
+  expect([status, stdout]).toEqual([expectedStatus, ""]);
+  expect(stderr).toMatch(message);
+  expect(stderr).toMatch(/^catalpa[\w-]*: \P{Cc}*\n$/u);
+}

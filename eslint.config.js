@@ -6,6 +6,8 @@ const BELOW_GC = ["pages", "alloc", "roots", "rc", "young", "bench", "values"];
 
 /** What each package may import, in its source and its tests. Imports only go down this table. */
 const MAY_IMPORT = {
+  "apps/epsilon": ["commands", "workloads", "values", "bench", "roots", "alloc", "pages"],
+  commands: ["workloads", "bench", "roots", "pages"],
   workloads: ["values", "bench", "roots", "alloc", "pages"],
   gc: BELOW_GC,
   values: ["roots", "alloc", "pages"],
@@ -17,7 +19,12 @@ const MAY_IMPORT = {
   pages: [],
 };
 
-function importRules([name, allowed]) {
+/** These may import Node's modules anywhere. */
+const NODE_ONLY = ["commands"];
+
+function importRules([key, allowed]) {
+  const folder = key.includes("/") ? key : `packages/${key}`;
+  const name = folder.split("/")[1];
   const direction = {
     regex: `^@catalpa/(?!(${[name, ...allowed].join("|")})(/|$))`,
     message: `Imports only go down: ${name} may import ${allowed.join(", ") || "no other package"}.`,
@@ -26,10 +33,10 @@ function importRules([name, allowed]) {
   const portable = { regex: "^node:", message: "Libraries run in browsers. Node's modules belong under src/node/." };
   const restrict = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
   return [
-    { files: [`packages/${name}/{src,test}/**`], rules: restrict(direction, byName) },
+    { files: [`${folder}/{src,test}/**`], rules: restrict(direction, byName) },
     {
-      files: [`packages/${name}/src/**`],
-      ignores: [`packages/${name}/src/node/**`],
+      files: [`${folder}/src/**`],
+      ignores: [NODE_ONLY.includes(name) ? "**" : `${folder}/src/node/**`],
       rules: restrict(direction, byName, portable),
     },
   ];

@@ -11,6 +11,9 @@ it.each([
   ["packages/values/test/a.ts", "@catalpa/gc", false],
   ["packages/rc/src/a.ts", "../../gc/src/heap.js", false],
   ["packages/gc/src/a.ts", "node:fs", false],
+  ["packages/commands/src/a.ts", "node:fs", true],
+  ["packages/commands/src/a.ts", "@catalpa/gc", false],
+  ["apps/epsilon/src/a.ts", "@catalpa/young", false],
 ])("%s may import %s: %s", async (filePath, module, isAllowed) => {
   const [{ messages }] = await eslint.lintText(`export * from "${module}";\n`, { filePath });
   expect(messages.map(({ ruleId }) => ruleId)).toEqual(isAllowed ? [] : ["no-restricted-imports"]);

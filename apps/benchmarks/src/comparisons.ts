@@ -1,27 +1,9 @@
 import { fileURLToPath } from "node:url";
-import { type Result, type Timing, formatBytes, formatMs } from "@catalpa/bench";
-
-/** One run of one program, in a process of its own. */
-export interface Sample extends Timing {
-  /** From starting the process to its exit. */
-  readonly processMs: number;
-}
-
-export interface Metric {
-  readonly name: string;
-  read(sample: Sample): number;
-  format(value: number): string;
-}
-
-export interface Contender {
-  readonly name: string;
-  /** The arguments for `node`. The process prints one result as JSON. */
-  readonly command: readonly string[];
-}
+import { type Contender, METRICS, type Metric } from "@catalpa/commands";
 
 export interface Peer extends Contender {
   /** The most that Catalpa's figure may be, as a ratio to this peer's, by the name of the metric. */
-  readonly targets: Readonly<Record<string, number>>;
+  readonly targets?: Readonly<Record<string, number>>;
 }
 
 export interface Comparison {
@@ -36,17 +18,8 @@ export interface Comparison {
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
 
-const TIME: Metric = { name: "time", read: (sample) => sample.processMs, format: formatMs };
-const RSS: Metric = { name: "peak RSS", read: (sample) => sample.peakRssBytes, format: formatBytes };
-const MEDIAN_PAUSE: Metric = { name: "median pause", read: (sample) => sample.pauseUs.p50 / 1000, format: formatMs };
-const WORST_PAUSE: Metric = { name: "worst pause", read: (sample) => sample.pauseUs.max / 1000, format: formatMs };
-const TASK_P99: Metric = { name: "task p99", read: (sample) => (sample.taskUs?.p99 ?? 0) / 1000, format: formatMs };
-const WORST_TASK: Metric = { name: "worst task", read: (sample) => (sample.taskUs?.max ?? 0) / 1000, format: formatMs };
-const HEAP: Metric = {
-  name: "peak heap",
-  read: (sample) => (sample as Sample & Result).peakHeapBytes,
-  format: formatBytes,
-};
+const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
+const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
 
 function contender(name: string, collector: string, program: string, size: number): Contender {
   return { name, command: [CONTENDER, collector, program, String(size)] };
@@ -78,7 +51,7 @@ function store(entries: number): Comparison {
         ...contender("Immutable.js", "immutable", "store", entries),
         targets: { [TIME.name]: 1, [RSS.name]: 0.3, [TASK_P99.name]: 1, [WORST_TASK.name]: 1 },
       },
-      { ...contender("Map", "v8", "store", entries), targets: {} },
+      contender("Map", "v8", "store", entries),
     ],
     metrics: [TIME, RSS, TASK_P99, WORST_TASK],
     rounds: 3,
@@ -101,7 +74,7 @@ function handles(count: number): Comparison {
     name: "handles",
     title: "the pauses that follow the making of many handles",
     catalpa: contender(`${count} handles`, "catalpa", "churn", count),
-    peers: [{ ...contender("none", "catalpa", "churn", 0), targets: {} }],
+    peers: [contender("none", "catalpa", "churn", 0)],
     metrics: [MEDIAN_PAUSE],
     rounds: 9,
   };

@@ -1,52 +1,25 @@
 #!/usr/bin/env node
-import { OptionError } from "@catalpa/gc";
-import { InputError } from "@catalpa/workloads";
-import { Command, CommanderError } from "commander";
+import { createProgram, exitWith } from "@catalpa/commands";
 import { version } from "../package.json";
-import { flagOf } from "./flags.js";
-import { ClosedOutputError, printError } from "./output.js";
-import { addRunCommand, workloadHelp } from "./run.js";
+import { catalpa } from "./collector.js";
+import { addCompareCommand } from "./compare.js";
+import { addSummarizeCommand } from "./summarize.js";
 
-enum Exit {
-  Success = 0,
-  /** A check failed, or the heap was exhausted. */
-  Failure = 1,
-  /** The usage or the input was wrong. */
-  Usage = 2,
-}
+const examples = [
+  "run binary-trees --size 18",
+  "run store --nursery 1MiB --timeline store.json",
+  "run json --input package.json --json",
+  "run edit --size 20000 --record edit.jsonl.gz",
+  "replay edit.jsonl.gz --rc eager --verify",
+  "summarize edit.jsonl.gz",
+  "compare binary-trees --rounds 5",
+];
 
-const EXAMPLES = `
-Examples:
-  catalpa run binary-trees --size 18
-  catalpa run store --nursery 1MiB --json
-  catalpa run json --input package.json
-  catalpa run binary-trees --size 6 --stress 1 --verify`;
+const program = createProgram(
+  { name: "catalpa", description: "A garbage collector for immutable, acyclic data", version, examples },
+  catalpa,
+);
+addCompareCommand(program);
+addSummarizeCommand(program);
 
-function createProgram(): Command {
-  const program = new Command("catalpa")
-    .description("A garbage collector for immutable, acyclic data")
-    .version(version)
-    .exitOverride()
-    .configureOutput({ outputError: (message: string): void => printError(message.replace(/^error: /, "")) })
-    .addHelpText("afterAll", `${workloadHelp()}\n${EXAMPLES}`);
-  addRunCommand(program);
-  return program;
-}
-
-/** Tells the user in a sentence, unless that has been done, and returns the exit status. */
-function report(error: unknown): Exit {
-  if (error instanceof ClosedOutputError) return Exit.Success;
-  if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Success : Exit.Usage;
-  if (error instanceof OptionError) {
-    printError(`${flagOf(error.option)} ${error.problem}`);
-    return Exit.Usage;
-  }
-  printError(error instanceof Error ? error.message : String(error));
-  return error instanceof InputError ? Exit.Usage : Exit.Failure;
-}
-
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  process.exitCode = report(error);
-}
+await exitWith(program.name(), () => program.parseAsync());

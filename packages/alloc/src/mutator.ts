@@ -15,7 +15,7 @@ export type Null = 0;
 /** The reference to nothing. */
 export const NULL: Null = 0;
 
-/** A long-lived hold on an object, which may move while it is held. */
+/** A long-lived hold on an object, which may move while it is held. It is a 32-bit integer, and never 0. */
 export type Handle<T extends Ref | Null = Ref | Null> = number & { readonly [handleBrand]: T };
 
 export interface TypeLayout {

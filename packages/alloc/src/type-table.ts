@@ -9,8 +9,8 @@ export const MAX_TYPES: number = Header.TypeMask >>> Header.TypeShift;
 /** The most references and words, together, in one type. */
 export const MAX_FIELD_WORDS: number = MAX_SLOT_BYTES / 4 - Header.Words;
 
-/** Throws a {@link LayoutError} that names what is wrong with `layout`, if anything is. */
-export function checkLayout(layout: TypeLayout): void {
+/** Throws a {@link LayoutError} that names what is wrong with `layout`, for a heap that has `typeCount` types. */
+export function checkLayout(layout: TypeLayout, typeCount: number = 0): void {
   if (typeof layout?.name !== "string" || layout.name === "") {
     throw new LayoutError(`A type's name must be a string that is not empty, but is ${show(layout?.name)}.`);
   }
@@ -23,6 +23,9 @@ export function checkLayout(layout: TypeLayout): void {
   if (total > MAX_FIELD_WORDS) {
     const problem = `refs and words together must be from 0 to ${MAX_FIELD_WORDS}, but are ${total}`;
     throw new LayoutError(`Type ${show(layout.name)}: ${problem}.`);
+  }
+  if (typeCount === MAX_TYPES) {
+    throw new LayoutError(`Type ${show(layout.name)} is one too many: a heap has from 0 to ${MAX_TYPES} types.`);
   }
 }
 
@@ -45,11 +48,8 @@ export class TypeTable {
   }
 
   define(layout: TypeLayout): ObjectType {
-    checkLayout(layout);
+    checkLayout(layout, this.count);
     const { name, refs, words } = layout;
-    if (this.count === MAX_TYPES) {
-      throw new LayoutError(`Type ${show(name)} is one too many: a heap has from 0 to ${MAX_TYPES} types.`);
-    }
     const id = this.#types.length;
     const sizeClass = sizeClassFor((Header.Words + refs + words) * 4);
     const slotBytes = SLOT_BYTES[sizeClass];

@@ -1,6 +1,6 @@
 import type { Percentiles } from "./histogram.js";
 import { PHASES } from "./phases.js";
-import type { Result } from "./result.js";
+import type { ReplayResult, Result } from "./result.js";
 
 function threeDigits(value: number): string {
   return value >= 99.95 ? value.toFixed(0) : value >= 9.995 ? value.toFixed(1) : value.toFixed(2);
@@ -17,7 +17,11 @@ export function formatBytes(bytes: number): string {
   return `${power === 0 ? bytes : threeDigits(bytes / 1024 ** power)} ${units[power]}`;
 }
 
-function formatPercent(share: number): string {
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function formatPercent(share: number): string {
   return `${threeDigits(share * 100)}%`;
 }
 
@@ -28,20 +32,32 @@ function formatPercentiles({ p50, p95, p99, max }: Percentiles): string {
 }
 
 /** A result as a few lines for a person to read. */
-export function formatResult(result: Result): string {
+export function formatResult(result: Result | ReplayResult): string {
   const rows: [string, string][] = [
     ["checksum", result.checksum],
     ["time", `${formatMs(result.wallMs)}, ${formatPercent(result.gcMs / result.wallMs || 0)} of it collecting`],
     ["collections", String(result.collections)],
   ];
+  if ("events" in result) {
+    const { events, checks, allocatedObjects, liveObjects, parseMs, wallMs } = result;
+    const rate = `${formatCount((events / (wallMs + parseMs)) * 1000)} a second with ${formatMs(parseMs)} of parsing`;
+    rows.splice(
+      1,
+      0,
+      ["events", `${formatCount(events)}, ${formatCount(checks)} of them checks; ${rate}`],
+      ["objects", `${formatCount(allocatedObjects)}, ${formatCount(liveObjects)} held at the end`],
+    );
+  }
   if (result.collections > 0) {
     const phases = PHASES.filter((phase) => result.phaseMs[phase] > 0);
     rows.push(["pauses", formatPercentiles(result.pauseUs)]);
     rows.push(["phases", phases.map((phase) => `${phase} ${formatMs(result.phaseMs[phase])}`).join("   ")]);
   }
   if (result.taskUs) rows.push(["tasks", formatPercentiles(result.taskUs)]);
-  rows.push(["allocated", `${formatBytes(result.allocatedBytes)}, ${formatPercent(result.survivalRate)} survived`]);
-  rows.push(["peak live", formatBytes(result.maxLiveBytes)], ["peak heap", formatBytes(result.peakHeapBytes)]);
+  const survived = result.collections > 0 ? `, ${formatPercent(result.survivalRate)} survived` : "";
+  rows.push(["allocated", formatBytes(result.allocatedBytes) + survived]);
+  if (result.collections > 0) rows.push(["peak live", formatBytes(result.maxLiveBytes)]);
+  rows.push(["peak heap", formatBytes(result.peakHeapBytes)]);
   if (result.peakRssBytes > 0) rows.push(["peak RSS", `${formatBytes(result.peakRssBytes)} (the whole process)`]);
   return rows.map(([name, value]) => `  ${name.padEnd(12)} ${value}`).join("\n");
 }

@@ -1,5 +1,14 @@
-export { formatBytes, formatMs, formatResult } from "./format.js";
+export { formatBytes, formatCount, formatMs, formatPercent, formatResult } from "./format.js";
 export { DurationHistogram, type Percentiles } from "./histogram.js";
-export { type Measurable, type Run, type TaskTimer, measure } from "./meter.js";
+export { InputError } from "./input.js";
+export { type Measurable, type MeterOptions, type Observer, type Run, measure } from "./meter.js";
 export type { Pause, Phase, PhaseTimes } from "./phases.js";
-export type { HeapTotals, Result, Timing } from "./result.js";
+export type { HeapTotals, ReplayResult, Result, Timing } from "./result.js";
+export type { Task, TaskTimer } from "./stopwatch.js";
+export { Timeline } from "./timeline.js";
+export { TraceError, type TraceEvent } from "./trace/events.js";
+export { type TraceBatch, type TraceSource, readTrace } from "./trace/reader.js";
+export { Recorder, type RecorderOptions } from "./trace/recorder.js";
+export { CheckError, type Replayable, replayTrace } from "./trace/replay.js";
+export { type Tally, type TraceSummary, summarizeTrace } from "./trace/summary.js";
+export { writeTrace } from "./trace/writer.js";

@@ -1,74 +1,104 @@
 import { DurationHistogram } from "./histogram.js";
-import { PHASES, type Pause, noPhaseTimes } from "./phases.js";
+import { PHASES, type Pause, type PhaseTimes, noPhaseTimes } from "./phases.js";
 import type { HeapTotals, Result, Timing } from "./result.js";
+import { Stopwatch, type Task, type TaskTimer } from "./stopwatch.js";
 
 /** What a heap offers in order to be measured. */
 export interface Measurable {
   /** Calls `listener` after each pause, until the function that it returns is called. */
   onCollection(listener: (pause: Pause) => void): () => void;
-  stats(): HeapTotals;
+  stats(): HeapTotals & { readonly liveObjects?: number };
 }
 
-/** Times the tasks of a program. A task also ends when the next one starts, and with the program. */
-export interface TaskTimer {
-  start(): void;
-  stop(): void;
+/** Is told of each pause and each task of a run, when it has ended. */
+export interface Observer {
+  onPause?(pause: Pause): void;
+  onTask?(task: Task): void;
 }
 
-export interface Run {
+export interface MeterOptions {
   readonly workload: string;
   readonly collector: string;
-  /** The program, which returns its checksum. */
-  readonly program: (tasks: TaskTimer) => string;
   /** Reads the process's peak resident memory, as `peakRssBytes` of `@catalpa/bench/node` does. */
   readonly peakRssBytes?: () => number;
+  readonly observers?: readonly Observer[];
 }
 
-/** Runs the program, and returns a function that gives its timing once the pauses have been collected. */
-export function timeProgram(run: Run): (pauses: DurationHistogram) => Timing {
-  const tasks = new DurationHistogram();
-  let taskStartMs = -1;
-  const stop = (): void => {
-    if (taskStartMs >= 0) tasks.record(performance.now() - taskStartMs);
-    taskStartMs = -1;
-  };
-  const start = (): void => {
-    stop();
-    taskStartMs = performance.now();
-  };
-  const startMs = performance.now();
-  const checksum = run.program({ start, stop });
-  const wallMs = performance.now() - startMs;
-  stop();
+export interface Run extends MeterOptions {
+  /** The program, which returns its checksum. */
+  readonly program: (tasks: TaskTimer) => string;
+}
 
-  return (pauses: DurationHistogram): Timing => ({
+export function stopwatchFor({ observers = [] }: MeterOptions): Stopwatch {
+  return new Stopwatch(
+    observers.length === 0 ? undefined : (task): void => observers.forEach((one) => one.onTask?.(task)),
+  );
+}
+
+export function timingOf(
+  options: MeterOptions,
+  checksum: string,
+  stopwatch: Stopwatch,
+  pauses: DurationHistogram,
+): Timing {
+  stopwatch.stop();
+  return {
     format: "catalpa-result",
     version: 1,
-    workload: run.workload,
-    collector: run.collector,
+    workload: options.workload,
+    collector: options.collector,
     checksum,
-    wallMs,
+    wallMs: stopwatch.wallMs,
     gcMs: pauses.totalMs,
     collections: pauses.count,
     pauseUs: pauses.percentilesUs(),
-    ...(tasks.count > 0 && { taskUs: tasks.percentilesUs() }),
-    peakRssBytes: run.peakRssBytes?.() ?? 0,
-  });
+    ...(stopwatch.tasks.count > 0 && { taskUs: stopwatch.tasks.percentilesUs() }),
+    peakRssBytes: options.peakRssBytes?.() ?? 0,
+  };
+}
+
+/** Listens to a heap until it is finished or disposed of. */
+export class Meter implements Disposable {
+  readonly stopwatch: Stopwatch;
+  readonly #heap: Measurable;
+  readonly #options: MeterOptions;
+  readonly #pauses: DurationHistogram = new DurationHistogram();
+  readonly #phaseMs: PhaseTimes = noPhaseTimes();
+  readonly #stopListening: () => void;
+
+  constructor(heap: Measurable, options: MeterOptions) {
+    this.stopwatch = stopwatchFor(options);
+    this.#heap = heap;
+    this.#options = options;
+    this.#stopListening = heap.onCollection((pause: Pause): void => {
+      this.#pauses.record(pause.pauseMs);
+      for (const phase of PHASES) this.#phaseMs[phase] += pause.phaseMs[phase];
+      options.observers?.forEach((observer) => observer.onPause?.(pause));
+    });
+  }
+
+  finish(checksum: string): Result {
+    this.#stopListening();
+    const timing = timingOf(this.#options, checksum, this.stopwatch, this.#pauses);
+    const { collections, allocatedBytes, survivalRate, maxLiveBytes, peakHeapBytes } = this.#heap.stats();
+    return {
+      ...timing,
+      collections,
+      phaseMs: this.#phaseMs,
+      allocatedBytes,
+      survivalRate,
+      maxLiveBytes,
+      peakHeapBytes,
+    };
+  }
+
+  [Symbol.dispose](): void {
+    this.#stopListening();
+  }
 }
 
 /** Runs a program on a new heap and reports its pauses and memory. */
 export function measure(heap: Measurable, run: Run): Result {
-  const pauses = new DurationHistogram();
-  const phaseMs = noPhaseTimes();
-  const stopListening = heap.onCollection((pause: Pause): void => {
-    pauses.record(pause.pauseMs);
-    for (const phase of PHASES) phaseMs[phase] += pause.phaseMs[phase];
-  });
-  try {
-    const timing = timeProgram(run)(pauses);
-    const { collections, allocatedBytes, survivalRate, maxLiveBytes, peakHeapBytes } = heap.stats();
-    return { ...timing, collections, phaseMs, allocatedBytes, survivalRate, maxLiveBytes, peakHeapBytes };
-  } finally {
-    stopListening();
-  }
+  using meter = new Meter(heap, run);
+  return meter.finish(meter.stopwatch.run(() => run.program(meter.stopwatch)));
 }

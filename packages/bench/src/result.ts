@@ -38,3 +38,14 @@ export interface HeapTotals {
 export interface Result extends Timing, HeapTotals {
   readonly phaseMs: Readonly<PhaseTimes>;
 }
+
+/** The replay of a trace. `wallMs` is the time of the events alone. */
+export interface ReplayResult extends Result {
+  /** The time of reading and parsing. */
+  readonly parseMs: number;
+  readonly events: number;
+  readonly allocatedObjects: number;
+  readonly checks: number;
+  /** What the heap still holds after the last event and a complete collection, which is in no other field. */
+  readonly liveObjects: number;
+}

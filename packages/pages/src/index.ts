@@ -1,5 +1,5 @@
 export { UtilizationBins } from "./bins.js";
-export type { Backing, LinearMemory } from "./memory.js";
+export { type Backing, LinearMemory } from "./memory.js";
 export {
   GiB,
   KiB,

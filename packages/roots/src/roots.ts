@@ -35,7 +35,9 @@ export class Roots {
   }
 
   constructor(space: Space, { stackBytes, makeRoom = noRoom }: RootsOptions = {}) {
-    const stack = (this.stack = createShadowStack(space, checkStackBytes(stackBytes)));
+    const { tables } = space.pages;
+    const capacity = Math.floor(checkStackBytes(stackBytes) / 4);
+    const stack = (this.stack = createShadowStack(space.words, tables.growing(capacity), capacity, tables.fixed(1)));
     const globals = (this.globals = new Globals(space));
     this.candidates = {
       get length(): number {

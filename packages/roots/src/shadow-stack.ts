@@ -1,4 +1,4 @@
-import type { Null, Ref, ShadowStack, Space } from "@catalpa/alloc";
+import type { Null, Ref, ShadowStack } from "@catalpa/alloc";
 import { show, showBytes } from "@catalpa/pages";
 
 /** The shadow stack is full. Nothing was pushed and the heap is valid. */
@@ -16,17 +16,13 @@ export class StackOverflowError extends RangeError {
  *  └────────────────┴─────────────────────┘
  * ```
  *
- * The methods are closures, because V8 folds the constants that they capture into the code that calls them.
+ * `base` and `depthWord` are indices in `words`. The methods are closures, because V8 folds the constants that they
+ * capture into the code that calls them.
  */
-export function createShadowStack(space: Space, stackBytes: number): ShadowStack {
-  const { words } = space;
-  const capacity = Math.floor(stackBytes / 4);
-  const base = space.pages.tables.growing(capacity);
-  const depthWord = space.pages.tables.fixed(1);
-
+export function createShadowStack(words: Int32Array, base: number, capacity: number, depthWord: number): ShadowStack {
   function overflow(): never {
     throw new StackOverflowError(
-      `The shadow stack is full: it holds ${capacity} words (${showBytes(stackBytes)}). ` +
+      `The shadow stack is full: it holds ${capacity} words (${showBytes(capacity * 4)}). ` +
         "Pop what is no longer needed, keep long-lived references in handles, or raise stackBytes.",
     );
   }

@@ -36,6 +36,7 @@ function play<Tree>({ build, check, holding }: Trees<Tree>, context: WorkloadCon
   const longLived = build(maxDepth);
   holding(longLived, () => {
     for (let depth = MIN_DEPTH; depth <= maxDepth; depth += 2) {
+      context.progress?.((depth - MIN_DEPTH) / (maxDepth + 2 - MIN_DEPTH));
       const iterations = 2 ** (maxDepth - depth + MIN_DEPTH);
       report(`${iterations}\t trees of depth ${depth}`, checkMany(depth, iterations));
     }

@@ -1,8 +1,8 @@
 // A keystroke history, in the format of Joseph Gentle's editing-traces.
 
+import { InputError } from "@catalpa/bench";
 import { isIntegerIn, show } from "@catalpa/pages";
 import { seededRandom } from "./random.js";
-import { InputError } from "./workload.js";
 
 export type Patch = readonly [position: number, deleted: number, inserted: string];
 

@@ -1,7 +1,7 @@
 import { type Mutator, type Text, equals, hash, list, text, valuesOn } from "@catalpa/values";
 import { digest } from "./digest.js";
 import { makeHistory, readHistory } from "./edit-history.js";
-import { type Workload, type WorkloadContext, checkSize } from "./workload.js";
+import { type Workload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "keystrokes, without --input", default: 100_000, min: 0, max: 5_000_000 };
 const SAMPLED_VERSIONS = 100;
@@ -16,12 +16,13 @@ function run(heap: Mutator, context: WorkloadContext): string {
 
   const stride = Math.ceil(transactions.length / SAMPLED_VERSIONS);
   const sampled = new Map<number, number>();
-  transactions.forEach((patches, index) => {
+  repeat(context, transactions.length, (index) => {
     if (index % stride === 0) sampled.set(index, read(index, hash));
     context.tasks?.start();
     versions.update((all) => {
       let document = all.at(-1) as Text;
-      for (const [position, deleted, inserted] of patches) document = document.splice(position, deleted, inserted);
+      for (const [position, deleted, inserted] of transactions[index])
+        document = document.splice(position, deleted, inserted);
       return all.push(document);
     });
     context.tasks?.stop();

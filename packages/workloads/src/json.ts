@@ -50,8 +50,10 @@ export const jsonRoundTrip: Workload = {
   input: "any JSON",
   run(heap: Mutator, context: WorkloadContext): string {
     const input = context.input === undefined ? makeDocument(checkSize(context, SIZE)) : (context.input as Json);
+    context.progress?.(1 / 3);
     using document = valuesOn(heap).cell(json, input);
     heap.collect();
+    context.progress?.(2 / 3);
     return digest(stringify(document.toPlain()));
   },
 };

@@ -1,6 +1,6 @@
 import { type Mutator, type Plain, f64, i32, record, text, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
-import { type TwinWorkload, type WorkloadContext, checkSize } from "./workload.js";
+import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "entries", default: 2_000_000, min: 1, max: 40_000_000 };
 const TASKS = 30_000;
@@ -22,19 +22,21 @@ function row(i: number): PlainRow {
 /** The `store` workload on any implementation, so that others can be compared. */
 export function playStore(rows: RowStore, context: WorkloadContext): string {
   const size = checkSize(context, SIZE);
-  for (let i = 0; i < size; i++) rows.set("key-" + i, row(i));
+  const fillShare = size / (size + TASKS * OPERATIONS_PER_TASK);
+  repeat(context, size, (i) => rows.set("key-" + i, row(i)), 0, fillShare);
 
   const random = seededRandom(1);
   let sum = 0;
-  for (let task = 0; task < TASKS; task++) {
+  const runTask = (task: number): void => {
     context.tasks?.start();
     for (let operation = 0; operation < OPERATIONS_PER_TASK; operation++) {
       const i = random(size);
       if (operation % 2 === 1) rows.set("key-" + i, row(i + task));
       else sum += (rows.get("key-" + i) as PlainRow).qty;
     }
-  }
-  context.tasks?.stop();
+    context.tasks?.stop();
+  };
+  repeat(context, TASKS, runTask, fillShare);
   return String(sum);
 }
 

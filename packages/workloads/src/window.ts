@@ -1,5 +1,5 @@
 import { type Bytes, type Mutator, bytes, list, toPlain, valuesOn } from "@catalpa/values";
-import { type TwinWorkload, type WorkloadContext, checkSize } from "./workload.js";
+import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "messages", default: 1_000_000, min: 0, max: 1_000_000_000 };
 const WINDOW_MESSAGES = 200_000;
@@ -16,12 +16,12 @@ interface Window {
 function play(window: Window, context: WorkloadContext): string {
   const messages = checkSize(context, SIZE);
   const received = new Uint8Array(MESSAGE_BYTES);
-  for (let i = 0; i < messages; i++) {
+  repeat(context, messages, (i) => {
     received.fill(i % 251);
     context.tasks?.start();
     window.push(received);
     context.tasks?.stop();
-  }
+  });
   let checksum = 0;
   for (let i = 0; i < Math.min(messages, WINDOW_MESSAGES); i++) {
     checksum = (Math.imul(checksum, 31) + window.get(i)[i % MESSAGE_BYTES]) >>> 0;

@@ -2,18 +2,32 @@ import type { TaskTimer } from "@catalpa/bench";
 import { checkInteger } from "@catalpa/pages";
 import type { Mutator } from "@catalpa/values";
 
+const PROGRESS_REPORTS = 200;
+
 export interface WorkloadContext {
   readonly size: number;
   /** Takes one line of the program's own output. */
   readonly print?: (line: string) => void;
   readonly tasks?: TaskTimer;
+  /** Is told now and then, never inside a task, what share of the work is done. */
+  readonly progress?: (share: number) => void;
   /** Parsed JSON, for a workload that takes input. Without it, the workload makes its own of the given size. */
   readonly input?: unknown;
 }
 
-/** A workload's input is malformed. */
-export class InputError extends Error {
-  override readonly name: string = "InputError";
+/** Calls `step` for each number below `count`, and reports progress from `from` to `to` between the steps. */
+export function repeat(
+  { progress }: WorkloadContext,
+  count: number,
+  step: (i: number) => void,
+  from: number = 0,
+  to: number = 1,
+): void {
+  const stride = Math.ceil(count / PROGRESS_REPORTS);
+  for (let i = 0; i < count;) {
+    progress?.(from + ((to - from) * i) / count);
+    for (const end = Math.min(count, i + stride); i < end; i++) step(i);
+  }
 }
 
 export function checkSize({ size }: WorkloadContext, { min, max }: Workload["size"]): number {

@@ -25,8 +25,16 @@ export function printLine(line: string): void {
   writeAll(STDOUT, `${line}\n`);
 }
 
-/** Prints an error. It may quote the user's text, so control characters are shown and not obeyed. */
-export function printError(message: string): void {
-  const plain = message.trimEnd().replace(/(?!\n)[\p{Cc}\p{Cf}]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`);
-  writeAll(STDERR, `catalpa: ${plain}\n`);
+/** Makes the user's text safe for a terminal: control characters are shown and not obeyed. */
+export function asText(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`);
+}
+
+/** Prints an error or a remark, on one line of standard error. */
+export function printRemark(program: string, message: string): void {
+  try {
+    writeAll(STDERR, `${program}: ${asText(message.trimEnd().replaceAll("\n", " "))}\n`);
+  } catch (error) {
+    if (!(error instanceof ClosedOutputError)) throw error;
+  }
 }

@@ -1,0 +1,1 @@
+export { type EpsilonHeap, type EpsilonOptions, createEpsilonHeap } from "./heap.js";

@@ -1,0 +1,10 @@
+export type { Collector, CommandHeap } from "./collector.js";
+export { type Contender, type Outcome, type Sample, median, runInTurn } from "./contest.js";
+export { CommandError, exitWith } from "./exit.js";
+export { type HeapFlags, addHeapFlags, parseCount, parseRounds } from "./flags.js";
+export { asText, printLine } from "./output.js";
+export { createProgram } from "./program.js";
+export { type Progress, withProgress } from "./progress.js";
+export { METRICS, type Metric, checkAgreement, formatRatio, formatRatios } from "./ratios.js";
+export { type Problem, type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
+export { formatTable } from "./table.js";

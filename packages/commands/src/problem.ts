@@ -1,0 +1,56 @@
+import { InputError } from "@catalpa/bench";
+import { readJson } from "@catalpa/bench/node";
+import { OptionError, checkInteger } from "@catalpa/pages";
+import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
+import { type Command, Option } from "commander";
+import { parseCount } from "./flags.js";
+
+export interface ProblemFlags {
+  readonly size?: number;
+  /** The path of a file, or `-`. */
+  readonly input?: string;
+}
+
+/** A workload, and what it is to work on. */
+export interface Problem {
+  readonly workload: Workload;
+  /** The size or the input, as a result names it. */
+  readonly fields: ProblemFlags;
+  readonly title: string;
+  /** Reads the input, if there is one. */
+  load(): Promise<WorkloadContext>;
+  /** The workload's own, with the file's name added to an error in the input. */
+  readonly run: Workload["run"];
+}
+
+export function addProblemFlags(command: Command): Command {
+  return command
+    .option("--size <n>", "how large a problem to solve", parseCount)
+    .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"));
+}
+
+/** Undefined if no workload has this name. Throws if the flags do not suit it. */
+export function problemOf(name: string, { size: givenSize, input }: ProblemFlags): Problem | undefined {
+  const workload = workloads.find((candidate) => candidate.name === name);
+  if (!workload) return undefined;
+  const size = checkInteger("size", givenSize ?? workload.size.default, workload.size.min, workload.size.max);
+  if (input === undefined) {
+    return {
+      workload,
+      fields: { size },
+      title: `${name}, size ${size}`,
+      load: async () => ({ size }),
+      run: workload.run,
+    };
+  }
+  if (!workload.input) throw new OptionError("input", `is not for ${name}, which takes --size.`);
+  const run: Workload["run"] = (heap, context) => {
+    try {
+      return workload.run(heap, context);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${input}: ${error.message}`) : error;
+    }
+  };
+  const load = async (): Promise<WorkloadContext> => ({ size, input: await readJson(input) });
+  return { workload, fields: { input }, title: `${name} of ${input}`, load, run };
+}

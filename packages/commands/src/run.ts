@@ -1,0 +1,102 @@
+import { Recorder, type Result, formatResult, measure, replayTrace } from "@catalpa/bench";
+import { OutputFile, openTrace, peakRssBytes, saveTrace } from "@catalpa/bench/node";
+import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
+import { Argument, type Command } from "commander";
+import { Artifacts, type ArtifactFlags, addArtifactFlags, checkDistinctFiles } from "./artifacts.js";
+import type { Collector, CommandHeap } from "./collector.js";
+import { type HeapFlags, addHeapFlags, idleFlags } from "./flags.js";
+import { asText, printLine, printRemark } from "./output.js";
+import { type Problem, type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
+import { withProgress } from "./progress.js";
+
+interface ReplayFlags extends HeapFlags, ArtifactFlags {
+  readonly json?: boolean;
+}
+
+interface RunFlags extends ReplayFlags, ProblemFlags {
+  readonly record?: string;
+}
+
+function printResult(title: string, result: Result, flags: ReplayFlags): void {
+  printLine(flags.json ? JSON.stringify(result) : `${asText(title)}\n${formatResult(result)}`);
+}
+
+/** Runs the program once more, on a recorder's heap, so that recording has no part in the measured run. */
+async function record(path: string, workload: Workload, context: WorkloadContext, checksum: string): Promise<void> {
+  const recorder = new Recorder();
+  await withProgress("recording", ({ show }) => {
+    const recorded = workload.run(recorder.heap, { ...context, tasks: recorder.tasks, progress: show });
+    if (recorded !== checksum) throw new Error(`The recorded run gave the checksum ${recorded}, not ${checksum}.`);
+  });
+  await withProgress("saving", ({ show }) => saveTrace(path, recorder.finish(show)));
+}
+
+async function run(collector: Collector, problem: Problem, flags: RunFlags): Promise<void> {
+  const { workload, fields, title } = problem;
+  checkDistinctFiles({ input: flags.input, record: flags.record, timeline: flags.timeline });
+  const heap = collector.createHeap(flags);
+  const heading = `${title}: ${collector.describe(heap)}`;
+  // A path that cannot be written is better found before the run than after it.
+  if (flags.record !== undefined) new OutputFile(flags.record)[Symbol.dispose]();
+  const context = await problem.load();
+  using artifacts = new Artifacts(heading, flags);
+
+  let hasPrinted = false;
+  const result = await withProgress(workload.name, ({ show, hide }) => {
+    const print = (line: string): void => {
+      hide();
+      printLine(line);
+      hasPrinted = true;
+    };
+    const own = { ...context, print: flags.json ? undefined : print, progress: show };
+    const options = {
+      workload: workload.name,
+      collector: collector.name,
+      peakRssBytes,
+      observers: artifacts.observers,
+    };
+    return measure(heap, { ...options, program: (tasks) => problem.run(heap, { ...own, tasks }) });
+  });
+  const whole = { ...result, ...fields, settings: heap.settings };
+  artifacts.commit();
+  if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
+  if (hasPrinted) printLine("");
+  printResult(heading, whole, flags);
+}
+
+async function replay(collector: Collector, path: string, flags: ReplayFlags): Promise<void> {
+  checkDistinctFiles({ trace: path, timeline: flags.timeline });
+  const heap = collector.createHeap(flags);
+  const heading = `${openTrace(path).name}: ${collector.describe(heap)}`;
+  using artifacts = new Artifacts(heading, flags);
+  const options = { collector: collector.name, peakRssBytes, observers: artifacts.observers };
+  const result = await withProgress("replaying", ({ show }) => replayTrace(heap, openTrace(path, show), options));
+  const whole = { ...result, settings: heap.settings };
+  artifacts.commit();
+  printResult(heading, whole, flags);
+}
+
+export function addRunCommands<Heap extends CommandHeap>(program: Command, collector: Collector<Heap>): void {
+  const finish = (command: Command): Command => {
+    addArtifactFlags(command).option("--json", "print one JSON object and nothing else");
+    return addHeapFlags(command, collector).hook("preAction", () => {
+      const idle = idleFlags(command.opts(), collector.flags);
+      if (idle.length > 0) printRemark(program.name(), `${collector.name} has no use for ${idle.join(", ")}.`);
+    });
+  };
+
+  const runCommand = program
+    .command("run")
+    .description("run a workload, and report its pauses and memory")
+    .addArgument(new Argument("<workload>", "which program to run").choices(workloads.map(({ name }) => name)));
+  addProblemFlags(runCommand).option("--record <trace>", "also save the run as a trace, gzipped if it ends in .gz");
+  finish(runCommand).action((name: string, flags: RunFlags) =>
+    run(collector, problemOf(name, flags) as Problem, flags),
+  );
+
+  const replayCommand = program
+    .command("replay")
+    .description("replay a trace, and report its pauses and memory")
+    .argument("<trace>", "a file, gzipped or not, or - for standard input");
+  finish(replayCommand).action((path: string, flags: ReplayFlags) => replay(collector, path, flags));
+}

@@ -7,17 +7,17 @@ import { basename, resolve } from "node:path";
 import ts from "typescript";
 import { afterAll, beforeAll, expect, it } from "vitest";
 
-const packages = readdirSync("packages");
+const packages = [...readdirSync("packages").map((name) => `packages/${name}`), "apps/epsilon"];
 const pages = [
-  ...packages.map((name) => [`packages/${name}/README.md`, name]),
-  ...["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].map((page) => [page, "gc"]),
+  ...packages.map((name) => [`${name}/README.md`, name]),
+  ...["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].map((page) => [page, "packages/gc"]),
 ];
 const examples = pages.flatMap(([page, home]) =>
   [...readFileSync(page, "utf8").matchAll(/^```ts\n([^]*?)^```/gm)].map(([, source], i) => ({
     name: `${page}, example ${i + 1}`,
     home,
     source,
-    file: resolve(`packages/${home}/.examples/${page.replace(/\W/g, "-")}-${i + 1}`),
+    file: resolve(`${home}/.examples/${page.replace(/\W/g, "-")}-${i + 1}`),
   })),
 );
 const INFERENCE = resolve("packages/gc/.examples/inference.mts");
@@ -25,7 +25,7 @@ let diagnostics;
 
 beforeAll(() => {
   for (const { home, file, source } of examples) {
-    mkdirSync(`packages/${home}/.examples`, { recursive: true });
+    mkdirSync(`${home}/.examples`, { recursive: true });
     writeFileSync(`${file}.mts`, source);
   }
   copyFileSync("tooling/test/fixtures/inference.mts", INFERENCE);
@@ -36,7 +36,7 @@ beforeAll(() => {
   program.emit();
 });
 
-afterAll(() => packages.forEach((name) => rmSync(`packages/${name}/.examples`, { recursive: true, force: true })));
+afterAll(() => packages.forEach((name) => rmSync(`${name}/.examples`, { recursive: true, force: true })));
 
 it("the examples, the inferred types and the packages' declarations type-check", () => {
   const describe = ({ file, messageText }) =>
@@ -50,6 +50,9 @@ it.each(examples)("$name prints what it says", ({ file, source }) => {
   expect(execFileSync(process.execPath, [`${file}.mjs`], { encoding: "utf8", env: {} })).toBe(promised.join(""));
 });
 
-it.each(packages.filter((name) => name !== "gc"))("%s has an example that does without @catalpa/gc", (name) => {
-  expect(examples.some(({ home, source }) => home === name && !source.includes("@catalpa/gc"))).toBe(true);
-});
+it.each(packages.filter((name) => name !== "packages/gc"))(
+  "%s has an example that does without @catalpa/gc",
+  (name) => {
+    expect(examples.some(({ home, source }) => home === name && !source.includes("@catalpa/gc"))).toBe(true);
+  },
+);

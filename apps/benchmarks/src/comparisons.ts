@@ -1,5 +1,8 @@
 import { fileURLToPath } from "node:url";
-import { type Contender, METRICS, type Metric } from "@catalpa/commands";
+import { type ReplayResult, formatCount, formatMs } from "@catalpa/bench";
+import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands";
+import { type Workload, binaryTrees as trees, edit } from "@catalpa/workloads";
+import { saveRecording } from "./traces.js";
 
 export interface Peer extends Contender {
   /** The most that Catalpa's figure may be, as a ratio to this peer's, by the name of the metric. */
@@ -14,6 +17,8 @@ export interface Comparison {
   readonly metrics: readonly Metric[];
   /** How often each contender runs, unless `--rounds` says otherwise. */
   readonly rounds: number;
+  /** Writes the files that the contenders read, into the working folder. */
+  readonly prepare?: () => void;
 }
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
@@ -80,9 +85,42 @@ function handles(count: number): Comparison {
   };
 }
 
+function replay(workload: Workload, size: number): Comparison {
+  const totalMs = (sample: Sample): number => sample.wallMs + (sample as Sample & ReplayResult).parseMs;
+  const rate = (sample: Sample): number => ((sample as Sample & ReplayResult).events / totalMs(sample)) * 1000;
+  const playing = (name: string, path: string): Contender => ({
+    name,
+    command: [CONTENDER, "catalpa", "replay", path],
+  });
+  return {
+    name: "replay",
+    title: `replaying a recording of ${workload.name} at size ${size}`,
+    catalpa: playing("ten times over", "long.jsonl"),
+    peers: [playing("once", "short.jsonl")],
+    metrics: [
+      { name: "time with parsing", read: totalMs, format: formatMs },
+      { name: "events a second", read: rate, format: formatCount },
+      HEAP,
+      RSS,
+    ],
+    rounds: 3,
+    prepare(): void {
+      saveRecording("short.jsonl", workload, size, 1);
+      saveRecording("long.jsonl", workload, size, 10);
+    },
+  };
+}
+
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
   return quick
-    ? [binaryTrees(14), store(10), storeMemory(20_000), handles(1000)]
-    : [binaryTrees(18), store(2_000_000), storeMemory(2_000_000), handles(1_000_000)];
+    ? [binaryTrees(14), store(10), storeMemory(20_000), handles(1000), replay(trees, 6)]
+    : [
+        binaryTrees(18),
+        store(2_000_000),
+        storeMemory(2_000_000),
+        handles(1_000_000),
+        replay(trees, 13),
+        replay(edit, 40_000),
+      ];
 }

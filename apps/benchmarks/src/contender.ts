@@ -1,7 +1,7 @@
-// One contender's process: `contender.js <collector> <workload> <size> [nursery bytes]` prints its timing as JSON.
+// One contender's process: `contender.js <collector> <program> <size or trace> [nursery bytes]` prints its timing.
 
-import { type Timing, measure } from "@catalpa/bench";
-import { measureV8, peakRssBytes } from "@catalpa/bench/node";
+import { type Timing, measure, replayTrace } from "@catalpa/bench";
+import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
 import { type RowStore, type TwinWorkload, playStore, workloads } from "@catalpa/workloads";
 
 const [collector, name, sizeText, nurseryText] = process.argv.slice(2);
@@ -22,6 +22,7 @@ async function run(): Promise<Timing> {
   }
   const { createHeap } = await import("@catalpa/gc");
   const heap = createHeap({ nurseryBytes: nurseryText ? Number(nurseryText) : undefined });
+  if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });
   if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);
   return measure(heap, {
     workload: name,

@@ -1,4 +1,6 @@
-import { cpus } from "node:os";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
 import {
   checkAgreement,
   exitWith,
@@ -17,6 +19,7 @@ async function run(names: string[], flags: { rounds?: number; quick: boolean }):
     if (names.length > 0 && !names.includes(name)) continue;
     const rounds = flags.rounds ?? comparison.rounds;
     printLine(`\n${title}: medians of ${rounds} runs`);
+    comparison.prepare?.();
     const [own, ...others] = await withProgress(name, ({ show }) => runInTurn([catalpa, ...peers], rounds, show));
     checkAgreement([own, ...others]);
     printLine(formatRatios([own, ...others.map((outcome, i) => ({ ...outcome, targets: peers[i].targets }))], metrics));
@@ -32,4 +35,8 @@ const program = new Command("npm run bench --")
   .option("--quick", "small sizes, to see that the benchmarks run", false)
   .action(run);
 
+const folder = mkdtempSync(join(tmpdir(), "catalpa-bench-"));
+process.chdir(folder);
 await exitWith("bench", () => program.parseAsync());
+process.chdir(tmpdir());
+rmSync(folder, { recursive: true });

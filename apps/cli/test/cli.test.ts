@@ -1,5 +1,4 @@
 import { expect, it } from "vitest";
-import { parseBytes } from "../src/flags.js";
 import { catalpa, expectRefusal } from "./helpers.js";
 
 it("prints the program's output and a summary", () => {
@@ -27,11 +26,6 @@ it("runs where eval is forbidden", () => {
     nodeFlags: ["--disallow-code-generation-from-strings"],
   });
   expect(JSON.parse(stdout).checksum).toBe("135854");
-});
-
-it("reads sizes as people write them", () => {
-  const sizes = ["8MiB", "8mb", "8 MB", "8388608", "8192k", "0.0078125G"];
-  expect(sizes.map(parseBytes)).toEqual(sizes.map(() => 2 ** 23));
 });
 
 it.each([

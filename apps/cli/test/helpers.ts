@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll, expect } from "vitest";
 
 export const MAIN = fileURLToPath(new URL("../dist/main.js", import.meta.url));
+export const EPSILON = { main: fileURLToPath(new URL("../../epsilon/bin.js", import.meta.url)) };
 export const folder = mkdtempSync(join(tmpdir(), "catalpa-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 

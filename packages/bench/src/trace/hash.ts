@@ -47,7 +47,7 @@ class Hashes {
     if (++this.#count * 2 > this.#refs.length) {
       const [refs, hashes] = [this.#refs, this.#hashes];
       this.#resize(this.#bits + 1);
-      refs.forEach((old, i) => old !== NULL && this.#put(old, hashes[i]));
+      for (let i = 0; i < refs.length; i++) if (refs[i] !== NULL) this.#put(refs[i], hashes[i]);
     }
     this.#put(ref, hash);
   }

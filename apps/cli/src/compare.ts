@@ -33,24 +33,25 @@ function checkRereadable(path: string): void {
   throw new InputError(`${path} is no ordinary file, and each run must read it afresh. Save it as one first.`);
 }
 
-function checkTrace(path: string, { size, input }: ProblemFlags): void {
+function checkTrace(path: string, given: ProblemFlags): void {
   checkRereadable(path);
   if (!statSync(path, { throwIfNoEntry: false })) {
     throw new InputError(`${path} is neither a file nor a workload: ${workloads.map(({ name }) => name).join(", ")}.`);
   }
-  if (size !== undefined || input !== undefined) {
-    throw new OptionError(size === undefined ? "input" : "size", "is for a workload, and not for a trace.");
-  }
+  const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new OptionError(flag, "is for a workload, and not for a trace.");
 }
 
-async function compare(subject: string, { rounds, json, size, input, ...flags }: CompareFlags): Promise<void> {
-  const problem = problemOf(subject, { size, input });
-  if (!problem) checkTrace(subject, { size, input });
+async function compare(subject: string, { rounds, json, size, input, order, ...flags }: CompareFlags): Promise<void> {
+  const problem = problemOf(subject, { size, input, order });
+  if (!problem) checkTrace(subject, { size, input, order });
   if (input !== undefined) checkRereadable(input);
   using heap = catalpa.createHeap(flags);
 
   const collectors: Job["collector"][] = ["catalpa", "epsilon", ...(problem?.workload.runPlain ? ["v8" as const] : [])];
-  const contenders = collectors.map((collector) => contenderFor(collector, { collector, subject, size, input, flags }));
+  const contenders = collectors.map((collector) =>
+    contenderFor(collector, { collector, subject, size, input, order, flags }),
+  );
   if (!json) printLine(asText(`${problem?.title ?? subject}: ${catalpa.describe(heap)}`));
   const outcomes = await withProgress("comparing", ({ show }) => runInTurn(contenders, rounds, show));
   const checksum = checkAgreement(outcomes);

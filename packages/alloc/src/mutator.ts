@@ -1,7 +1,6 @@
 import { Cursor } from "./layout.js";
 
-declare const refBrand: unique symbol;
-declare const handleBrand: unique symbol;
+// The brands exist only for the type checker. They are strings, since a user's declaration file could not name a symbol.
 
 /**
  * The address of an object of the type called `Name`, as a signed 32-bit integer.
@@ -9,14 +8,14 @@ declare const handleBrand: unique symbol;
  * A reference on the shadow stack or in a global stays valid and does not move. Any other reference, one read from a
  * rooted parent too, may be stale after the next allocation.
  */
-export type Ref<Name extends string = string> = number & { readonly [refBrand]: Name };
+export type Ref<Name extends string = string> = number & { readonly "catalpa.ref": Name };
 
 export type Null = 0;
 /** The reference to nothing. */
 export const NULL: Null = 0;
 
 /** A long-lived hold on an object, which may move while it is held. It is a 32-bit integer, and never 0. */
-export type Handle<T extends Ref | Null = Ref | Null> = number & { readonly [handleBrand]: T };
+export type Handle<T extends Ref | Null = Ref | Null> = number & { readonly "catalpa.handle": T };
 
 export interface TypeLayout {
   readonly name: string;

@@ -9,6 +9,7 @@ export interface ProblemFlags {
   readonly size?: number;
   /** The path of a file, or `-`. */
   readonly input?: string;
+  readonly order?: WorkloadContext["order"];
 }
 
 /** A workload, and what it is to work on. */
@@ -26,20 +27,25 @@ export interface Problem {
 export function addProblemFlags(command: Command): Command {
   return command
     .option("--size <n>", "how large a problem to solve", parseCount)
-    .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"));
+    .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"))
+    .addOption(
+      new Option("--order <order>", "of the server's tasks (default: shuffled)").choices(["isolated", "shuffled"]),
+    );
 }
 
 /** Undefined if no workload has this name. Throws if the flags do not suit it. */
-export function problemOf(name: string, { size: givenSize, input }: ProblemFlags): Problem | undefined {
+export function problemOf(name: string, { size: givenSize, input, order }: ProblemFlags): Problem | undefined {
   const workload = workloads.find((candidate) => candidate.name === name);
   if (!workload) return undefined;
   const size = checkInteger("size", givenSize ?? workload.size.default, workload.size.min, workload.size.max);
+  if (order !== undefined && workload.heeds !== "order") throw new OptionError("order", `is not for ${name}.`);
   if (input === undefined) {
+    const fields = order === undefined ? { size } : { size, order };
     return {
       workload,
-      fields: { size },
+      fields,
       title: `${name}, size ${size}`,
-      load: async () => ({ size }),
+      load: async () => fields,
       run: workload.run,
     };
   }

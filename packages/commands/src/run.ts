@@ -1,6 +1,7 @@
 import { Recorder, type Result, formatResult, measure, replayTrace } from "@catalpa/bench";
 import { OutputFile, openTrace, peakRssBytes, saveTrace } from "@catalpa/bench/node";
-import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
+import { OptionError } from "@catalpa/pages";
+import { type Picture, type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { Argument, type Command } from "commander";
 import { Artifacts, type ArtifactFlags, addArtifactFlags, checkDistinctFiles } from "./artifacts.js";
 import type { Collector, CommandHeap } from "./collector.js";
@@ -15,10 +16,17 @@ interface ReplayFlags extends HeapFlags, ArtifactFlags {
 
 interface RunFlags extends ReplayFlags, ProblemFlags {
   readonly record?: string;
+  readonly output?: string;
 }
 
 function printResult(title: string, result: Result, flags: ReplayFlags): void {
   printLine(flags.json ? JSON.stringify(result) : `${asText(title)}\n${formatResult(result)}`);
+}
+
+async function savePicture(file: OutputFile, { width, height, rgb }: Picture): Promise<void> {
+  const { encode } = await import("fast-png");
+  file.write(encode({ width, height, data: rgb, channels: 3 }));
+  file.commit();
 }
 
 /** Runs the program once more, on a recorder's heap, so that recording has no part in the measured run. */
@@ -33,11 +41,16 @@ async function record(path: string, workload: Workload, context: WorkloadContext
 
 async function run(collector: Collector, problem: Problem, flags: RunFlags): Promise<void> {
   const { workload, fields, title } = problem;
-  checkDistinctFiles({ input: flags.input, record: flags.record, timeline: flags.timeline });
+  checkDistinctFiles({ input: flags.input, record: flags.record, output: flags.output, timeline: flags.timeline });
   const heap = collector.createHeap(flags);
   const heading = `${title}: ${collector.describe(heap)}`;
   // A path that cannot be written is better found before the run than after it.
   if (flags.record !== undefined) new OutputFile(flags.record)[Symbol.dispose]();
+  if (flags.output !== undefined && workload.heeds !== "show") {
+    throw new OptionError("output", `is not for ${workload.name}, which draws nothing.`);
+  }
+  using pictureFile = flags.output === undefined ? undefined : new OutputFile(flags.output);
+  let picture: Picture | undefined;
   const context = await problem.load();
   using artifacts = new Artifacts(heading, flags);
 
@@ -48,7 +61,12 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
       printLine(line);
       hasPrinted = true;
     };
-    const own = { ...context, print: flags.json ? undefined : print, progress: show };
+    const own = {
+      ...context,
+      print: flags.json ? undefined : print,
+      progress: show,
+      show: (drawn: Picture) => (picture = drawn),
+    };
     const options = {
       workload: workload.name,
       collector: collector.name,
@@ -59,6 +77,7 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
   });
   const whole = { ...result, ...fields, settings: heap.settings };
   artifacts.commit();
+  if (pictureFile && picture) await savePicture(pictureFile, picture);
   if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
   if (hasPrinted) printLine("");
   printResult(heading, whole, flags);
@@ -89,7 +108,9 @@ export function addRunCommands<Heap extends CommandHeap>(program: Command, colle
     .command("run")
     .description("run a workload, and report its pauses and memory")
     .addArgument(new Argument("<workload>", "which program to run").choices(workloads.map(({ name }) => name)));
-  addProblemFlags(runCommand).option("--record <trace>", "also save the run as a trace, gzipped if it ends in .gz");
+  addProblemFlags(runCommand)
+    .option("--record <trace>", "also save the run as a trace, gzipped if it ends in .gz")
+    .option("--output <file>", "save the raytracer's picture as a PNG");
   finish(runCommand).action((name: string, flags: RunFlags) =>
     run(collector, problemOf(name, flags) as Problem, flags),
   );

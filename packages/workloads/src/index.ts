@@ -1,12 +1,28 @@
 import { binaryTrees } from "./binary-trees.js";
+import { compiler } from "./compiler/index.js";
+import { db } from "./db/index.js";
 import { edit } from "./edit.js";
 import { jsonRoundTrip } from "./json.js";
+import { nbody } from "./nbody.js";
+import { raytracer } from "./raytracer/index.js";
+import { server } from "./server.js";
 import { store } from "./store.js";
 import { messageWindow } from "./window.js";
 import type { Workload } from "./workload.js";
 
 export { type RowStore, playStore } from "./store.js";
-export { type TwinWorkload, type Workload, type WorkloadContext } from "./workload.js";
-export { binaryTrees, edit, jsonRoundTrip, messageWindow, store };
+export type { Picture, TwinWorkload, Workload, WorkloadContext } from "./workload.js";
+export { binaryTrees, compiler, db, edit, jsonRoundTrip, messageWindow, nbody, raytracer, server, store };
 
-export const workloads: readonly Workload[] = Object.freeze([binaryTrees, store, messageWindow, edit, jsonRoundTrip]);
+export const workloads: readonly Workload[] = Object.freeze([
+  binaryTrees,
+  nbody,
+  raytracer,
+  db,
+  compiler,
+  server,
+  store,
+  messageWindow,
+  edit,
+  jsonRoundTrip,
+]);

@@ -4,6 +4,13 @@ import type { Mutator } from "@catalpa/values";
 
 const PROGRESS_REPORTS = 200;
 
+export interface Picture {
+  readonly width: number;
+  readonly height: number;
+  /** Red, green and blue of each pixel, row by row from the top. */
+  readonly rgb: Uint8Array;
+}
+
 export interface WorkloadContext {
   readonly size: number;
   /** Takes one line of the program's own output. */
@@ -13,6 +20,10 @@ export interface WorkloadContext {
   readonly progress?: (share: number) => void;
   /** Parsed JSON, for a workload that takes input. Without it, the workload makes its own of the given size. */
   readonly input?: unknown;
+  /** For a workload whose tasks are of several kinds: kind by kind, or in random order. Default: `"shuffled"`. */
+  readonly order?: "isolated" | "shuffled";
+  /** Takes the picture, from a workload that draws one. */
+  readonly show?: (picture: Picture) => void;
 }
 
 /** Calls `step` for each number below `count`, and reports progress from `from` to `to` between the steps. */
@@ -42,6 +53,8 @@ export interface Workload {
   readonly size: { readonly meaning: string; readonly default: number; readonly min: number; readonly max: number };
   /** What its input is, if it takes any. */
   readonly input?: string;
+  /** Which of the context's `order` and `show` it heeds. */
+  readonly heeds?: "order" | "show";
   run(heap: Mutator, context: WorkloadContext): string;
   /** The same program on plain JavaScript objects, if it has such a twin. */
   runPlain?(context: WorkloadContext): string;

@@ -14,16 +14,16 @@ const SCALARS_PER_LEAF = 32;
 /** A list's leaves hold its elements side by side, scalars in place. */
 class ListLeaves implements Leaves {
   readonly capacity: number;
+  readonly allocate: NodeAllocator;
   readonly #element: Codec;
   readonly #stride: number;
-  readonly #allocate: NodeAllocator;
 
   constructor(element: Codec) {
     const { words } = element;
     this.capacity = words === 0 ? REFERENCES_PER_LEAF : SCALARS_PER_LEAF;
     this.#element = element;
     this.#stride = Math.max(1, words);
-    this.#allocate = element.memory.nodes("ListLeaf", 0, (count) => (words === 0 ? [count, 0] : [0, count * words]));
+    this.allocate = element.memory.nodes("ListLeaf", 0, (count) => (words === 0 ? [count, 0] : [0, count * words]));
   }
 
   get(leaf: Ref, index: number): Item {
@@ -32,14 +32,14 @@ class ListLeaves implements Leaves {
 
   /** A leaf of scalars, or of pinned references. */
   of(items: readonly Item[]): Ref {
-    const leaf = this.#allocate(items.length);
+    const leaf = this.allocate(items.length);
     for (let i = 0; i < items.length; i++) this.#element.write(fieldsOf(leaf) + i * this.#stride, items[i]);
     return leaf;
   }
 
   gather(pieces: readonly Piece[], count: number): Ref {
     const stride = this.#stride;
-    const leaf = this.#allocate(count);
+    const leaf = this.allocate(count);
     let at = fieldsOf(leaf);
     for (const { node, from, to } of pieces) {
       this.#element.memory.copy(at, fieldsOf(node) + from * stride, (to - from) * stride);

@@ -3,6 +3,7 @@ import { show } from "@catalpa/pages";
 import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import { Memory } from "../memory.js";
+import type { RawCollections } from "../raw/collections.js";
 import { KeyTree } from "../trees/key-tree.js";
 import { Rope } from "../trees/rope.js";
 import { Ballast } from "./ballast.js";
@@ -21,6 +22,7 @@ export class Runtime {
   readonly finalizers: FinalizationRegistry<Handle>;
   forgottenHandles: number = 0;
   nextCodecId: number = 0;
+  rawCollections: RawCollections | undefined;
   readonly #heap: Mutator;
   readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
 
@@ -65,4 +67,13 @@ export class Runtime {
   release(handle: Handle): void {
     if (!this.#heap.disposed) this.handles.release(handle);
   }
+}
+
+/** It holds no heap alive, and no heap sees another through it. */
+const byHeap = new WeakMap<Mutator, Runtime>();
+
+export function runtimeOf(heap: Mutator): Runtime {
+  let runtime = byHeap.get(heap);
+  if (!runtime) byHeap.set(heap, (runtime = new Runtime(heap)));
+  return runtime;
 }

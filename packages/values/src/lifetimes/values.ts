@@ -5,7 +5,7 @@ import type { Value } from "../views/value.js";
 import { pack } from "../walks/pack.js";
 import { checkFunction } from "./callbacks.js";
 import { type Cell, type Handle, ValueCell, ValueHandle } from "./cell.js";
-import { Runtime } from "./runtime.js";
+import { type Runtime, runtimeOf } from "./runtime.js";
 import { type Scope, openScope, runInScope } from "./scope.js";
 import { type Store, ValueStore } from "./store.js";
 
@@ -14,7 +14,7 @@ export class Values {
   readonly #runtime: Runtime;
 
   constructor(heap: Mutator) {
-    this.#runtime = new Runtime(heap);
+    this.#runtime = runtimeOf(heap);
   }
 
   /** How many stores, snapshots, cells, handles and iterators were never released, and were found by a finalizer. */
@@ -52,12 +52,7 @@ export class Values {
   }
 }
 
-/** It holds no heap alive, and no heap sees another through it. */
-const byHeap = new WeakMap<Mutator, Values>();
-
 /** Stores, scopes, cells and handles on any heap. A heap from `createHeap` has these methods itself. */
 export function valuesOn(heap: Mutator): Values {
-  let values = byHeap.get(heap);
-  if (!values) byHeap.set(heap, (values = new Values(heap)));
-  return values;
+  return new Values(heap);
 }

@@ -43,6 +43,19 @@ export function nullable<Name extends string, Targets extends string[]>(
   return { name, kind: "nullable", targets };
 }
 
+/** A list, a text or a map of `raw.collections`. */
+export function list<Name extends string>(name: Name): Field<Name, Ref<"List">> {
+  return { name, kind: "ref", targets: [] };
+}
+
+export function text<Name extends string>(name: Name): Field<Name, Ref<"Text">> {
+  return { name, kind: "ref", targets: [] };
+}
+
+export function map<Name extends string>(name: Name): Field<Name, Ref<"Map">> {
+  return { name, kind: "ref", targets: [] };
+}
+
 export function i32<Name extends string>(name: Name): Field<Name> {
   return { name, kind: "i32", targets: [] };
 }

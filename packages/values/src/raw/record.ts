@@ -74,7 +74,7 @@ function bind(heap: Mutator, layout: TypeLayout, fields: PlacedField[]): object 
   const { header } = type;
   const create = makeConstructor(heap, view, type, fields);
   const accessorFor = (field: PlacedField): Accessor => {
-    const get = makeAccessor(words, view, field);
+    const get = makeAccessor(words, field);
     return checkRef ? checkedAccessor(checkRef, type, field, get) : get;
   };
   return Object.freeze({

@@ -7,7 +7,8 @@ const BELOW_GC = ["pages", "alloc", "roots", "rc", "young", "bench", "values"];
 /** What each package may import, in its source and its tests. Imports only go down this table. */
 const MAY_IMPORT = {
   "apps/epsilon": ["commands", "workloads", "values", "bench", "roots", "alloc", "pages"],
-  commands: ["workloads", "bench", "roots", "pages"],
+  commands: ["report", "workloads", "bench", "roots", "pages"],
+  report: ["bench"],
   workloads: ["values", "bench", "roots", "alloc", "pages"],
   gc: BELOW_GC,
   values: ["roots", "alloc", "pages"],

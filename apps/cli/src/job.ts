@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import type { Contender, HeapFlags, ProblemFlags } from "@catalpa/commands";
+import type { RunDetail } from "@catalpa/report";
 
 /** One measurement, for a process of its own. */
 export interface Job extends ProblemFlags {
@@ -8,8 +9,23 @@ export interface Job extends ProblemFlags {
   readonly subject: string;
   /** For Catalpa. The others keep their defaults. */
   readonly flags?: HeapFlags;
+  /** Asks for these of the {@link Extras}. */
+  readonly detail?: boolean;
+  readonly census?: boolean;
+  /** For epsilon: touch memory for so much allocation before the clock starts. */
+  readonly touchBytes?: number;
 }
 
-export function contenderFor(name: string, job: Job): Contender {
-  return { name, command: [fileURLToPath(new URL("child.js", import.meta.url)), JSON.stringify(job)] };
+/** What a job adds to its result. */
+export interface Extras {
+  /** Of all threads. */
+  readonly cpuMs: number;
+  /** From the program's start to the peak. */
+  readonly rssGrowthBytes: number;
+  readonly detail: RunDetail;
+  readonly census?: { readonly types: number; readonly objects: number };
+}
+
+export function contenderFor(name: string, job: Job, nodeFlags: readonly string[] = []): Contender {
+  return { name, command: [...nodeFlags, fileURLToPath(new URL("child.js", import.meta.url)), JSON.stringify(job)] };
 }

@@ -3,6 +3,7 @@ import { createProgram, exitWith } from "@catalpa/commands";
 import { version } from "../package.json";
 import { catalpa } from "./collector.js";
 import { addCompareCommand } from "./compare.js";
+import { addExperimentCommand } from "./experiment.js";
 import { addSummarizeCommand } from "./summarize.js";
 
 const examples = [
@@ -13,6 +14,8 @@ const examples = [
   "replay edit.jsonl.gz --rc eager --verify",
   "summarize edit.jsonl.gz",
   "compare binary-trees --rounds 5",
+  "run raytracer --output picture.png --report report.html",
+  "experiment --quick",
 ];
 
 const program = createProgram(
@@ -21,5 +24,6 @@ const program = createProgram(
 );
 addCompareCommand(program);
 addSummarizeCommand(program);
+addExperimentCommand(program);
 
 await exitWith(program.name(), () => program.parseAsync());

@@ -25,6 +25,8 @@ export interface EpsilonOptions {
 export interface EpsilonHeap extends Mutator {
   readonly settings: { readonly maxHeapBytes: number };
   stats(): Record<"collections" | "allocatedBytes" | "survivalRate" | "maxLiveBytes" | "peakHeapBytes", number>;
+  /** Counts the objects, and the types that have any, by walking over them all. */
+  census(): { readonly types: number; readonly objects: number };
   /** The listener is never called. */
   onCollection(listener: unknown): () => void;
 }
@@ -59,7 +61,8 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
   words[Memory.Cursor + Cursor.Next] = words[Memory.Cursor + Cursor.Limit] = start;
   const next = (): number => words[Memory.Cursor + Cursor.Next] >>> 0;
   const handles = new FixedHandles();
-  let typeCount = 0;
+  /** By the number of a type. None has number 0. */
+  const slotSizes: number[] = [0];
 
   return {
     settings: Object.freeze({ maxHeapBytes }),
@@ -69,14 +72,14 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
     disposed: false,
     checkRef: undefined,
     defineType(layout: TypeLayout): ObjectType {
-      checkLayout(layout, typeCount);
+      checkLayout(layout, slotSizes.length - 1);
       const { name, refs, words } = layout;
       const slotBytes = (Header.Words + refs + words) * 4;
       return Object.freeze({
         name,
         refs,
         words,
-        header: ++typeCount << Header.TypeShift,
+        header: (slotSizes.push(slotBytes) - 1) << Header.TypeShift,
         slotBytes,
         cursor: Memory.Cursor,
       });
@@ -104,6 +107,16 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
         maxLiveBytes: 0,
         peakHeapBytes: Memory.Stack * 4 + allocatedBytes + handles.bytes,
       };
+    },
+    census() {
+      const isUsed = new Uint8Array(slotSizes.length);
+      let objects = 0;
+      for (let word = start / 4, last = next() / 4; word < last; objects++) {
+        const type = words[word] >>> Header.TypeShift;
+        isUsed[type] = 1;
+        word += slotSizes[type] / 4;
+      }
+      return { types: isUsed.reduce((sum, one) => sum + one), objects };
     },
     onCollection: () => (): void => undefined,
   };

@@ -60,6 +60,12 @@ export class TypeTable {
     return type;
   }
 
+  /** Defines a type while `use` runs, which must define no other and leave no object of it. */
+  borrow(layout: TypeLayout, use: (type: ObjectType) => void): void {
+    use(this.define(layout));
+    this.#types.pop();
+  }
+
   /** The type that a header names, if there is such a type. */
   ofHeader(header: number): ObjectType | undefined {
     return this.#types[(header & Header.TypeMask) >>> Header.TypeShift];

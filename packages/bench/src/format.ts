@@ -22,7 +22,8 @@ export function formatCount(count: number): string {
 }
 
 export function formatPercent(share: number): string {
-  return `${threeDigits(share * 100)}%`;
+  const percent = share * 100;
+  return `${percent > 0 && percent < 0.1 ? percent.toFixed(3) : threeDigits(percent)}%`;
 }
 
 function formatPercentiles({ p50, p95, p99, max }: Percentiles): string {
@@ -31,8 +32,8 @@ function formatPercentiles({ p50, p95, p99, max }: Percentiles): string {
     .join("   ");
 }
 
-/** A result as a few lines for a person to read. */
-export function formatResult(result: Result | ReplayResult): string {
+/** A result's figures for a person to read, each with its name. */
+export function resultRows(result: Result | ReplayResult): [name: string, value: string][] {
   const rows: [string, string][] = [
     ["checksum", result.checksum],
     ["time", `${formatMs(result.wallMs)}, ${formatPercent(result.gcMs / result.wallMs || 0)} of it collecting`],
@@ -59,5 +60,11 @@ export function formatResult(result: Result | ReplayResult): string {
   if (result.collections > 0) rows.push(["peak live", formatBytes(result.maxLiveBytes)]);
   rows.push(["peak heap", formatBytes(result.peakHeapBytes)]);
   if (result.peakRssBytes > 0) rows.push(["peak RSS", `${formatBytes(result.peakRssBytes)} (the whole process)`]);
-  return rows.map(([name, value]) => `  ${name.padEnd(12)} ${value}`).join("\n");
+  return rows;
+}
+
+export function formatResult(result: Result | ReplayResult): string {
+  return resultRows(result)
+    .map(([name, value]) => `  ${name.padEnd(12)} ${value}`)
+    .join("\n");
 }

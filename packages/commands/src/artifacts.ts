@@ -1,16 +1,20 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Observer, Timeline } from "@catalpa/bench";
+import { type Observer, type Result, Timeline } from "@catalpa/bench";
 import { OutputFile } from "@catalpa/bench/node";
+import type { Observable } from "@catalpa/report";
 import type { Command } from "commander";
 import { CommandError, Exit } from "./exit.js";
 
 export interface ArtifactFlags {
   readonly timeline?: string;
+  readonly report?: string;
 }
 
 export function addArtifactFlags(command: Command): Command {
-  return command.option("--timeline <file>", "write collections, phases and tasks as trace events, for Perfetto");
+  return command
+    .option("--timeline <file>", "write collections, phases and tasks as trace events, for Perfetto")
+    .option("--report <file>", "write a page of HTML with charts of the pauses and the heap");
 }
 
 function identityOf(path: string): string {
@@ -36,19 +40,29 @@ export function checkDistinctFiles(paths: Readonly<Record<string, string | undef
 /** The files that are written about one run. They appear on `commit`, and not at all if the run fails. */
 export class Artifacts implements Disposable {
   readonly observers: Observer[] = [];
-  readonly #files: { readonly file: OutputFile; readonly end: () => void }[] = [];
+  readonly #files: { readonly file: OutputFile; readonly end: (result: Result) => void }[] = [];
 
-  constructor(title: string, flags: ArtifactFlags) {
-    if (flags.timeline === undefined) return;
-    const file = new OutputFile(flags.timeline);
-    const timeline = new Timeline(title, (text) => file.write(text));
-    this.observers.push(timeline);
-    this.#files.push({ file, end: () => timeline.end() });
+  /** Opens the files that the flags ask for. */
+  async open(title: string, heap: Observable, flags: ArtifactFlags): Promise<void> {
+    if (flags.report !== undefined) {
+      const { RunLog, renderReport, runSection } = await import("@catalpa/report");
+      const [file, log] = [new OutputFile(flags.report), new RunLog(heap)];
+      const end = (result: Result): void =>
+        file.write(renderReport({ title, notes: [], sections: [runSection(result, log.detail())] }));
+      this.observers.push(log);
+      this.#files.push({ file, end });
+    }
+    if (flags.timeline !== undefined) {
+      const file = new OutputFile(flags.timeline);
+      const timeline = new Timeline(title, (text) => file.write(text));
+      this.observers.push(timeline);
+      this.#files.push({ file, end: () => timeline.end() });
+    }
   }
 
-  commit(): void {
+  commit(result: Result): void {
     for (const { file, end } of this.#files) {
-      end();
+      end(result);
       file.commit();
     }
   }

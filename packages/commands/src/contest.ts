@@ -35,6 +35,12 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** A runtime that dies may print much before the line that says why. */
+function causeIn(text: string): string {
+  const lines = text.trim().split("\n");
+  return (lines.find((line) => /^catalpa[\w-]*: |Error|ERROR/.test(line)) ?? lines[0]).replace(/^catalpa[\w-]*: /, "");
+}
+
 /** A signal to this process ends the child first, and then this process, as it would have without a handler. */
 function runOnce({ executable = process.execPath, command }: Contender): Promise<Sample | { failure: Failure }> {
   return new Promise((resolve) => {
@@ -60,8 +66,8 @@ function runOnce({ executable = process.execPath, command }: Contender): Promise
       if (signal) return void process.kill(process.pid, signal);
       const result = output.split("\n").findLast((line) => line.startsWith("{"));
       if (status === 0 && result) return resolve({ ...(JSON.parse(result) as Timing), processMs });
-      const said = (errors.trim() || output.trim()).split("\n")[0].replace(/^catalpa[\w-]*: /, "");
-      const message = killer ? `It was ended by ${killer}.` : said || `It ended with status ${status} and no result.`;
+      const said = causeIn(`${errors}\n${output}`);
+      const message = said || (killer ? `It was ended by ${killer}.` : `It ended with status ${status} and no result.`);
       resolve({ failure: { message, status: status === Exit.Usage ? Exit.Usage : Exit.Failure } });
     });
   });

@@ -41,7 +41,13 @@ async function record(path: string, workload: Workload, context: WorkloadContext
 
 async function run(collector: Collector, problem: Problem, flags: RunFlags): Promise<void> {
   const { workload, fields, title } = problem;
-  checkDistinctFiles({ input: flags.input, record: flags.record, output: flags.output, timeline: flags.timeline });
+  checkDistinctFiles({
+    input: flags.input,
+    record: flags.record,
+    output: flags.output,
+    timeline: flags.timeline,
+    report: flags.report,
+  });
   const heap = collector.createHeap(flags);
   const heading = `${title}: ${collector.describe(heap)}`;
   // A path that cannot be written is better found before the run than after it.
@@ -52,7 +58,8 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
   using pictureFile = flags.output === undefined ? undefined : new OutputFile(flags.output);
   let picture: Picture | undefined;
   const context = await problem.load();
-  using artifacts = new Artifacts(heading, flags);
+  using artifacts = new Artifacts();
+  await artifacts.open(heading, heap, flags);
 
   let hasPrinted = false;
   const result = await withProgress(workload.name, ({ show, hide }) => {
@@ -76,7 +83,7 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
     return measure(heap, { ...options, program: (tasks) => problem.run(heap, { ...own, tasks }) });
   });
   const whole = { ...result, ...fields, settings: heap.settings };
-  artifacts.commit();
+  artifacts.commit(result);
   if (pictureFile && picture) await savePicture(pictureFile, picture);
   if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
   if (hasPrinted) printLine("");
@@ -84,14 +91,15 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
 }
 
 async function replay(collector: Collector, path: string, flags: ReplayFlags): Promise<void> {
-  checkDistinctFiles({ trace: path, timeline: flags.timeline });
+  checkDistinctFiles({ trace: path, timeline: flags.timeline, report: flags.report });
   const heap = collector.createHeap(flags);
   const heading = `${openTrace(path).name}: ${collector.describe(heap)}`;
-  using artifacts = new Artifacts(heading, flags);
+  using artifacts = new Artifacts();
+  await artifacts.open(heading, heap, flags);
   const options = { collector: collector.name, peakRssBytes, observers: artifacts.observers };
   const result = await withProgress("replaying", ({ show }) => replayTrace(heap, openTrace(path, show), options));
   const whole = { ...result, settings: heap.settings };
-  artifacts.commit();
+  artifacts.commit(result);
   printResult(heading, whole, flags);
 }
 

@@ -4,7 +4,7 @@ import { KiB, show, showBytes } from "@catalpa/pages";
 import type { ReleaseQueue } from "@catalpa/rc";
 import { HeapStateError } from "./errors.js";
 import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";
-import { type HeapOptions, type Layers, createLayers } from "./layers.js";
+import type { Layers } from "./layers.js";
 import { type CollectionCause, type CollectionEvent, Totals } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
 
@@ -30,8 +30,9 @@ export class Collector {
   /** The allocations since stress mode last collected. */
   #allocations: number = 0;
 
-  constructor(options: HeapOptions) {
-    this.layers = createLayers(options, () => this.#makeRoom("a handle", () => this.layers.space.pages.pool.canTake));
+  /** @param createLayers Is given the function that frees a page for handles, or throws. */
+  constructor(createLayers: (makeRoom: () => void) => Layers) {
+    this.layers = createLayers(() => this.#makeRoom("a handle", () => this.layers.space.pages.pool.canTake));
     const { queue } = this.layers;
     this.#strategyQueue = {
       get isEmpty(): boolean {

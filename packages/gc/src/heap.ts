@@ -12,9 +12,11 @@ import {
 } from "@catalpa/values";
 import { type CollectionListener, Collector } from "./collector.js";
 import { HeapStateError } from "./errors.js";
-import type { HeapOptions } from "./layers.js";
+import { type HeapOptions, createLayers } from "./layers.js";
+import { type PageMap, mapPages } from "./page-map.js";
 import type { HeapStats } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
+import { warmUp } from "./warm-up.js";
 
 const DEFAULT_SLICE_BYTES = 256 * KiB;
 
@@ -37,8 +39,9 @@ export class Heap implements Mutator {
   #collector: Collector | undefined;
 
   constructor(options: HeapOptions) {
-    this.#collector = new Collector(options);
+    this.#collector = new Collector((makeRoom) => createLayers(options, makeRoom));
     const { space, tracer, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
+    if (stress === 0) warmUp(this.#collector.layers);
     this.settings = Object.freeze({
       nurseryBytes: space.nursery.bytes,
       pageBytes: space.pages.table.pageBytes,
@@ -132,6 +135,10 @@ export class Heap implements Mutator {
 
   stats(): HeapStats {
     return { ...this.#open.totals.stats(this.#open.layers), forgottenHandles: valuesOn(this).forgottenHandles };
+  }
+
+  pageMap(): PageMap {
+    return mapPages(this.#open.layers.space);
   }
 
   /** Calls `listener` after each pause, until the returned function is called. It must not allocate on this heap. */

@@ -18,4 +18,5 @@ export * from "@catalpa/values";
 export { HeapStateError, VerificationError } from "./errors.js";
 export { type Heap, type HeapSettings, createHeap } from "./heap.js";
 export type { HeapOptions } from "./layers.js";
+export type { PageMap } from "./page-map.js";
 export type { CollectionCause, CollectionEvent, HeapStats } from "./stats.js";

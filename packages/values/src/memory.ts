@@ -38,6 +38,7 @@ export class Memory {
   readonly #types: Map<string, ObjectType> = new Map();
   /** By type number. */
   readonly #counts: Uint16Array = new Uint16Array(MAX_TYPES + 1);
+  readonly #leafCounts: Uint16Array = new Uint16Array(MAX_TYPES + 1);
   readonly #tags: Uint16Array = new Uint16Array(MAX_TYPES + 1);
 
   constructor(heap: Mutator) {
@@ -55,6 +56,7 @@ export class Memory {
     type = this.#heap.defineType({ name, refs, words });
     this.#counts[type.header >>> Header.TypeShift] = count;
     this.#tags[type.header >>> Header.TypeShift] = tag;
+    if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
     this.#types.set(key, type);
     return type;
   }
@@ -79,6 +81,11 @@ export class Memory {
 
   tagOf(ref: Ref): number {
     return this.#tags[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
+  /** The count of an object whose tag is 0, and else 0. One load tells a short list's length from a tree. */
+  leafCountOf(ref: Ref): number {
+    return this.#leafCounts[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
   }
 
   childOf(ref: Ref, index: number): Ref {

@@ -14,8 +14,8 @@ const SIZE = { meaning: "tasks", default: 30, min: 0, max: 1_000_000 };
 /** Each size takes about 50 ms on the machine of `docs/performance.md`. */
 const KINDS: readonly (readonly [TwinWorkload, number])[] = [
   [nbody, 50_000],
-  [raytracer, 200],
-  [db, 18_000],
+  [raytracer, 220],
+  [db, 14_000],
 ];
 
 function play(run: (workload: TwinWorkload, context: WorkloadContext) => string, context: WorkloadContext): string {

@@ -3,6 +3,7 @@ import { type PerformanceEntry, PerformanceObserver } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
 import { DurationHistogram } from "../histogram.js";
 import { type Run, stopwatchFor, timingOf } from "../meter.js";
+import { noPhaseTimes } from "../phases.js";
 import type { Timing } from "../result.js";
 
 /** The most resident memory that this process has had. */
@@ -17,7 +18,7 @@ export function peakRssBytes(): number {
   return process.resourceUsage().maxRSS * 1024;
 }
 
-/** Runs a program of plain JavaScript objects, and reports the pauses of V8's own collector. */
+/** Runs a program of plain JavaScript objects, and reports the pauses of V8's own collector, which have no phases. */
 export async function measureV8(run: Omit<Run, "collector" | "peakRssBytes">): Promise<Timing> {
   const entries: PerformanceEntry[] = [];
   const observer = new PerformanceObserver((list) => {
@@ -34,7 +35,10 @@ export async function measureV8(run: Omit<Run, "collector" | "peakRssBytes">): P
     await setImmediate();
     const pauses = new DurationHistogram();
     for (const entry of entries.concat(observer.takeRecords())) {
-      if (entry.startTime < endMs) pauses.record(entry.duration);
+      if (entry.startTime >= endMs) continue;
+      pauses.record(entry.duration);
+      const pause = { startMs: entry.startTime, pauseMs: entry.duration, phaseMs: noPhaseTimes() };
+      run.observers?.forEach((one) => one.onPause?.(pause));
     }
     return timingOf(options, checksum, stopwatch, pauses);
   } finally {

@@ -7,10 +7,22 @@ export type Accessor = (ref: Ref) => number;
 // budget lasts. So each accessor captures parameters alone, and a float's offset is in its view. Floats go through a
 // `DataView` because objects are aligned to four bytes only.
 
-const f64 = (view: DataView): Accessor => (ref) => view.getFloat64(ref >>> 0, true);
-const f32 = (view: DataView): Accessor => (ref) => view.getFloat32(ref >>> 0, true);
-const u32 = (words: Int32Array, word: number): Accessor => (ref) => words[(ref >>> 2) + word] >>> 0;
-const i32 = (words: Int32Array, word: number): Accessor => (ref) => words[(ref >>> 2) + word];
+const f64 =
+  (view: DataView): Accessor =>
+  (ref) =>
+    view.getFloat64(ref >>> 0, true);
+const f32 =
+  (view: DataView): Accessor =>
+  (ref) =>
+    view.getFloat32(ref >>> 0, true);
+const u32 =
+  (words: Int32Array, word: number): Accessor =>
+  (ref) =>
+    words[(ref >>> 2) + word] >>> 0;
+const i32 =
+  (words: Int32Array, word: number): Accessor =>
+  (ref) =>
+    words[(ref >>> 2) + word];
 
 export function makeAccessor(words: Int32Array, { kind, word }: PlacedField): Accessor {
   if (kind === "f64" || kind === "f32") return (kind === "f64" ? f64 : f32)(new DataView(words.buffer, word * 4));

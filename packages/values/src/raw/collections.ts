@@ -58,7 +58,8 @@ export interface RawCollections {
 type Check = <T extends Ref>(ref: T) => T;
 
 function listsOn(runtime: Runtime, check: Check): RawLists {
-  const { stack, words } = runtime.memory;
+  const { memory } = runtime;
+  const { stack, words } = memory;
   // A reference is laid out alike whatever it points to, so the codec of texts stands for them all.
   const { tree, leaves } = ListCodec.of(runtime.codecFor(text));
 
@@ -69,6 +70,11 @@ function listsOn(runtime: Runtime, check: Check): RawLists {
     for (let i = 0; i < count; i++) words[fieldsOf(leaf) + i] = stack.get(base + i);
     stack.unwind(base);
     return leaf;
+  }
+
+  function getFromTree(list: RawList, index: number): number {
+    const leaf = tree.leafAt(list, checkIndex("index", index, tree.lengthOf(list) - 1));
+    return words[fieldsOf(leaf) + tree.offset];
   }
 
   return {
@@ -86,15 +92,15 @@ function listsOn(runtime: Runtime, check: Check): RawLists {
         stack.unwind(base);
       }
     },
-    length: (list) => tree.lengthOf(check(list)),
+    length: (list) => memory.leafCountOf(check(list)) || tree.lengthOf(list),
     get<T extends Ref>(list: RawList, index: number): T {
-      if (index >>> 0 !== index || index >= tree.lengthOf(check(list)))
-        checkIndex("index", index, tree.lengthOf(list) - 1);
-      return words[fieldsOf(tree.leafAt(list, index)) + tree.offset] as T;
+      if (index >>> 0 < memory.leafCountOf(check(list)) && (index | 0) === index)
+        return words[fieldsOf(list) + index] as T;
+      return getFromTree(list, index) as T;
     },
     splice: (list, start, deleted, inserted) =>
       stack.frame(() => {
-        const length = tree.lengthOf(runtime.memory.keep(check(list)));
+        const length = tree.lengthOf(memory.keep(check(list)));
         const end = checkIndex("start", start, length) + checkIndex("number deleted", deleted, length - start);
         return tree.splice(
           list,

@@ -50,6 +50,11 @@ export class Rrb extends RrbNodes {
     checkLength(this.lengthOf(left) + this.lengthOf(right));
     if (this.lengthOf(left) === 0) return right;
     if (this.lengthOf(right) === 0) return left;
+    const length = this.lengthOf(left) + this.lengthOf(right);
+    if (length <= this.leaves.capacity) {
+      return this.leaves.gather([this.#whole(this.memory.keep(left)), this.#whole(this.memory.keep(right))], length);
+    }
+    if (this.heightOf(right) === 0) return this.splice(left, this.lengthOf(left), this.lengthOf(left), right);
     return this.#rootOver(this.#seam(this.memory.keep(left), this.memory.keep(right)));
   }
 
@@ -86,11 +91,10 @@ export class Rrb extends RrbNodes {
       const { capacity } = this.leaves;
       const added = inserted === NULL ? 0 : memory.countOf(inserted);
       if (isAppend && count === capacity && added > 0) return [node, inserted as Ref];
-      const pieces = [
-        { node, from: 0, to: from },
-        { node: inserted as Ref, from: 0, to: added },
-        { node, from: to, to: count },
-      ].filter((piece) => piece.from < piece.to);
+      const pieces: Piece[] = [];
+      if (from > 0) pieces.push({ node, from: 0, to: from });
+      if (added > 0) pieces.push({ node: inserted as Ref, from: 0, to: added });
+      if (to < count) pieces.push({ node, from: to, to: count });
       const total = count - (to - from) + added;
       if (total <= capacity) return [memory.keep(this.leaves.gather(pieces, total))];
       const first = isAppend ? capacity : total >> 1;

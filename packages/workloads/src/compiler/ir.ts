@@ -6,7 +6,6 @@ import {
   type BoundRecord,
   type Mutator,
   type RawCollections,
-  type RawField,
   type RawRecord,
   type Ref,
   raw,
@@ -73,7 +72,7 @@ export function irOn(heap: Mutator): Ir {
   /** By the number of a type. */
   const forms: Form[] = [];
   const operators: number[] = [];
-  const bind = <R extends RawRecord<string, readonly RawField[]>>(
+  const bind = <R extends { on(heap: Mutator): { readonly type: { readonly header: number } } }>(
     record: R,
     form?: Form,
     operator: number = 0,

@@ -1,0 +1,4 @@
+declare module "*.java" {
+  const source: string;
+  export default source;
+}

@@ -1,0 +1,38 @@
+import type { Result } from "@catalpa/bench";
+import { type Contender, type Outcome, type Sample, checkAgreement, runInTurn, withProgress } from "@catalpa/commands";
+import type { Section } from "@catalpa/report";
+import type { Extras } from "../job.js";
+
+export type LabSample = Sample & Result & Extras;
+export type Runs = Outcome<LabSample>;
+
+export interface Experiment {
+  readonly name: string;
+  readonly title: string;
+  run(lab: Lab): Promise<Omit<Section, "title">>;
+}
+
+/** Runs the experiments' measurements, and keeps them. Experiments that ask for the same ones share them. */
+export class Lab {
+  readonly measurements: Map<string, readonly Runs[]> = new Map();
+
+  /** @param quick Small sizes, which show that everything runs and say little about speed. */
+  constructor(
+    readonly quick: boolean,
+    readonly rounds: number,
+  ) {}
+
+  /** Throws if the first contender fails, or if two disagree on the checksum. Any other may fail. */
+  async measure(
+    name: string,
+    contenders: readonly Contender[],
+    rounds: number = this.rounds,
+  ): Promise<readonly Runs[]> {
+    const known = this.measurements.get(name);
+    if (known) return known;
+    const outcomes = await withProgress(name, ({ show }) => runInTurn<LabSample>(contenders, rounds, show));
+    checkAgreement(outcomes);
+    this.measurements.set(name, outcomes);
+    return outcomes;
+  }
+}

@@ -1,0 +1,91 @@
+import { formatPercent } from "@catalpa/bench";
+import { median } from "@catalpa/commands";
+import { KiB, MiB } from "@catalpa/pages";
+import type { Chart, Section } from "@catalpa/report";
+import { compiler } from "@catalpa/workloads";
+import { contenderFor } from "../job.js";
+import { figure, formatUs, rowsOf } from "./figures.js";
+import type { Experiment, Lab } from "./lab.js";
+import { PAPER_NURSERY_MIB, PAPER_PAGE_KIB, type SweepFigures } from "./paper.js";
+
+const QUICK_FUNCTIONS = 600;
+
+interface Setting {
+  readonly flag: "nursery" | "page";
+  readonly title: string;
+  readonly unit: string;
+  readonly unitBytes: number;
+  readonly paper: ReadonlyMap<number, SweepFigures>;
+}
+
+const SETTINGS: readonly Setting[] = [
+  { flag: "nursery", title: "Nursery", unit: "MiB", unitBytes: MiB, paper: PAPER_NURSERY_MIB },
+  { flag: "page", title: "Page", unit: "KiB", unitBytes: KiB, paper: PAPER_PAGE_KIB },
+];
+
+async function sweepOne(
+  lab: Lab,
+  { flag, title, unit, unitBytes, paper }: Setting,
+): Promise<Pick<Section, "tables" | "charts">> {
+  const [amounts, theirs] = [[...paper.keys()], [...paper.values()]];
+  const job = {
+    collector: "catalpa",
+    subject: compiler.name,
+    size: lab.quick ? QUICK_FUNCTIONS : compiler.size.default,
+  } as const;
+  const contenders = amounts.map((amount) =>
+    contenderFor(`${amount} ${unit}`, { ...job, flags: { [flag]: amount * unitBytes } }),
+  );
+  const outcomes = await lab.measure(`${flag} sweep`, contenders);
+  const ours = outcomes.map((runs) => [
+    figure(
+      runs,
+      (run) => (run.gcMs / run.wallMs) * 100,
+      (percent) => formatPercent(percent / 100),
+    ),
+    ...(["p50", "p95", "p99"] as const).map((key) => figure(runs, (run) => run.pauseUs[key], formatUs)),
+  ]);
+  const rows = outcomes.flatMap(({ name }, i) =>
+    rowsOf(
+      name,
+      ours[i],
+      ours[i].map(({ format }, column) => format(theirs[i][column])),
+    ),
+  );
+
+  const chart = (
+    what: string,
+    y: { label: string; isLog?: boolean },
+    columns: Readonly<Record<string, number>>,
+  ): Chart => ({
+    kind: "plot",
+    title: `${what} by ${flag} size`,
+    x: { label: `${flag}, ${unit}`, isLog: true, ticks: amounts },
+    y,
+    series: Object.entries(columns).flatMap(([name, column]) => [
+      { name, points: amounts.map((amount, i) => [amount, median(ours[i][column].values)] as const) },
+      {
+        name: `${name}, paper`,
+        points: amounts.map((amount, i) => [amount, theirs[i][column]] as const),
+        style: "dashed" as const,
+      },
+    ]),
+  });
+  return {
+    tables: [{ columns: [title, "Collecting", "Pause p50", "p95", "p99"], rows }],
+    charts: [
+      chart("Time collecting", { label: "% of the time" }, { collecting: 0 }),
+      chart("Pauses", { label: "pause, µs", isLog: true }, { p50: 1, p99: 3 }),
+    ],
+  };
+}
+
+export const sweep: Experiment = {
+  name: "sweep",
+  title: "Nursery and page sizes",
+  async run(lab) {
+    const parts = [await sweepOne(lab, SETTINGS[0]), await sweepOne(lab, SETTINGS[1])];
+    const notes = ["The compiler program, with one setting changed at a time from an 8 MiB nursery and 8 KiB pages."];
+    return { notes, tables: parts.flatMap(({ tables }) => tables), charts: parts.flatMap(({ charts }) => charts) };
+  },
+};

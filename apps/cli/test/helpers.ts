@@ -11,11 +11,12 @@ export const folder = mkdtempSync(join(tmpdir(), "catalpa-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 /** Runs the built command in the test's own folder. */
-export function catalpa(line, { nodeFlags = [], input = undefined, main = MAIN } = {}) {
+export function catalpa(line, { nodeFlags = [], input = undefined, main = MAIN, env = undefined } = {}) {
   return spawnSync(process.execPath, [...nodeFlags, main, ...line.split(" ")], {
     encoding: "utf8",
     cwd: folder,
     input,
+    env,
   });
 }
 

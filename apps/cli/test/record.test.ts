@@ -8,10 +8,19 @@ import { expect, it } from "vitest";
 import { EPSILON, folder, resultOf } from "./helpers.js";
 import { sourceOf } from "./trace-model.js";
 
-const SIZES = { "binary-trees": 11, window: 1500, edit: 3000, json: 3000 };
+const SIZES = {
+  "binary-trees": 11,
+  nbody: 2000,
+  raytracer: 40,
+  db: 3000,
+  compiler: 60,
+  window: 1500,
+  edit: 3000,
+  json: 3000,
+};
 
-// The store runs three million operations at any size.
-it.each(workloads.filter(({ name }) => name !== "store"))(
+// The store and the server do millions of operations at any size.
+it.each(workloads.filter(({ name }) => name in SIZES))(
   "a recording of $name replays as the program ran",
   async (workload) => {
     const size = SIZES[workload.name];

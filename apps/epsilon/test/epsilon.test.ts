@@ -17,6 +17,8 @@ it("packs objects of all types end to end, and says when it is full", () => {
   );
   allocate(heap, empty);
   expect(heap.stats()).toMatchObject({ allocatedBytes: 218 * 1200 + 8, collections: 0 });
+  heap.defineType({ name: "Unused", refs: 1, words: 0 });
+  expect(heap.census()).toEqual({ types: 2, objects: 220 });
 });
 
 it("allocates through 2 GiB to the end of 4 GiB without wrapping", () => {

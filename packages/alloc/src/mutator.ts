@@ -88,9 +88,10 @@ export interface Mutator {
 
 /** The fast path: takes a slot and writes its header, or returns null when the cursor needs a `refill`. */
 export function tryAllocate(words: Int32Array, type: ObjectType): Ref | Null {
-  const ref = words[type.cursor + Cursor.Next];
-  if (((words[type.cursor + Cursor.Limit] - ref) | 0) < type.slotBytes) return NULL;
-  words[type.cursor + Cursor.Next] = ref + type.slotBytes;
+  const { cursor, slotBytes } = type;
+  const ref = words[cursor + Cursor.Next];
+  if (((words[cursor + Cursor.Limit] - ref) | 0) < slotBytes) return NULL;
+  words[cursor + Cursor.Next] = (ref + slotBytes) | 0;
   words[ref >>> 2] = type.header;
   return ref as Ref;
 }

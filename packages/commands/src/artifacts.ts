@@ -43,18 +43,18 @@ export class Artifacts implements Disposable {
   readonly #files: { readonly file: OutputFile; readonly end: (result: Result) => void }[] = [];
 
   /** Opens the files that the flags ask for. */
-  async open(title: string, heap: Observable, flags: ArtifactFlags): Promise<void> {
+  async open(title: string, settings: string, heap: Observable, flags: ArtifactFlags): Promise<void> {
     if (flags.report !== undefined) {
       const { RunLog, renderReport, runSection } = await import("@catalpa/report");
       const [file, log] = [new OutputFile(flags.report), new RunLog(heap)];
       const end = (result: Result): void =>
-        file.write(renderReport({ title, notes: [], sections: [runSection(result, log.detail())] }));
+        file.write(renderReport({ title, notes: [settings], sections: [runSection(result, log.detail())] }));
       this.observers.push(log);
       this.#files.push({ file, end });
     }
     if (flags.timeline !== undefined) {
       const file = new OutputFile(flags.timeline);
-      const timeline = new Timeline(title, (text) => file.write(text));
+      const timeline = new Timeline(`${title}: ${settings}`, (text) => file.write(text));
       this.observers.push(timeline);
       this.#files.push({ file, end: () => timeline.end() });
     }

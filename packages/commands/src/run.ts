@@ -59,7 +59,7 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
   let picture: Picture | undefined;
   const context = await problem.load();
   using artifacts = new Artifacts();
-  await artifacts.open(heading, heap, flags);
+  await artifacts.open(title, collector.describe(heap), heap, flags);
 
   let hasPrinted = false;
   const result = await withProgress(workload.name, ({ show, hide }) => {
@@ -93,9 +93,10 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
 async function replay(collector: Collector, path: string, flags: ReplayFlags): Promise<void> {
   checkDistinctFiles({ trace: path, timeline: flags.timeline, report: flags.report });
   const heap = collector.createHeap(flags);
-  const heading = `${openTrace(path).name}: ${collector.describe(heap)}`;
+  const title = openTrace(path).name;
+  const heading = `${title}: ${collector.describe(heap)}`;
   using artifacts = new Artifacts();
-  await artifacts.open(heading, heap, flags);
+  await artifacts.open(title, collector.describe(heap), heap, flags);
   const options = { collector: collector.name, peakRssBytes, observers: artifacts.observers };
   const result = await withProgress("replaying", ({ show }) => replayTrace(heap, openTrace(path, show), options));
   const whole = { ...result, settings: heap.settings };

@@ -6,6 +6,7 @@ import {
   type Ref,
   type ShadowStack,
   allocate,
+  tryAllocate,
 } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 
@@ -68,11 +69,11 @@ export class Memory {
       const [refs, words] = layout(count);
       return (types[count] = this.define({ name: `${name}(${count})`, refs, words, count, tag }));
     };
-    return (count: number): Ref => allocate(this.#heap, types[count] ?? defineFor(count));
+    return (count: number): Ref => this.allocate(types[count] ?? defineFor(count));
   }
 
   allocate(type: ObjectType): Ref {
-    return allocate(this.#heap, type);
+    return (tryAllocate(this.words, type) || allocate(this.#heap, type)) as Ref;
   }
 
   countOf(ref: Ref): number {

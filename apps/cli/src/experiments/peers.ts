@@ -75,7 +75,11 @@ export const peers: Experiment = {
           i === 0 ? "" : combine(times[0], times[i], (a, b) => a / b, formatRatio),
           own[i].samples[0]?.pauseUs ? figure(own[i], (run) => run.pauseUs.p99, formatUs) : "",
         ];
-        return rowsOf(peer.name, cells, paper && ["", String(paper[0]), `${paper[1].toFixed(1)} s`, `${paper[2].toFixed(1)} s`]);
+        return rowsOf(
+          peer.name,
+          cells,
+          paper && ["", String(paper[0]), `${paper[1].toFixed(1)} s`, `${paper[2].toFixed(1)} s`],
+        );
       });
       const missing = java.problem
         ? JVM_COLLECTORS.flatMap(({ name }) => rowsOf(name, ["", "missing", "missing", "missing", "", ""]))

@@ -56,7 +56,9 @@ export async function runExperiments(experiments: readonly Experiment[], flags: 
   };
   const notes = [
     `Catalpa ${version} on Node ${machine.node}, ${machine.cores} × ${machine.cpu}, ${formatBytes(machine.memoryBytes)}, ${date.slice(0, 10)}.`,
-    rounds === 1 ? "Each figure is from one run, in a fresh process." : `Each figure is the median of ${rounds} runs, each in a fresh process, with their range below it.`,
+    rounds === 1
+      ? "Each figure is from one run, in a fresh process."
+      : `Each figure is the median of ${rounds} runs, each in a fresh process, with their range below it.`,
     ...(quick ? ["This is a quick run. Its small sizes show that everything works, and say little about speed."] : []),
     PAPER_NOTE,
   ];

@@ -3,6 +3,8 @@ import type { PageMapChart } from "../model.js";
 import { COLOURS } from "./colours.js";
 
 const NO_OLD_OBJECTS = "#e6eae7";
+/** Where there are more size classes than colours, each colour stands for the sizes up to one of these. */
+const BANDS = [16, 32, 64, 128, 256, 2048];
 const ASPECT = 2.3;
 /** A page with one object must still be seen. */
 const MIN_OPACITY = 0.25;
@@ -10,14 +12,17 @@ const MIN_OPACITY = 0.25;
 export function pageMap({ slotBytes, percents }: PageMapChart): ChartConfiguration<"scatter"> {
   const columns = Math.ceil(Math.sqrt(slotBytes.length * ASPECT));
   const rows = Math.ceil(slotBytes.length / columns);
-  const pagesBySize = new Map<number, number[]>();
-  slotBytes.forEach((size, page) => pagesBySize.set(size, [...(pagesBySize.get(size) ?? []), page]));
-  const sizes = [...pagesBySize].filter(([size]) => size > 0).sort(([, a], [, b]) => b.length - a.length);
-  const named = sizes.slice(0, COLOURS.length - 1).sort(([a], [b]) => a - b);
+  const sizes = [...new Set(slotBytes)].filter((size) => size > 0).sort((a, b) => a - b);
+  const bounds = sizes.length <= COLOURS.length ? sizes : BANDS;
+  const pagesOf = (above: number, upTo: number): number[] =>
+    slotBytes.flatMap((size, page) => (size > above && size <= upTo ? [page] : []));
   const groups: [string, number[], string][] = [
-    ...named.map(([size, pages], i): [string, number[], string] => [`${size} B`, pages, COLOURS[i]]),
-    ["other sizes", sizes.slice(named.length).flatMap(([, pages]) => pages), COLOURS[COLOURS.length - 1]],
-    ["nursery, idle or handles", pagesBySize.get(0) ?? [], NO_OLD_OBJECTS],
+    ...bounds.map((bound, i): [string, number[], string] => [
+      `${bounds === BANDS ? "to " : ""}${bound} B`,
+      pagesOf(bounds[i - 1] ?? 0, bound),
+      COLOURS[i],
+    ]),
+    ["nursery, idle or handles", pagesOf(-1, 0), NO_OLD_OBJECTS],
   ];
 
   const opacityOf = (page: number): string =>

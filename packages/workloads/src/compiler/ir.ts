@@ -2,14 +2,7 @@
 // function's variables are numbered from 0, its parameters first, each bound in one place.
 
 import { Header } from "@catalpa/alloc/layout";
-import {
-  type BoundRecord,
-  type Mutator,
-  type RawCollections,
-  type RawRecord,
-  type Ref,
-  raw,
-} from "@catalpa/values";
+import { type BoundRecord, type Mutator, type RawCollections, type RawRecord, type Ref, raw } from "@catalpa/values";
 import { type Frames, framesOn } from "../frames.js";
 import { BINARIES, UNARIES } from "./operators.js";
 

@@ -10,6 +10,7 @@ const MAY_IMPORT = {
   commands: ["report", "workloads", "bench", "roots", "pages"],
   report: ["bench"],
   workloads: ["values", "bench", "roots", "alloc", "pages"],
+  wasm: ["gc", ...BELOW_GC],
   gc: BELOW_GC,
   values: ["roots", "alloc", "pages"],
   bench: ["roots", "alloc", "pages"],

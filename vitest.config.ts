@@ -7,5 +7,5 @@ export default defineConfig(({ mode }) => ({
   test:
     mode === "soak"
       ? { include: ["{packages,apps}/*/test/**/*.soak.ts"], testTimeout: 3_600_000 }
-      : { include: ["{packages,apps}/*/test/**/*.test.ts", "tooling/test/*.test.ts"], testTimeout: 120_000 },
+      : { include: ["{packages,apps,examples}/*/test/**/*.test.ts", "tooling/test/*.test.ts"], testTimeout: 120_000 },
 }));

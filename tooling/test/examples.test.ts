@@ -10,7 +10,10 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 const packages = [...readdirSync("packages").map((name) => `packages/${name}`), "apps/epsilon"];
 const pages = [
   ...packages.map((name) => [`${name}/README.md`, name]),
-  ...["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].map((page) => [page, "packages/gc"]),
+  ...["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].map((page) => [
+    page,
+    page.endsWith("guests.md") ? "examples/c-guest" : "packages/gc",
+  ]),
 ];
 const examples = pages.flatMap(([page, home]) =>
   [...readFileSync(page, "utf8").matchAll(/^```ts\n([^]*?)^```/gm)].map(([, source], i) => ({
@@ -36,7 +39,7 @@ beforeAll(() => {
   program.emit();
 });
 
-afterAll(() => packages.forEach((name) => rmSync(`${name}/.examples`, { recursive: true, force: true })));
+afterAll(() => pages.forEach(([, name]) => rmSync(`${name}/.examples`, { recursive: true, force: true })));
 
 it("the examples, the inferred types and the packages' declarations type-check", () => {
   const describe = ({ file, messageText }) =>
@@ -50,7 +53,7 @@ it.each(examples)("$name prints what it says", ({ file, source }) => {
   expect(execFileSync(process.execPath, [`${file}.mjs`], { encoding: "utf8", env: {} })).toBe(promised.join(""));
 });
 
-it.each(packages.filter((name) => name !== "packages/gc"))(
+it.each(packages.filter((name) => !/(gc|wasm)$/.test(name)))(
   "%s has an example that does without @catalpa/gc",
   (name) => {
     expect(examples.some(({ home, source }) => home === name && !source.includes("@catalpa/gc"))).toBe(true);

@@ -22,6 +22,8 @@ export interface Comparison {
 }
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
+const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
+const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.meta.url));
 
 const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
 const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
@@ -42,6 +44,22 @@ function binaryTrees(depth: number): Comparison {
       },
     ],
     metrics: [TIME, RSS, MEDIAN_PAUSE, WORST_PAUSE],
+    rounds: 5,
+  };
+}
+
+function cGuest(depth: number): Comparison {
+  const module = (name: string, path: string): Contender => contender(name, path, "guest", depth);
+  return {
+    name: "c-guest",
+    title: `binary-trees in C at depth ${depth}`,
+    catalpa: module("Catalpa", `${GUESTS}binary-trees.wasm`),
+    peers: [
+      { ...contender("V8 objects", "v8", "binary-trees", depth), targets: { [TIME.name]: 0.35 } },
+      { ...module("AssemblyScript", ASSEMBLY_SCRIPT), targets: { [TIME.name]: 0.2 } },
+      module("no spilling", `${GUESTS}binary-trees-by-hand.wasm`),
+    ],
+    metrics: [TIME, { ...METRICS.wallMs, name: "without start-up" }, RSS],
     rounds: 5,
   };
 }
@@ -114,9 +132,10 @@ function replay(workload: Workload, size: number): Comparison {
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
   return quick
-    ? [binaryTrees(14), store(10), storeMemory(20_000), handles(1000), replay(trees, 6)]
+    ? [binaryTrees(14), cGuest(12), store(10), storeMemory(20_000), handles(1000), replay(trees, 6)]
     : [
         binaryTrees(18),
+        cGuest(18),
         store(2_000_000),
         storeMemory(2_000_000),
         handles(1_000_000),

@@ -20,6 +20,7 @@ async function run(): Promise<Timing> {
     const rows = await immutableRows();
     return measureV8({ workload: name, program: (tasks) => playStore(rows, { size, tasks }) });
   }
+  if (name === "guest") return (await import("./guests.js")).runGuest(collector, size);
   const { createHeap } = await import("@catalpa/gc");
   const heap = createHeap({ nurseryBytes: nurseryText ? Number(nurseryText) : undefined });
   if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });

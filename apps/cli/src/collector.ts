@@ -1,14 +1,16 @@
-import type { Collector } from "@catalpa/commands";
+import type { Collector, HeapFlags } from "@catalpa/commands";
 import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
 import { showBytes } from "@catalpa/pages";
+
+export function heapOptions({ nursery, page, maxHeap, rc, roots, engine, verify, stress }: HeapFlags): HeapOptions {
+  const sizes = { nurseryBytes: nursery, pageBytes: page, maxHeapBytes: maxHeap };
+  return { ...sizes, rc, roots, engine, verify, stress } as HeapOptions;
+}
 
 export const catalpa: Collector<Heap> = {
   name: "catalpa",
   defaultMaxHeap: "1GiB",
-  createHeap({ nursery, page, maxHeap, rc, roots, engine, verify, stress }) {
-    const sizes = { nurseryBytes: nursery, pageBytes: page, maxHeapBytes: maxHeap };
-    return createHeap({ ...sizes, rc, roots, engine, verify, stress } as HeapOptions);
-  },
+  createHeap: (flags) => createHeap(heapOptions(flags)),
   describe: ({ settings }) =>
     [
       `${settings.engine} engine`,

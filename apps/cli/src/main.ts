@@ -4,6 +4,7 @@ import { version } from "../package.json";
 import { catalpa } from "./collector.js";
 import { addCompareCommand } from "./compare.js";
 import { addExperimentCommand } from "./experiment.js";
+import { addGuestCommands } from "./guests.js";
 import { addSummarizeCommand } from "./summarize.js";
 
 const examples = [
@@ -15,6 +16,8 @@ const examples = [
   "summarize edit.jsonl.gz",
   "compare binary-trees --rounds 5",
   "run raytracer --output picture.png --report report.html",
+  "prepare linked.wasm guest.wasm",
+  "exec guest.wasm --size 18",
   "experiment --quick",
 ];
 
@@ -24,6 +27,7 @@ const program = createProgram(
 );
 addCompareCommand(program);
 addSummarizeCommand(program);
+addGuestCommands(program);
 addExperimentCommand(program);
 
 await exitWith(program.name(), () => program.parseAsync());

@@ -4,10 +4,20 @@ import type { Space } from "./space.js";
 /** Which of its two forms a hot loop runs in: the WebAssembly kernel, or the TypeScript that defines it. */
 export type Engine = "wasm" | "ts";
 
-/** Checks `engine`. The default is the kernel wherever the space's memory can host one. */
+/** A content security policy can forbid compiling, even the empty module. */
+function mayCompile(): boolean {
+  try {
+    new WebAssembly.Module(Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Checks `engine`. The default is the kernel wherever one may be compiled and the space's memory can host it. */
 export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
   const canHost = space.pages.memory.wasm !== undefined;
-  if (engine === undefined) return canHost ? "wasm" : "ts";
+  if (engine === undefined) return canHost && mayCompile() ? "wasm" : "ts";
   if (checkChoice("engine", engine, ["wasm", "ts"]) === "wasm" && !canHost) {
     throw new OptionError("engine", 'must be "ts" when backing is "resizable", which cannot host WebAssembly.');
   }

@@ -1,7 +1,9 @@
+export { checkDistinctFiles } from "./artifacts.js";
 export type { Collector, CommandHeap } from "./collector.js";
 export { type Contender, type Outcome, type Sample, median, runInTurn } from "./contest.js";
 export { CommandError, exitWith } from "./exit.js";
 export { type HeapFlags, addHeapFlags, parseCount, parseRounds } from "./flags.js";
+export { type MeasureFlags, addMeasureFlags, measureAndPrint } from "./measured.js";
 export { asText, printLine } from "./output.js";
 export { createProgram } from "./program.js";
 export { type Progress, withProgress } from "./progress.js";

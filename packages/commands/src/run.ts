@@ -1,26 +1,18 @@
-import { Recorder, type Result, formatResult, measure, replayTrace } from "@catalpa/bench";
-import { OutputFile, openTrace, peakRssBytes, saveTrace } from "@catalpa/bench/node";
+import { Recorder, measure, replayTrace } from "@catalpa/bench";
+import { OutputFile, openTrace, saveTrace } from "@catalpa/bench/node";
 import { OptionError } from "@catalpa/pages";
 import { type Picture, type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { Argument, type Command } from "commander";
-import { Artifacts, type ArtifactFlags, addArtifactFlags, checkDistinctFiles } from "./artifacts.js";
+import { checkDistinctFiles } from "./artifacts.js";
 import type { Collector, CommandHeap } from "./collector.js";
-import { type HeapFlags, addHeapFlags, idleFlags } from "./flags.js";
-import { asText, printLine, printRemark } from "./output.js";
+import { type MeasureFlags, addMeasureFlags, measureAndPrint } from "./measured.js";
+import { printLine } from "./output.js";
 import { type Problem, type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
 import { withProgress } from "./progress.js";
 
-interface ReplayFlags extends HeapFlags, ArtifactFlags {
-  readonly json?: boolean;
-}
-
-interface RunFlags extends ReplayFlags, ProblemFlags {
+interface RunFlags extends MeasureFlags, ProblemFlags {
   readonly record?: string;
   readonly output?: string;
-}
-
-function printResult(title: string, result: Result, flags: ReplayFlags): void {
-  printLine(flags.json ? JSON.stringify(result) : `${asText(title)}\n${formatResult(result)}`);
 }
 
 async function savePicture(file: OutputFile, { width, height, rgb }: Picture): Promise<void> {
@@ -49,70 +41,51 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
     report: flags.report,
   });
   const heap = collector.createHeap(flags);
-  const heading = `${title}: ${collector.describe(heap)}`;
   // A path that cannot be written is better found before the run than after it.
   if (flags.record !== undefined) new OutputFile(flags.record)[Symbol.dispose]();
   if (flags.output !== undefined && workload.heeds !== "show") {
     throw new OptionError("output", `is not for ${workload.name}, which draws nothing.`);
   }
   using pictureFile = flags.output === undefined ? undefined : new OutputFile(flags.output);
-  let picture: Picture | undefined;
   const context = await problem.load();
-  using artifacts = new Artifacts();
-  await artifacts.open(title, collector.describe(heap), heap, flags);
 
-  let hasPrinted = false;
-  const result = await withProgress(workload.name, ({ show, hide }) => {
-    const print = (line: string): void => {
-      hide();
-      printLine(line);
-      hasPrinted = true;
-    };
-    const own = {
-      ...context,
-      print: flags.json ? undefined : print,
-      progress: show,
-      show: (drawn: Picture) => (picture = drawn),
-    };
-    const options = {
-      workload: workload.name,
-      collector: collector.name,
-      peakRssBytes,
-      observers: artifacts.observers,
-    };
-    return measure(heap, { ...options, program: (tasks) => problem.run(heap, { ...own, tasks }) });
+  await measureAndPrint(collector, heap, title, flags, async (options) => {
+    let picture: Picture | undefined;
+    let hasPrinted = false;
+    const result = await withProgress(workload.name, ({ show: progress, hide }) => {
+      const print = (line: string): void => {
+        hide();
+        printLine(line);
+        hasPrinted = true;
+      };
+      const own = {
+        ...context,
+        print: flags.json ? undefined : print,
+        progress,
+        show: (drawn: Picture) => (picture = drawn),
+      };
+      return measure(heap, {
+        ...options,
+        workload: workload.name,
+        program: (tasks) => problem.run(heap, { ...own, tasks }),
+      });
+    });
+    if (pictureFile && picture) await savePicture(pictureFile, picture);
+    if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
+    if (hasPrinted) printLine("");
+    return { ...result, ...fields };
   });
-  const whole = { ...result, ...fields, settings: heap.settings };
-  artifacts.commit(result);
-  if (pictureFile && picture) await savePicture(pictureFile, picture);
-  if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
-  if (hasPrinted) printLine("");
-  printResult(heading, whole, flags);
 }
 
-async function replay(collector: Collector, path: string, flags: ReplayFlags): Promise<void> {
+async function replay(collector: Collector, path: string, flags: MeasureFlags): Promise<void> {
   checkDistinctFiles({ trace: path, timeline: flags.timeline, report: flags.report });
   const heap = collector.createHeap(flags);
-  const title = openTrace(path).name;
-  const heading = `${title}: ${collector.describe(heap)}`;
-  using artifacts = new Artifacts();
-  await artifacts.open(title, collector.describe(heap), heap, flags);
-  const options = { collector: collector.name, peakRssBytes, observers: artifacts.observers };
-  const result = await withProgress("replaying", ({ show }) => replayTrace(heap, openTrace(path, show), options));
-  const whole = { ...result, settings: heap.settings };
-  artifacts.commit(result);
-  printResult(heading, whole, flags);
+  await measureAndPrint(collector, heap, openTrace(path).name, flags, (options) =>
+    withProgress("replaying", ({ show }) => replayTrace(heap, openTrace(path, show), options)),
+  );
 }
 
 export function addRunCommands<Heap extends CommandHeap>(program: Command, collector: Collector<Heap>): void {
-  const finish = (command: Command): Command => {
-    addArtifactFlags(command).option("--json", "print one JSON object and nothing else");
-    return addHeapFlags(command, collector).hook("preAction", () => {
-      const idle = idleFlags(command.opts(), collector.flags);
-      if (idle.length > 0) printRemark(program.name(), `${collector.name} has no use for ${idle.join(", ")}.`);
-    });
-  };
-
   const runCommand = program
     .command("run")
     .description("run a workload, and report its pauses and memory")
@@ -120,7 +93,7 @@ export function addRunCommands<Heap extends CommandHeap>(program: Command, colle
   addProblemFlags(runCommand)
     .option("--record <trace>", "also save the run as a trace, gzipped if it ends in .gz")
     .option("--output <file>", "save the raytracer's picture as a PNG");
-  finish(runCommand).action((name: string, flags: RunFlags) =>
+  addMeasureFlags(runCommand, collector).action((name: string, flags: RunFlags) =>
     run(collector, problemOf(name, flags) as Problem, flags),
   );
 
@@ -128,5 +101,7 @@ export function addRunCommands<Heap extends CommandHeap>(program: Command, colle
     .command("replay")
     .description("replay a trace, and report its pauses and memory")
     .argument("<trace>", "a file, gzipped or not, or - for standard input");
-  finish(replayCommand).action((path: string, flags: ReplayFlags) => replay(collector, path, flags));
+  addMeasureFlags(replayCommand, collector).action((path: string, flags: MeasureFlags) =>
+    replay(collector, path, flags),
+  );
 }

@@ -58,6 +58,11 @@ export class Heap implements Mutator {
     return this.#open.layers.space.words;
   }
 
+  /** The memory that `words` is a view of, for a WebAssembly module to import. A resizable backing has none. */
+  get memory(): WebAssembly.Memory | undefined {
+    return this.#open.layers.space.pages.memory.wasm;
+  }
+
   get stack(): ShadowStack {
     return this.#open.layers.roots.stack;
   }
@@ -81,6 +86,14 @@ export class Heap implements Mutator {
 
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T> {
     return this.#open.layers.roots.globals.define<T>();
+  }
+
+  /** The type of the object that starts at `address`, if one does. Any number may be asked about. */
+  typeOf(address: number): ObjectType | undefined {
+    const { space } = this.#open.layers;
+    return address !== 0 && space.objectAt(address | 0) === address
+      ? space.types.ofHeader(space.words[address >>> 2])
+      : undefined;
   }
 
   refill(type: ObjectType): void {

@@ -5,6 +5,7 @@ export type { Scope } from "./lifetimes/scope.js";
 export type { Snapshot, Store } from "./lifetimes/store.js";
 export { type Values, valuesOn } from "./lifetimes/values.js";
 export type { RawCollections, RawList, RawMap, RawText } from "./raw/collections.js";
+export type { RawConverter } from "./raw/converter.js";
 export type { Field as RawField } from "./raw/fields.js";
 export { raw } from "./raw/index.js";
 export type { BoundRecord, RawRecord } from "./raw/record.js";

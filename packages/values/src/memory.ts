@@ -1,4 +1,5 @@
 import {
+  LayoutError,
   MAX_TYPES,
   type Mutator,
   type Null,
@@ -9,6 +10,7 @@ import {
   tryAllocate,
 } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
+import { show } from "@catalpa/pages";
 
 /** What an object's type says about it besides its layout, so that the object need not. */
 export interface Shape {
@@ -62,6 +64,16 @@ export class Memory {
     return type;
   }
 
+  /** Gives a shape a type that someone else has defined. Throws if the layouts differ. */
+  adopt({ refs, words, tag }: Shape, type: ObjectType): ObjectType {
+    if (type.refs !== refs || type.words !== words) {
+      const layouts = `${type.refs} references and ${type.words} words, but its fields take ${refs} and ${words}`;
+      throw new LayoutError(`${show(type.name)} has ${layouts}.`);
+    }
+    this.#tags[type.header >>> Header.TypeShift] = tag;
+    return type;
+  }
+
   /** Nodes that differ only in their count. Each count gets its type when it is first asked for. */
   nodes(name: string, tag: number, layout: (count: number) => [refs: number, words: number]): NodeAllocator {
     const types: ObjectType[] = [];
@@ -87,6 +99,10 @@ export class Memory {
   /** The count of an object whose tag is 0, and else 0. One load tells a short list's length from a tree. */
   leafCountOf(ref: Ref): number {
     return this.#leafCounts[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
+  hasType(ref: Ref, type: ObjectType): boolean {
+    return (this.words[ref >>> 2] & Header.TypeMask) === type.header;
   }
 
   childOf(ref: Ref, index: number): Ref {

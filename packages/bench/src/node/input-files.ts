@@ -80,13 +80,18 @@ function parse(bytes: Uint8Array): unknown {
   }
 }
 
-/** Reads JSON from a file, or from standard input for `-`. Gzip and the encoding are told by the content. */
-export async function readJson(path: string): Promise<unknown> {
+/** Reads a whole file, or standard input for `-`, gzipped or not. An `InputError`, from `use` too, gets the file's name. */
+export async function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
   try {
     const chunks: Uint8Array[] = [];
     for await (const chunk of readBytes(path)) chunks.push(chunk);
-    return parse(Buffer.concat(chunks));
+    return await use(Buffer.concat(chunks));
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${nameOf(path)}: ${error.message}`) : error;
   }
+}
+
+/** The encoding is told by the content. */
+export function readJson(path: string): Promise<unknown> {
+  return readFile(path, parse);
 }

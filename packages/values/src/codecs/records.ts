@@ -1,4 +1,4 @@
-import type { Ref } from "@catalpa/alloc";
+import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages";
 import { Mismatch, mustBe } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
@@ -31,6 +31,7 @@ export class Variant {
     readonly owner: RecordCodec,
     { name, fields, invariant }: VariantDeclaration,
     tag: number,
+    adopted?: ObjectType,
   ) {
     this.name = name;
     this.fieldNames = fields.map(([fieldName]) => fieldName);
@@ -39,6 +40,7 @@ export class Variant {
       "Record",
       fields.map(([, codec]) => codec),
       tag,
+      adopted,
     );
     this.#invariant = invariant;
     this.#isInherited = this.fieldNames.map((fieldName) => fieldName in Object.prototype);
@@ -100,6 +102,21 @@ export class RecordCodec extends CompositeCodec {
     return (this.#variants ??= this.#declare().map((declaration, tag) => new Variant(this, declaration, tag)));
   }
 
+  /** Uses the given object types for the variants of these names. */
+  adopt(types: ReadonlyMap<string, ObjectType>): void {
+    if (this.#variants) throw new LayoutError("The type has been used on this heap already, or is given twice.");
+    const declarations = this.#declare();
+    const list = (names: string[]): string => (names[0] === "" ? "none" : names.map(show).join(", "));
+    if (declarations.length !== types.size || declarations.some(({ name }) => !types.has(name))) {
+      throw new LayoutError(
+        `Its variants are ${list([...types.keys()])}, and not ${list(declarations.map(({ name }) => name))}.`,
+      );
+    }
+    this.#variants = declarations.map(
+      (declaration, tag) => new Variant(this, declaration, tag, types.get(declaration.name)),
+    );
+  }
+
   pack(input: unknown): Packer {
     if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
@@ -142,7 +159,11 @@ export class RecordCodec extends CompositeCodec {
   }
 
   #variantOf(ref: Ref): Variant {
-    return this.variants[this.memory.tagOf(ref)];
+    const variant = this.variants[this.memory.tagOf(ref)] as Variant | undefined;
+    if (variant && this.memory.hasType(ref, variant.tuple.type)) return variant;
+    throw new InvalidReferenceError(
+      `Compiled code has put an object of another type, or null, in the place of a ${this.name}.`,
+    );
   }
 
   #variantFor(input: Record<string, unknown>): Variant | undefined {

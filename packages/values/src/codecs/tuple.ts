@@ -15,6 +15,7 @@ export class Tuple {
     name: string,
     readonly codecs: readonly Codec[],
     readonly tag: number = 0,
+    adopted?: ObjectType,
   ) {
     const refs = codecs.filter((codec) => codec.words === 0).length;
     let nextRef = 0;
@@ -23,7 +24,8 @@ export class Tuple {
       codec.words === 0 ? nextRef++ : refs + (words += codec.words) - codec.words,
     );
     this.#memory = memory;
-    this.type = memory.define({ name, refs, words, count: 0, tag });
+    const shape = { name, refs, words, count: 0, tag };
+    this.type = adopted ? memory.adopt(shape, adopted) : memory.define(shape);
   }
 
   /** A new tuple. The references among `items` are pinned, or with `base` they are on the stack from there instead. */

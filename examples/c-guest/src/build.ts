@@ -1,0 +1,10 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { prepareGuest } from "@catalpa/wasm/prepare";
+import { compile } from "./compile.js";
+
+mkdirSync("dist", { recursive: true });
+for (const name of ["binary-trees", "algebra"]) {
+  writeFileSync(`dist/${name}.wasm`, prepareGuest(await compile(`src/${name}.c`, ["-O2"])));
+}
+const byHand = ["-O2", "-DCATALPA_ROOTS_BY_HAND", "-mmutable-globals", "-Wl,--export=__stack_pointer"];
+writeFileSync("dist/binary-trees-by-hand.wasm", await compile("src/binary-trees.c", byHand));

@@ -1,0 +1,47 @@
+import type { Mutator, ObjectType } from "@catalpa/alloc";
+import type { Codec, Item } from "../codecs/codec.js";
+import { OptionalCodec } from "../codecs/optional.js";
+import { RecordCodec } from "../codecs/records.js";
+import { runtimeOf } from "../lifetimes/runtime.js";
+import type { Type } from "../types/type.js";
+import { unpack } from "../walks/fold.js";
+import { pack } from "../walks/pack.js";
+
+/** Turns the values of one type into what compiled code works with, and back. A scalar is itself, and the rest references. */
+export interface RawConverter {
+  readonly isReference: boolean;
+  readonly isNullable: boolean;
+  /** Puts an input on the heap. A reference is valid until the next allocation. `name` starts the path in an error. */
+  readonly toRaw: (input: unknown, name: string) => unknown;
+  readonly toPlain: (value: unknown) => unknown;
+  /** The value in the current scope. */
+  readonly view: (value: unknown) => unknown;
+  /**
+   * Has a record or a union use object types that are defined already, by the names of its variants, or `""` for a record.
+   * Call it before the type's first use. Throws if a layout is not that of the fields: references, and then scalars.
+   */
+  readonly adopt: (types: ReadonlyMap<string, ObjectType>) => void;
+}
+
+/** WebAssembly has only signed integers. */
+function itemOf({ name }: Codec, value: unknown): Item {
+  if (name === "bool") return value !== 0;
+  if (name === "u32") return (value as number) >>> 0;
+  return name === "u64" ? BigInt.asUintN(64, value as bigint) : (value as Item);
+}
+
+export function converter(heap: Mutator, type: Type): RawConverter {
+  const codec = runtimeOf(heap).codecFor(type);
+  return {
+    isReference: codec.words === 0,
+    isNullable: codec instanceof OptionalCodec,
+    toRaw: (input, name) => pack(codec, input, name),
+    toPlain: (value) => unpack(codec, itemOf(codec, value)),
+    view: (value) => codec.view(itemOf(codec, value)),
+    adopt(types) {
+      if (!(codec instanceof RecordCodec))
+        throw new TypeError(`Only a record or a union has object types of its own, and a ${codec.name} has none.`);
+      codec.adopt(types);
+    },
+  };
+}

@@ -1,0 +1,180 @@
+import { type TypeLayout, checkLayout } from "@catalpa/alloc";
+import { KiB, MiB, show, showBytes } from "@catalpa/pages";
+import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow } from "./abi.js";
+import { type Limits, readLimits } from "./binary.js";
+
+export const WASM_PAGE_BYTES: number = 64 * KiB;
+const MAX_GUEST_BYTES = 2048 * MiB;
+const MAX_NAME_BYTES = 1024;
+
+export interface GuestType extends TypeLayout {
+  /** The record's or the union's name. `name` has the variant's too. */
+  readonly family: string;
+  readonly variant: string | undefined;
+  /** The address of its entry in the table. */
+  readonly address: number;
+}
+
+/**
+ * A guest's part of the memory. The stack comes first, so that it overflows into a trap and not into data.
+ *
+ * ```
+ *  0                stackTop                          bytes
+ *  ┌────────────────┬─────────────────────────────────┬────────────
+ *  │       ← stack  │ data, with globals and tables   │ the heap …
+ *  └────────────────┴─────────────────────────────────┴────────────
+ * ```
+ */
+export interface GuestLayout {
+  readonly bytes: number;
+  readonly maximumBytes: number;
+  readonly stackTop: number;
+  readonly globalsStart: number;
+  readonly globalsEnd: number;
+  readonly types: readonly GuestType[];
+}
+
+function refuse(problem: string): never {
+  throw new GuestError(problem);
+}
+
+function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): Limits {
+  const others = WebAssembly.Module.imports(module).filter(({ kind }) => kind !== "function");
+  const isMemory = ({ module, name, kind }: WebAssembly.ModuleImportDescriptor): boolean =>
+    kind === "memory" && module === Names.memoryModule && name === Names.memory;
+  const stray = others.find((one) => !isMemory(one));
+  if (stray)
+    refuse(
+      `The module imports the ${stray.kind} ${show(`${stray.module}.${stray.name}`)}. A guest imports only functions and env.memory.`,
+    );
+  const limits = readLimits(bytes);
+  if (!limits) refuse("The module must import its memory as env.memory. Link it with --import-memory.");
+  if (!limits.isPlain) refuse("The module's memory is shared or 64-bit, and a guest's must be neither.");
+  if (limits.minimum * WASM_PAGE_BYTES > MAX_GUEST_BYTES)
+    refuse(`The module's own memory is over ${showBytes(MAX_GUEST_BYTES)}.`);
+  return limits;
+}
+
+/** An instance on a memory that has the guest's own part alone, so that nothing it does can touch a heap. */
+async function instantiateAlone(module: WebAssembly.Module, memory: WebAssembly.Memory): Promise<WebAssembly.Exports> {
+  const imports: Record<string, WebAssembly.ModuleImports> = Object.create(null);
+  for (const { module: from, name, kind } of WebAssembly.Module.imports(module)) {
+    (imports[from] ??= Object.create(null))[name] =
+      kind === "memory"
+        ? memory
+        : (): never =>
+            refuse(
+              `A start function and ${Names.describe} must call no import. Export such work as ${Names.initialize}.`,
+            );
+  }
+  try {
+    return (await WebAssembly.instantiate(module, imports)).exports;
+  } catch (error) {
+    if (error instanceof GuestError) throw error;
+    refuse(`The module cannot start within the memory that it declares: ${(error as Error).message}.`);
+  }
+}
+
+class GuestMemory {
+  readonly #bytes: Uint8Array;
+  readonly #words: Uint32Array;
+
+  constructor({ buffer }: WebAssembly.Memory) {
+    this.#bytes = new Uint8Array(buffer);
+    this.#words = new Uint32Array(buffer);
+  }
+
+  wordsAt(what: string, address: number, count: number): Uint32Array {
+    if (address % 4 === 0 && count >= 0 && address + count * 4 <= this.#bytes.length)
+      return this.#words.subarray(address / 4, address / 4 + count);
+    refuse(
+      `The guest's ${what}, at ${address}, must be aligned to four bytes and lie within its ${showBytes(this.#bytes.length)} of memory.`,
+    );
+  }
+
+  nameAt(address: number, number: number): string {
+    const start = this.#bytes.subarray(address, address + MAX_NAME_BYTES);
+    if (start.indexOf(0) <= 0)
+      refuse(`The guest's type ${number} must have a name of 1 to ${MAX_NAME_BYTES - 1} bytes that ends in a zero.`);
+    return new TextDecoder().decode(start.subarray(0, start.indexOf(0)));
+  }
+}
+
+function readTypes(memory: GuestMemory, address: number, count: number): GuestType[] {
+  const table = memory.wordsAt("type table", address, count * TypeRow.Words);
+  const names = new Set<string>();
+  return Array.from({ length: count }, (_, index) => {
+    const row = table.subarray(index * TypeRow.Words);
+    const family = memory.nameAt(row[TypeRow.Name], index + 1);
+    const variant = row[TypeRow.Variant] === 0 ? undefined : memory.nameAt(row[TypeRow.Variant], index + 1);
+    const name = variant === undefined ? family : `${family}.${variant}`;
+    const layout = { name, refs: row[TypeRow.Refs], words: row[TypeRow.FieldWords] };
+    if (names.has(name)) refuse(`The guest has two types called ${show(name)}.`);
+    names.add(name);
+    try {
+      checkLayout(layout, index);
+    } catch (error) {
+      refuse((error as Error).message);
+    }
+    return { ...layout, family, variant, address: address + index * TypeRow.Words * 4 };
+  });
+}
+
+function describe(exports: WebAssembly.Exports): number {
+  const call = exports[Names.describe];
+  if (typeof call !== "function") refuse(`The module is no Catalpa guest: it exports no function ${Names.describe}.`);
+  try {
+    return call() >>> 0;
+  } catch (error) {
+    throw error instanceof GuestError
+      ? error
+      : new GuestError(`${Names.describe} failed: ${(error as Error).message}.`);
+  }
+}
+
+function stackTopOf(exports: WebAssembly.Exports): number {
+  const pointer = exports[Names.stackPointer];
+  try {
+    const { value } = pointer as WebAssembly.Global;
+    (pointer as WebAssembly.Global).value = value;
+    if (pointer instanceof WebAssembly.Global && value === (value | 0)) return value >>> 0;
+  } catch {
+    // It is missing or immutable.
+  }
+  refuse(`The module must export its stack pointer, a mutable i32 global, as ${Names.stackPointer}.`);
+}
+
+/** Reads a module's layout, and refuses by name whatever is not as the ABI says. */
+export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array): Promise<GuestLayout> {
+  const { minimum, maximum = Infinity } = checkMemory(module, bytes);
+  const own = new WebAssembly.Memory({ initial: minimum, maximum: minimum });
+  const exports = await instantiateAlone(module, own);
+  const memory = new GuestMemory(own);
+  const address = describe(exports);
+  const [version] = memory.wordsAt("descriptor", address, 1);
+  if (version !== ABI_VERSION)
+    refuse(`The guest is of ABI version ${version}, and this host knows version ${ABI_VERSION}.`);
+  if (Names.unprepared in exports)
+    refuse("The module has not been prepared, so its pointers would be lost. Run it through `catalpa prepare`.");
+
+  const descriptor = memory.wordsAt("descriptor", address, Descriptor.Words);
+  const types = readTypes(memory, descriptor[Descriptor.Types], descriptor[Descriptor.TypeCount]);
+  const [globalsStart, globalsEnd] = [descriptor[Descriptor.GlobalsStart], descriptor[Descriptor.GlobalsEnd]];
+  memory.wordsAt("globals", globalsStart, Math.floor((globalsEnd - globalsStart) / 4));
+  const stackTop = stackTopOf(exports);
+  memory.wordsAt("stack pointer", stackTop, 0);
+  const data = [
+    address,
+    ...types.slice(0, 1).map((type) => type.address),
+    ...(globalsEnd > globalsStart ? [globalsStart] : []),
+  ];
+  if (stackTop > Math.min(...data)) refuse("The guest's stack must lie below its data. Link it with --stack-first.");
+  return {
+    bytes: minimum * WASM_PAGE_BYTES,
+    maximumBytes: maximum * WASM_PAGE_BYTES,
+    stackTop,
+    globalsStart,
+    globalsEnd,
+    types,
+  };
+}

@@ -1,0 +1,215 @@
+import {
+  HeapExhaustedError,
+  InvalidReferenceError,
+  StackOverflowError,
+  ValueError,
+  VerificationError,
+  bool,
+  f64,
+  i32,
+  list,
+  optional,
+  record,
+  text,
+  u32,
+  u64,
+  union,
+} from "@catalpa/gc";
+import binaryen from "binaryen";
+import { expect, it } from "vitest";
+import { GuestError, hostFunction, inPlace, loadGuest } from "../src/index.js";
+
+const [TOP, TABLE, NAME, GLOBAL] = [4096, 4128, 4200, 4300];
+const bytesOf = (...words) =>
+  [...new Uint8Array(Uint32Array.from(words).buffer)].map((byte) => `\\${byte.toString(16).padStart(2, "0")}`).join("");
+
+/** A guest with one type, Link: a reference and a word. Each part can be replaced. */
+function guestWith({
+  memory = '(import "env" "memory" (memory 1))',
+  imports = "",
+  pointer = `(global $sp (export "__stack_pointer") (mut i32) (i32.const ${TOP}))`,
+  descriptor = [1, TABLE, 1, GLOBAL, GLOBAL + 4],
+  row = [NAME, 0, 1, 1],
+  describe = `(func (export "catalpa_guest") (result i32) (i32.const ${TOP}))`,
+  more = "",
+} = {}) {
+  const module =
+    binaryen.parseText(`(module ${imports} (import "catalpa" "refill" (func $refill (param i32))) ${memory} ${pointer} ${describe}
+    (data (i32.const ${TOP}) "${bytesOf(...descriptor)}") (data (i32.const ${TABLE}) "${bytesOf(...row)}") (data (i32.const ${NAME}) "Link")
+    (func $take (result i32) (local $cursor i32) (local $object i32)
+      (local.set $cursor (i32.load (i32.const ${TABLE + 16})))
+      (if (i32.eq (i32.load (local.get $cursor)) (i32.load offset=4 (local.get $cursor))) (then (call $refill (i32.const 1))))
+      (i32.store (local.get $cursor) (i32.add (local.tee $object (i32.load (local.get $cursor))) (i32.const 12)))
+      (local.get $object))
+    (func $link (export "link") (param $next i32) (param $value i32) (result i32) (local $object i32)
+      (i32.store (local.tee $object (call $take)) (i32.const 8))
+      (i32.store offset=4 (local.get $object) (local.get $next))
+      (i32.store offset=8 (local.get $object) (local.get $value))
+      (local.get $object))
+    (func (export "poke") (param i32 i32) (i32.store (local.get 0) (local.get 1)))
+    (func (export "same") (param i32) (result i32) (local.get 0))
+    ${more})`);
+  module.setFeatures(binaryen.Features.MutableGlobals | binaryen.Features.Atomics);
+  return module.emitBinary();
+}
+
+const PUSH = `(func $push (param i32) (global.set $sp (i32.sub (global.get $sp) (i32.const 4))) (i32.store (global.get $sp) (local.get 0)))`;
+const STRESS = { stress: 1, verify: true, maxHeapBytes: 2 ** 20 };
+const Link = record({
+  value: i32,
+  get next() {
+    return optional(Link);
+  },
+});
+
+function expectEmpty({ heap }) {
+  heap.collectAll();
+  heap.verify();
+  expect([heap.stats().liveObjects, heap.stack.depth]).toEqual([0, 0]);
+}
+
+it.each([
+  [{ descriptor: [2] }, /ABI version 2, and this host knows version 1/],
+  [{ describe: "" }, /exports no function catalpa_guest/],
+  [{ describe: '(func (export "catalpa_guest") (result i32) (unreachable))' }, /catalpa_guest failed/],
+  [{ describe: '(func (export "catalpa_guest") (result i32) (i32.const -4))' }, /descriptor, at 4294967292, must/],
+  [
+    { imports: '(import "wasi_snapshot_preview1" "fd_write" (func))' },
+    /imports "wasi_snapshot_preview1.fd_write", which the host does not/,
+  ],
+  [{ imports: '(import "host" "constructor" (func))' }, /imports "host.constructor"/],
+  [{ imports: '(import "env" "base" (global i32))' }, /imports the global "env.base"/],
+  [{ memory: "(memory 1)" }, /must import its memory/],
+  [{ memory: '(import "js" "mem" (memory 1))' }, /imports the memory "js.mem"/],
+  [{ memory: '(import "env" "memory" (memory 1 2))' }, /limits its memory to 128 KiB/],
+  [{ memory: '(import "env" "memory" (memory 1 2 shared))' }, /shared or 64-bit/],
+  [{ more: '(data (i32.const 70000) "x")' }, /cannot start within the memory that it declares/],
+  [{ more: "(func $start (drop (call $take))) (start $start)" }, /start function .* must call no import/],
+  [{ pointer: "" }, /must export its stack pointer/],
+  [{ pointer: '(global (export "__stack_pointer") i32 (i32.const 64))' }, /mutable i32 global/],
+  [{ pointer: '(global (export "__stack_pointer") (mut i32) (i32.const 60000))' }, /stack must lie below its data/],
+  [{ descriptor: [1, TABLE, 1e9, 0, 0] }, /type table/],
+  [{ descriptor: [1, TABLE, 1, GLOBAL, 70000] }, /globals, at 4300/],
+  [{ row: [NAME, 0, 500, 12] }, /"Link": refs and words together/],
+  [{ row: [NAME + 4, 0, 1, 1] }, /type 1 must have a name/],
+])("refuses a module with %j by name", async (parts, message) => {
+  const error = await loadGuest(guestWith(parts)).catch((error) => error);
+  expect([error instanceof GuestError, error.message]).toEqual([true, expect.stringMatching(message)]);
+});
+
+it.each([
+  [{ types: { Chain: Link } }, /no type called "Chain"/],
+  [{ types: { Link: record({ value: f64 }) } }, /"Link" has 1 references and 1 words, but its fields take 0 and 2/],
+  [{ types: { Link: union({ a: Link }) } }, /Its variants are none, and not "a"/],
+  [{ types: { Link: text } }, /Only a record or a union/],
+  [{ heap: { roots: "lucky" } }, /roots must be/],
+  [{ heap: { backing: "resizable" } }, /backing cannot be chosen/],
+])("refuses options %#", async (options: any, message) => {
+  await expect(loadGuest(guestWith(), options)).rejects.toThrow(message);
+});
+
+it("refuses any cut or changed module with a GuestError, or loads it", async () => {
+  const whole = guestWith();
+  for (let at = 0; at < whole.length; at += 2) {
+    for (const bytes of [whole.subarray(0, at), whole.with(at, whole[at] ^ 0x41)]) {
+      const ended = await loadGuest(bytes, { heap: STRESS }).catch((error) => error);
+      expect(ended instanceof Error ? ended.name : "GuestError", ended.message).toBe("GuestError");
+    }
+  }
+});
+
+it("passes scalars, records and opaque values both ways", async () => {
+  const more = '(func (export "wide") (param i64) (result i64) (local.get 0))';
+  const guest = await loadGuest(guestWith({ more }), { heap: STRESS, types: { Link } });
+  const same = (type, value, name = "same") => guest.function(name, [type], type)(value);
+  expect([same(u32, 2 ** 32 - 1), same(bool, true), same(u64, 2n ** 63n, "wide"), same(list(text), ["a"])]).toEqual([
+    2 ** 32 - 1,
+    true,
+    2n ** 63n,
+    ["a"],
+  ]);
+  const link = guest.function("link", [optional(Link), i32], inPlace(Link));
+  guest.heap.scope(() => expect(link(link(undefined, 1), 2).next.value).toBe(1));
+  expectEmpty(guest);
+
+  expect(() => link({ value: 0.5 }, 1)).toThrow(
+    new ValueError("arguments[0].value", "must be a whole number from -2147483648 to 2147483647, but is 0.5"),
+  );
+  expect(() => guest.function("same", [i32], Link)(12)).toThrow(/result of "same" is 12, where there is no object/);
+  expect(() => guest.function("same", [text], Link)("a")).toThrow(InvalidReferenceError);
+  expect(() => guest.function("same", [])).toThrow(/takes 1 arguments, not 0/);
+  guest.heap.dispose();
+  expect(() => guest.call("same", 1)).toThrow(/disposed/);
+});
+
+it("calls nest in both directions, and an error unwinds only as far as it is caught", async () => {
+  const module = guestWith({
+    imports: '(import "host" "down" (func $down (param i32 i32) (result i32)))',
+    more: `${PUSH} (func (export "down") (param $n i32) (result i32) (local $own i32) (local $rest i32)
+      (call $push (local.tee $own (call $link (i32.const 0) (local.get $n))))
+      (if (i32.eqz (local.get $n)) (then (unreachable)))
+      (call $push (local.tee $rest (call $down (call $link (local.get $own) (i32.const -1)) (i32.sub (local.get $n) (i32.const 1)))))
+      (local.set $own (call $link (local.get $rest) (i32.load offset=8 (local.get $own))))
+      (global.set $sp (i32.add (global.get $sp) (i32.const 8)))
+      (local.get $own))`,
+  });
+  const down = hostFunction([inPlace(Link), i32], optional(Link), (from, n) => {
+    try {
+      return { value: 10 * from.next.value, next: guest.function("down", [i32], Link)(n) };
+    } catch (error) {
+      expect([error instanceof WebAssembly.RuntimeError, from.next.value]).toEqual([true, 1]);
+      return undefined;
+    }
+  });
+  const guest = await loadGuest(module, { heap: STRESS, types: { Link }, imports: { down } });
+  expect(guest.function("down", [i32], Link)(2)).toEqual({ value: 2, next: { value: 20, next: { value: 1 } } });
+  expectEmpty(guest);
+});
+
+it("after an overflow of the stack, or exhaustion, the stack is unwound and the heap verifies", async () => {
+  const more = `${PUSH}
+    (func $deep (export "deep") (param i32) (call $push (local.get 0)) (call $deep (call $link (local.get 0) (i32.const 0))))
+    (func $spin (export "spin") (call $spin) (drop (call $take)))
+    (func (export "fill") (call $push (i32.const 0))
+      (loop $more (i32.store (global.get $sp) (call $link (i32.load (global.get $sp)) (i32.const 0))) (br $more)))`;
+  const guest = await loadGuest(guestWith({ more }), {
+    heap: { maxHeapBytes: 2 ** 18, nurseryBytes: 2 ** 16, verify: true },
+  });
+  for (const [name, error] of [
+    ["deep", StackOverflowError],
+    ["spin", RangeError],
+    ["fill", HeapExhaustedError],
+    ["deep", /stack of 4 KiB is full/],
+  ] as any) {
+    expect(() => guest.call(name, 0)).toThrow(error);
+    expectEmpty(guest);
+  }
+});
+
+it.each([
+  ["its header", 0x7770, 0],
+  ["a reference", 8, 0x12345678],
+  ["a reference that points to itself", 8, undefined],
+])("an object that a trap left without %s is harmless", async (_, header, field) => {
+  const more = `(func (export "stillborn") (i32.store (i32.const ${GLOBAL}) (call $take)) (unreachable))`;
+  const guest = await loadGuest(guestWith({ more }), { heap: { verify: true } });
+  const { words } = guest.heap;
+  const slot = (guest.call("link", 0, 0) as number) + 12;
+  words.set([header, field ?? slot], slot / 4);
+  expect(() => guest.call("stillborn")).toThrow(WebAssembly.RuntimeError);
+  expect(words[GLOBAL / 4]).toBe(slot);
+  guest.heap.collect();
+  guest.call("poke", GLOBAL, 0);
+  expectEmpty(guest);
+});
+
+it("the verifier reports a write that makes an old object point to a young one", async () => {
+  const guest = await loadGuest(guestWith(), { heap: { verify: true } });
+  const old = guest.call("link", 0, 1) as number;
+  guest.call("poke", GLOBAL, old + 9);
+  guest.heap.collect();
+  expect(guest.heap.typeOf(old).name).toBe("Link");
+  guest.call("poke", old + 4, guest.call("link", 0, 2));
+  expect(() => guest.heap.collect()).toThrow(VerificationError);
+  expect(() => guest.heap.verify()).toThrow(/must not be written to after its birth/);
+});

@@ -146,6 +146,10 @@ importers:
       tsx:
         specifier: ^4.20.0
         version: 4.23.16
+    devDependencies:
+      '@catalpa/workloads':
+        specifier: workspace:^
+        version: link:../../packages/workloads
 
   examples/tiny-compiler:
     dependencies:

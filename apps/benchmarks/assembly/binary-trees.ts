@@ -10,11 +10,19 @@ class Tree {
 }
 
 function build(depth: i32): Tree {
-  return depth === 0 ? new Tree(null, null) : new Tree(build(depth - 1), build(depth - 1));
+  return depth === 0 ? new Tree(null, null) : buildBranch(depth);
+}
+
+function buildBranch(depth: i32): Tree {
+  return new Tree(build(depth - 1), build(depth - 1));
 }
 
 function check(tree: Tree): i32 {
-  return tree.left === null ? 1 : 1 + check(tree.left as Tree) + check(tree.right as Tree);
+  return tree.left === null ? 1 : checkBranch(tree);
+}
+
+function checkBranch(tree: Tree): i32 {
+  return 1 + check(tree.left as Tree) + check(tree.right as Tree);
 }
 
 export function run(maxDepth: i32): i32 {

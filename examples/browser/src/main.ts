@@ -34,7 +34,7 @@ function draw(galaxy: Galaxy, stars: number): number {
   sky.fillStyle = "#0b1020";
   sky.fillRect(0, 0, 2 * half, 2 * half);
   sky.fillStyle = "#ffe9b8";
-  for (let i = 0; i < DRAWN_STARS; i++) galaxy.visit((i * (stars / DRAWN_STARS + 1)) % stars, drawStar);
+  for (let i = 0; i < DRAWN_STARS; i++) galaxy.visit((i * (stars / DRAWN_STARS + 3)) % stars, drawStar);
   return sum;
 }
 

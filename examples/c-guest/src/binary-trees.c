@@ -21,7 +21,9 @@ CATALPA_OBJECT(Tree) {
 CATALPA_DECLARE_TYPES(TYPES)
 CATALPA_DEFINE_GUEST(TYPES)
 
-static const struct Tree *branch(int depth);
+/* As in the program's other forms, each recursion is split in two, so that a leaf costs no call. */
+__attribute__((noinline)) static const struct Tree *branch(int depth);
+__attribute__((noinline)) static int check_branch(const struct Tree *tree);
 
 static const struct Tree *build(int depth) {
   return depth == 0 ? CATALPA_NEW(Tree, .left = NULL, .right = NULL) : branch(depth);
@@ -34,7 +36,11 @@ static const struct Tree *branch(int depth) {
 }
 
 static int check(const struct Tree *tree) {
-  return tree->left == NULL ? 1 : 1 + check(tree->left) + check(tree->right);
+  return tree->left == NULL ? 1 : check_branch(tree);
+}
+
+static int check_branch(const struct Tree *tree) {
+  return 1 + check(tree->left) + check(tree->right);
 }
 
 CATALPA_EXPORT(run) int64_t run(int size) {

@@ -3,9 +3,10 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { f64, i32, optional, record, text, union } from "@catalpa/gc";
+import { createHeap, f64, i32, optional, record, text, union } from "@catalpa/gc";
 import { loadGuest } from "@catalpa/wasm";
 import { prepareGuest } from "@catalpa/wasm/prepare";
+import { binaryTrees } from "@catalpa/workloads";
 import binaryen from "binaryen";
 import { beforeAll, describe, expect, it } from "vitest";
 import { compile } from "../src/compile.js";
@@ -77,6 +78,14 @@ it("the program that roots by hand needs no preparation", async () => {
   expect(
     (await loadGuest(readFileSync(pathOf("../dist/binary-trees-by-hand.wasm")), { heap: STRESS })).call("run", 6),
   ).toBe(4398n);
+});
+
+it("a frame keeps nothing that an earlier call left in it", async () => {
+  const guest = await loadGuest(readFileSync(pathOf("../dist/binary-trees.wasm")), { heap: { nurseryBytes: 2 ** 18 } });
+  guest.call("run", 14);
+  const twin = createHeap({ nurseryBytes: 2 ** 18 });
+  binaryTrees.run(twin, { size: 14 });
+  expect(guest.heap.stats().survivalRate).toBeCloseTo(twin.stats().survivalRate, 2);
 });
 
 it("C++ works, and its static constructors may allocate", async () => {

@@ -1,6 +1,7 @@
 import binaryen from "binaryen";
 import { GuestError, Names } from "./abi.js";
 import { findCollecting } from "./module-text.js";
+import { spillFunction } from "./spill.js";
 import { splitWideLocals } from "./split-locals.js";
 
 const { Features } = binaryen;
@@ -76,9 +77,7 @@ export function prepareGuest(bytes: Uint8Array): Uint8Array {
 
     module.runPasses(FLATTEN);
     const imported = module.getNumFunctions() - isCollecting.length;
-    isCollecting.forEach(
-      (is, index) => is && module.runPassesOnFunction(module.getFunctionByIndex(imported + index), ["spill-pointers"]),
-    );
+    isCollecting.forEach((is, index) => is && spillFunction(module, module.getFunctionByIndex(imported + index)));
     module.runPasses(TIDY);
     module.removeExport(Names.unprepared);
     if (module.getExport(Names.stackPointer) === 0) module.addGlobalExport(Names.stackPointer, Names.stackPointer);

@@ -4,5 +4,12 @@ import { inlineKernel } from "../../tooling/kernel.js";
 
 export default async function config(): Promise<Options> {
   await inlineKernel("kernel/release.ts", "src/kernel.generated.ts");
+  await inlineKernel("kernel/worker.ts", "src/worker.generated.ts", [
+    "--enable",
+    "threads",
+    "--sharedMemory",
+    "--maximumMemory",
+    "65536",
+  ]);
   return bundle(["src/index.ts"]);
 }

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { type ReplayResult, formatCount, formatMs } from "@catalpa/bench";
 import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands";
+import type { HeapOptions } from "@catalpa/gc";
 import { type Workload, binaryTrees as trees, edit } from "@catalpa/workloads";
 import { saveRecording } from "./traces.js";
 
@@ -22,14 +23,21 @@ export interface Comparison {
 }
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
+const READERS = fileURLToPath(new URL("readers.js", import.meta.url));
 const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
 const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.meta.url));
 
 const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
 const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
 
-function contender(name: string, collector: string, program: string, size: number): Contender {
-  return { name, command: [CONTENDER, collector, program, String(size)] };
+function contender(
+  name: string,
+  collector: string,
+  program: string,
+  size: number,
+  options: HeapOptions = {},
+): Contender {
+  return { name, command: [CONTENDER, collector, program, String(size), JSON.stringify(options)] };
 }
 
 function binaryTrees(depth: number): Comparison {
@@ -103,6 +111,42 @@ function handles(count: number): Comparison {
   };
 }
 
+function background(depth: number): Comparison {
+  const { pauseP99 } = METRICS;
+  const targets = { [pauseP99.name]: 0.7, [TIME.name]: 1, [HEAP.name]: 1.15 };
+  return {
+    name: "background",
+    title: `release in the background, on binary-trees at depth ${depth}`,
+    catalpa: contender("background", "catalpa", "binary-trees", depth, { rc: "background" }),
+    peers: [{ ...contender("budgeted", "catalpa", "binary-trees", depth), targets }],
+    metrics: [TIME, METRICS.gcMs, pauseP99, WORST_PAUSE, HEAP],
+    rounds: 5,
+  };
+}
+
+function readers(entries: number): Comparison {
+  const ready = { ...METRICS.wallMs, name: "until ready" };
+  const lookups: Metric = {
+    name: "800,000 lookups",
+    read: (sample) => (sample as Sample & { lookupsMs: number }).lookupsMs,
+    format: formatMs,
+  };
+  return {
+    name: "readers",
+    title: `four workers that read ${entries} entries`,
+    catalpa: { name: "one shared store", command: [READERS, "catalpa", String(entries)] },
+    peers: [
+      {
+        name: "a Map each",
+        command: [READERS, "map", String(entries)],
+        targets: { [ready.name]: 0.05, [RSS.name]: 0.4 },
+      },
+    ],
+    metrics: [ready, RSS, lookups],
+    rounds: 3,
+  };
+}
+
 function replay(workload: Workload, size: number): Comparison {
   const totalMs = (sample: Sample): number => sample.wallMs + (sample as Sample & ReplayResult).parseMs;
   const rate = (sample: Sample): number => ((sample as Sample & ReplayResult).events / totalMs(sample)) * 1000;
@@ -132,13 +176,24 @@ function replay(workload: Workload, size: number): Comparison {
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
   return quick
-    ? [binaryTrees(14), cGuest(12), store(10), storeMemory(20_000), handles(1000), replay(trees, 6)]
+    ? [
+        binaryTrees(14),
+        cGuest(12),
+        store(10),
+        storeMemory(20_000),
+        handles(1000),
+        background(12),
+        readers(1000),
+        replay(trees, 6),
+      ]
     : [
         binaryTrees(18),
         cGuest(18),
         store(2_000_000),
         storeMemory(2_000_000),
         handles(1_000_000),
+        background(21),
+        readers(2_000_000),
         replay(trees, 13),
         replay(edit, 40_000),
       ];

@@ -1,11 +1,12 @@
-// One contender's process: `contender.js <collector> <program> <size or trace> [nursery bytes]` prints its timing.
+// One contender's process: `contender.js <collector> <program> <size or trace> [heap options]` prints its timing. It
+// loads only what that contender needs.
 
 import { type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
-import { type RowStore, type TwinWorkload, playStore, workloads } from "@catalpa/workloads";
+import type { HeapOptions } from "@catalpa/gc";
+import type { RowStore, TwinWorkload } from "@catalpa/workloads";
 
-const [collector, name, sizeText, nurseryText] = process.argv.slice(2);
-const workload = workloads.find((candidate) => candidate.name === name) as TwinWorkload;
+const [collector, name, sizeText, optionsText = "{}"] = process.argv.slice(2);
 const size = Number(sizeText);
 
 /** The rows stay plain objects, which are smaller and faster than Immutable's own records. */
@@ -15,14 +16,15 @@ async function immutableRows(): Promise<RowStore> {
 }
 
 async function run(): Promise<Timing> {
+  if (name === "guest") return (await import("./guests.js")).runGuest(collector, size);
+  const { playStore, workloads } = await import("@catalpa/workloads");
+  const workload = workloads.find((candidate) => candidate.name === name) as TwinWorkload;
   if (collector === "v8") return measureV8({ workload: name, program: (tasks) => workload.runPlain({ size, tasks }) });
   if (collector === "immutable") {
     const rows = await immutableRows();
     return measureV8({ workload: name, program: (tasks) => playStore(rows, { size, tasks }) });
   }
-  if (name === "guest") return (await import("./guests.js")).runGuest(collector, size);
-  const { createHeap } = await import("@catalpa/gc");
-  const heap = createHeap({ nurseryBytes: nurseryText ? Number(nurseryText) : undefined });
+  const heap = (await import("@catalpa/gc")).createHeap(JSON.parse(optionsText) as HeapOptions);
   if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });
   if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);
   return measure(heap, {

@@ -8,7 +8,9 @@ const replay = (heap, text, chunkBytes = Infinity) =>
   replayTrace(heap, sourceOf(text, chunkBytes), { collector: "test" });
 const smallHeap = (options = {}) => createHeap({ maxHeapBytes: 2 ** 25, nurseryBytes: 2 ** 16, ...options });
 const SETTINGS = ["wasm", "ts"].flatMap((engine) =>
-  ["budgeted", "eager"].flatMap((rc) => ["conservative", "precise"].map((roots) => ({ engine, rc, roots }))),
+  ["budgeted", "eager", "background"].flatMap((rc) =>
+    ["conservative", "precise"].map((roots) => ({ engine, rc, roots })),
+  ),
 );
 
 describe.each(SHAPE_NAMES)("a %s trace", (shape) => {

@@ -11,8 +11,7 @@ import {
 } from "@catalpa/alloc";
 import { Cursor, Header } from "@catalpa/alloc/layout";
 import { GiB, KiB, LinearMemory, MiB, checkBytes, checkKnownOptions, showBytes } from "@catalpa/pages";
-import { createShadowStack } from "@catalpa/roots";
-import { FixedHandles } from "./handles.js";
+import { FixedHandles, createShadowStack } from "@catalpa/roots";
 
 export interface EpsilonOptions {
   /** The most that can ever be allocated, from 256 KiB to 4 GiB. It costs memory only as it is used. Default: 4 GiB. */

@@ -1,4 +1,4 @@
-import { type Heap, createHeap } from "@catalpa/gc";
+import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
 import { FANOUT, type Galaxy } from "./galaxy.js";
 import { galaxyOn } from "./on-catalpa.js";
 import { plainGalaxy } from "./plain.js";
@@ -55,7 +55,7 @@ function animate(heap: Heap | undefined, depth: number): void {
     [lastMs, worstMs] = [startMs, Math.max(worstMs, workMs)];
     const stats = heap?.stats();
     const where = stats
-      ? `${heap?.settings.engine} engine, ${stats.collections} collections, ${Math.round(stats.heapBytes / 2 ** 20)} MiB`
+      ? `${heap?.settings.engine} engine, ${stats.collections} collections, ${Math.round(stats.heapBytes / 2 ** 20)} MiB, worker: ${stats.worker}`
       : "plain objects";
     status.textContent = `Frame ${frame}: ${where}. The most work in a frame took ${worstMs.toFixed(1)} ms.`;
     status.dispatchEvent(new CustomEvent("frame", { detail: { frame, sum } }));
@@ -64,11 +64,11 @@ function animate(heap: Heap | undefined, depth: number): void {
   requestAnimationFrame(step);
 }
 
-const [state, engine, depth] = ["state", "engine", "depth"].map(choiceOf);
+const [state, engine, depth, release] = ["state", "engine", "depth", "release"].map(choiceOf);
 // The timeout lets the page show before the stars are made.
 setTimeout(() => {
   try {
-    const options = { nurseryBytes: NURSERY_BYTES, engine: engine === "ts" ? ("ts" as const) : undefined };
+    const options = { nurseryBytes: NURSERY_BYTES, engine: engine || undefined, rc: release } as HeapOptions;
     animate(state === "catalpa" ? createHeap(options) : undefined, Number(depth));
   } catch (error) {
     status.textContent = String(error);

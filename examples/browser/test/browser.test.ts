@@ -10,6 +10,11 @@ const server = createServer((request, response) => {
   const file = new URL(`../dist${pathname}`, import.meta.url);
   if (!existsSync(file)) return response.writeHead(404).end();
   if (searchParams.has("strict")) response.setHeader("Content-Security-Policy", "default-src 'self'");
+  if (searchParams.has("isolated")) {
+    response
+      .setHeader("Cross-Origin-Opener-Policy", "same-origin")
+      .setHeader("Cross-Origin-Embedder-Policy", "require-corp");
+  }
   return response.writeHead(200, { "Content-Type": TYPES[pathname.split(".").at(-1)] }).end(readFileSync(file));
 });
 beforeAll(() => once(server.listen(0, "127.0.0.1"), "listening"));
@@ -45,6 +50,13 @@ describeInBrowser("the browser example", (open) => {
       status: expect.stringMatching(/wasm engine, \d{2,} collections/),
     });
     expect([typeof plain.sum, ours.pixels.map((count) => count > 100)]).toEqual(["number", [true, true]]);
+  });
+
+  it("releases on a worker where the page is isolated, and else says why not", async () => {
+    const [plain, ours] = [await play("state=plain"), await play("isolated&release=background")];
+    expect(ours).toMatchObject({ sum: plain.sum, errors: [], status: expect.stringMatching(/worker: running/) });
+    const { page } = await open(`http://127.0.0.1:${(server.address() as any).port}/index.html?release=background`);
+    await expect.poll(() => page.textContent("#status"), { timeout: 60_000 }).toMatch(/must be cross-origin isolated/);
   });
 
   it.each(["engine=ts", ""])("runs on the TypeScript engine under a policy that forbids eval (%j)", async (query) => {

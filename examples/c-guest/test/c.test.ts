@@ -158,6 +158,7 @@ it("catalpa prepare and catalpa exec run a linked module", async () => {
   expect(catalpa("prepare linked.wasm guest.wasm").status).toBe(0);
   const result = JSON.parse(catalpa("exec guest.wasm --size 10 --nursery 64k --engine ts --verify --json").stdout);
   expect(result).toMatchObject({ checksum: "135854", allocatedBytes: 135_854 * 12, collections: 24, size: 10 });
+  expect(catalpa("exec guest.wasm --size 14 --nursery 64k --rc background").stdout).toMatch(/checksum +3222190/);
   expect(catalpa("exec guest.wasm --max-heap 1m")).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/heap is full/),

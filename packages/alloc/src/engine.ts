@@ -1,4 +1,5 @@
 import { OptionError, checkChoice } from "@catalpa/pages";
+import { type MemoryImport, memoryImportOf } from "./memory-import.js";
 import type { Space } from "./space.js";
 
 /** Which of its two forms a hot loop runs in: the WebAssembly kernel, or the TypeScript that defines it. */
@@ -24,21 +25,28 @@ export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
   return engine;
 }
 
-/** Instantiates a kernel over the space's memory. The `space` imports are those that `kernel/space.ts` declares. */
-export function instantiateKernel(space: Space, code: readonly number[]): WebAssembly.Exports {
+/** The imports that `kernel/space.ts` declares. A kernel flips the bits of slots in the bitmaps at `bitmapOrigin`. */
+export function kernelImports(space: Space, bitmapOrigin: number): WebAssembly.Imports {
   const { table, memory } = space.pages;
-  const imports = {
+  return {
     env: { memory: memory.wasm as WebAssembly.Memory },
     space: {
       typeEntries: space.types.entries << 2,
       cursors: space.cursors << 2,
       descriptorOrigin: table.descriptorOrigin << 2,
-      bitmapOrigin: table.bitmapOrigin << 2,
+      bitmapOrigin: bitmapOrigin << 2,
       unsettled: space.accounts.unsettled << 2,
       freeSpill: space.counts.freeEntry << 2,
       pageShift: table.pageShift,
       bitmapShift: table.bitmapShift,
     },
   };
-  return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(code)), imports).exports;
+}
+
+/** Instantiates a kernel over the space's memory. */
+export function instantiateKernel(space: Space, code: readonly number[]): WebAssembly.Exports {
+  const plain = Uint8Array.from(code);
+  const bytes = space.pages.memory.isShared ? (memoryImportOf(plain) as MemoryImport).toShared() : plain;
+  return new WebAssembly.Instance(new WebAssembly.Module(bytes), kernelImports(space, space.pages.table.bitmapOrigin))
+    .exports;
 }

@@ -1,5 +1,6 @@
-export { type Engine, chooseEngine, instantiateKernel } from "./engine.js";
+export { type Engine, chooseEngine, instantiateKernel, kernelImports } from "./engine.js";
 export { HeapExhaustedError, InvalidReferenceError, LayoutError, showAddress } from "./errors.js";
+export { type MemoryImport, memoryImportOf } from "./memory-import.js";
 export {
   type Global,
   type Handle,

@@ -47,7 +47,7 @@ function heapOptions(defaultMaxHeap: string): Option[] {
     new Option("--nursery <size>", "allocation between collections, from 64KiB (default: 8MiB)").argParser(parseBytes),
     new Option("--page <size>", "a power of two from 2KiB to 64KiB (default: 8KiB)").argParser(parseBytes),
     new Option("--max-heap <size>", `from 256KiB to 4GiB (default: ${defaultMaxHeap})`).argParser(parseBytes),
-    new Option("--rc <strategy>", "budgeted (default) or eager"),
+    new Option("--rc <strategy>", "budgeted (default), eager or background"),
     new Option("--roots <strategy>", "conservative (default) or precise"),
     new Option("--engine <engine>", "wasm (default) or ts"),
     new Option("--verify", "check the whole heap at every collection"),

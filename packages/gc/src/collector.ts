@@ -33,14 +33,23 @@ export class Collector {
   /** @param createLayers Is given the function that frees a page for handles, or throws. */
   constructor(createLayers: (makeRoom: () => void) => Layers) {
     this.layers = createLayers(() => this.#makeRoom("a handle", () => this.layers.space.pages.pool.canTake));
-    const { queue } = this.layers;
+    const { queue, background } = this.layers;
+    const checkReleasing = (): void => {
+      if (this.#state === "releasing") return;
+      throw new HeapStateError("An RC strategy may use the queue only during its own call. Use heap.releaseSome().");
+    };
     this.#strategyQueue = {
       get isEmpty(): boolean {
         return queue.isEmpty;
       },
       release: (budgetBytes: number): number => {
-        if (this.#state === "releasing") return queue.release(budgetBytes);
-        throw new HeapStateError("An RC strategy may use the queue only during its own call. Use heap.releaseSome().");
+        checkReleasing();
+        return queue.release(budgetBytes);
+      },
+      releaseLater: (budgetBytes: number): void => {
+        checkReleasing();
+        if (background) background.owe(budgetBytes);
+        else queue.releaseLater(budgetBytes);
       },
     };
   }
@@ -63,10 +72,13 @@ export class Collector {
 
   /** One collection. If `isEnough` is given, releases garbage beyond the strategy's share until it holds. */
   collect(cause: CollectionCause, isEnough?: (releasedBytes: number) => boolean): void {
-    const { space, roots, tracer, queue, rootStrategy, verify } = this.layers;
+    const { space, roots, tracer, queue, background, leases, rootStrategy, verify } = this.layers;
     const timer = this.#timer;
     this.#beginPause();
     try {
+      const earlierBytes = background?.catchUp() ?? 0;
+      if (background) timer.lap("release");
+      leases.sweep(isEnough !== undefined);
       const mustStay = verify ? this.#verify() : undefined;
       const allocatedBytes = space.nursery.allocatedBytes;
 
@@ -95,7 +107,8 @@ export class Collector {
         this.#trim(cause === "collectAll" ? Infinity : space.nursery.bytes);
         timer.lap("release");
         if (verify) this.#verify(mustStay);
-        this.#report(cause, allocatedBytes, survivedBytes, oldBytes - space.accounts.oldBytes);
+        this.#resumeWorker();
+        this.#report(cause, allocatedBytes, survivedBytes, earlierBytes + oldBytes - space.accounts.oldBytes);
       }
     } finally {
       this.#state = "running";
@@ -111,14 +124,25 @@ export class Collector {
       this.#trim(releasedBytes);
       this.#timer.lap("release");
       if (this.layers.verify) this.#verify();
+      this.#resumeWorker();
       this.#report("releaseSome", 0, 0, releasedBytes);
     } finally {
       this.#state = "running";
     }
   }
 
+  verify(): void {
+    const { background } = this.layers;
+    const wasBusy = background?.isBusy;
+    background?.recall();
+    verifyHeap(this.layers);
+    if (wasBusy) background?.resume();
+  }
+
   dispose(): void {
     this.checkRunning();
+    this.layers.background?.close();
+    this.layers.leases.closeAll();
     this.#state = "disposed";
     this.listeners = [];
     this.layers.space.nursery.suspend();
@@ -135,8 +159,16 @@ export class Collector {
     this.checkRunning();
     this.#timer.start();
     checkRoomToPause();
+    this.layers.background?.recall();
     this.#state = "paused";
     this.layers.space.nursery.suspend();
+  }
+
+  /** The last step of a pause: from here the counts are the worker's. */
+  #resumeWorker(): void {
+    if (!this.layers.background) return;
+    this.layers.background.resume();
+    this.#timer.lap("release");
   }
 
   #makeRoomFor(type: ObjectType, sizeClass: number): void {

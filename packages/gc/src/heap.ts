@@ -1,5 +1,5 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
-import { KiB, show } from "@catalpa/pages";
+import { type Backing, KiB, show } from "@catalpa/pages";
 import {
   type Cell,
   type Handle,
@@ -10,15 +10,20 @@ import {
   type Value,
   valuesOn,
 } from "@catalpa/values";
+import type { Shareable } from "@catalpa/values/sharing";
 import { type CollectionListener, Collector } from "./collector.js";
 import { HeapStateError } from "./errors.js";
 import { type HeapOptions, createLayers } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
+import { share } from "./sharing/share.js";
+import type { Lease, ShareOptions } from "./sharing/token.js";
 import type { HeapStats } from "./stats.js";
-import { verifyHeap } from "./verify/index.js";
 import { warmUp } from "./warm-up.js";
 
 const DEFAULT_SLICE_BYTES = 256 * KiB;
+
+/** Ends the worker of a heap that was never disposed of, which would otherwise keep its memory. */
+const abandoned = new FinalizationRegistry((worker: { close(): void }) => worker.close());
 
 /** The main options of a heap, with the defaults filled in. */
 export interface HeapSettings {
@@ -29,6 +34,7 @@ export interface HeapSettings {
   readonly rc: string;
   readonly roots: string;
   readonly engine: Engine;
+  readonly backing: Backing;
   readonly verify: boolean;
   readonly stress: number;
 }
@@ -40,7 +46,8 @@ export class Heap implements Mutator {
 
   constructor(options: HeapOptions) {
     this.#collector = new Collector((makeRoom) => createLayers(options, makeRoom));
-    const { space, tracer, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
+    const { space, tracer, background, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
+    if (background) abandoned.register(this, background);
     if (stress === 0) warmUp(this.#collector.layers);
     this.settings = Object.freeze({
       nurseryBytes: space.nursery.bytes,
@@ -49,6 +56,7 @@ export class Heap implements Mutator {
       rc: rcStrategy.name,
       roots: rootStrategy.name,
       engine: tracer.engine,
+      backing: space.pages.memory.backing,
       verify,
       stress,
     });
@@ -127,6 +135,14 @@ export class Heap implements Mutator {
     return valuesOn(this).hold(value);
   }
 
+  /**
+   * Lets other threads read a value, or a store as it is now, with no copy. It costs at most one collection. Send the
+   * lease's token to a worker, which passes it to `openShared`. The heap must have `backing: "shared"`.
+   */
+  share(subject: Shareable, options: ShareOptions = {}): Lease {
+    return share(this, this.#open.layers.leases, subject, options);
+  }
+
   /** Runs one ordinary collection: it empties the nursery, and releases as much as the RC strategy wants to. */
   collect(): void {
     this.#open.collect("collect");
@@ -143,7 +159,8 @@ export class Heap implements Mutator {
    */
   releaseSome(budgetBytes: number = DEFAULT_SLICE_BYTES): boolean {
     this.#open.releaseSome(budgetBytes);
-    return !this.#open.layers.queue.isEmpty;
+    const { queue, background } = this.#open.layers;
+    return background?.isBusy || !queue.isEmpty;
   }
 
   stats(): HeapStats {
@@ -166,7 +183,7 @@ export class Heap implements Mutator {
 
   /** Checks the whole heap, and throws a `VerificationError` that names the first thing wrong with it. */
   verify(): void {
-    verifyHeap(this.#open.layers);
+    this.#open.verify();
   }
 
   /**

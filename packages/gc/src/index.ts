@@ -12,11 +12,14 @@ export {
   allocate,
 } from "@catalpa/alloc";
 export { OptionError } from "@catalpa/pages";
-export type { RcStrategy, ReleaseCycle, ReleaseQueue } from "@catalpa/rc";
+export { type RcStrategy, type ReleaseCycle, type ReleaseQueue, WorkerLostError } from "@catalpa/rc";
 export { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/roots";
 export * from "@catalpa/values";
+export type { SharedSnapshot, SharedValue } from "@catalpa/values/sharing";
 export { HeapStateError, VerificationError } from "./errors.js";
 export { type Heap, type HeapSettings, createHeap } from "./heap.js";
 export type { HeapOptions } from "./layers.js";
 export type { PageMap } from "./page-map.js";
+export { openShared } from "./sharing/open.js";
+export type { Lease, ShareOptions, Token } from "./sharing/token.js";
 export type { CollectionCause, CollectionEvent, HeapStats } from "./stats.js";

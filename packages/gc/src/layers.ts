@@ -1,8 +1,16 @@
 import { type Engine, Space } from "@catalpa/alloc";
 import { type Backing, OptionError, checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages";
-import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
+import {
+  BackgroundRelease,
+  DeadQueue,
+  type RcStrategy,
+  backgroundRelease,
+  budgetedRelease,
+  eagerRelease,
+} from "@catalpa/rc";
 import { type RootStrategy, Roots, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
+import { Leases } from "./sharing/leases.js";
 
 export interface HeapOptions {
   /**
@@ -17,12 +25,15 @@ export interface HeapOptions {
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
   readonly stackBytes?: number;
   /** How much garbage a collection frees. Default: `"budgeted"`. */
-  readonly rc?: "budgeted" | "eager" | RcStrategy;
+  readonly rc?: "budgeted" | "eager" | "background" | RcStrategy;
   /** How the stack is scanned. Default: `"conservative"`. */
   readonly roots?: "conservative" | "precise" | RootStrategy;
   /** Which form of the hot loops runs. Default: `"wasm"`, or `"ts"` with a resizable backing. */
   readonly engine?: Engine;
-  /** `"resizable"` gives empty memory back to the system, and is slower. Default: `"wasm"`. */
+  /**
+   * `"shared"` lets other threads read values. `"resizable"` gives empty memory back to the system, and is slower.
+   * Default: `"wasm"`, or `"shared"` for release in the background.
+   */
   readonly backing?: Backing;
   /** The heap leaves its memory below this address alone. Default: 0. */
   readonly baseAddress?: number;
@@ -52,6 +63,8 @@ export interface Layers {
   readonly roots: Roots;
   readonly tracer: Tracer;
   readonly queue: DeadQueue;
+  readonly background: BackgroundRelease | undefined;
+  readonly leases: Leases;
   readonly rootStrategy: RootStrategy;
   readonly rcStrategy: RcStrategy;
   readonly verify: boolean;
@@ -71,22 +84,32 @@ function chooseStrategy<S extends { readonly name: string }>(
   throw new OptionError(option, `must be ${names}${own}, but is ${show(value)}.`);
 }
 
+function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void {
+  const refuse = (reason: string): never => {
+    throw new OptionError("rc", `cannot be ${show(strategy)}, which needs shared memory: ${reason}.`);
+  };
+  if (backing !== "shared") refuse(`the backing is ${show(backing)}`);
+  if (typeof SharedArrayBuffer === "undefined")
+    refuse("there is no SharedArrayBuffer here. A page must be cross-origin isolated");
+}
+
 /** Checks the options and builds the layers that they describe. `makeRoom` frees a page for handles, or throws. */
 export function createLayers(options: HeapOptions, makeRoom: () => void): Layers {
   checkKnownOptions(options, OPTIONS);
   const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, engine, stackBytes, ...rest } = options;
   const settings = {
-    rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease], "release"),
+    rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease, backgroundRelease], "release"),
     rootStrategy: chooseStrategy("roots", roots, [conservativeRoots, preciseRoots], "scan"),
     verify: checkChoice("verify", verify, [false, true]),
     stress: checkInteger("stress", stress, 0, 2 ** 30),
   };
-  const space = new Space({ ...rest, stress: stress > 0, tableBytes: Roots.tableBytes(stackBytes) });
-  return {
-    ...settings,
-    space,
-    roots: new Roots(space, { stackBytes, makeRoom }),
-    tracer: new Tracer(space, engine),
-    queue: new DeadQueue(space, engine),
-  };
+  const { needsWorker, name } = settings.rcStrategy;
+  if (needsWorker) checkRoomForWorker(name, rest.backing);
+  const backing = needsWorker ? "shared" : rest.backing;
+  const space = new Space({ ...rest, backing, stress: stress > 0, tableBytes: Roots.tableBytes(stackBytes) });
+  const allRoots = new Roots(space, { stackBytes, makeRoom });
+  const [tracer, queue] = [new Tracer(space, engine), new DeadQueue(space, engine)];
+  // The worker comes last, so that no wrong option leaves one behind.
+  const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;
+  return { ...settings, space, roots: allRoots, tracer, queue, background, leases: new Leases(allRoots.handles) };
 }

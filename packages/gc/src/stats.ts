@@ -46,6 +46,10 @@ export interface HeapStats {
   readonly fragmentation: number;
   /** The handles that are held now. Each store, snapshot, cell and value of a scope has one. */
   readonly handles: number;
+  /** The shared values that are still kept alive for other threads. */
+  readonly leases: number;
+  /** The worker that releases in the background. If it has failed, collections do its work. */
+  readonly worker: "none" | "starting" | "running" | "failed";
   /** How many stores, snapshots, cells, handles and iterators were never released, and were found by a finalizer. */
   readonly forgottenHandles: number;
 }
@@ -68,7 +72,7 @@ export class Totals {
     this.#maxLiveBytes = Math.max(this.#maxLiveBytes, event.liveBytes);
   }
 
-  stats({ space, roots, queue }: Layers): Omit<HeapStats, "forgottenHandles"> {
+  stats({ space, roots, queue, background, leases }: Layers): Omit<HeapStats, "forgottenHandles"> {
     const { accounts, pages } = space;
     const youngBytes = space.nursery.allocatedBytes;
     const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
@@ -83,12 +87,14 @@ export class Totals {
       liveBytes: accounts.oldBytes,
       liveObjects: accounts.oldObjects,
       maxLiveBytes: this.#maxLiveBytes,
-      releasePending: !queue.isEmpty,
+      releasePending: background?.isBusy || !queue.isEmpty,
       heapBytes: pages.heapBytes + roots.set.bytes,
       peakHeapBytes: pages.peakHeapBytes + roots.set.bytes,
       fragmentedBytes,
       fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
       handles: roots.handles.count,
+      leases: leases.count,
+      worker: background?.state ?? "none",
     };
   }
 }

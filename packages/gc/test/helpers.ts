@@ -4,7 +4,9 @@ import { createHeap, raw } from "../src/index.js";
 export const [KiB, MiB, GiB] = [2 ** 10, 2 ** 20, 2 ** 30];
 export const ENGINES = ["wasm", "ts"];
 export const COMBINATIONS = ENGINES.flatMap((engine) =>
-  ["budgeted", "eager"].flatMap((rc) => ["conservative", "precise"].map((roots) => ({ engine, rc, roots }))),
+  ["budgeted", "eager", "background"].flatMap((rc) =>
+    ["conservative", "precise"].map((roots) => ({ engine, rc, roots })),
+  ),
 );
 
 /** 12 bytes. */

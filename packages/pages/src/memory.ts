@@ -2,9 +2,9 @@ import { KiB, OptionError, showBytes } from "./options.js";
 
 /**
  * Where the bytes live. `"wasm"` is a `WebAssembly.Memory`, which can host the kernels and never shrinks.
- * `"resizable"` is a resizable `ArrayBuffer`, which gives its empty end back to the system.
+ * `"shared"` is the same, and other threads can use it. `"resizable"` is a resizable `ArrayBuffer`, which gives its empty end back to the system.
  */
-export type Backing = "wasm" | "resizable";
+export type Backing = "wasm" | "shared" | "resizable";
 
 const WASM_PAGE_BYTES = 64 * KiB;
 /** A resizable buffer changes length in steps of this size, since each change is a system call. */
@@ -16,17 +16,28 @@ export function roundUp(value: number, multiple: number): number {
 
 /** One linear memory, reserved whole at the start: what is never touched costs nothing, and no view ever detaches. */
 export class LinearMemory {
-  /** The memory, when the backing is `"wasm"`. */
+  /** The memory, unless the backing is `"resizable"`. */
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
+  readonly isShared: boolean;
   readonly #buffer: ArrayBuffer;
 
-  constructor(backing: Backing, reservedBytes: number) {
+  constructor(
+    readonly backing: Backing,
+    reservedBytes: number,
+  ) {
+    this.isShared = backing === "shared";
+    if (this.isShared && typeof SharedArrayBuffer === "undefined") {
+      throw new OptionError(
+        "backing",
+        'cannot be "shared" here, where there is no SharedArrayBuffer. A page must be cross-origin isolated.',
+      );
+    }
     try {
-      if (backing === "wasm") {
+      if (backing !== "resizable") {
         const pages = Math.ceil(reservedBytes / WASM_PAGE_BYTES);
-        this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages });
+        this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: this.isShared });
         this.#buffer = this.wasm.buffer;
       } else {
         this.#buffer = new ArrayBuffer(0, { maxByteLength: roundUp(reservedBytes, RESIZE_STEP_BYTES) });

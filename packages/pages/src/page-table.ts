@@ -3,9 +3,9 @@ import { PageField, Paging } from "./layout.js";
 /** A page is known by its number: its address divided by the page size. */
 export type Page = number;
 
-/** The bytes of descriptor and bitmap that the table holds for each page. */
-export function tableBytesPerPage(pageBytes: number): number {
-  return (4 << Paging.DescriptorShift) + (pageBytes >>> Paging.MinSlotShift) / 8;
+/** The bytes of descriptor and bitmaps that the table holds for each page. */
+export function tableBytesPerPage(pageBytes: number, bitmaps: number): number {
+  return (4 << Paging.DescriptorShift) + (bitmaps * (pageBytes >>> Paging.MinSlotShift)) / 8;
 }
 
 /**
@@ -22,6 +22,8 @@ export class PageTable {
   /** The words at which the descriptor and the bitmap of page 0 would start. They may be negative. */
   readonly descriptorOrigin: number;
   readonly bitmapOrigin: number;
+  /** The same for a second array of bitmaps, which only a shared memory has: the slots that a worker has freed. */
+  readonly freedBitmapOrigin: number;
   readonly #words: Int32Array;
 
   constructor(
@@ -36,6 +38,7 @@ export class PageTable {
     this.bitmapShift = this.pageShift - Paging.MinSlotShift - Paging.BitmapWordShift;
     this.descriptorOrigin = tableWord - (firstPage << Paging.DescriptorShift);
     this.bitmapOrigin = tableWord + (capacity << Paging.DescriptorShift) - (firstPage << this.bitmapShift);
+    this.freedBitmapOrigin = this.bitmapOrigin + (capacity << this.bitmapShift);
   }
 
   pageOf(address: number): Page {

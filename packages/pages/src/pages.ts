@@ -66,7 +66,7 @@ export class Pages {
     return {
       pageBytes: checkPageBytes(pageBytes),
       maxHeapBytes: checkBytes("maxHeapBytes", maxHeapBytes, MIN_HEAP_BYTES, ADDRESS_SPACE_BYTES),
-      backing: checkChoice("backing", backing, ["wasm", "resizable"]),
+      backing: checkChoice("backing", backing, ["wasm", "shared", "resizable"]),
       baseAddress: checkBytes("baseAddress", baseAddress, 0, TOP_ADDRESS - areaBytes - MIN_HEAP_BYTES - MAX_PAGE_BYTES),
       tableBytes: areaBytes,
     };
@@ -78,9 +78,10 @@ export class Pages {
     const areaStart = roundUp(baseAddress + 1, SYSTEM_PAGE_BYTES);
     const tableStart = areaStart + tableBytes;
     const room = Math.min(maxHeapBytes - TABLE_ALLOWANCE_BYTES, TOP_ADDRESS - tableStart - pageBytes);
-    this.#bytesPerPage = pageBytes + tableBytesPerPage(pageBytes) + POOL_BYTES_PER_PAGE;
+    const pageTableBytes = tableBytesPerPage(pageBytes, backing === "shared" ? 2 : 1);
+    this.#bytesPerPage = pageBytes + pageTableBytes + POOL_BYTES_PER_PAGE;
     const capacity = Math.floor(room / this.#bytesPerPage);
-    const poolStart = tableStart + capacity * tableBytesPerPage(pageBytes);
+    const poolStart = tableStart + capacity * pageTableBytes;
     const pagesStart = roundUp(poolStart + capacity * POOL_BYTES_PER_PAGE, pageBytes);
 
     this.memory = new LinearMemory(backing, pagesStart + capacity * pageBytes);

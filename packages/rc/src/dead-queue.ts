@@ -8,25 +8,31 @@ import type { ReleaseQueue } from "./strategies.js";
 /** V8 swaps in optimized WebAssembly only between calls, so the first release must not be one long call. */
 const SLICE_BYTES = 64 * KiB;
 
+export function checkBudget(budgetBytes: number): number {
+  if (typeof budgetBytes === "number" && budgetBytes >= 0) return budgetBytes;
+  throw new OptionError("budgetBytes", `must be a number from 0 to Infinity, but is ${show(budgetBytes)}.`);
+}
+
 /** The old objects whose count has reached zero and whose children have yet to be decremented. */
 export class DeadQueue implements ReleaseQueue {
   readonly engine: Engine;
+  /** The word that holds the first page. */
+  readonly head: number;
   readonly #space: Space;
   readonly #loop: ReleaseLoop;
   readonly #release: Release;
-  readonly #queue: number;
 
   constructor(space: Space, engine?: Engine) {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
-    this.#queue = space.pages.tables.fixed(1);
+    this.head = space.pages.tables.fixed(1);
     this.#loop = createReleaseLoop(space);
     this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).release as Release) : this.#loop.release;
   }
 
   /** The first page that has queued objects, or 0. */
   get firstPage(): Page {
-    return this.#space.words[this.#queue];
+    return this.#space.words[this.head];
   }
 
   get isEmpty(): boolean {
@@ -35,18 +41,21 @@ export class DeadQueue implements ReleaseQueue {
 
   /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
   readonly drop = (ref: Ref): void => {
-    this.#loop.drop(this.#queue, ref);
+    this.#loop.drop(this.head, ref);
   };
 
   release(budgetBytes: number): number {
-    if (typeof budgetBytes !== "number" || !(budgetBytes >= 0)) {
-      throw new OptionError("budgetBytes", `must be a number from 0 to Infinity, but is ${show(budgetBytes)}.`);
-    }
+    checkBudget(budgetBytes);
     let freedBytes = 0;
     while (freedBytes < budgetBytes && !this.isEmpty) {
-      freedBytes += this.#release(this.#queue, Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0);
+      freedBytes += this.#release(this.head, Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0);
     }
     this.#space.accounts.settle();
     return freedBytes;
+  }
+
+  /** A queue by itself has no worker. */
+  releaseLater(budgetBytes: number): void {
+    this.release(budgetBytes);
   }
 }

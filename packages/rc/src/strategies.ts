@@ -8,6 +8,8 @@ export interface ReleaseQueue {
    * budget by less than one object. Returns the bytes freed.
    */
   release(budgetBytes: number): number;
+  /** The same on the heap's worker, by the start of the next collection. Without a worker it is done at once. */
+  releaseLater(budgetBytes: number): void;
 }
 
 /** What a strategy may base its budget on. */
@@ -24,6 +26,8 @@ export interface ReleaseCycle {
  */
 export interface RcStrategy {
   readonly name: string;
+  /** Gives the heap a worker for `releaseLater`, and so shared memory. */
+  readonly needsWorker?: boolean;
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void;
 }
 
@@ -32,11 +36,24 @@ const BUDGET_PER_ALLOCATED_BYTE = 1.5;
 /** So that a collection makes progress even when nothing was allocated before it. */
 const MIN_BUDGET_BYTES = 4 * KiB;
 
+function budgetFor({ allocatedBytes }: ReleaseCycle): number {
+  return Math.max(MIN_BUDGET_BYTES, allocatedBytes * BUDGET_PER_ALLOCATED_BYTE);
+}
+
 /** The paper's strategy: free all garbage or 1.5 × what was allocated, whichever is less. Pauses stay bounded. */
 export const budgetedRelease: RcStrategy = Object.freeze({
   name: "budgeted",
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
-    queue.release(Math.max(MIN_BUDGET_BYTES, cycle.allocatedBytes * BUDGET_PER_ALLOCATED_BYTE));
+    queue.release(budgetFor(cycle));
+  },
+});
+
+/** The same budget, spent on a worker while the program runs. */
+export const backgroundRelease: RcStrategy = Object.freeze({
+  name: "background",
+  needsWorker: true,
+  release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
+    queue.releaseLater(budgetFor(cycle));
   },
 });
 

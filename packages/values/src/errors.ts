@@ -36,6 +36,9 @@ const ADVICE = {
     "This value's scope ended at an await, or when its task finished. " +
     "Call heap.hold(value) before the await, and get the value from the handle in a new scope after it.",
   released: "This store, snapshot, cell or handle has been released. Release it once, after its last use.",
+  "lease-ended": "This token's lease has been released, or its heap disposed of. Ask the owner for a new token.",
+  "read-only":
+    "A shared value can only be read. To make new values from it, copy it to a heap of your own with toPlain.",
   "other-heap": "This value belongs to another heap. Copy it with toPlain(value).",
   disposed: "The heap has been disposed of, and all its values with it. Copy what you need with toPlain first.",
 };

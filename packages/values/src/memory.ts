@@ -23,6 +23,9 @@ export interface Shape {
   readonly tag: number;
 }
 
+/** The shapes, by type number. An entry is written once, before its type has any object. */
+export type ShapeTables = Readonly<Record<"counts" | "leafCounts" | "tags", Uint16Array>>;
+
 /** Allocates a node with room for `count` elements. The caller writes all its fields before the next allocation. */
 export type NodeAllocator = (count: number) => Ref;
 
@@ -39,12 +42,19 @@ export class Memory {
   readonly stack: ShadowStack;
   readonly #heap: Mutator;
   readonly #types: Map<string, ObjectType> = new Map();
-  /** By type number. */
-  readonly #counts: Uint16Array = new Uint16Array(MAX_TYPES + 1);
-  readonly #leafCounts: Uint16Array = new Uint16Array(MAX_TYPES + 1);
-  readonly #tags: Uint16Array = new Uint16Array(MAX_TYPES + 1);
+  readonly shapes: ShapeTables;
+  readonly #counts: Uint16Array;
+  readonly #leafCounts: Uint16Array;
+  readonly #tags: Uint16Array;
+  readonly #isForeign: boolean;
 
-  constructor(heap: Mutator) {
+  /** @param foreign The shapes of another thread's heap, which is only read. */
+  constructor(heap: Mutator, foreign?: ShapeTables) {
+    const Buffer = heap.words.buffer instanceof ArrayBuffer ? ArrayBuffer : SharedArrayBuffer;
+    const table = (): Uint16Array => new Uint16Array(new Buffer((MAX_TYPES + 1) * Uint16Array.BYTES_PER_ELEMENT));
+    this.shapes = foreign ?? { counts: table(), leafCounts: table(), tags: table() };
+    ({ counts: this.#counts, leafCounts: this.#leafCounts, tags: this.#tags } = this.shapes);
+    this.#isForeign = foreign !== undefined;
     this.#heap = heap;
     this.words = heap.words;
     this.view = new DataView(heap.words.buffer);
@@ -57,6 +67,7 @@ export class Memory {
     let type = this.#types.get(key);
     if (type) return type;
     type = this.#heap.defineType({ name, refs, words });
+    if (this.#isForeign) return type;
     this.#counts[type.header >>> Header.TypeShift] = count;
     this.#tags[type.header >>> Header.TypeShift] = tag;
     if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
@@ -101,8 +112,9 @@ export class Memory {
     return this.#leafCounts[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
   }
 
+  /** A reader does not know the owner's numbers. It has compared its types with the owner's instead. */
   hasType(ref: Ref, type: ObjectType): boolean {
-    return (this.words[ref >>> 2] & Header.TypeMask) === type.header;
+    return (this.words[ref >>> 2] & Header.TypeMask) === type.header || this.#isForeign;
   }
 
   childOf(ref: Ref, index: number): Ref {

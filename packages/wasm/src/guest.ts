@@ -1,3 +1,4 @@
+import { type MemoryImport, memoryImportOf } from "@catalpa/alloc";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
 import { GiB, checkKnownOptions, show, showBytes } from "@catalpa/pages";
 import { conservativeRoots, preciseRoots } from "@catalpa/roots";
@@ -17,7 +18,7 @@ import { mendStillborn } from "./stillborn.js";
 
 export interface GuestOptions {
   /** The heap's options. With `roots: "precise"`, the guest's stack and globals too hold only references and null. */
-  readonly heap?: Omit<HeapOptions, "baseAddress" | "backing">;
+  readonly heap?: Omit<HeapOptions, "baseAddress">;
   /** The records and unions that pass between host and guest, by the guest's names for them. */
   readonly types?: Readonly<Record<string, Type>>;
   /** What the guest imports from the module `host`. */
@@ -32,6 +33,10 @@ async function compile(bytes: Uint8Array<ArrayBuffer>): Promise<WebAssembly.Modu
   }
 }
 
+function compileShared(bytes: Uint8Array): Promise<WebAssembly.Module> {
+  return compile((memoryImportOf(bytes) as MemoryImport).toShared());
+}
+
 function checkImports(module: WebAssembly.Module, provided: object): void {
   for (const { module: from, name, kind } of WebAssembly.Module.imports(module)) {
     const isRefill = from === Names.collectorModule && name === Names.refill;
@@ -44,9 +49,9 @@ function checkImports(module: WebAssembly.Module, provided: object): void {
 }
 
 function createGuestHeap(layout: GuestLayout, options: HeapOptions): [Heap, GuestRoots] {
-  for (const option of ["baseAddress", "backing"] as const) {
-    if (options[option] !== undefined) throw new OptionError(option, "cannot be chosen for a guest's heap.");
-  }
+  if (options.baseAddress !== undefined) throw new OptionError("baseAddress", "cannot be chosen for a guest's heap.");
+  if (options.backing === "resizable")
+    throw new OptionError("backing", 'cannot be "resizable", which cannot host WebAssembly.');
   const { roots = "conservative" } = options;
   const host = typeof roots === "string" ? [conservativeRoots, preciseRoots].find(({ name }) => name === roots) : roots;
   const guestRoots = typeof host?.scan === "function" ? new GuestRoots(host, layout, host === preciseRoots) : undefined;
@@ -169,13 +174,16 @@ export async function loadGuest(module: Uint8Array | ArrayBuffer, options: Guest
       throw new GuestError(`The guest asked for type ${number}, and its types are 1 to ${defined.length}.`);
     heap.refill(defined[number - 1]);
   };
-  const { exports } = await WebAssembly.instantiate(compiled, {
-    [Names.memoryModule]: { [Names.memory]: heap.memory as WebAssembly.Memory },
-    [Names.collectorModule]: { [Names.refill]: refill },
-    [Names.hostModule]: Object.fromEntries(
-      Object.entries(imports).map(([name, one]) => [name, importedFunction(heap, name, one)]),
-    ),
-  });
+  const { exports } = await WebAssembly.instantiate(
+    heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
+    {
+      [Names.memoryModule]: { [Names.memory]: heap.memory as WebAssembly.Memory },
+      [Names.collectorModule]: { [Names.refill]: refill },
+      [Names.hostModule]: Object.fromEntries(
+        Object.entries(imports).map(([name, one]) => [name, importedFunction(heap, name, one)]),
+      ),
+    },
+  );
 
   const { words } = heap;
   layout.types.forEach(({ address }, i) => {

@@ -1,7 +1,6 @@
-import { type TypeLayout, checkLayout } from "@catalpa/alloc";
+import { type MemoryImport, type TypeLayout, checkLayout, memoryImportOf } from "@catalpa/alloc";
 import { KiB, MiB, show, showBytes } from "@catalpa/pages";
 import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow } from "./abi.js";
-import { type Limits, readLimits } from "./binary.js";
 
 export const WASM_PAGE_BYTES: number = 64 * KiB;
 const MAX_GUEST_BYTES = 2048 * MiB;
@@ -38,7 +37,7 @@ function refuse(problem: string): never {
   throw new GuestError(problem);
 }
 
-function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): Limits {
+function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): MemoryImport {
   const others = WebAssembly.Module.imports(module).filter(({ kind }) => kind !== "function");
   const isMemory = ({ module, name, kind }: WebAssembly.ModuleImportDescriptor): boolean =>
     kind === "memory" && module === Names.memoryModule && name === Names.memory;
@@ -47,7 +46,7 @@ function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): Limits {
     refuse(
       `The module imports the ${stray.kind} ${show(`${stray.module}.${stray.name}`)}. A guest imports only functions and env.memory.`,
     );
-  const limits = readLimits(bytes);
+  const limits = memoryImportOf(bytes);
   if (!limits) refuse("The module must import its memory as env.memory. Link it with --import-memory.");
   if (!limits.isPlain) refuse("The module's memory is shared or 64-bit, and a guest's must be neither.");
   if (limits.minimum * WASM_PAGE_BYTES > MAX_GUEST_BYTES)

@@ -103,7 +103,7 @@ it.each([
   [{ types: { Link: union({ a: Link }) } }, /Its variants are none, and not "a"/],
   [{ types: { Link: text } }, /Only a record or a union/],
   [{ heap: { roots: "lucky" } }, /roots must be/],
-  [{ heap: { backing: "resizable" } }, /backing cannot be chosen/],
+  [{ heap: { backing: "resizable" } }, /backing cannot be "resizable"/],
 ])("refuses options %#", async (options: any, message) => {
   await expect(loadGuest(guestWith(), options)).rejects.toThrow(message);
 });

@@ -40,6 +40,11 @@ function peersAt(depth: number, java: JavaProgram): Peer[] {
       contender: (name, maxHeap) => contenderFor(name, { ...job, flags: { maxHeap } }),
     },
     {
+      name: "Catalpa, background",
+      nodeBytes: 12,
+      contender: (name, maxHeap) => contenderFor(name, { ...job, flags: { maxHeap, rc: "background" } }),
+    },
+    {
       name: "V8",
       nodeBytes: 40,
       contender: (name, cap) =>

@@ -42,6 +42,8 @@ export interface Parts {
 abstract class BaseCodec {
   readonly memory: Memory;
   readonly id: number;
+  /** A type that gives this codec, by which its like is found on another heap. */
+  declaration: unknown;
   readonly #derived: Map<string, Codec> = new Map();
 
   /** @param words The words that a value takes in a field, or 0 if it is one reference. */

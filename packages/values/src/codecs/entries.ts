@@ -36,6 +36,12 @@ export class Entries {
 
   /** A probe for the user's key. It allocates only for a key that has parts. */
   probeFor(input: unknown): Probe {
+    const { reader } = this.key.runtime;
+    if (reader && !this.key.isLeaf) {
+      const { hash, compareWith } = reader.scratch.copy(this.key, input, "key");
+      const compareWithEntry = (_: Item, entry: Ref): number => compareWith(this.tuple.get(entry, EntryField.Key));
+      return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
+    }
     const key = probe(this.key, input, "key");
     return this.probeOf(typeof key === "string" ? key : this.key.keep(key));
   }

@@ -4,6 +4,7 @@ import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import { Memory } from "../memory.js";
 import type { RawCollections } from "../raw/collections.js";
+import type { Scratch } from "../sharing/scratch.js";
 import { KeyTree } from "../trees/key-tree.js";
 import { Rope } from "../trees/rope.js";
 import { Ballast } from "./ballast.js";
@@ -26,10 +27,15 @@ export class Runtime {
   readonly #heap: Mutator;
   readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
 
-  constructor(heap: Mutator) {
+  /** @param reader Present where the heap is another thread's. Whatever can read reaches the runtime, and so the lease. */
+  constructor(
+    heap: Mutator,
+    memory?: Memory,
+    readonly reader?: { readonly scratch: Scratch; readonly lease: object },
+  ) {
     this.#heap = heap;
     this.checkOpen();
-    this.memory = new Memory(heap);
+    this.memory = memory ?? new Memory(heap);
     this.handles = heap.handles;
     this.rope = new Rope(this.memory);
     this.keyTree = new KeyTree(this.memory);
@@ -45,7 +51,7 @@ export class Runtime {
   }
 
   checkOpen(): void {
-    if (this.#heap.disposed) throw new LifetimeError("disposed");
+    if (this.#heap.disposed) throw new LifetimeError(this.reader ? "released" : "disposed");
   }
 
   codecFor(type: unknown): Codec {
@@ -54,6 +60,7 @@ export class Runtime {
     this.checkOpen();
     let codec = this.#codecs.get(type);
     if (!codec) this.#codecs.set(type, (codec = Declaration.bind(type, this)));
+    codec.declaration ??= type;
     return codec;
   }
 

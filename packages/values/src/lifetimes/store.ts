@@ -37,19 +37,21 @@ export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
 }
 
 /** A tree and its size. The two change together, after everything that can fail. */
-class Version {
+export class Version {
   readonly hold: Hold;
 
   constructor(
     readonly codec: MapCodec,
     root: Ref | Null,
     public size: number,
+    /** For a reader, which cannot allocate: the owner's map of this very version. */
+    readonly map?: Ref,
   ) {
     this.hold = new Hold(codec.runtime, root);
   }
 
   copy(): Version {
-    return new Version(this.codec, this.hold.get(), this.size);
+    return new Version(this.codec, this.hold.get(), this.size, this.map);
   }
 
   set(root: Ref | Null, size: number): void {
@@ -58,7 +60,7 @@ class Version {
   }
 }
 
-class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K, V> {
+export class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K, V> {
   readonly #version: Version;
 
   constructor(version: Version) {
@@ -105,8 +107,9 @@ class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K, V> {
   }
 
   view(): MapValue<K, V> {
-    const { codec, hold, size } = this.#version;
-    return codec.runtime.operate(() => codec.view(codec.create(hold.get(), size))) as MapValue<K, V>;
+    const { codec, hold, size, map } = this.#version;
+    const root = hold.get();
+    return codec.runtime.operate(() => codec.view(map ?? codec.create(root, size))) as MapValue<K, V>;
   }
 
   release(): void {

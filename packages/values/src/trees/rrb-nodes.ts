@@ -5,6 +5,8 @@ import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
 export const BRANCHING: number = 16;
 /** Sizes are signed 32-bit words. */
 export const MAX_LENGTH: number = 2 ** 31 - 1;
+/** Above this a search starts from the first child, which is right too. */
+const MAX_HEIGHT = 8;
 /** Tags up to this one mark leaves. A branch's tag is this plus its height. */
 export const LAST_LEAF_TAG: number = 1;
 
@@ -37,12 +39,14 @@ export class RrbNodes {
   offset: number = 0;
   readonly #branches: NodeAllocator[] = [];
   /** By a branch's height, the most elements that one child can hold. */
-  readonly #spans: number[] = [];
+  readonly #spans: number[];
 
   constructor(
     readonly memory: Memory,
     readonly leaves: Leaves,
-  ) {}
+  ) {
+    this.#spans = Array.from({ length: MAX_HEIGHT + 1 }, (_, height) => leaves.capacity * BRANCHING ** (height - 1));
+  }
 
   heightOf(node: Ref): number {
     return Math.max(0, this.memory.tagOf(node) - LAST_LEAF_TAG);
@@ -126,10 +130,7 @@ export class RrbNodes {
   }
 
   #allocate(height: number, count: number): Ref {
-    if (this.#branches[height] === undefined) {
-      this.#branches[height] = this.memory.nodes("Branch", LAST_LEAF_TAG + height, (n) => [n, n]);
-      this.#spans[height] = this.leaves.capacity * BRANCHING ** (height - 1);
-    }
+    this.#branches[height] ??= this.memory.nodes("Branch", LAST_LEAF_TAG + height, (n) => [n, n]);
     return this.#branches[height](count);
   }
 }

@@ -3,7 +3,7 @@
 import { compareItems } from "../walks/compare.js";
 import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
-import { type PLAIN_FORM, type Value, codecOf, refOf } from "./value.js";
+import { type PLAIN_FORM, Value, codecOf, refOf } from "./value.js";
 
 /** A plain JavaScript copy, which is valid for ever. */
 export function toPlain<V extends Value>(value: V): V[typeof PLAIN_FORM] {
@@ -22,6 +22,10 @@ export function hash(value: Value): number {
 export function compare<V extends Value>(a: V, b: V | V[typeof PLAIN_FORM]): number {
   const codec = codecOf(a);
   refOf(a);
+  const { reader } = codec.runtime;
+  if (reader && !(b instanceof Value && codecOf(b) === codec)) {
+    return Math.sign(0 - reader.scratch.copy(codec, b, "other").compareWith(refOf(a)));
+  }
   const other = pack(codec, b, "other");
   return Math.sign(compareItems(codec, refOf(a), other));
 }

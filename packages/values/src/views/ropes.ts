@@ -87,7 +87,10 @@ export class Text extends RopeValue<string> {
 
   /** @internal */
   [PRINT](...printer: Printer): string {
-    const start = printAs(this.slice(0, PRINTED_UNITS).toString(), ...printer);
+    const start = printAs(
+      codecOf<RopeCodec>(this).rope.toText(refOf(this), 0, Math.min(this.length, PRINTED_UNITS)),
+      ...printer,
+    );
     return `Text ${start}${this.length > PRINTED_UNITS ? `... ${this.length - PRINTED_UNITS} more characters` : ""}`;
   }
 }

@@ -1,0 +1,59 @@
+import type { Handle, Handles } from "@catalpa/alloc";
+import type { Register } from "./register.js";
+
+/** A pause looks at this many leases, so that their number does not lengthen it. */
+const LEASES_PER_PAUSE = 16;
+/** Asking whether a thread has ended is a system call, so a lease's readers are asked after no more often than this. */
+const PROBE_INTERVAL_MS = 100;
+
+interface Entry {
+  readonly handle: Handle;
+  probedMs: number;
+}
+
+/** The values that one heap keeps alive for other threads. */
+export class Leases {
+  readonly #handles: Handles;
+  /** Those that have waited longest for a look come first. */
+  readonly #entries: Map<Register, Entry> = new Map();
+
+  constructor(handles: Handles) {
+    this.#handles = handles;
+  }
+
+  get count(): number {
+    return this.#entries.size;
+  }
+
+  /** Takes over a handle. */
+  add(register: Register, handle: Handle): void {
+    this.#entries.set(register, { handle, probedMs: performance.now() });
+  }
+
+  /** Lets go of the values whose leases are over: of some, or if `isThorough` of all. */
+  sweep(isThorough: boolean): void {
+    if (this.count === 0) return;
+    let left = isThorough ? this.count : Math.min(this.count, LEASES_PER_PAUSE);
+    for (const register of this.#entries.keys()) {
+      if (left-- === 0) break;
+      this.review(register, isThorough);
+    }
+  }
+
+  review(register: Register, mustProbe: boolean): void {
+    const entry = this.#entries.get(register);
+    if (!entry) return;
+    const probe = mustProbe || performance.now() - entry.probedMs >= PROBE_INTERVAL_MS;
+    if (probe) entry.probedMs = performance.now();
+    const isOver = register.isOver(probe);
+    this.#entries.delete(register);
+    if (isOver) this.#handles.release(entry.handle);
+    else this.#entries.set(register, entry);
+  }
+
+  /** Nothing is freed after a heap's disposal, so those who are reading can go on. */
+  closeAll(): void {
+    for (const register of this.#entries.keys()) register.close();
+    this.#entries.clear();
+  }
+}

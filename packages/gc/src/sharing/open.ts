@@ -1,0 +1,40 @@
+import { MiB, show } from "@catalpa/pages";
+import type { Type } from "@catalpa/values";
+import { type SharedSnapshot, type SharedValue, openReader } from "@catalpa/values/sharing";
+import { createHeap } from "../heap.js";
+import { Register } from "./register.js";
+import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
+
+/** Gives up the seat of a reader that was never released, once nothing could read through it. */
+const forgotten = new FinalizationRegistry((leave: () => void) => leave());
+
+function enter(register: Register): { release(): void } {
+  const seat = register.enter();
+  const leave = register.leave.bind(register, seat);
+  const lease = {
+    release(): void {
+      forgotten.unregister(lease);
+      leave();
+    },
+  };
+  forgotten.register(lease, leave, lease);
+  return lease;
+}
+
+/** Opens a store's snapshot that another thread has shared, given the types of its keys and values. */
+export function openShared<K extends Type, V extends Type>(token: Token, key: K, value: V): SharedSnapshot<K, V>;
+/** Opens a value that another thread has shared, given its type. */
+export function openShared<T extends Type>(token: Token, type: T): SharedValue<T>;
+export function openShared(token: Token, first: Type, second?: Type): unknown {
+  const { format, root, register } = (token ?? {}) as WholeToken;
+  if (format !== TOKEN_FORMAT || !(register instanceof SharedArrayBuffer)) {
+    throw new TypeError(`Expected the token of a lease, as postMessage delivers it, but got ${show(token)}.`);
+  }
+  const types = second === undefined ? [first] : [first, second];
+  return openReader(
+    root,
+    types,
+    () => createHeap({ nurseryBytes: MiB / 4 }),
+    () => enter(new Register(register)),
+  );
+}

@@ -1,0 +1,34 @@
+import { Header } from "@catalpa/alloc/layout";
+import { checkInteger, checkKnownOptions } from "@catalpa/pages";
+import { type Shareable, describeRoot } from "@catalpa/values/sharing";
+import { HeapStateError } from "../errors.js";
+import type { Heap } from "../heap.js";
+import type { Leases } from "./leases.js";
+import { Register } from "./register.js";
+import { type Lease, type ShareOptions, TOKEN_FORMAT, type WholeToken } from "./token.js";
+
+/** An old object neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
+export function share(heap: Heap, leases: Leases, subject: Shareable, options: ShareOptions): Lease {
+  checkKnownOptions(options, ["readers"]);
+  if (heap.settings.backing !== "shared")
+    throw new HeapStateError('Only a heap that was made with backing: "shared" can share.');
+  const register = Register.create(
+    options.readers === undefined ? undefined : checkInteger("readers", options.readers, 1, 2 ** 31),
+  );
+  const described = describeRoot(heap, subject);
+  const handle = heap.handles.create(described.ref);
+  try {
+    if ((heap.words[heap.handles.get(handle) >>> 2] & Header.TagMask) === Header.Young) heap.collect();
+  } catch (error) {
+    heap.handles.release(handle);
+    throw error;
+  }
+  leases.add(register, handle);
+  const root = { ...described, ref: heap.handles.get(handle) };
+  const token: WholeToken = { format: TOKEN_FORMAT, id: crypto.randomUUID(), root, register: register.buffer };
+  const release = (): void => {
+    register.close();
+    leases.review(register, false);
+  };
+  return { token, release, [Symbol.dispose]: release };
+}

@@ -1,0 +1,176 @@
+import { type Space, kernelImports } from "@catalpa/alloc";
+import { OptionError } from "@catalpa/pages";
+import { PageField, Paging } from "@catalpa/pages/layout";
+import { type DeadQueue, checkBudget } from "./dead-queue.js";
+import { Control, Turn } from "./layout.js";
+import { KERNEL } from "./worker.generated.js";
+import { startWorker } from "./worker.js";
+
+const MAX_GRANT_BYTES = 2 ** 30;
+/** A slice takes some tens of microseconds. Waits are counted and not timed, so a suspended process loses none. */
+const SPINS = 20_000;
+const WAIT_MS = 1;
+const MAX_WAITS = 2000;
+
+/** The worker has stopped in the middle of a slice, so the counts are not known. Live data can still be read. */
+export class WorkerLostError extends Error {
+  override readonly name: string = "WorkerLostError";
+}
+
+/**
+ * The release walk on a worker. The program never touches counts between pauses, so the worker can have them then.
+ *
+ * ```
+ *          resume                the worker takes a slice
+ *   Idle ──────────► Granted ◄────────────────────────► Working ──────────► Recalled
+ *    ▲ ▲   recall       │         and has more to do       │      recall        │
+ *    │ └────────────────┘                                  │                    │
+ *    └──────────── it has done all, or it was recalled ────┴────────────────────┘
+ * ```
+ *
+ * Every step is an atomic exchange of the turn, which orders all other memory. Whoever has the turn owns the counts in
+ * the headers, the spill table, the dead queue, the unsettled list and the bitmaps of freed slots. The program owns
+ * everything else throughout, and reads no bits of a header that the worker changes.
+ *
+ * - The worker marks what it frees in bitmaps of its own. The allocator sees those slots as old until `recall` merges them.
+ * - A pause starts with `recall`, which waits for at most one slice, and `catchUp`, which does what is left of the
+ *   budget. So each budget is met one collection later, whatever the worker does.
+ * - Between slices the worker holds nothing. If it dies there, or never starts, the heap goes on alone.
+ */
+export class BackgroundRelease {
+  readonly #space: Space;
+  readonly #words: Int32Array;
+  readonly #queue: DeadQueue;
+  readonly #control: number;
+  #endWorker: (() => void) | undefined;
+  #failure: string | undefined;
+  #isClosed: boolean = false;
+  #owedBytes: number = 0;
+  /** What the worker was given, while it may have the turn. */
+  #grantedBytes: number = 0;
+  #unreportedBytes: number = 0;
+
+  constructor(space: Space, queue: DeadQueue) {
+    if (!space.pages.memory.isShared)
+      throw new OptionError("backing", 'must be "shared" for release in the background.');
+    this.#space = space;
+    this.#words = space.words;
+    this.#queue = queue;
+    this.#control = space.pages.tables.fixed(Control.Words);
+    const imports = kernelImports(space, space.pages.table.freedBitmapOrigin);
+    try {
+      this.#endWorker = startWorker(
+        { code: Uint8Array.from(KERNEL), imports, words: [this.#control, queue.head] },
+        this.#fail,
+      );
+    } catch (error) {
+      this.#fail(String(error));
+    }
+  }
+
+  get state(): "starting" | "running" | "failed" {
+    if (this.#failure !== undefined) return "failed";
+    return Atomics.load(this.#words, this.#control + Control.HasStarted) === 0 ? "starting" : "running";
+  }
+
+  /** Whether the worker may be holding garbage, or have freed some that is not in the accounts. */
+  get isBusy(): boolean {
+    return this.#grantedBytes > 0;
+  }
+
+  /** Adds to the budget that `resume` hands over. */
+  owe(budgetBytes: number): void {
+    if (this.#failure === undefined) this.#owedBytes += checkBudget(budgetBytes);
+    else this.#queue.release(budgetBytes);
+  }
+
+  /** Gives the worker the turn, if it has work. Until `recall`, nothing else may use the counts or the queue. */
+  resume(): void {
+    if (this.isBusy) return;
+    if (this.#queue.isEmpty) this.#owedBytes = 0;
+    if (this.#owedBytes <= 0 || this.#failure !== undefined) return;
+    this.#words[this.#control + Control.BytesLeft] = this.#grantedBytes = Math.min(
+      MAX_GRANT_BYTES,
+      Math.ceil(this.#owedBytes),
+    );
+    Atomics.store(this.#words, this.#control + Control.Turn, Turn.Granted);
+    Atomics.notify(this.#words, this.#control + Control.Turn);
+  }
+
+  /** Takes the turn back, and books what the worker has freed. If it throws, nothing has changed. */
+  recall(): void {
+    if (!this.isBusy) return;
+    this.#takeTurn();
+    const freedBytes = this.#grantedBytes - this.#words[this.#control + Control.BytesLeft];
+    this.#grantedBytes = 0;
+    this.#owedBytes -= freedBytes;
+    this.#unreportedBytes += freedBytes;
+    this.#mergeBitmaps();
+    this.#space.accounts.settle();
+  }
+
+  /** After `recall`: releases what is still owed. Returns all that has been freed since its last call. */
+  catchUp(): number {
+    const freedBytes = this.#unreportedBytes + (this.#owedBytes > 0 ? this.#queue.release(this.#owedBytes) : 0);
+    this.#owedBytes = this.#unreportedBytes = 0;
+    return freedBytes;
+  }
+
+  /** Ends the worker without waiting for it. The counts are of no use afterwards. */
+  close(): void {
+    this.#isClosed = true;
+    Atomics.store(this.#words, this.#control + Control.Turn, Turn.Closed);
+    Atomics.notify(this.#words, this.#control + Control.Turn);
+    this.#endWorker?.();
+  }
+
+  readonly #fail = (reason: string): void => {
+    if (this.#isClosed || this.#failure !== undefined) return;
+    this.#failure = reason;
+    console.warn(`Catalpa has no worker for release in the background, so collections will do that work: ${reason}.`);
+  };
+
+  #takeTurn(): void {
+    const [words, turn] = [this.#words, this.#control + Control.Turn];
+    for (let tries = 0; tries < SPINS + MAX_WAITS; tries++) {
+      const found = Atomics.load(words, turn);
+      if (found === Turn.Idle) return;
+      if (found !== Turn.Recalled)
+        Atomics.compareExchange(words, turn, found, found === Turn.Granted ? Turn.Idle : Turn.Recalled);
+      else if (this.#failure !== undefined) break;
+      else if (tries >= SPINS) this.#wait(turn);
+    }
+    const what = this.#failure === undefined ? `has not answered for ${(MAX_WAITS * WAIT_MS) / 1000} s` : "has died";
+    throw new WorkerLostError(
+      `The release worker ${what} in the middle of its work, so this heap cannot collect. Copy its values to a new one.`,
+    );
+  }
+
+  #wait(turn: number): void {
+    try {
+      Atomics.wait(this.#words, turn, Turn.Recalled, WAIT_MS);
+    } catch {
+      // A browser's main thread may not sleep.
+      for (const endMs = performance.now() + WAIT_MS; performance.now() < endMs;)
+        if (Atomics.load(this.#words, turn) === Turn.Idle) return;
+    }
+  }
+
+  #mergeBitmaps(): void {
+    const words = this.#words;
+    const { table } = this.#space.pages;
+    const distance = table.freedBitmapOrigin - table.bitmapOrigin;
+    for (
+      let page = words[this.#space.accounts.unsettled];
+      page !== Paging.None;
+      page = table.get(page, PageField.NextUnsettled)
+    ) {
+      const first = table.bitmapOf(page);
+      const last = first + ((table.get(page, PageField.SlotCount) - 1) >>> Paging.BitmapWordShift);
+      for (let word = first; word <= last; word++) {
+        words[word] ^= words[word + distance];
+        words[word + distance] = 0;
+      }
+    }
+  }
+}

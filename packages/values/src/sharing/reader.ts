@@ -1,0 +1,107 @@
+import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
+import { FixedHandles, createShadowStack } from "@catalpa/roots";
+import type { MapCodec } from "../codecs/maps.js";
+import { LifetimeError } from "../errors.js";
+import { checkFunction } from "../lifetimes/callbacks.js";
+import { Runtime } from "../lifetimes/runtime.js";
+import { type Snapshot, StoreSnapshot, Version } from "../lifetimes/store.js";
+import { Memory } from "../memory.js";
+import { map } from "../types/basic.js";
+import type { Plain, Type, View } from "../types/type.js";
+import type { MapValue } from "../views/maps.js";
+import { unpack } from "../walks/fold.js";
+import type { SharedRoot } from "./root.js";
+import { Scratch } from "./scratch.js";
+import { findDifference, graphOf } from "./type-graph.js";
+
+const STACK_WORDS = 1024;
+
+/** A value on another thread's heap. */
+export interface SharedValue<T extends Type> extends Disposable {
+  /** Runs `body` on the value where it lies, in a scope. Whatever would make a new value throws. */
+  read<R>(body: (value: View<T>) => R): R;
+  toPlain(): Plain<T>;
+  /** Ends this reader's lease, and every view and snapshot that came from it. */
+  release(): void;
+}
+
+/** A store's snapshot, or a map, on another thread's heap. */
+export interface SharedSnapshot<K extends Type, V extends Type> extends Snapshot<K, V> {
+  read<R>(body: (map: MapValue<K, V>) => R): R;
+}
+
+function refuseToAllocate(): never {
+  throw new LifetimeError("read-only");
+}
+
+/** The owner's memory with roots of the reader's own. No type has room, so every allocation reaches `refill`. */
+function readOnlyHeap(buffer: ArrayBufferLike): Mutator & { disposed: boolean } {
+  return {
+    words: new Int32Array(buffer),
+    stack: createShadowStack(new Int32Array(1 + STACK_WORDS), 1, STACK_WORDS, 0),
+    handles: new FixedHandles(),
+    disposed: false,
+    checkRef: undefined,
+    defineType: (layout): ObjectType => ({ ...layout, header: 0, slotBytes: Infinity, cursor: 0 }),
+    defineGlobal: refuseToAllocate,
+    collect: refuseToAllocate,
+    refill: refuseToAllocate,
+  };
+}
+
+class ReaderSnapshot<K extends Type, V extends Type> extends StoreSnapshot<K, V> implements SharedSnapshot<K, V> {
+  readonly #value: SharedValue<Type>;
+
+  constructor(version: Version, value: SharedValue<Type>) {
+    super(version);
+    this.#value = value;
+  }
+
+  read<R>(body: (map: MapValue<K, V>) => R): R {
+    return this.#value.read(body as (map: unknown) => R);
+  }
+
+  override release(): void {
+    super.release();
+    this.#value.release();
+  }
+}
+
+/**
+ * Reads a root that its owner keeps alive while there is a lease. With two types it is a snapshot, and with one a value.
+ * The lease is taken once the types have matched, and stays reachable for as long as anything could read through it.
+ */
+export function openReader(
+  { buffer, shapes, type, ref }: SharedRoot,
+  types: readonly Type[],
+  createScratchHeap: () => Mutator,
+  takeLease: () => { release(): void },
+): SharedValue<Type> | SharedSnapshot<Type, Type> {
+  const heap = readOnlyHeap(buffer);
+  const reader = { scratch: new Scratch(createScratchHeap), lease: {} };
+  const runtime = new Runtime(heap, new Memory(heap, shapes), reader);
+  const first = runtime.codecFor(types[0]);
+  const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));
+  const difference = findDifference(type, graphOf(codec));
+  if (difference)
+    throw new LayoutError(`The token is of other types: it has ${difference[0]} where these have ${difference[1]}.`);
+
+  const lease = (reader.lease = takeLease());
+  const checked = (): Ref => (runtime.checkOpen(), ref);
+  const value: SharedValue<Type> = {
+    read(body) {
+      checkFunction(body, "read");
+      return runtime.scopes.run(() => body(codec.view(checked()) as never));
+    },
+    toPlain: () => unpack(codec, checked()) as never,
+    release() {
+      runtime.checkOpen();
+      heap.disposed = true;
+      lease.release();
+    },
+    [Symbol.dispose]: () => void (heap.disposed || value.release()),
+  };
+  if (types.length === 1) return value;
+  const maps = codec as MapCodec;
+  return new ReaderSnapshot(new Version(maps, maps.rootOf(ref), maps.sizeOf(ref), ref), value);
+}

@@ -1,0 +1,28 @@
+import type { Mutator, Ref } from "@catalpa/alloc";
+import { show } from "@catalpa/pages";
+import { runtimeOf } from "../lifetimes/runtime.js";
+import { type Snapshot, StoreSnapshot } from "../lifetimes/store.js";
+import type { ShapeTables } from "../memory.js";
+import { Value, codecOf, refOf } from "../views/value.js";
+import { type TypeGraph, graphOf } from "./type-graph.js";
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a snapshot of any types, which vary both ways
+export type Shareable = Value | Snapshot<any, any>;
+
+/** All that another thread needs in order to read a value. Its size follows the type, and not the value. */
+export interface SharedRoot {
+  readonly buffer: ArrayBufferLike;
+  readonly shapes: ShapeTables;
+  readonly type: TypeGraph;
+  readonly ref: Ref;
+}
+
+/** The caller must root `ref` at once, and make it old before anyone reads it. */
+export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
+  const runtime = runtimeOf(heap);
+  if (subject instanceof StoreSnapshot) return runtime.scopes.run(() => describeRoot(heap, subject.view()));
+  if (!(subject instanceof Value))
+    throw new TypeError(`Only a store, a snapshot or a value in a scope can be shared, not ${show(subject)}.`);
+  const ref = refOf(subject, runtime);
+  return { buffer: heap.words.buffer, shapes: runtime.memory.shapes, type: graphOf(codecOf(subject)), ref };
+}

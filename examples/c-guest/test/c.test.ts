@@ -14,7 +14,7 @@ import { compile } from "../src/compile.js";
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const STRESS = { stress: 1, verify: true, maxHeapBytes: 2 ** 21 };
 const HAZARDS = ["operand_stack", "argument", "into_allocator", "child", "interior", "stack_struct", "by_value"];
-HAZARDS.push("wide_values", "copied_pair", "indirect", "variable_array", "in_static");
+HAZARDS.push("wide_values", "copied_pair", "indirect", "variable_array", "in_static", "before_start", "past_end");
 
 /** A stale word of an earlier call could keep an object by luck, so each call has a guest of its own. */
 async function survives(module, name) {
@@ -35,7 +35,7 @@ function preparedWith(linked, passes) {
   return module.emitBinary();
 }
 
-describe.each(["-O0", "-O2"])("at %s, with a collection at every allocation", (level) => {
+describe.each(["-O0", "-O2", "-Os"])("at %s, with a collection at every allocation", (level) => {
   let linked, prepared;
   beforeAll(
     async () => void (prepared = prepareGuest((linked = await compile(pathOf("hazards.c"), [level])))),
@@ -48,8 +48,8 @@ describe.each(["-O0", "-O2"])("at %s, with a collection at every allocation", (l
 
   it("pointers are lost without the preparation", async () => {
     expect(await survives(preparedWith(linked, []), "operand_stack")).toBe(false);
-    if (level === "-O2")
-      expect(await survives(preparedWith(linked, ["flatten", "spill-pointers"]), "copied_pair")).toBe(false);
+    const onlySpilled = preparedWith(linked, ["flatten", "spill-pointers"]);
+    for (const name of ["copied_pair", "before_start"]) expect(await survives(onlySpilled, name)).toBe(level === "-O0");
     await expect(loadGuest(linked)).rejects.toThrow(/has not been prepared/);
     expect(() => prepareGuest(prepared)).toThrow(/needs no preparing, or has had it/);
   });

@@ -57,3 +57,22 @@ CATALPA_EXPORT(variable_array) int variable_array(void) {
 static Cell kept;
 OPAQUE void keep(void) { kept = cell(7); }
 CATALPA_EXPORT(in_static) int in_static(void) { keep(); int rest = churn(); return rest + (*(Cell volatile *)&kept)->values[0]; }
+
+/* In these loops the optimizer keeps only a pointer before the object, or only one past it. */
+static const char *volatile letters = "ad";
+static const unsigned char *volatile places = (const unsigned char *)"\0\3";
+
+CATALPA_EXPORT(before_start) int before_start(void) {
+  Cell c = cell(3);
+  int total = 1;
+  for (const char *p = letters; *p; p++) { total += churn(); total += c->values[*p - 'a']; }
+  return total;
+}
+
+CATALPA_EXPORT(past_end) int past_end(void) {
+  Cell c = cell(3);
+  const unsigned char *back = places;
+  int total = 1, count = 4 + zero;
+  for (int i = zero; i < count - 2; i++) { total += churn(); total += c->values[count - 1 - back[i]]; }
+  return total;
+}

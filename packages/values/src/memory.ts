@@ -42,6 +42,7 @@ export class Memory {
   readonly stack: ShadowStack;
   readonly #heap: Mutator;
   readonly #types: Map<string, ObjectType> = new Map();
+  readonly #headers: Set<number> = new Set();
   readonly shapes: ShapeTables;
   readonly #counts: Uint16Array;
   readonly #leafCounts: Uint16Array;
@@ -72,13 +73,14 @@ export class Memory {
     this.#tags[type.header >>> Header.TypeShift] = tag;
     if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
     this.#types.set(key, type);
+    this.#headers.add(type.header);
     return type;
   }
 
   /** Gives a shape a type that someone else has defined. Throws if the layouts differ. */
   adopt({ refs, words, tag }: Shape, type: ObjectType): ObjectType {
     if (type.refs !== refs || type.words !== words) {
-      const layouts = `${type.refs} references and ${type.words} words, but its fields take ${refs} and ${words}`;
+      const layouts = `${type.refs} references and ${type.words} words, but its fields take ${refs} and ${words}, at one word or two for each scalar`;
       throw new LayoutError(`${show(type.name)} has ${layouts}.`);
     }
     this.#tags[type.header >>> Header.TypeShift] = tag;
@@ -115,6 +117,10 @@ export class Memory {
   /** A reader does not know the owner's numbers. It has compared its types with the owner's instead. */
   hasType(ref: Ref, type: ObjectType): boolean {
     return (this.words[ref >>> 2] & Header.TypeMask) === type.header || this.#isForeign;
+  }
+
+  isDefinedHere(ref: Ref): boolean {
+    return this.#headers.has(this.words[ref >>> 2] & Header.TypeMask);
   }
 
   childOf(ref: Ref, index: number): Ref {

@@ -39,7 +39,8 @@
  *
  *   | header | reference | ... | word | ... |
  *
- * A reference is null or points to the start of an object. Both markers must be there, even with nothing after one.
+ * A reference is null or points to the start of an object on the heap, never to static data. Both markers must be there,
+ * even with nothing after one. The collector does not see a pointer that is declared after CATALPA_WORDS.
  * A tagged union is a struct that is declared and never defined, and each variant an object called Union_variant.
  */
 #define CATALPA_OBJECT(name) struct __attribute__((packed, aligned(4))) name
@@ -103,7 +104,7 @@ static inline __attribute__((always_inline)) void *catalpa_bump_(uint32_t type) 
 
 /*
  * With CATALPA_ROOTS_BY_HAND the module is not prepared. Each pointer that is needed after an allocation must then be
- * in a volatile variable, and CATALPA_NEW looks after its own fields.
+ * in a volatile variable, and CATALPA_NEW looks after its own fields. Link with -Wl,--export=__stack_pointer too.
  */
 #ifdef CATALPA_ROOTS_BY_HAND
 #define CATALPA_REFILL_(T, fields, type)                                                                         \
@@ -150,6 +151,13 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
 #define CATALPA_RECORD_ENTRY_(name) CATALPA_ENTRY_(#name, 0, struct name)
 #define CATALPA_VARIANT_ENTRY_(name, variant) CATALPA_ENTRY_(#name, #variant, struct name##_##variant)
 
+/* Define CATALPA_NO_INITIALIZE where the C library exports an _initialize of its own. */
+#ifdef CATALPA_NO_INITIALIZE
+#define CATALPA_INITIALIZE_
+#else
+#define CATALPA_INITIALIZE_ CATALPA_C_ CATALPA_EXPORT(_initialize) void catalpa_initialize(void) { __wasm_call_ctors(); }
+#endif
+
 #define CATALPA_DEFINE_GUEST(TYPES)                                                                              \
   struct catalpa_type catalpa_types[] = {TYPES(CATALPA_RECORD_ENTRY_, CATALPA_VARIANT_ENTRY_)};                  \
   CATALPA_C_ CATALPA_EXPORT(catalpa_guest) const struct catalpa_guest *catalpa_describe(void) {                  \
@@ -157,7 +165,7 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
         CATALPA_ABI_VERSION, catalpa_types, sizeof catalpa_types / sizeof *catalpa_types, __global_base, __data_end}; \
     return &guest;                                                                                               \
   }                                                                                                              \
-  CATALPA_C_ CATALPA_EXPORT(_initialize) void catalpa_initialize(void) { __wasm_call_ctors(); }                  \
+  CATALPA_INITIALIZE_                                                                                            \
   CATALPA_MARK_UNPREPARED_
 
 #endif

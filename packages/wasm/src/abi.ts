@@ -1,6 +1,7 @@
 // The guest ABI. `docs/guests.md` is its manual, and `include/catalpa.h` its form in C.
 
 export const ABI_VERSION: number = 1;
+export const WASM_PAGE_BYTES: number = 65_536;
 
 export const Names = Object.freeze({
   memoryModule: "env",

@@ -11,6 +11,7 @@ import {
   raw,
 } from "@catalpa/gc";
 import { show } from "@catalpa/pages";
+import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */
 export class InPlace<T extends Type> {
@@ -43,7 +44,11 @@ export function hostFunction<const Parameters extends readonly Incoming[], Resul
   return { parameters, result, body };
 }
 
-export type WasmFunction = (...values: unknown[]) => unknown;
+export function signatureOf(heap: Heap, parameters: readonly Incoming[], result: Incoming | undefined): Signature {
+  const valueTypeOf = (one: Incoming): ValueType =>
+    raw.converter(heap, one instanceof InPlace ? one.type : one).valueType;
+  return { parameters: parameters.map(valueTypeOf), results: result ? [valueTypeOf(result)] : [] };
+}
 
 /** Takes one value from the guest. A reference stays on the shadow stack until the caller's frame ends. */
 function receiverOf(

@@ -39,9 +39,15 @@ export class GuestRoots implements RootStrategy {
       words,
       this.checkStack(pointer.value as number),
       stackTop,
-      "With precise roots, a word on the guest's stack",
+      "With precise roots, which C cannot have, a word on the guest's stack",
     );
-    this.#scanWords(roots, words, globalsStart, globalsEnd, "With precise roots, a word of the guest's globals");
+    this.#scanWords(
+      roots,
+      words,
+      globalsStart,
+      globalsEnd,
+      "With precise roots, which C cannot have, a word of the guest's globals",
+    );
   }
 
   #scanWords(roots: RootScan, words: Int32Array, start: number, end: number, what: string): void {

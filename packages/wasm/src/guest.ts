@@ -8,12 +8,13 @@ import {
   type Incoming,
   type Inputs,
   type Received,
-  type WasmFunction,
   exportedFunction,
   importedFunction,
+  signatureOf,
 } from "./calls.js";
 import { GuestRoots } from "./guest-roots.js";
 import { type GuestLayout, inspectGuest } from "./inspect.js";
+import { type WasmFunction, showSignature, withSignature } from "./signatures.js";
 import { mendStillborn } from "./stillborn.js";
 
 export interface GuestOptions {
@@ -90,6 +91,32 @@ function bindTypes(
   }
 }
 
+async function instantiate(
+  heap: Heap,
+  module: WebAssembly.Module,
+  refill: (number: number) => void,
+  imports: Readonly<Record<string, HostFunction>>,
+): Promise<WebAssembly.Exports> {
+  const host = Object.entries(imports).map(([name, one]) => {
+    if (typeof one?.body !== "function")
+      throw new OptionError("imports", `must be made by hostFunction, and ${show(name)} is ${show(one)}.`);
+    return [name, withSignature(importedFunction(heap, name, one), signatureOf(heap, one.parameters, one.result))];
+  });
+  try {
+    const { exports } = await WebAssembly.instantiate(module, {
+      [Names.memoryModule]: { [Names.memory]: heap.memory as WebAssembly.Memory },
+      [Names.collectorModule]: {
+        [Names.refill]: withSignature(refill as WasmFunction, { parameters: ["i32"], results: [] }) as WasmFunction,
+      },
+      [Names.hostModule]: Object.fromEntries(host),
+    });
+    return exports;
+  } catch (error) {
+    if (!(error instanceof WebAssembly.LinkError)) throw error;
+    throw new GuestError(`The module imports a function with another signature than the host's: ${error.message}.`);
+  }
+}
+
 /** A WebAssembly program and its heap. Make one with {@link loadGuest}. */
 export class Guest implements Disposable {
   readonly heap: Heap;
@@ -111,9 +138,12 @@ export class Guest implements Disposable {
     parameters: Parameters,
     result?: Result,
   ): (...values: Inputs<Parameters>) => Received<Result> {
-    const { length } = this.#export(name);
-    if (length !== parameters.length)
-      throw new GuestError(`${show(name)} takes ${length} arguments, not ${parameters.length}.`);
+    const signature = signatureOf(this.heap, parameters, result);
+    if (!withSignature(this.#export(name), signature)) {
+      throw new GuestError(
+        `The guest's ${show(name)} is not ${showSignature(signature)}, as these types would have it.`,
+      );
+    }
     return exportedFunction(
       this.heap,
       name,
@@ -174,15 +204,11 @@ export async function loadGuest(module: Uint8Array | ArrayBuffer, options: Guest
       throw new GuestError(`The guest asked for type ${number}, and its types are 1 to ${defined.length}.`);
     heap.refill(defined[number - 1]);
   };
-  const { exports } = await WebAssembly.instantiate(
+  const exports = await instantiate(
+    heap,
     heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
-    {
-      [Names.memoryModule]: { [Names.memory]: heap.memory as WebAssembly.Memory },
-      [Names.collectorModule]: { [Names.refill]: refill },
-      [Names.hostModule]: Object.fromEntries(
-        Object.entries(imports).map(([name, one]) => [name, importedFunction(heap, name, one)]),
-      ),
-    },
+    refill,
+    imports,
   );
 
   const { words } = heap;

@@ -1,8 +1,7 @@
 import { type MemoryImport, type TypeLayout, checkLayout, memoryImportOf } from "@catalpa/alloc";
-import { KiB, MiB, show, showBytes } from "@catalpa/pages";
-import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow } from "./abi.js";
+import { MiB, show, showBytes } from "@catalpa/pages";
+import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
 
-export const WASM_PAGE_BYTES: number = 64 * KiB;
 const MAX_GUEST_BYTES = 2048 * MiB;
 const MAX_NAME_BYTES = 1024;
 

@@ -79,6 +79,7 @@ it.each([
   ],
   [{ imports: '(import "host" "constructor" (func))' }, /imports "host.constructor"/],
   [{ imports: '(import "env" "base" (global i32))' }, /imports the global "env.base"/],
+  [{ imports: '(import "catalpa" "refill" (func))' }, /another signature.*refill/],
   [{ memory: "(memory 1)" }, /must import its memory/],
   [{ memory: '(import "js" "mem" (memory 1))' }, /imports the memory "js.mem"/],
   [{ memory: '(import "env" "memory" (memory 1 2))' }, /limits its memory to 128 KiB/],
@@ -102,6 +103,7 @@ it.each([
   [{ types: { Link: record({ value: f64 }) } }, /"Link" has 1 references and 1 words, but its fields take 0 and 2/],
   [{ types: { Link: union({ a: Link }) } }, /Its variants are none, and not "a"/],
   [{ types: { Link: text } }, /Only a record or a union/],
+  [{ imports: { plain: () => 1 } }, /must be made by hostFunction/],
   [{ heap: { roots: "lucky" } }, /roots must be/],
   [{ heap: { backing: "resizable" } }, /backing cannot be "resizable"/],
 ])("refuses options %#", async (options: any, message) => {
@@ -137,7 +139,9 @@ it("passes scalars, records and opaque values both ways", async () => {
   );
   expect(() => guest.function("same", [i32], Link)(12)).toThrow(/result of "same" is 12, where there is no object/);
   expect(() => guest.function("same", [text], Link)("a")).toThrow(InvalidReferenceError);
-  expect(() => guest.function("same", [])).toThrow(/takes 1 arguments, not 0/);
+  expect(() => guest.function("same", [])).toThrow(/"same" is not \(\) → nothing/);
+  expect(() => guest.function("same", [f64], i32)).toThrow(/is not \(f64\) → i32/);
+  expect(() => guest.function("same", [Link], text)({ value: 1 })).toThrow(/in the place of a text/);
   guest.heap.dispose();
   expect(() => guest.call("same", 1)).toThrow(/disposed/);
 });

@@ -52,14 +52,9 @@ export async function readersAgainstChurn(seed, rounds, options) {
       const lease = heap.share(rows, { readers: 1 });
       const ended = told(worker, isDoomed ? "open" : "done");
       worker.postMessage({ token: lease.token, versions, passes: isDoomed ? Infinity : 5 });
-      for (
-        let isOver = false, stop = ended.finally(() => (isOver = true));
-        !isOver;
-        await Promise.race([stop, setImmediate()])
-      ) {
+      while (!(await Promise.race([ended, setImmediate(false)]))) {
         for (let i = 0; i < 20; i++) write(random(versions.length));
       }
-      await ended;
       if (!isDoomed) continue;
       const failed = vi.fn();
       worker.on("error", failed);

@@ -162,7 +162,7 @@ export class RecordCodec extends CompositeCodec {
     const variant = this.variants[this.memory.tagOf(ref)] as Variant | undefined;
     if (variant && this.memory.hasType(ref, variant.tuple.type)) return variant;
     throw new InvalidReferenceError(
-      `Compiled code has put an object of another type, or null, in the place of a ${this.name}.`,
+      `A ${this.name} is null or of another type. If a guest has made it, name its type among the guest's types.`,
     );
   }
 

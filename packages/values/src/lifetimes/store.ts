@@ -6,6 +6,7 @@ import { INSPECT, type Inspect, type InspectOptions, PRINTED_ITEMS, printCollect
 import type { MapValue } from "../views/maps.js";
 import { callNow, checkFunction } from "./callbacks.js";
 import { Hold } from "./hold.js";
+import type { Runtime } from "./runtime.js";
 
 /**
  * One version of a store, which later writes leave alone. It is read like a `Map`, and every read gives a plain copy.
@@ -65,6 +66,10 @@ export class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K
 
   constructor(version: Version) {
     this.#version = version;
+  }
+
+  static runtimeOf(snapshot: StoreSnapshot<Type, Type>): Runtime {
+    return snapshot.#version.hold.runtime;
   }
 
   get size(): number {

@@ -1,4 +1,4 @@
-import type { Mutator, ObjectType } from "@catalpa/alloc";
+import { InvalidReferenceError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
 import type { Codec, Item } from "../codecs/codec.js";
 import { OptionalCodec } from "../codecs/optional.js";
 import { RecordCodec } from "../codecs/records.js";
@@ -9,6 +9,7 @@ import { pack } from "../walks/pack.js";
 
 /** Turns the values of one type into what compiled code works with, and back. A scalar is itself, and the rest references. */
 export interface RawConverter {
+  readonly valueType: "i32" | "i64" | "f64";
   readonly isReference: boolean;
   readonly isNullable: boolean;
   /** Puts an input on the heap. A reference is valid until the next allocation. `name` starts the path in an error. */
@@ -23,8 +24,16 @@ export interface RawConverter {
   readonly adopt: (types: ReadonlyMap<string, ObjectType>) => void;
 }
 
-/** WebAssembly has only signed integers. */
-function itemOf({ name }: Codec, value: unknown): Item {
+/** What compiled code has given. WebAssembly has only signed integers. */
+function itemOf(codec: Codec, value: unknown): Item {
+  const { name, words, memory } = codec;
+  // A record checks its own type, and an optional may hold one.
+  const mustBeBuiltIn = words === 0 && !(codec instanceof RecordCodec || codec instanceof OptionalCodec);
+  if (mustBeBuiltIn && !memory.isDefinedHere(value as Ref)) {
+    throw new InvalidReferenceError(
+      `Compiled code has given an object of its own in the place of a ${name}, which only the host can make.`,
+    );
+  }
   if (name === "bool") return value !== 0;
   if (name === "u32") return (value as number) >>> 0;
   return name === "u64" ? BigInt.asUintN(64, value as bigint) : (value as Item);
@@ -33,6 +42,7 @@ function itemOf({ name }: Codec, value: unknown): Item {
 export function converter(heap: Mutator, type: Type): RawConverter {
   const codec = runtimeOf(heap).codecFor(type);
   return {
+    valueType: codec.words < 2 ? "i32" : codec.name === "f64" ? "f64" : "i64",
     isReference: codec.words === 0,
     isNullable: codec instanceof OptionalCodec,
     toRaw: (input, name) => pack(codec, input, name),

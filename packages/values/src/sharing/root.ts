@@ -1,5 +1,6 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages";
+import { LifetimeError } from "../errors.js";
 import { runtimeOf } from "../lifetimes/runtime.js";
 import { type Snapshot, StoreSnapshot } from "../lifetimes/store.js";
 import type { ShapeTables } from "../memory.js";
@@ -20,7 +21,10 @@ export interface SharedRoot {
 /** The caller must root `ref` at once, and make it old before anyone reads it. */
 export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
   const runtime = runtimeOf(heap);
-  if (subject instanceof StoreSnapshot) return runtime.scopes.run(() => describeRoot(heap, subject.view()));
+  if (subject instanceof StoreSnapshot) {
+    if (StoreSnapshot.runtimeOf(subject) !== runtime) throw new LifetimeError("other-heap");
+    return runtime.scopes.run(() => describeRoot(heap, subject.view()));
+  }
   if (!(subject instanceof Value))
     throw new TypeError(`Only a store, a snapshot or a value in a scope can be shared, not ${show(subject)}.`);
   const ref = refOf(subject, runtime);

@@ -1,8 +1,11 @@
+import { memoryImportOf } from "@catalpa/alloc";
 import binaryen from "binaryen";
-import { GuestError, Names } from "./abi.js";
-import { findCollecting } from "./module-text.js";
+import { GuestError, Names, WASM_PAGE_BYTES } from "../abi.js";
+import { keepBases } from "./bases.js";
+import { findCollecting } from "./collecting.js";
+import { splitWideLocals } from "./halves.js";
 import { spillFunction } from "./spill.js";
-import { splitWideLocals } from "./split-locals.js";
+import { isForm, parse, print } from "./text.js";
 
 const { Features } = binaryen;
 /** What Clang turns on by default. Vectors and exceptions would hold pointers where the spilling does not look. */
@@ -22,8 +25,10 @@ const UNSUPPORTED = {
   threads: Features.Atomics,
 };
 
-/** Every value gets a local, so that none is on the operand stack during a call, and then the locals are made few. */
-const FLATTEN = ["flatten", "simplify-locals-nonesting", "coalesce-locals", "reorder-locals", "vacuum"];
+/** Every value gets a local, so that none is on the operand stack during a call. */
+const FLATTEN = ["flatten", "ssa-nomerge"];
+/** These make the locals few, and leave the reads of the bases in. */
+const MERGE_LOCALS = ["simplify-locals-nonesting", "coalesce-locals", "reorder-locals"];
 /** These keep every store, and give no pointer a longer life. */
 const TIDY = [
   "optimize-instructions",
@@ -66,18 +71,24 @@ export function prepareGuest(bytes: Uint8Array): Uint8Array {
   try {
     checkModule(module);
     module.setFeatures(module.getFeatures() | FEATURES);
-    module.runPasses(["flatten"]);
-    const text = module.emitText();
-    const isCollecting = findCollecting(text);
-    const features = module.getFeatures();
-    const split = binaryen.parseText(splitWideLocals(text, isCollecting));
+    module.runPasses(FLATTEN);
+    const tree = parse(module.emitText());
+    const functions = tree.filter((part) => isForm(part, "func"));
+    const collecting = findCollecting(functions);
+    for (const func of collecting) {
+      keepBases(func, (memoryImportOf(bytes)?.minimum ?? 0) * WASM_PAGE_BYTES);
+      splitWideLocals(func);
+    }
+    const [rewritten, features] = [binaryen.parseText(print(tree)), module.getFeatures()];
     module.dispose();
-    module = split;
+    module = rewritten;
     module.setFeatures(features);
 
-    module.runPasses(FLATTEN);
-    const imported = module.getNumFunctions() - isCollecting.length;
-    isCollecting.forEach((is, index) => is && spillFunction(module, module.getFunctionByIndex(imported + index)));
+    module.runPasses(MERGE_LOCALS);
+    const imported = module.getNumFunctions() - functions.length;
+    functions.forEach(
+      (func, i) => collecting.has(func) && spillFunction(module, module.getFunctionByIndex(imported + i)),
+    );
     module.runPasses(TIDY);
     module.removeExport(Names.unprepared);
     if (module.getExport(Names.stackPointer) === 0) module.addGlobalExport(Names.stackPointer, Names.stackPointer);

@@ -7,8 +7,8 @@ function threeDigits(value: number): string {
 }
 
 export function formatMs(ms: number): string {
-  if (ms >= 1000) return `${threeDigits(ms / 1000)} s`;
-  return ms >= 1 ? `${threeDigits(ms)} ms` : `${threeDigits(ms * 1000)} µs`;
+  if (ms >= 999.5) return `${threeDigits(ms / 1000)} s`;
+  return ms >= 0.9995 ? `${threeDigits(ms)} ms` : `${threeDigits(ms * 1000)} µs`;
 }
 
 export function formatBytes(bytes: number): string {

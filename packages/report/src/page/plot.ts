@@ -4,13 +4,16 @@ import { COLOURS } from "./colours.js";
 
 const MAX_MARKED_POINTS = 12;
 
-/** A log scale gets ticks at 1, 2 and 5, or at the powers of ten alone where it is long. */
+/** Ticks at 1, 2 and 5, or on a long scale at the powers of ten alone, from just below the data to just above. */
 function logTicks({ min, max }: Scale): number[] {
   const steps = max / min > 1000 ? [1] : [1, 2, 5];
   const ticks: number[] = [];
-  for (let power = Math.floor(Math.log10(min)); 10 ** power <= max; power++)
+  for (let power = Math.floor(Math.log10(min)); 10 ** (power - 1) <= max; power++)
     ticks.push(...steps.map((step) => step * 10 ** power));
-  return ticks.filter((tick) => tick >= min && tick <= max);
+  return ticks.slice(
+    ticks.findLastIndex((tick) => tick <= min),
+    ticks.findIndex((tick) => tick >= max) + 1,
+  );
 }
 
 function scaleOf({ label, isLog, ticks }: Axis): object {
@@ -18,12 +21,13 @@ function scaleOf({ label, isLog, ticks }: Axis): object {
   if (!isLog) return { type: "linear", title, beginAtZero: true };
   return {
     type: "logarithmic",
+    bounds: "data",
     title,
-    ...(ticks && { min: ticks[0], max: ticks.at(-1) }),
     ticks: { callback: (value: number): string => value.toLocaleString("en-US", { maximumSignificantDigits: 4 }) },
     afterBuildTicks(scale: Scale): void {
       const values = ticks ?? logTicks(scale);
-      if (values.length > 1) scale.ticks = values.map((value) => ({ value }));
+      if (values.length > 1)
+        Object.assign(scale, { min: values[0], max: values.at(-1), ticks: values.map((value) => ({ value })) });
     },
   };
 }

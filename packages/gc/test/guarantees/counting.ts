@@ -1,0 +1,86 @@
+// A heap whose collector's work is counted: each read or write of linear memory during a pause is one step.
+
+import { vi } from "vitest";
+import { createHeap } from "../../src/index.js";
+
+export function countingHeap(options) {
+  const meter = { steps: 0, touched: undefined };
+  const note = (index) => {
+    meter.steps++;
+    meter.touched?.add(index);
+  };
+  const watch = (words) =>
+    new Proxy(words, {
+      get(_, key: any) {
+        if (key === "fill") return (word, from, to) => ((meter.steps += to - from), words.fill(word, from, to));
+        if (key <= "9") note(+key);
+        return words[key];
+      },
+      set: (_, key: any, word) => (note(+key), (words[key] = word), true),
+    });
+  const construct = (Real, parts) => (parts[0] instanceof ArrayBuffer ? watch(new Real(...parts)) : new Real(...parts));
+  vi.stubGlobal("Int32Array", new Proxy(Int32Array, { construct }));
+  let stepsAtStart = 0;
+  const roots = {
+    name: "conservative, and starts the count",
+    scan(scan) {
+      stepsAtStart = meter.steps;
+      for (let i = 0; i < scan.length; i++) scan.addAmbiguous(scan.at(i));
+    },
+  };
+  const heap = createHeap({ ...options, roots, engine: "ts" });
+  vi.unstubAllGlobals();
+
+  const pauses = [];
+  heap.onCollection((event) => {
+    const steps = meter.steps - stepsAtStart;
+    pauses.push({
+      ...event,
+      steps,
+      depth: heap.stack.depth,
+      isPending: event.cause === "nursery" && heap.stats().releasePending,
+    });
+  });
+
+  // The program's own work goes uncounted, and quickly.
+  const words = new Int32Array(heap.memory.buffer);
+  const types = new Map();
+  /** An object of `size` words, whose first `refs` fields all refer to `child`. */
+  const make = (child, size, refs = 1) => {
+    const key = size * 1000 + refs;
+    if (!types.has(key)) types.set(key, heap.defineType({ name: "T", refs, words: size - 1 - refs }));
+    const type = types.get(key);
+    if (words[type.cursor + 1] - words[type.cursor] < type.slotBytes)
+      heap.stack.frame(() => (heap.stack.push(child), heap.refill(type)));
+    const ref = words[type.cursor];
+    words[type.cursor] = ref + type.slotBytes;
+    words[ref >>> 2] = type.header;
+    words.fill(child, (ref >>> 2) + 1, (ref >>> 2) + 1 + refs);
+    return ref as any;
+  };
+  const chain = (bytes, size, refs = 1, list = 0) => {
+    for (let made = 0; made < bytes; made += size * 4) list = make(list, size, refs);
+    return list as any;
+  };
+  const churn = (bytes, size = 4) => {
+    for (let made = 0; made < bytes; made += size * 4) make(0, size);
+  };
+  return { heap, stack: heap.stack, words, meter, pauses, make, chain, churn };
+}
+
+export const mostSteps = (pauses) => pauses.reduce((most, { steps }) => Math.max(most, steps), 0);
+export const stepsPerByte = (pauses) =>
+  pauses.reduce((sum, { steps }) => sum + steps, 0) /
+  pauses.reduce((sum, { allocatedBytes }) => sum + allocatedBytes, 0);
+
+/** The pauses of one piece of work beside so much live data: a chain that all survives, and then dies under a churn. */
+export function pausesBeside(liveBytes, nurseryBytes) {
+  const { heap, stack, pauses, chain, churn } = countingHeap({ nurseryBytes, maxHeapBytes: 2 ** 31 });
+  stack.push(chain(liveBytes, 512));
+  heap.collect();
+  pauses.length = 0;
+  stack.push(chain(4 * nurseryBytes, 4));
+  stack.pop();
+  churn(4 * nurseryBytes);
+  return pauses;
+}

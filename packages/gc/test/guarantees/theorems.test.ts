@@ -1,0 +1,139 @@
+// The paper's five theorems, on counted work.
+
+import { describe, expect, it } from "vitest";
+import { KiB, MiB } from "../helpers.js";
+import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
+
+const NURSERY = 64 * KiB;
+const HUGE = 32 * NURSERY;
+/** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
+const STEPS_PER_NURSERY_BYTE = 6;
+const STEPS_PER_ROOT = 60;
+
+const dying = (deadSize, bornSize, refs = 1) =>
+  function ({ stack, chain }) {
+    const slot = stack.push(chain(HUGE, deadSize, refs));
+    stack.set(slot, 0);
+    stack.set(slot, chain(HUGE, bornSize, refs));
+  };
+
+const ATTACKS = {
+  "100% survival": ({ stack, chain }) => stack.push(chain(HUGE, 2)),
+  "a huge heap dropped at once": ({ chain, churn }) => (chain(HUGE, 2), churn(HUGE)),
+  "small objects dying as small ones are born": dying(2, 2),
+  "small objects dying as large ones are born": dying(2, 512),
+  "large objects dying as small ones are born": dying(512, 2),
+  "wide nodes": dying(512, 512, 511),
+  "a shift of size classes": ({ chain }) =>
+    [2, 3, 5, 9, 17, 33, 64, 128, 256, 512].forEach((size) => chain(HUGE / 4, size)),
+  "a deep stack": ({ stack, make, churn }) => {
+    for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));
+    churn(4 * NURSERY);
+    stack.unwind(0);
+    churn(4 * NURSERY);
+  },
+};
+
+describe.each(Object.entries(ATTACKS))("under %s", (_, attack) => {
+  let run;
+  const played = () => run ?? ((run = countingHeap({ nurseryBytes: NURSERY })), attack(run), run);
+
+  it("2: each pause is bounded by the nursery and the stack", () => {
+    const { pauses } = played();
+    const rootsAt = (i) => Math.max(pauses[i].depth, pauses[i - 1]?.depth ?? 0);
+    expect(pauses.length).toBeGreaterThan(10);
+    expect(
+      pauses.filter(({ steps }, i) => steps > STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * rootsAt(i)),
+    ).toEqual([]);
+  });
+
+  it("3: each collection frees all garbage, or 1.5 × what was allocated", () => {
+    expect(
+      played().pauses.filter((pause) => pause.isPending && pause.releasedBytes < 1.5 * pause.allocatedBytes),
+    ).toEqual([]);
+  });
+
+  it("4: the heap stays within a constant of the old space, and its page table", () => {
+    const { peakHeapBytes, maxLiveBytes } = played().heap.stats();
+    expect(peakHeapBytes - 1.03 * maxLiveBytes).toBeLessThan(2 * NURSERY + 512 * KiB);
+  });
+});
+
+it("1 and 2: neither the work for each byte nor the worst pause grows with the live heap", () => {
+  const [small, large] = [MiB, 24 * MiB].map((liveBytes) => pausesBeside(liveBytes, NURSERY));
+  expect(stepsPerByte(large) / stepsPerByte(small)).toBeCloseTo(1, 1);
+  expect(mostSteps(large) / mostSteps(small)).toBeCloseTo(1, 1);
+});
+
+it("1: an object costs the same however long it lives", () => {
+  const costOfLiving = (collections) => {
+    const stepsWith = (bytes) => {
+      const { heap, pauses, chain, churn } = countingHeap({ nurseryBytes: NURSERY });
+      const held = heap.handles.create(chain(bytes, 4));
+      heap.collect();
+      churn(collections * NURSERY);
+      heap.handles.release(held);
+      heap.collectAll();
+      return pauses.reduce((sum, { steps }) => sum + steps, 0);
+    };
+    return stepsWith(8 * NURSERY) - stepsWith(16);
+  };
+  expect(costOfLiving(100) / costOfLiving(1)).toBeCloseTo(1, 1);
+});
+
+it("2: a million handles at rest add nothing to a pause", () => {
+  const [few, many] = [1, 1_000_000].map((count) => {
+    const { heap, pauses, make, churn } = countingHeap({ nurseryBytes: NURSERY });
+    const object = heap.handles.create(make(0, 2));
+    heap.collect();
+    const ref = heap.handles.get(object);
+    for (let i = 0; i < count; i++) heap.handles.create(ref);
+    heap.collect();
+    pauses.length = 0;
+    churn(4 * NURSERY);
+    return mostSteps(pauses);
+  });
+  expect(many).toBe(few);
+});
+
+it("4: at worst, one object of 8 bytes holds a page, whose own size class can still use the rest", () => {
+  const { heap, stack, make, chain } = countingHeap({ nurseryBytes: NURSERY });
+  const objects = Array.from({ length: 64 * KiB }, () => heap.handles.create(make(0, 2)));
+  heap.collect();
+  const pages = new Set();
+  for (const handle of objects) {
+    const page = heap.handles.get(handle) >>> 13;
+    if (pages.has(page)) heap.handles.release(handle);
+    pages.add(page);
+  }
+  heap.collectAll();
+  const { liveBytes, fragmentedBytes } = heap.stats();
+  expect((liveBytes + fragmentedBytes) / liveBytes).toBe(1024);
+  stack.push(chain(fragmentedBytes, 2));
+  heap.collect();
+  expect(heap.stats().fragmentation).toBeLessThan(0.2);
+});
+
+it("5: of the old space, a collection touches only the headers on the fringe, and what it frees", () => {
+  const { heap, stack, words, meter, make, chain } = countingHeap({ nurseryBytes: NURSERY });
+  const members = (list) => (list === 0 ? [] : [list, ...members(words[(list >>> 2) + 1])]);
+  const keptSlot = stack.push(chain(16 * KiB, 4));
+  heap.collect();
+  const kept = members(stack.get(keptSlot));
+  stack.push(chain(KiB, 4, 1, kept[700]));
+  heap.collect();
+  stack.pop();
+  stack.push(make(make(kept[300], 4), 4));
+
+  meter.touched = new Set();
+  heap.collect();
+  const touched = kept.flatMap((ref, i) =>
+    [0, 1, 2, 3].filter((word) => meter.touched.has((ref >>> 2) + word)).map((word) => [i, word]),
+  );
+  expect(touched).toEqual([
+    [0, 0],
+    [300, 0],
+    [700, 0],
+  ]);
+  expect(heap.stats().liveObjects).toBe(kept.length + 2);
+});

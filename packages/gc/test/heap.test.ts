@@ -15,7 +15,7 @@ describe("options", () => {
   it("default to the paper's", () => {
     expect(createHeap().settings).toEqual({
       ...{ nurseryBytes: 8 * MiB, pageBytes: 8 * KiB, maxHeapBytes: GiB, verify: false, stress: 0 },
-      ...{ rc: "budgeted", roots: "conservative", engine: "wasm" },
+      ...{ rc: "budgeted", roots: "conservative", engine: "wasm", backing: "wasm" },
     });
   });
 

@@ -37,7 +37,7 @@ describe("Pages", () => {
     [{ pageBytes: KiB }, /pageBytes .* from 2 KiB to 64 KiB, but is 1 KiB/],
     [{ maxHeapBytes: 4 * GiB + 1 }, /maxHeapBytes .* from 256 KiB to 4 GiB/],
     [{ maxHeapBytes: "1" }, /but is "1"/],
-    [{ backing: "disk" }, /backing must be "wasm" or "resizable"/],
+    [{ backing: "disk" }, /backing must be "wasm" or "shared" or "resizable"/],
     [{ baseAddress: -4 }, /baseAddress/],
     [{ pagebytes: 1 }, /"pagebytes" is not an option/],
     [null, /options must be an object/],

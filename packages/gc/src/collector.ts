@@ -120,7 +120,7 @@ export class Collector {
     this.#beginPause();
     try {
       const releasedBytes = this.layers.queue.release(budgetBytes);
-      if (releasedBytes === 0) return;
+      if (releasedBytes === 0) return this.#resumeWorker();
       this.#trim(releasedBytes);
       this.#timer.lap("release");
       if (this.layers.verify) this.#verify();

@@ -136,7 +136,7 @@ export class Heap implements Mutator {
   }
 
   /**
-   * Lets other threads read a value, or a store as it is now, with no copy. It costs at most one collection. Send the
+   * Lets other threads read a value, or a store as it is now, with no copy. It costs one collection. Send the
    * lease's token to a worker, which passes it to `openShared`. The heap must have `backing: "shared"`.
    */
   share(subject: Shareable, options: ShareOptions = {}): Lease {

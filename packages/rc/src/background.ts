@@ -142,7 +142,7 @@ export class BackgroundRelease {
     }
     const what = this.#failure === undefined ? `has not answered for ${(MAX_WAITS * WAIT_MS) / 1000} s` : "has died";
     throw new WorkerLostError(
-      `The release worker ${what} in the middle of its work, so this heap cannot collect. Copy its values to a new one.`,
+      `The release worker ${what} in the middle of its work, and this heap cannot collect without it. Copy its values to a new one.`,
     );
   }
 

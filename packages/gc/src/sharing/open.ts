@@ -1,12 +1,15 @@
 import { MiB, show } from "@catalpa/pages";
 import type { Type } from "@catalpa/values";
-import { type SharedSnapshot, type SharedValue, openReader } from "@catalpa/values/sharing";
+import { Scratch, type SharedSnapshot, type SharedValue, openReader } from "@catalpa/values/sharing";
 import { createHeap } from "../heap.js";
 import { Register } from "./register.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 
 /** Gives up the seat of a reader that was never released, once nothing could read through it. */
 const forgotten = new FinalizationRegistry((leave: () => void) => leave());
+
+/** One for the thread, and made only if a reader needs it, since making a heap takes milliseconds. */
+const scratch = new Scratch(() => createHeap({ nurseryBytes: MiB / 4 }));
 
 function enter(register: Register): { release(): void } {
   const seat = register.enter();
@@ -31,10 +34,5 @@ export function openShared(token: Token, first: Type, second?: Type): unknown {
     throw new TypeError(`Expected the token of a lease, as postMessage delivers it, but got ${show(token)}.`);
   }
   const types = second === undefined ? [first] : [first, second];
-  return openReader(
-    root,
-    types,
-    () => createHeap({ nurseryBytes: MiB / 4 }),
-    () => enter(new Register(register)),
-  );
+  return openReader(root, types, scratch, () => enter(new Register(register)));
 }

@@ -57,6 +57,16 @@ it("with a worker that does nothing, each collection does the last one's budget 
   expectLive(made.heap, 0);
 });
 
+it("a pause that releases nothing gives the worker its turn back", () => {
+  let turn;
+  fakeWorker((control) => (turn = control));
+  const made = listHeap({ rc: "background" });
+  dropList(made, 10_000);
+  made.heap.collect();
+  const granted = made.heap.words[turn];
+  expect([made.heap.releaseSome(0), made.heap.words[turn], granted]).toEqual([true, granted, 1]);
+});
+
 it("goes on alone, and says so, if the worker cannot start", () => {
   const warn = vi.spyOn(console, "warn").mockImplementation(() => undefined);
   fakeWorker(() => {

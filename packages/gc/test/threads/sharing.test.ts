@@ -101,6 +101,11 @@ it("reads every kind of value through the typed API, and writes nothing to the o
       compare(all.numbers, [1]),
       all.sorted.get([...all.sorted.keys()][3]),
     ]).toEqual([ownHash, true, -1, "s3"]);
+    expect([equals(all.any.get("b"), [null]), equals(all.any, { b: [1] }), equals(all.page, "é")]).toEqual([
+      true,
+      false,
+      false,
+    ]);
     expect(inspect(all)).toMatch(/page: Text 'é🌳/);
     expect(() => all.numbers.push(1)).toThrow(codeOf("read-only"));
   });

@@ -11,7 +11,7 @@ import type { Plain, Type, View } from "../types/type.js";
 import type { MapValue } from "../views/maps.js";
 import { unpack } from "../walks/fold.js";
 import type { SharedRoot } from "./root.js";
-import { Scratch } from "./scratch.js";
+import type { Scratch } from "./scratch.js";
 import { findDifference, graphOf } from "./type-graph.js";
 
 const STACK_WORDS = 1024;
@@ -74,11 +74,11 @@ class ReaderSnapshot<K extends Type, V extends Type> extends StoreSnapshot<K, V>
 export function openReader(
   { buffer, shapes, type, ref }: SharedRoot,
   types: readonly Type[],
-  createScratchHeap: () => Mutator,
+  scratch: Scratch,
   takeLease: () => { release(): void },
 ): SharedValue<Type> | SharedSnapshot<Type, Type> {
   const heap = readOnlyHeap(buffer);
-  const reader = { scratch: new Scratch(createScratchHeap), lease: {} };
+  const reader = { scratch, lease: {} };
   const runtime = new Runtime(heap, new Memory(heap, shapes), reader);
   const first = runtime.codecFor(types[0]);
   const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));

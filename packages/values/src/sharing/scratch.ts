@@ -1,5 +1,6 @@
 import type { Global, Mutator, Ref } from "@catalpa/alloc";
 import type { Codec, Item } from "../codecs/codec.js";
+import { ListCodec } from "../codecs/lists.js";
 import { type Runtime, runtimeOf } from "../lifetimes/runtime.js";
 import { Value, codecOf, refOf } from "../views/value.js";
 import { compareItems } from "../walks/compare.js";
@@ -11,6 +12,13 @@ export interface Copy {
   readonly hash: number;
   /** Orders the input before or after a value there. */
   compareWith(item: Item): number;
+}
+
+/** The same type on another heap. Only the lists inside JSON have no declaration. */
+function twinOf(codec: Codec, runtime: Runtime): Codec {
+  return codec instanceof ListCodec
+    ? ListCodec.of(twinOf(codec.element, runtime))
+    : runtime.codecFor(codec.declaration);
 }
 
 /** A key with parts is hashed and compared on a heap. A reader may not write to the one it reads, so it uses this one. */
@@ -28,12 +36,17 @@ export class Scratch {
       const heap = this.#createHeap();
       this.#own = { runtime: runtimeOf(heap), held: heap.defineGlobal() };
     }
-    const codec = this.#own.runtime.codecFor(shared.declaration);
-    const copied = pack(codec, input instanceof Value ? unpack(codecOf(input), refOf(input)) : input, name);
-    this.#own.held.set(copied as Ref);
-    return {
-      hash: hashItem(codec, copied),
-      compareWith: (item) => compareItems(codec, copied, pack(codec, unpack(shared, item), name)),
-    };
+    const { runtime, held } = this.#own;
+    const codec = twinOf(shared, runtime);
+    const copied = pack(codec, input instanceof Value ? unpack(codecOf(input), refOf(input)) : input, name) as Ref;
+    held.set(copied);
+    // Packing runs the user's invariants, which may make copies of their own.
+    const compareWith = (item: Item): number =>
+      runtime.operate(() => {
+        const order = compareItems(codec, runtime.memory.keep(copied), pack(codec, unpack(shared, item), name));
+        held.set(copied);
+        return order;
+      });
+    return { hash: hashItem(codec, copied), compareWith };
   }
 }

@@ -58,7 +58,8 @@ describeInBrowser("reports in Chromium", (open) => {
       1,
     ]);
     await page.setViewportSize({ width: 390, height: 800 });
-    await page.waitForFunction("document.documentElement.scrollWidth <= 390");
+    // The charts shrink a frame later. The page's policy forbids the eval that Playwright's own waiting uses.
+    await expect.poll(() => page.evaluate("document.documentElement.scrollWidth"), { timeout: 60_000 }).toBe(390);
   });
 
   it("names from a trace stay text", async () => {

@@ -64,7 +64,9 @@ export interface Handles {
   create<T extends Ref | Null>(ref: T): Handle<T>;
   /** Where the object is now. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
+  /** It may collect, as `create` may. */
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void;
+  /** It never collects. */
   release(handle: Handle): void;
 }
 

@@ -1,10 +1,10 @@
-import { HeapExhaustedError, type ObjectType, type Ref } from "@catalpa/alloc";
+import { HeapExhaustedError, type ObjectType, type Ref, SLOT_BYTES } from "@catalpa/alloc";
 import { PhaseTimer } from "@catalpa/bench/phases";
 import { KiB, show, showBytes } from "@catalpa/pages";
 import type { ReleaseQueue } from "@catalpa/rc";
 import { HeapStateError } from "./errors.js";
 import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";
-import type { Layers } from "./layers.js";
+import type { HandleHooks, Layers } from "./layers.js";
 import { type CollectionCause, type CollectionEvent, Totals } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
 
@@ -27,27 +27,32 @@ export class Collector {
   readonly #timer: PhaseTimer = new PhaseTimer();
   readonly #strategyQueue: ReleaseQueue;
   #state: "running" | "paused" | "releasing" | "disposed" = "running";
-  /** The allocations since stress mode last collected. */
+  /** The allocations and changes of handles since stress mode last collected. */
   #allocations: number = 0;
 
-  /** @param createLayers Is given the function that frees a page for handles, or throws. */
-  constructor(createLayers: (makeRoom: () => void) => Layers) {
-    this.layers = createLayers(() => this.#makeRoom("a handle", () => this.layers.space.pages.pool.canTake));
+  constructor(createLayers: (forHandles: HandleHooks) => Layers) {
+    this.layers = createLayers({
+      onDue: () => (this.layers.stress > 0 ? this.#countForStress() : this.collect("handles")),
+      makeRoom: () => this.#makeRoom("a handle", () => this.layers.roots.handles.hasRoom),
+    });
     const { queue, background } = this.layers;
+    const hasGarbage = (): boolean => this.#hasGarbage;
     const checkReleasing = (): void => {
       if (this.#state === "releasing") return;
       throw new HeapStateError("An RC strategy may use the queue only during its own call. Use heap.releaseSome().");
     };
     this.#strategyQueue = {
       get isEmpty(): boolean {
-        return queue.isEmpty;
+        return !hasGarbage();
       },
       release: (budgetBytes: number): number => {
         checkReleasing();
+        this.#dropHandles(budgetBytes);
         return queue.release(budgetBytes);
       },
       releaseLater: (budgetBytes: number): void => {
         checkReleasing();
+        this.#dropHandles(budgetBytes);
         if (background) background.owe(budgetBytes);
         else queue.releaseLater(budgetBytes);
       },
@@ -61,12 +66,8 @@ export class Collector {
     const { space, stress } = this.layers;
     const { nursery } = space;
     const sizeClass = space.types.sizeClassOf(type);
-    if (stress > 0 && ++this.#allocations >= stress) {
-      this.#allocations = 0;
-      this.collect("stress");
-    } else if (nursery.isFull) {
-      this.collect("nursery");
-    }
+    if (stress > 0) this.#countForStress();
+    if (nursery.isFull) this.collect("nursery");
     while (!nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass);
   }
 
@@ -100,8 +101,8 @@ export class Collector {
       try {
         this.#state = "releasing";
         this.layers.rcStrategy.release(this.#strategyQueue, { allocatedBytes, survivedBytes });
-        while (isEnough && !queue.isEmpty && !isEnough(oldBytes - space.accounts.oldBytes))
-          queue.release(ROOM_SLICE_BYTES);
+        while (isEnough && this.#hasGarbage && !isEnough(oldBytes - space.accounts.oldBytes))
+          this.#strategyQueue.release(ROOM_SLICE_BYTES);
       } finally {
         this.#state = "paused";
         this.#trim(cause === "collectAll" ? Infinity : space.nursery.bytes);
@@ -153,6 +154,21 @@ export class Collector {
     if (this.#state === "running") return;
     if (this.#state === "disposed") throw new HeapStateError("The heap has been disposed of.");
     throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");
+  }
+
+  get #hasGarbage(): boolean {
+    return !this.layers.queue.isEmpty || this.layers.roots.handles.releasedCount > 0;
+  }
+
+  /** Released handles wait like dead objects. Enough are dropped for the budget, were each to hold the smallest object. */
+  #dropHandles(budgetBytes: number): void {
+    this.layers.roots.handles.dropReleased(this.layers.queue.drop, budgetBytes / SLOT_BYTES[0]);
+  }
+
+  #countForStress(): void {
+    if (++this.#allocations < this.layers.stress) return;
+    this.#allocations = 0;
+    this.collect("stress");
   }
 
   #beginPause(): void {

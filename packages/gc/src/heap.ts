@@ -45,7 +45,7 @@ export class Heap implements Mutator {
   #collector: Collector | undefined;
 
   constructor(options: HeapOptions) {
-    this.#collector = new Collector((makeRoom) => createLayers(options, makeRoom));
+    this.#collector = new Collector((forHandles) => createLayers(options, forHandles));
     const { space, tracer, background, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
     if (background) abandoned.register(this, background);
     if (stress === 0) warmUp(this.#collector.layers);

@@ -8,7 +8,7 @@ import {
   budgetedRelease,
   eagerRelease,
 } from "@catalpa/rc";
-import { type RootStrategy, Roots, conservativeRoots, preciseRoots } from "@catalpa/roots";
+import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { Leases } from "./sharing/leases.js";
 
@@ -57,6 +57,9 @@ const OPTIONS: readonly (keyof HeapOptions)[] = [
   "stress",
 ];
 
+/** How the handle table calls the collector. */
+export type HandleHooks = Pick<RootsOptions, "onDue" | "makeRoom">;
+
 /** The parts of one heap. */
 export interface Layers {
   readonly space: Space;
@@ -93,8 +96,8 @@ function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void
     refuse("there is no SharedArrayBuffer here. A page must be cross-origin isolated");
 }
 
-/** Checks the options and builds the layers that they describe. `makeRoom` frees a page for handles, or throws. */
-export function createLayers(options: HeapOptions, makeRoom: () => void): Layers {
+/** Checks the options and builds the layers that they describe. */
+export function createLayers(options: HeapOptions, forHandles: HandleHooks): Layers {
   checkKnownOptions(options, OPTIONS);
   const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, engine, stackBytes, ...rest } = options;
   const settings = {
@@ -107,7 +110,7 @@ export function createLayers(options: HeapOptions, makeRoom: () => void): Layers
   if (needsWorker) checkRoomForWorker(name, rest.backing);
   const backing = needsWorker ? "shared" : rest.backing;
   const space = new Space({ ...rest, backing, stress: stress > 0, tableBytes: Roots.tableBytes(stackBytes) });
-  const allRoots = new Roots(space, { stackBytes, makeRoom });
+  const allRoots = new Roots(space, { stackBytes, ...forHandles });
   const [tracer, queue] = [new Tracer(space, engine), new DeadQueue(space, engine)];
   // The worker comes last, so that no wrong option leaves one behind.
   const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;

@@ -2,10 +2,10 @@ import type { Pause } from "@catalpa/bench/phases";
 import type { Layers } from "./layers.js";
 
 /**
- * Why the collector ran. `"nursery"`: the nursery was full. `"full"`: the heap had no room. `"stress"`: stress mode.
- * `"collect"`, `"collectAll"` and `"releaseSome"`: the program called that method.
+ * Why the collector ran. `"nursery"`: the nursery was full. `"handles"`: many handles were made or set. `"full"`: the
+ * heap had no room. `"stress"`: stress mode. `"collect"`, `"collectAll"` and `"releaseSome"`: the program called that method.
  */
-export type CollectionCause = "nursery" | "full" | "stress" | "collect" | "collectAll" | "releaseSome";
+export type CollectionCause = "nursery" | "handles" | "full" | "stress" | "collect" | "collectAll" | "releaseSome";
 
 /** One pause. That of `releaseSome` is not a collection: it allocates nothing, promotes nothing and is not counted. */
 export interface CollectionEvent extends Pause {
@@ -87,7 +87,7 @@ export class Totals {
       liveBytes: accounts.oldBytes,
       liveObjects: accounts.oldObjects,
       maxLiveBytes: this.#maxLiveBytes,
-      releasePending: background?.isBusy || !queue.isEmpty,
+      releasePending: background?.isBusy || !queue.isEmpty || roots.handles.releasedCount > 0,
       heapBytes: pages.heapBytes + roots.set.bytes,
       peakHeapBytes: pages.peakHeapBytes + roots.set.bytes,
       fragmentedBytes,

@@ -8,7 +8,9 @@ import { createShadowStack } from "./shadow-stack.js";
 export interface RootsOptions {
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
   readonly stackBytes?: number;
-  /** Called when a handle needs a page and the pool has none. It frees one or throws. Default: it throws. */
+  /** Called when so many handles have changed that it is time to collect, and under stress for each. Default: nothing. */
+  readonly onDue?: () => void;
+  /** Called when there is no room for another handle. It makes some or throws. Default: it throws. */
   readonly makeRoom?: () => void;
 }
 
@@ -34,7 +36,7 @@ export class Roots {
     return checkStackBytes(stackBytes) + MAX_GLOBALS * 4 + 16 * KiB;
   }
 
-  constructor(space: Space, { stackBytes, makeRoom = noRoom }: RootsOptions = {}) {
+  constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
     const { tables } = space.pages;
     const capacity = Math.floor(checkStackBytes(stackBytes) / 4);
     const stack = (this.stack = createShadowStack(space.words, tables.growing(capacity), capacity, tables.fixed(1)));
@@ -46,11 +48,13 @@ export class Roots {
       at: (index: number): number => (index < stack.depth ? stack.get(index) : globals.at(index - stack.depth)),
     };
     this.set = new RootSet(space, this.candidates);
-    this.handles = new HandleTable(space, (protect: Ref | Null): void => {
-      this.stack.frame(() => {
-        this.stack.push(protect);
-        makeRoom();
-      });
-    });
+    const protecting =
+      (collect: () => void) =>
+      (protect: Ref | Null): void =>
+        stack.frame(() => {
+          stack.push(protect);
+          collect();
+        });
+    this.handles = new HandleTable(space, { onDue: protecting(onDue), makeRoom: protecting(makeRoom) });
   }
 }

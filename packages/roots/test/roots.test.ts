@@ -89,6 +89,7 @@ describe("handles", () => {
     handles.set(held[9], refs[1]);
     expect(collect()).toEqual({ traced: 1, dropped: [refs[0]] });
     for (const handle of held) handles.release(handle);
+    expect(handles.releasedCount).toBe(5000);
     expect(collect().dropped).toHaveLength(5000);
     expect([handles.count, handles.pageCount]).toEqual([0, 0]);
   });

@@ -39,10 +39,10 @@ export class GraphCheck {
   #walkHandles(): void {
     const { space, roots } = this.#layers;
     const { table, pool } = space.pages;
-    const visit = (held: Ref | Null, counted: Ref | Null, isChanged: boolean): void => {
+    const visit = (held: Ref | Null, counted: Ref | Null, isListed: boolean): void => {
       if (counted !== NULL) this.#countRoot(counted, "a handle");
       if (held === counted) return;
-      if (!isChanged) fail("a handle has changed but is not listed as changed");
+      if (!isListed) fail("a handle has changed but is not listed as changed");
       if (held === NULL) return;
       const slot = this.#census.slotOf(held);
       if (slot === NO_SLOT || this.#census.tagOf(held) === Header.Queued) {

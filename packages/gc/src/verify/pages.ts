@@ -65,7 +65,8 @@ export function verifyPages({ space, roots }: Layers, census: Census): void {
 
   const { oldBytes, oldObjects, oldPages } = accounts;
   const emptyPages = pool.lentPages + pool.idlePages;
-  const booked: typeof found = { oldBytes, oldObjects, oldPages, emptyPages, handles: roots.handles.count };
+  const handles = roots.handles.count + roots.handles.releasedCount;
+  const booked: typeof found = { oldBytes, oldObjects, oldPages, emptyPages, handles };
   for (const total of Object.keys(found) as (keyof typeof found)[]) {
     if (found[total] !== booked[total]) fail(`${total} is ${found[total]}, but the accounts say ${booked[total]}`);
   }

@@ -26,6 +26,15 @@ const ATTACKS = {
   "wide nodes": dying(512, 512, 511),
   "a shift of size classes": ({ chain }) =>
     [2, 3, 5, 9, 17, 33, 64, 128, 256, 512].forEach((size) => chain(HUGE / 4, size)),
+  "many handles made, set and released at once": ({ heap, stack, make, churn }) => {
+    const { handles } = heap;
+    const object = stack.get(stack.push(make(0, 2)));
+    const held = Array.from({ length: 100_000 }, () => handles.create(object));
+    for (const handle of held) handles.set(handle, make(0, 2));
+    for (const handle of held) handles.release(handle);
+    churn(HUGE / 2);
+    expect(heap.stats()).toMatchObject({ liveObjects: 1, releasePending: false });
+  },
   "a deep stack": ({ stack, make, churn }) => {
     for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));
     churn(4 * NURSERY);
@@ -94,6 +103,18 @@ it("2: a million handles at rest add nothing to a pause", () => {
     return mostSteps(pauses);
   });
   expect(many).toBe(few);
+});
+
+it("4: handles that come and go with no allocation do not pile up", () => {
+  const { heap, stack, make } = countingHeap({ nurseryBytes: NURSERY });
+  const object = stack.get(stack.push(make(0, 2)));
+  const heapBytesAfter = (rounds) => {
+    for (let round = 0; round < rounds; round++)
+      Array.from({ length: 10_000 }, () => heap.handles.create(object)).forEach((one) => heap.handles.release(one));
+    return heap.stats().peakHeapBytes;
+  };
+  const early = heapBytesAfter(4);
+  expect(heapBytesAfter(12)).toBeLessThan(early + 32 * KiB);
 });
 
 it("4: at worst, one object of 8 bytes holds a page, whose own size class can still use the rest", () => {

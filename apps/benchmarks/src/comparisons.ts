@@ -27,6 +27,8 @@ const READERS = fileURLToPath(new URL("readers.js", import.meta.url));
 const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
 const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.meta.url));
 
+const SMALL_NURSERY: HeapOptions = { nurseryBytes: 2 ** 20 };
+
 const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
 const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
 
@@ -73,18 +75,45 @@ function cGuest(depth: number): Comparison {
 }
 
 function store(entries: number): Comparison {
+  const immutableTargets = { [TIME.name]: 0.5, [RSS.name]: 0.25, [TASK_P99.name]: 0.33, [WORST_TASK.name]: 0.25 };
+  const mapTargets = { [TIME.name]: 1.5, [RSS.name]: 0.5, [WORST_TASK.name]: 0.1 };
   return {
     name: "store",
-    title: `store with ${entries} entries`,
-    catalpa: contender("Catalpa", "catalpa", "store", entries),
+    title: `store with ${entries} entries, and a nursery of 1 MiB`,
+    catalpa: contender("Catalpa", "catalpa", "store", entries, SMALL_NURSERY),
     peers: [
-      {
-        ...contender("Immutable.js", "immutable", "store", entries),
-        targets: { [TIME.name]: 1, [RSS.name]: 0.3, [TASK_P99.name]: 1, [WORST_TASK.name]: 1 },
-      },
-      contender("Map", "v8", "store", entries),
+      { ...contender("Immutable.js", "immutable", "store", entries), targets: immutableTargets },
+      { ...contender("Map", "v8", "store", entries), targets: mapTargets },
     ],
     metrics: [TIME, RSS, TASK_P99, WORST_TASK],
+    rounds: 3,
+  };
+}
+
+function messageWindow(messages: number): Comparison {
+  const catalpa = contender("Catalpa", "catalpa", "window", messages, SMALL_NURSERY);
+  return {
+    name: "window",
+    title: `window with ${messages} messages, and a nursery of 1 MiB`,
+    catalpa,
+    peers: [
+      { ...contender("Uint8Arrays", "v8", "window", messages), targets: { [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 } },
+      { name: "Catalpa, one V8 helper", command: ["--v8-pool-size=1", ...catalpa.command] },
+    ],
+    metrics: [TIME, RSS, TASK_P99, WORST_TASK],
+    rounds: 5,
+  };
+}
+
+function company(program: string, size: number): Comparison {
+  const alone = contender("alone", "catalpa", program, size);
+  const after = (name: string, company: string): Contender => ({ name, command: [...alone.command, company] });
+  return {
+    name: "company",
+    title: `${program} at size ${size}, alone and after other work in the same process`,
+    catalpa: alone,
+    peers: [after("600 types", "types"), after("three other heaps", "heaps"), after("itself on another heap", "twin")],
+    metrics: [METRICS.wallMs, METRICS.gcMs],
     rounds: 3,
   };
 }
@@ -180,6 +209,8 @@ export function comparisons(quick: boolean): Comparison[] {
         binaryTrees(14),
         cGuest(12),
         store(10),
+        messageWindow(1000),
+        company("binary-trees", 8),
         storeMemory(20_000),
         handles(1000),
         background(12),
@@ -190,6 +221,9 @@ export function comparisons(quick: boolean): Comparison[] {
         binaryTrees(18),
         cGuest(18),
         store(2_000_000),
+        messageWindow(1_000_000),
+        company("binary-trees", 18),
+        company("store", 3000),
         storeMemory(2_000_000),
         handles(1_000_000),
         background(21),

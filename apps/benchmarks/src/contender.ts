@@ -1,12 +1,12 @@
-// One contender's process: `contender.js <collector> <program> <size or trace> [heap options]` prints its timing. It
-// loads only what that contender needs.
+// One contender's process: `contender.js <collector> <program> <size or trace> [heap options] [company]` prints its
+// timing. It loads only what that contender needs.
 
 import { type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
 import type { HeapOptions } from "@catalpa/gc";
 import type { RowStore, TwinWorkload } from "@catalpa/workloads";
 
-const [collector, name, sizeText, optionsText = "{}"] = process.argv.slice(2);
+const [collector, name, sizeText, optionsText = "{}", company] = process.argv.slice(2);
 const size = Number(sizeText);
 
 /** The rows stay plain objects, which are smaller and faster than Immutable's own records. */
@@ -27,6 +27,7 @@ async function run(): Promise<Timing> {
   const heap = (await import("@catalpa/gc")).createHeap(JSON.parse(optionsText) as HeapOptions);
   if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });
   if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);
+  if (company) (await import("./company.js")).COMPANY[company](heap, workload);
   return measure(heap, {
     workload: name,
     collector,

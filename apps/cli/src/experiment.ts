@@ -4,7 +4,7 @@ import { show } from "@catalpa/pages";
 import type { Command } from "commander";
 import type { ExperimentFlags } from "./experiments/run.js";
 
-const NAMES = "programs, time, overhead, sweep, response, order, peers";
+const NAMES = "programs, time, overhead, sweep, response, order, peers, scale";
 
 /** The experiments and their charts are loaded only here, so that they weigh on no other command's memory. */
 async function experiment(names: readonly string[], flags: ExperimentFlags): Promise<void> {

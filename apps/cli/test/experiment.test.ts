@@ -51,7 +51,7 @@ describeInBrowser("reports in Chromium", (open) => {
     const { page, errors, requests } = await open(urlOf("all/of/it/report.html"));
     expect(await page.locator("h2").allTextContents()).toEqual(results.experiments.map(({ title }) => title));
     const pixels = await colouredPixels(page);
-    expect([pixels.length >= 22, pixels.filter((count) => count < 10), errors, requests.length]).toEqual([
+    expect([pixels.length >= 23, pixels.filter((count) => count < 10), errors, requests.length]).toEqual([
       true,
       [],
       [],

@@ -15,6 +15,7 @@ const SIZES = {
   db: 3000,
   compiler: 60,
   window: 1500,
+  forest: 8,
   edit: 3000,
   json: 3000,
 };

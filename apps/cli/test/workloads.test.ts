@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import { messageWindow, store } from "@catalpa/workloads";
+import { forest, messageWindow, store } from "@catalpa/workloads";
 import { describe, expect, it } from "vitest";
 import { catalpa, expectRefusal, resultOf, save } from "./helpers.js";
 
@@ -13,6 +13,12 @@ it.each([
 ])("%s gives the answer of its plain twin, and times its tasks", (name, workload, size) => {
   const { checksum, taskUs } = resultOf(`run ${name} --size ${size} --nursery 1m`);
   expect([checksum, taskUs.max >= taskUs.p50]).toEqual([workload.runPlain({ size }), true]);
+});
+
+it("forest gives the answer of its plain twin, and keeps all its trees", () => {
+  const { checksum, maxLiveBytes } = resultOf("run forest --size 40 --nursery 64k --verify");
+  expect([checksum, forest.runPlain({ size: 40 })]).toEqual([String(40 * 2047), checksum]);
+  expect(maxLiveBytes / (40 * 2047 * 12)).toBeCloseTo(1, 0);
 });
 
 it.each(["edit", "json"])("%s makes its own input, and gives one answer on any heap", (name) => {

@@ -2,6 +2,7 @@ import { binaryTrees } from "./binary-trees.js";
 import { compiler } from "./compiler/index.js";
 import { db } from "./db/index.js";
 import { edit } from "./edit.js";
+import { forest } from "./forest.js";
 import { jsonRoundTrip } from "./json.js";
 import { nbody } from "./nbody.js";
 import { raytracer } from "./raytracer/index.js";
@@ -12,7 +13,7 @@ import type { Workload } from "./workload.js";
 
 export { type RowStore, playStore } from "./store.js";
 export type { Picture, TwinWorkload, Workload, WorkloadContext } from "./workload.js";
-export { binaryTrees, compiler, db, edit, jsonRoundTrip, messageWindow, nbody, raytracer, server, store };
+export { binaryTrees, compiler, db, edit, forest, jsonRoundTrip, messageWindow, nbody, raytracer, server, store };
 
 export const workloads: readonly Workload[] = Object.freeze([
   binaryTrees,
@@ -23,6 +24,7 @@ export const workloads: readonly Workload[] = Object.freeze([
   server,
   store,
   messageWindow,
+  forest,
   edit,
   jsonRoundTrip,
 ]);

@@ -1,11 +1,11 @@
 import { formatBytes, formatMs } from "@catalpa/bench";
-import { type Contender, formatRatio } from "@catalpa/commands";
+import { type Contender, formatRatio, median } from "@catalpa/commands";
 import { MiB } from "@catalpa/pages";
-import type { Row } from "@catalpa/report";
+import type { Row, Table } from "@catalpa/report";
 import { type Job, contenderFor } from "../job.js";
-import { combine, failureNotes, figure, formatUs, rowsOf } from "./figures.js";
+import { combine, failureNotes, figure, formatUs, rowsOf, verdict } from "./figures.js";
 import { JavaProgram } from "./java.js";
-import type { Experiment } from "./lab.js";
+import type { Experiment, LabSample, Runs } from "./lab.js";
 import { PAPER_PEERS } from "./paper.js";
 
 const DEPTHS = { full: 21, quick: 14 };
@@ -52,6 +52,37 @@ function peersAt(depth: number, java: JavaProgram): Peer[] {
     },
     ...(java.problem ? [] : jvms),
   ];
+}
+
+/** Whole processes, round by round. */
+function targetsOf(outcomes: readonly Runs[]): Table {
+  const named = (name: string): Runs | undefined => outcomes.find((runs) => runs.name === name);
+  const time = (run: LabSample): number => run.processMs;
+  const jvms = JVM_COLLECTORS.flatMap(({ name }) => named(name) ?? []).filter(({ failure }) => !failure);
+  const [fastest] = jvms.toSorted((a, b) => median(a.samples.map(time)) - median(b.samples.map(time)));
+  const row = (
+    what: string,
+    ours: string,
+    peer: Runs | undefined,
+    target: number,
+    read = time,
+    format = formatMs,
+  ): Row[] => {
+    if (!peer) return [];
+    const [a, b] = [named(ours) as Runs, peer].map((runs) => figure(runs, read, format));
+    const ratio = combine(a, b, (ours, theirs) => ours / theirs, formatRatio);
+    return rowsOf(`${what}: ${ours} ÷ ${peer.name}`, [a, b, ratio, verdict(ratio, target)]);
+  };
+  return {
+    columns: ["Whole process", "Ours", "Theirs", "Ratio", "Target"],
+    rows: [
+      ...row("Time", "Catalpa", named("V8"), 0.25),
+      ...row("Peak RSS", "Catalpa", named("V8"), 0.2, (run) => run.peakRssBytes, formatBytes),
+      ...row("Worst pause", "Catalpa", named("V8"), 0.1, (run) => run.pauseUs.max, formatUs),
+      ...row("Time", "Catalpa", fastest, 1),
+      ...row("Time", "Catalpa, capped", named("Catalpa"), 1.05),
+    ],
+  };
 }
 
 export const peers: Experiment = {
@@ -101,6 +132,6 @@ export const peers: Experiment = {
       ...(java.problem ? [`The JVM's collectors are missing: ${java.problem}`] : []),
       ...failureNotes(outcomes),
     ];
-    return { notes, tables, charts: [] };
+    return { notes, tables: [...tables, targetsOf(outcomes)], charts: [] };
   },
 };

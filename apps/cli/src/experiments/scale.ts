@@ -1,0 +1,93 @@
+// What a pause depends on: the nursery, and not the live data.
+
+import { totalmem } from "node:os";
+import { formatMs } from "@catalpa/bench";
+import { type HeapFlags, median } from "@catalpa/commands";
+import { GiB, KiB, MiB, showBytes } from "@catalpa/pages";
+import type { Chart, Table } from "@catalpa/report";
+import { contenderFor } from "../job.js";
+import { type Figure, figure, formatUs, rowsOf } from "./figures.js";
+import type { Experiment, Lab, Runs } from "./lab.js";
+
+const NODES_PER_TREE = 2047;
+const PLANS = {
+  full: {
+    liveMiB: [10, 32, 100, 320, 1024, 2048],
+    nurseries: [64 * KiB, 256 * KiB, MiB, 2 * MiB, 4 * MiB, 8 * MiB, 32 * MiB],
+    nurseryLiveMiB: 200,
+  },
+  quick: { liveMiB: [10, 20], nurseries: [256 * KiB, MiB], nurseryLiveMiB: 4 },
+};
+/** V8's heap grows to about this many times its live data. */
+const V8_OVERHEAD = 3;
+
+interface Runtime {
+  readonly name: string;
+  readonly nodeBytes: number;
+  /** Catalpa's. With none it is V8. */
+  readonly flags?: HeapFlags;
+}
+
+function catalpaWith(nursery: number): Runtime {
+  return { name: `Catalpa, ${showBytes(nursery)}`, nodeBytes: 12, flags: { nursery, maxHeap: 4 * GiB } };
+}
+
+const RUNTIMES: readonly Runtime[] = [catalpaWith(8 * MiB), catalpaWith(MiB), { name: "V8", nodeBytes: 40 }];
+
+async function grow(lab: Lab, { name, nodeBytes, flags }: Runtime, liveMiB: number): Promise<Runs> {
+  const size = Math.round((liveMiB * MiB) / nodeBytes / NODES_PER_TREE);
+  const contender = flags
+    ? contenderFor(name, { collector: "catalpa", subject: "forest", size, flags })
+    : contenderFor(name, { collector: "v8", subject: "forest", size }, [`--max-old-space-size=${8 * KiB}`]);
+  return (await lab.measure(`forest of ${liveMiB} MiB on ${name}`, [contender]))[0];
+}
+
+const pause = (runs: Runs, key: "p50" | "p99" | "max"): Figure => figure(runs, (run) => run.pauseUs[key], formatUs);
+
+async function byLiveData(lab: Lab, sizes: readonly number[]): Promise<[Table, Chart]> {
+  const worst: Figure[][] = sizes.map(() => []);
+  for (const [i, liveMiB] of sizes.entries()) {
+    for (const runtime of RUNTIMES) worst[i].push(pause(await grow(lab, runtime, liveMiB), "max"));
+  }
+  const table = {
+    columns: ["Worst pause, by live data", ...RUNTIMES.map(({ name }) => name)],
+    rows: sizes.flatMap((liveMiB, i) => rowsOf(showBytes(liveMiB * MiB), worst[i])),
+  };
+  const chart: Chart = {
+    kind: "plot",
+    title: "The worst pause by live data",
+    x: { label: "live data, MiB", isLog: true, ticks: sizes },
+    y: { label: "worst pause, ms", isLog: true },
+    series: RUNTIMES.map(({ name }, column) => ({
+      name,
+      points: sizes.map((liveMiB, i) => [liveMiB, median(worst[i][column].values) / 1000] as const),
+    })),
+  };
+  return [table, chart];
+}
+
+async function byNursery(lab: Lab, nurseries: readonly number[], liveMiB: number): Promise<Table> {
+  const rows = [];
+  for (const nursery of nurseries) {
+    const runs = await grow(lab, catalpaWith(nursery), liveMiB);
+    const time = figure(runs, (run) => run.wallMs, formatMs);
+    rows.push(...rowsOf(showBytes(nursery), [pause(runs, "p50"), pause(runs, "p99"), pause(runs, "max"), time]));
+  }
+  return { columns: [`Nursery, with ${liveMiB} MiB live`, "Pause p50", "p99", "Worst", "Time"], rows };
+}
+
+export const scale: Experiment = {
+  name: "scale",
+  title: "Pauses by live data and by nursery",
+  async run(lab) {
+    const { liveMiB, nurseries, nurseryLiveMiB } = lab.quick ? PLANS.quick : PLANS.full;
+    const sizes = liveMiB.filter((size) => size * MiB * V8_OVERHEAD < totalmem());
+    const [table, chart] = await byLiveData(lab, sizes);
+    const notes = [
+      "The forest program, in which every object is small and survives the nursery. Catalpa is named with its nursery.",
+      "Live data is in each runtime's own nodes, so V8 holds 0.3 as many objects. Its old space may grow to 8 GiB.",
+      ...(sizes.length < liveMiB.length ? ["The largest sizes are left out, for want of memory."] : []),
+    ];
+    return { notes, tables: [table, await byNursery(lab, nurseries, nurseryLiveMiB)], charts: [chart] };
+  },
+};

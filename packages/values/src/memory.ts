@@ -42,12 +42,14 @@ export class Memory {
   readonly stack: ShadowStack;
   readonly #heap: Mutator;
   readonly #types: Map<string, ObjectType> = new Map();
-  readonly #headers: Set<number> = new Set();
+  /** The types that were defined here, by number. */
+  readonly #byNumber: ObjectType[] = [];
   readonly shapes: ShapeTables;
   readonly #counts: Uint16Array;
   readonly #leafCounts: Uint16Array;
   readonly #tags: Uint16Array;
   readonly #isForeign: boolean;
+  readonly #sink: Int32Array = new Int32Array(1);
 
   /** @param foreign The shapes of another thread's heap, which is only read. */
   constructor(heap: Mutator, foreign?: ShapeTables) {
@@ -73,7 +75,7 @@ export class Memory {
     this.#tags[type.header >>> Header.TypeShift] = tag;
     if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
     this.#types.set(key, type);
-    this.#headers.add(type.header);
+    this.#byNumber[type.header >>> Header.TypeShift] = type;
     return type;
   }
 
@@ -101,6 +103,11 @@ export class Memory {
     return (tryAllocate(this.words, type) || allocate(this.#heap, type)) as Ref;
   }
 
+  /** The type of an object, if it was defined here. */
+  typeOf(ref: Ref): ObjectType {
+    return this.#byNumber[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
   countOf(ref: Ref): number {
     return this.#counts[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
   }
@@ -120,7 +127,12 @@ export class Memory {
   }
 
   isDefinedHere(ref: Ref): boolean {
-    return this.#headers.has(this.words[ref >>> 2] & Header.TypeMask);
+    return this.typeOf(ref) !== undefined;
+  }
+
+  /** Starts to bring an object into the cache. The load is stored so that it is not optimized away. */
+  prefetch(ref: Ref | Null): void {
+    this.#sink[0] = this.words[ref >>> 2];
   }
 
   childOf(ref: Ref, index: number): Ref {

@@ -289,3 +289,18 @@ it("prints values as what they hold", () => {
   scope.end();
   expect(inspect(list)).toBe("[list, no longer valid]");
 });
+
+it.each(["wasm", "shared", "resizable"])("long texts round-trip on a %s backing, whatever ends them", (backing) => {
+  const heap = c.createHeap({ backing });
+  for (const length of [62, 63, 64, 65, 250, 251, 252, 253, 600]) {
+    for (const odd of ["", "\0", "\x7f", "\x80", "é", "\ufeff", "€", "\ud800", "😀"]) {
+      for (const string of ["a".repeat(length) + odd, odd + "b".repeat(length)]) {
+        heap.scope((scope) => {
+          const text = scope.make(c.text, string);
+          expect([text.toString(), text.slice(3, -1).toString()]).toEqual([string, string.slice(3, -1)]);
+          expect(c.hash(text)).toBe(c.hash(scope.make(c.text, string[0]).concat(string.slice(1))));
+        });
+      }
+    }
+  }
+});

@@ -70,6 +70,8 @@ export class Entries {
   }
 
   compareWithEntry(key: Item, entry: Ref): number {
+    // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
+    if (this.value?.words === 0) this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
     return compareItems(this.key, key, this.tuple.get(entry, EntryField.Key));
   }
 

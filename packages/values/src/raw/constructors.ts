@@ -26,13 +26,11 @@ function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, f
       } finally {
         stack.unwind(depth);
       }
+      return words[${type.cursor + Cursor.Next}];
     }
     return function create(${parameters}) {
       let ref = words[${type.cursor + Cursor.Next}];
-      if (((words[${type.cursor + Cursor.Limit}] - ref) | 0) < ${type.slotBytes}) {
-        refill(${references});
-        ref = words[${type.cursor + Cursor.Next}];
-      }
+      if (((words[${type.cursor + Cursor.Limit}] - ref) | 0) < ${type.slotBytes}) ref = refill(${references});
       words[${type.cursor + Cursor.Next}] = (ref + ${type.slotBytes}) | 0;
       const at = ref >>> 2;
       words[at] = ${type.header};

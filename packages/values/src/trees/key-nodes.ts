@@ -2,8 +2,9 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { Item } from "../codecs/codec.js";
 import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
 
-/** The most children of a node. */
-export const FANOUT: number = 8;
+/** The most children of a node. `locate` is written out for this number. */
+export const FANOUT: number = 16;
+const MAX_RANK = 0x7fffffff;
 const LEAF = 0;
 const BRANCH = 1;
 
@@ -22,7 +23,7 @@ export interface Probe {
  * ```
  *  0        1                         1 + FANOUT
  *  ┌────────┬─────────┬───┬─────────┬───┬────────┬───┬────────┬───┐
- *  │ header │ child 0 │ … │ child n │ 0 │ rank 0 │ … │ rank n │ 0 │   rank i: that of the first key under child i
+ *  │ header │ child 0 │ … │ child n │ 0 │ rank 0 │ … │ rank n │ ∞ │   rank i: that of the first key under child i
  *  └────────┴─────────┴───┴─────────┴───┴────────┴───┴────────┴───┘
  * ```
  *
@@ -60,11 +61,21 @@ export class KeyNodes {
     const { words } = this.memory;
     const { rank } = probe;
     const ranks = fieldsOf(node) + FANOUT;
+    // Counts the lower ranks without a branch: first the groups of four, and then within one.
+    const group = ranks + 4 * (+(words[ranks + 3] < rank) + +(words[ranks + 7] < rank) + +(words[ranks + 11] < rank));
+    const inGroup = +(words[group] < rank) + +(words[group + 1] < rank) + +(words[group + 2] < rank);
+    const low = group - ranks + inGroup + +(words[group + 3] < rank);
     const count = this.memory.countOf(node);
-    let low = 0;
-    while (low < count && words[ranks + low] < rank) low++;
-    let high = low;
-    while (high < count && words[ranks + high] === rank) high++;
+    if (low < count && words[ranks + low] === rank) return this.#locateAmongEqual(node, probe, low, count);
+    this.isExact = false;
+    return low - 1;
+  }
+
+  /** `locate`, where the children from `low` on have the probe's rank or a higher one. */
+  #locateAmongEqual(node: Ref, probe: Probe, low: number, count: number): number {
+    const { words } = this.memory;
+    let high = low + 1;
+    while (high < count && words[fieldsOf(node) + FANOUT + high] === probe.rank) high++;
 
     let order = 1;
     while (low < high && order !== 0) {
@@ -90,9 +101,19 @@ export class KeyNodes {
 
   /** A pinned node with a pinned child in place of `slot`. */
   protected replace(source: Ref, slot: number, child: Ref, rank: number): Ref {
-    const { memory } = this;
-    const node = this.#allocators[memory.tagOf(source)](memory.countOf(source));
-    memory.copy(fieldsOf(node), fieldsOf(source), 2 * FANOUT);
+    return this.fill(this.memory.allocate(this.memory.typeOf(source)), source, slot, child, rank);
+  }
+
+  /** Makes a new node of the type of `source` a copy of it, with `child` in place of `slot`. */
+  protected fill(node: Ref, source: Ref, slot: number, child: Ref, rank: number): Ref {
+    const { words } = this.memory;
+    // Four words a step, since V8 does not unroll a loop.
+    for (let to = fieldsOf(node), from = fieldsOf(source), end = to + 2 * FANOUT; to < end; to += 4, from += 4) {
+      words[to] = words[from];
+      words[to + 1] = words[from + 1];
+      words[to + 2] = words[from + 2];
+      words[to + 3] = words[from + 3];
+    }
     this.#write(node, slot, child, rank);
     return node;
   }
@@ -122,7 +143,7 @@ export class KeyNodes {
 
   #allocate(tag: number, count: number): Ref {
     const node = this.#allocators[tag](count);
-    for (let slot = count; slot < FANOUT; slot++) this.#write(node, slot, NULL, 0);
+    for (let slot = count; slot < FANOUT; slot++) this.#write(node, slot, NULL, MAX_RANK);
     return node;
   }
 

@@ -1,10 +1,11 @@
-import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import { NULL, type Null, type Ref, tryAllocate } from "@catalpa/alloc";
 import { FANOUT, KeyNodes, type Probe } from "./key-nodes.js";
 
 /** Under half, so that a node which has just been split is not merged by the next deletion. */
 const MIN_CHILDREN = (FANOUT * 3) / 8;
-/** A deletion makes at most five nodes on a level, and no tree in 4 GiB has more levels than this. */
-const MAX_NODES_PER_DELETION = 5 * Math.ceil(28 / Math.log2(MIN_CHILDREN));
+/** No tree in 4 GiB has more. */
+const MAX_LEVELS = Math.ceil(28 / Math.log2(MIN_CHILDREN));
+const MAX_NODES_PER_DELETION = 5 * MAX_LEVELS;
 
 /**
  * The edits of a B-tree, each in logarithmic time whatever the keys. A tree is its root, or null if it is empty.
@@ -14,8 +15,11 @@ const MAX_NODES_PER_DELETION = 5 * Math.ceil(28 / Math.log2(MIN_CHILDREN));
 export class KeyTree extends KeyNodes {
   /** Whether the last `put` added an entry, and replaced none. */
   added: boolean = false;
-  /** The pinned second half of the node that `#put` last returned, if that had to be split. */
+  /** The pinned second half of the node that `#grow` last returned, if that had to be split. */
   #overflow: Ref | Null = NULL;
+  /** The branches that `put` has come through, from the root, and the child that it took in each. */
+  readonly #path: Int32Array = new Int32Array(MAX_LEVELS);
+  readonly #slots: Int32Array = new Int32Array(MAX_LEVELS);
 
   /** The tree with a pinned entry in the place of the probe's key. */
   put(root: Ref | Null, probe: Probe, entry: Ref): Ref {
@@ -24,11 +28,18 @@ export class KeyTree extends KeyNodes {
       this.added = true;
       return this.single(true, entry, probe.rank);
     }
-    const first = this.#put(root, probe, entry);
-    const second = this.#overflow;
-    if (second === NULL) return first;
-    const parent = this.single(false, memory.keep(first), this.rankOf(first));
-    return this.insert(memory.keep(parent), 1, second, this.rankOf(second));
+    let node = root;
+    let levels = 0;
+    let located = this.locate(node, probe);
+    for (; !this.isLeaf(node); located = this.locate(node, probe)) {
+      this.#path[levels] = node;
+      node = memory.childOf(node, (this.#slots[levels++] = Math.max(0, located)));
+    }
+    this.added = !this.isExact;
+    if (this.added) return this.#add(node, located + 1, entry, probe.rank, levels);
+    this.#path[levels] = node;
+    this.#slots[levels] = located;
+    return this.#copyPath(levels + 1, entry, probe.rank);
   }
 
   /** The tree without the probe's key, which it must have. */
@@ -45,23 +56,42 @@ export class KeyTree extends KeyNodes {
     return chain as Ref;
   }
 
-  #put(node: Ref, probe: Probe, entry: Ref): Ref {
+  /** Copies the first `levels` nodes of the path around `child`, and returns the root. It pins only on the slow path. */
+  #copyPath(levels: number, child: Ref, rank: number): Ref {
     const { memory } = this;
-    const located = this.locate(memory.keep(node), probe);
-    if (this.isLeaf(node)) {
-      const isNew = !this.isExact;
-      const leaf = isNew
-        ? this.#grow(node, located + 1, entry, probe.rank)
-        : this.replace(node, located, entry, probe.rank);
-      if (!isNew) this.#overflow = NULL;
-      this.added = isNew;
-      return leaf;
+    for (let level = levels - 1; level >= 0; level--) {
+      const source = this.#path[level] as Ref;
+      let node = tryAllocate(memory.words, memory.typeOf(source));
+      if (node === NULL) {
+        this.#pinPath(level + 1, child);
+        node = memory.allocate(memory.typeOf(source));
+      }
+      child = this.fill(node, source, this.#slots[level], child, rank);
+      rank = this.rankOf(child);
     }
-    const slot = Math.max(0, located);
-    const first = memory.keep(this.#put(memory.childOf(node, slot), probe, entry));
-    const second = this.#overflow;
-    const branch = this.replace(node, slot, first, this.rankOf(first));
-    return second === NULL ? branch : this.#grow(memory.keep(branch), slot + 1, second, this.rankOf(second));
+    return child;
+  }
+
+  #pinPath(levels: number, child: Ref): void {
+    for (let level = 0; level < levels; level++) this.memory.keep(this.#path[level] as Ref);
+    this.memory.keep(child);
+  }
+
+  /** Inserts an entry into the leaf below the path's `levels` branches, and splits the nodes that are full. */
+  #add(leaf: Ref, slot: number, entry: Ref, rank: number, levels: number): Ref {
+    const { memory } = this;
+    this.#pinPath(levels, leaf);
+    let first = this.#grow(leaf, slot, entry, rank);
+    for (let second; (second = this.#overflow) !== NULL;) {
+      memory.keep(first);
+      slot = --levels < 0 ? 0 : this.#slots[levels];
+      const parent =
+        levels < 0
+          ? this.single(false, first, this.rankOf(first))
+          : this.replace(this.#path[levels] as Ref, slot, first, this.rankOf(first));
+      first = this.#grow(memory.keep(parent), slot + 1, second, this.rankOf(second));
+    }
+    return this.#copyPath(levels, first, this.rankOf(first));
   }
 
   /** Inserts a child, splitting the node if it is full. Sets `#overflow`. */

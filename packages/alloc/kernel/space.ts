@@ -2,7 +2,7 @@
 // Addresses here are in bytes, and the layouts' word offsets are multiplied by WORD.
 
 import { PageField, Paging } from "../../pages/src/layout";
-import { Header, Spill } from "../src/layout";
+import { Header, Spill, TypeEntry } from "../src/layout";
 
 export const WORD: i32 = 4;
 
@@ -17,6 +17,17 @@ export declare const bitmapShift: i32;
 
 export function typeEntryOf(entries: i32, header: i32): i32 {
   return load<i32>(entries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
+}
+
+/**
+ * WebAssembly has no prefetch. So this loads the children's headers in a loop that does not wait for them, and their
+ * cache misses overlap. The caller must store the result somewhere. A null child loads address 0, which is harmless.
+ */
+export function prefetchChildren(object: i32): i32 {
+  let sink = 0;
+  const last = object + (typeEntryOf(typeEntries, load<i32>(object)) & TypeEntry.RefsMask) * WORD;
+  for (let field = object; field !== last; field += WORD) sink ^= load<i32>(load<i32>(field, WORD));
+  return sink;
 }
 
 export function descriptorOf(page: i32): i32 {

@@ -63,8 +63,8 @@ export class Space {
         : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, maxHeapBytes));
     this.stress = checkChoice("stress", stress, [false, true]);
     this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryBytes) / SLOT_BYTES[0]);
-    // The tracer's work list has a word for each young object.
-    const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + OWN_TABLE_BYTES + this.maxYoungObjects * 4;
+    // The tracer's work lists have a word for each young object, and half a word more.
+    const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + OWN_TABLE_BYTES + this.maxYoungObjects * 6;
 
     const pages = new Pages({ ...pagesOptions, tableBytes: allTableBytes });
     this.pages = pages;

@@ -8,11 +8,15 @@ import {
   descriptorOf,
   flipSlot,
   pageShift,
+  prefetchChildren,
   typeEntries,
   typeEntryOf,
 } from "../../alloc/kernel/space";
 import { Header, TypeEntry } from "../../alloc/src/layout";
 import { PageField, Paging } from "../../pages/src/layout";
+import { Queue } from "../src/layout";
+
+const PREFETCHED_OBJECTS: i32 = 8;
 
 function pushPage(queue: i32, page: i32, descriptor: i32): void {
   store<i32>(descriptor, load<i32>(queue), PageField.NextDeadPage * WORD);
@@ -32,16 +36,45 @@ function enqueue(queue: i32, ref: i32, header: i32): void {
   store<i32>(descriptor, link(ref, header, ref - (page << pageShift), first), PageField.FirstDead * WORD);
 }
 
+/** Cuts the first pages off the queue, and fetches what the first dead objects of each will need. */
+function takeBatch(queue: i32): i32 {
+  const first = load<i32>(queue);
+  let page = first;
+  let descriptor: i32;
+  let sink = 0;
+  let pages = 0;
+  do {
+    descriptor = descriptorOf(page);
+    sink ^= load<i32>(bitmapOf(page));
+    let dead = load<i32>(descriptor, PageField.FirstDead * WORD);
+    for (let objects = 0; dead !== 0 && objects < PREFETCHED_OBJECTS; objects++) {
+      const object = (page << pageShift) + (dead - 1) * WORD;
+      sink ^= prefetchChildren(object);
+      dead = load<i32>(object) >>> Header.CountShift;
+    }
+    page = load<i32>(descriptor, PageField.NextDeadPage * WORD);
+  } while (page !== Paging.None && ++pages < Queue.BatchPages);
+  store<i32>(descriptor, Paging.None, PageField.NextDeadPage * WORD);
+  store<i32>(queue, page);
+  store<i32>(queue, sink, Queue.Sink * WORD);
+  return first;
+}
+
 export function release(queueWord: i32, budgetBytes: i32): i32 {
   const queue = queueWord * WORD;
   const entries = typeEntries;
   const pageBytes = 1 << pageShift;
   let freedBytes = 0;
+  let batch: i32 = Paging.None;
 
-  while (load<i32>(queue) !== Paging.None && freedBytes < budgetBytes) {
-    const page = load<i32>(queue);
+  while (batch !== Paging.None || (load<i32>(queue) !== Paging.None && freedBytes < budgetBytes)) {
+    const page = batch === Paging.None ? takeBatch(queue) : batch;
     const descriptor = descriptorOf(page);
-    store<i32>(queue, load<i32>(descriptor, PageField.NextDeadPage * WORD));
+    batch = load<i32>(descriptor, PageField.NextDeadPage * WORD);
+    if (freedBytes >= budgetBytes) {
+      pushPage(queue, page, descriptor);
+      continue;
+    }
     const start = page << pageShift;
     const bitmap = bitmapOf(page);
     const slotBytes = load<i32>(descriptor, PageField.SlotBytes * WORD);

@@ -2,6 +2,7 @@ import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } fr
 import { KiB, OptionError, type Page, show } from "@catalpa/pages";
 import { Paging } from "@catalpa/pages/layout";
 import { KERNEL } from "./kernel.generated.js";
+import { Queue } from "./layout.js";
 import { type Release, type ReleaseLoop, createReleaseLoop } from "./release.js";
 import type { ReleaseQueue } from "./strategies.js";
 
@@ -25,7 +26,7 @@ export class DeadQueue implements ReleaseQueue {
   constructor(space: Space, engine?: Engine) {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
-    this.head = space.pages.tables.fixed(1);
+    this.head = space.pages.tables.fixed(Queue.Words);
     this.#loop = createReleaseLoop(space);
     this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).release as Release) : this.#loop.release;
   }

@@ -1,5 +1,14 @@
 // The kernels compile this file as AssemblyScript, so it holds enums and nothing else.
 
+/** The dead queue's own words, by word offset. */
+export enum Queue {
+  FirstPage = 0,
+  /** Takes what the kernel loaded only to bring it into the cache, or the loads would be optimized away. */
+  Sink = 1,
+  Words = 2,
+  BatchPages = 32,
+}
+
 /**
  * The words by which a heap and its worker take turns, by word offset. `background.ts` has the protocol.
  *

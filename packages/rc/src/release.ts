@@ -1,6 +1,7 @@
 import { NULL, type Ref, type Space } from "@catalpa/alloc";
 import { Header, TypeEntry } from "@catalpa/alloc/layout";
 import { PageField, Paging } from "@catalpa/pages/layout";
+import { Queue } from "./layout.js";
 
 /**
  * Releases objects of the queue whose first page is in word `queue`, until it is empty or at least `budgetBytes` are
@@ -26,7 +27,8 @@ export interface ReleaseLoop {
  *           FirstDead → object → object → …
  * ```
  *
- * So the walk frees a page's dead objects together, and changes the page's account once for them all.
+ * So the walk frees a page's dead objects together, and changes the page's account once for them all. It takes
+ * pages off the queue in batches, so that the kernel can overlap their cache misses.
  */
 export function createReleaseLoop(space: Space): ReleaseLoop {
   const { words, counts, slots, accounts } = space;
@@ -55,11 +57,26 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
     if (counts.decrement(ref)) enqueue(queue, ref);
   }
 
+  /** Cuts the first pages off the queue. They stay linked to each other. */
+  function takeBatch(queue: number): number {
+    const first = words[queue];
+    let last = first;
+    for (let pages = 1; pages < Queue.BatchPages; pages++) last = table.get(last, PageField.NextDeadPage) || last;
+    words[queue] = table.get(last, PageField.NextDeadPage);
+    table.set(last, PageField.NextDeadPage, Paging.None);
+    return first;
+  }
+
   function release(queue: number, budgetBytes: number): number {
     let freedBytes = 0;
-    while (words[queue] !== Paging.None && freedBytes < budgetBytes) {
-      const page = words[queue];
-      words[queue] = table.get(page, PageField.NextDeadPage);
+    let batch: number = Paging.None;
+    while (batch !== Paging.None || (words[queue] !== Paging.None && freedBytes < budgetBytes)) {
+      const page = batch || takeBatch(queue);
+      batch = table.get(page, PageField.NextDeadPage);
+      if (freedBytes >= budgetBytes) {
+        pushPage(queue, page);
+        continue;
+      }
       const start = table.startOf(page);
       const slotBytes = table.get(page, PageField.SlotBytes);
       let dead = table.get(page, PageField.FirstDead);

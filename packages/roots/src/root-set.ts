@@ -13,17 +13,17 @@ export interface Words<Word extends number = number> {
  * collection changes counts only for the difference between the two sets.
  */
 export class RootSet {
-  readonly #scan: RootScan;
+  readonly #candidates: Words;
+  readonly #scan: RootScan & { length: number };
   /** Both sets are sorted and hold no object twice, except for the current one while it is being scanned. */
   #previous: RefList = new RefList();
   #current: RefList = new RefList();
 
   /** @param candidates The words that a strategy is shown. */
   constructor(space: Space, candidates: Words) {
+    this.#candidates = candidates;
     this.#scan = {
-      get length(): number {
-        return candidates.length;
-      },
+      length: 0,
       at: candidates.at,
       addAmbiguous: (word: number): void => {
         const ref = space.objectAt(word | 0);
@@ -50,6 +50,7 @@ export class RootSet {
   /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
   scan(strategy: RootStrategy): Words<Ref> {
     this.#current.length = 0;
+    this.#scan.length = this.#candidates.length;
     strategy.scan(this.#scan);
     this.#current.sortDistinct();
     return this.#current;

@@ -6,6 +6,21 @@ export class StackOverflowError extends RangeError {
   override readonly name: string = "StackOverflowError";
 }
 
+/** A class, because V8 keeps an object literal that has a getter as a slow dictionary. */
+class Depth {
+  readonly #words: Int32Array;
+  readonly #word: number;
+
+  constructor(words: Int32Array, word: number) {
+    this.#words = words;
+    this.#word = word;
+  }
+
+  get depth(): number {
+    return this.#words[this.#word];
+  }
+}
+
 /**
  * JavaScript and WebAssembly hide their stacks, so roots are kept on one in linear memory.
  *
@@ -31,10 +46,7 @@ export function createShadowStack(words: Int32Array, base: number, capacity: num
     throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${words[depthWord]} words.`);
   }
 
-  return {
-    get depth(): number {
-      return words[depthWord];
-    },
+  return Object.assign(new Depth(words, depthWord), {
     push: (word: number): number => {
       const depth = words[depthWord];
       if (depth === capacity) overflow();
@@ -67,5 +79,5 @@ export function createShadowStack(words: Int32Array, base: number, capacity: num
         words[depthWord] = Math.min(depth, words[depthWord]);
       }
     },
-  };
+  });
 }

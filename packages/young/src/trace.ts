@@ -1,5 +1,6 @@
 import { NULL, type Ref, type Space } from "@catalpa/alloc";
 import { Cursor, Header, TypeEntry } from "@catalpa/alloc/layout";
+import { Trace, Wide } from "./layout.js";
 
 /**
  * Scans up to `steps` objects of the work list that starts at word `base` and ends at word `top`, and returns the new
@@ -15,14 +16,21 @@ export interface TraceLoop {
   /** Visits the words from `first` to `last` that are not null. Returns the new top. */
   scan(first: number, last: number, top: number): number;
   readonly drain: Drain;
+  /** Moves the next batch of wide objects to the work list. Returns the new top. */
+  takeBatch(top: number): number;
 }
 
 /**
  * The trace, in TypeScript. It is one pass: an object is promoted when it is first reached, and put on the work list if
  * it has references. Scanning it counts each of them. An old object is counted and never scanned, because it cannot
  * refer to a young one.
+ *
+ * A wide object is most often a copied node of a large tree, whose children are old and out of the cache. It waits on a
+ * second list until the first is empty, so that the kernel can fetch the children of a whole batch at once.
+ *
+ * @param state The word at which the {@link Trace} starts.
  */
-export function createTraceLoop(space: Space): TraceLoop {
+export function createTraceLoop(space: Space, state: number): TraceLoop {
   const { words, cursors, counts, slots, accounts, evacuation } = space;
   const { table } = space.pages;
   const { entries } = space.types;
@@ -52,13 +60,26 @@ export function createTraceLoop(space: Space): TraceLoop {
     return copy;
   }
 
+  function enlist(ref: number, entry: number, top: number): number {
+    if ((entry & TypeEntry.RefsMask) >= Wide.Refs) words[words[state + Trace.WideTop]++] = ref;
+    else if (entry & TypeEntry.RefsMask) words[top++] = ref;
+    return top;
+  }
+
+  function takeBatch(top: number): number {
+    const end = words[state + Trace.WideTop];
+    const first = Math.max(words[state + Trace.WideBase], end - Wide.Batch);
+    for (let waiting = first; waiting < end; waiting++) words[top++] = words[waiting];
+    words[state + Trace.WideTop] = first;
+    return top;
+  }
+
   function pin(ref: Ref, top: number): number {
     const header = words[ref >>> 2];
     if ((header & Header.TagMask) !== Header.Young) return top;
     promoteInPlace(ref);
     words[ref >>> 2] = header | Header.Old;
-    if (entryOf(header) & TypeEntry.RefsMask) words[top++] = ref;
-    return top;
+    return enlist(ref, entryOf(header), top);
   }
 
   function visit(word: number, top: number): number {
@@ -75,8 +96,7 @@ export function createTraceLoop(space: Space): TraceLoop {
     if (copy === NULL) promoteInPlace(ref);
     else words[word] = ref = copy;
     words[ref >>> 2] = header | Header.Old | Header.CountOne;
-    if (entry & TypeEntry.RefsMask) words[top++] = ref;
-    return top;
+    return enlist(ref, entry, top);
   }
 
   // The last child is the next to be scanned. It was born just before its parent, so the trace reads memory in order.
@@ -93,5 +113,5 @@ export function createTraceLoop(space: Space): TraceLoop {
     return top;
   }
 
-  return { pin, visit, scan, drain };
+  return { pin, visit, scan, drain, takeBatch };
 }

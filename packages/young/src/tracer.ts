@@ -1,7 +1,7 @@
 import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
 import { KERNEL } from "./kernel.generated.js";
-import { Rest } from "./layout.js";
-import { type Drain, type TraceLoop, createTraceLoop } from "./trace.js";
+import { Trace } from "./layout.js";
+import { type TraceLoop, createTraceLoop } from "./trace.js";
 
 /** V8 swaps in optimized WebAssembly only between calls, so the first pause must not be one long call. */
 const SLICE_OBJECTS = 4096;
@@ -18,13 +18,16 @@ export interface MovableRoots {
   traceChanged(trace: (word: number) => void): void;
 }
 
-function kernelDrain(space: Space, loop: TraceLoop): Drain {
+function withKernel(space: Space, loop: TraceLoop, state: number): TraceLoop {
   const { words } = space;
-  const rest = space.pages.tables.fixed(Rest.Words);
-  const drain = instantiateKernel(space, KERNEL).drain as (...words: number[]) => number;
-  return (base: number, top: number, steps: number): number => {
-    top = drain(base, top, steps, rest);
-    return loop.scan(words[rest + Rest.First], words[rest + Rest.Last], top);
+  const { drain, takeBatch } = instantiateKernel(space, KERNEL) as Record<string, (...words: number[]) => number>;
+  return {
+    ...loop,
+    drain(base: number, top: number, steps: number): number {
+      top = drain(base, top, steps, state);
+      return loop.scan(words[state + Trace.RestFirst], words[state + Trace.RestLast], top);
+    },
+    takeBatch: (top: number): number => takeBatch(top, state),
   };
 }
 
@@ -33,7 +36,6 @@ export class Tracer {
   readonly engine: Engine;
   readonly #space: Space;
   readonly #loop: TraceLoop;
-  readonly #drain: Drain;
   /** The work list. An object goes on it once, when it is promoted, so it has room for all that could. */
   readonly #base: number;
   #top: number;
@@ -42,9 +44,15 @@ export class Tracer {
   constructor(space: Space, engine?: Engine) {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
-    this.#loop = createTraceLoop(space);
-    this.#drain = this.engine === "wasm" ? kernelDrain(space, this.#loop) : this.#loop.drain;
-    this.#base = this.#top = space.pages.tables.growing(space.maxYoungObjects);
+    const { tables } = space.pages;
+    const state = tables.fixed(Trace.Words);
+    const loop = createTraceLoop(space, state);
+    this.#loop = this.engine === "wasm" ? withKernel(space, loop, state) : loop;
+    this.#base = this.#top = tables.growing(space.maxYoungObjects);
+    // A wide object is more than twice the size of the smallest.
+    space.words[state + Trace.WideBase] = space.words[state + Trace.WideTop] = tables.growing(
+      space.maxYoungObjects / 2,
+    );
   }
 
   /**
@@ -59,7 +67,9 @@ export class Tracer {
     // All pinning comes first, or an object that is both a root and a child could be moved as the child.
     for (let i = 0; i < pinned.length; i++) this.#top = this.#loop.pin(pinned.at(i) as Ref, this.#top);
     movable?.traceChanged(this.#visit);
-    while (this.#top !== this.#base) this.#top = this.#drain(this.#base, this.#top, SLICE_OBJECTS);
+    do {
+      while (this.#top !== this.#base) this.#top = this.#loop.drain(this.#base, this.#top, SLICE_OBJECTS);
+    } while ((this.#top = this.#loop.takeBatch(this.#top)) !== this.#base);
   }
 
   /** Books the survivors and frees the rest of the nursery, without reading it. Returns the bytes that survived. */

@@ -34,6 +34,7 @@ const ATTACKS = {
     for (const handle of held) handles.release(handle);
     churn(HUGE / 2);
     expect(heap.stats()).toMatchObject({ liveObjects: 1, releasePending: false });
+    return { handleBytes: held.length * 12 };
   },
   "a deep stack": ({ stack, make, churn }) => {
     for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));
@@ -45,7 +46,7 @@ const ATTACKS = {
 
 describe.each(Object.entries(ATTACKS))("under %s", (_, attack) => {
   let run;
-  const played = () => run ?? ((run = countingHeap({ nurseryBytes: NURSERY })), attack(run), run);
+  const played = () => run ?? Object.assign((run = countingHeap({ nurseryBytes: NURSERY })), attack(run));
 
   it("2: each pause is bounded by the nursery and the stack", () => {
     const { pauses } = played();
@@ -64,7 +65,7 @@ describe.each(Object.entries(ATTACKS))("under %s", (_, attack) => {
 
   it("4: the heap stays within a constant of the old space, and its page table", () => {
     const { peakHeapBytes, maxLiveBytes } = played().heap.stats();
-    expect(peakHeapBytes - 1.03 * maxLiveBytes).toBeLessThan(2 * NURSERY + 512 * KiB);
+    expect(peakHeapBytes - 1.03 * (maxLiveBytes + (played().handleBytes ?? 0))).toBeLessThan(2 * NURSERY + 512 * KiB);
   });
 });
 

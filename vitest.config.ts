@@ -1,11 +1,20 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
+
+const MODES: Record<string, { include: string[]; testTimeout: number; hookTimeout?: number }> = {
+  test: {
+    include: ["{packages,apps,examples}/*/test/**/*.test.ts", "tooling/test/*.test.ts"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+  soak: { include: ["{packages,apps}/*/test/**/*.soak.ts"], testTimeout: 3_600_000 },
+  release: { include: ["tooling/test/release/*.release.ts"], testTimeout: 1_800_000, hookTimeout: 300_000 },
+};
 
 // A test imports its own package from source and every other package as built, so run `npm run build` first.
 export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.
   oxc: { target: "es2022" },
-  test:
-    mode === "soak"
-      ? { include: ["{packages,apps}/*/test/**/*.soak.ts"], testTimeout: 3_600_000 }
-      : { include: ["{packages,apps,examples}/*/test/**/*.test.ts", "tooling/test/*.test.ts"], testTimeout: 120_000 },
+  resolve: { alias: [{ find: /^@catalpa\/(\w+)\/layout$/, replacement: resolve("packages/$1/src/layout.ts") }] },
+  test: MODES[mode],
 }));

@@ -1,30 +1,58 @@
-import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { type Plugin, rollup } from "rollup";
+import { dts } from "rollup-plugin-dts";
 import type { Options } from "tsup";
 
 /**
- * The tsup options of one package. tsup runs in the package's folder.
- *
- * The layout enums are bundled from their source, which turns every use into a literal. V8 does not fold a constant
- * that is imported from another module, and the TypeScript engine's loops are made of them. So a package has the layout
- * built in, as the kernels do, and a change of layout is a breaking change of `pages` or `alloc`.
+ * The layout enums are bundled from their source, through the `paths` of `tsconfig.base.json`, which turns every use into
+ * a literal. V8 does not fold a constant that is imported from another module, and the TypeScript engine's loops are made
+ * of them. So a package has the layout built in, as the kernels do, and depends on exact versions of the layers below.
  */
-export function bundle(entry: string[], overrides: Options = {}): Options {
+const LAYOUT = /^@catalpa\/\w+\/layout$/;
+
+/** Bundling declarations forgets that a class was exported only as a type. This marks what the built module lacks. */
+const typeOnlyExports: Plugin = {
+  name: "type-only-exports",
+  async renderChunk(code, { isEntry, name }): Promise<string> {
+    if (!isEntry) return code;
+    const values = (await import(pathToFileURL(`dist/${name}.js`).href)) as object;
+    const mark = (item: string): string => ((item.split(" ").pop() as string) in values ? item : `type ${item}`);
+    return code.replace(
+      /^export \{ (.*?) \}/gm,
+      (_, list: string) => `export { ${list.split(", ").map(mark).join(", ")} }`,
+    );
+  },
+};
+
+async function writeDeclarations(entries: readonly string[]): Promise<void> {
+  const build = await rollup({
+    input: Object.fromEntries(entries.map((entry) => [entry.replace(/^src\/|\.ts$/g, ""), entry])),
+    external: (id) => /^[@a-z][^:]/.test(id) && !id.startsWith("src/"),
+    plugins: [dts({ tsconfig: "tsconfig.json" }), typeOnlyExports],
+  });
+  await build.write({
+    dir: "dist",
+    banner: '/// <reference lib="esnext.disposable" />',
+    // Otherwise one entry may export what another needs from it.
+    manualChunks: (id, { getModuleInfo }) => (entries.length > 1 && !getModuleInfo(id)?.isEntry ? "shared" : undefined),
+  });
+}
+
+/** The tsup options of a library's entries, and of programs, which get no declarations. tsup runs in the package's folder. */
+export function bundle(
+  entries: string[],
+  { programs = [], ...overrides }: Options & { programs?: string[] } = {},
+): Options {
   return {
-    entry,
+    entry: [...entries, ...programs],
     format: "esm",
     target: "es2022",
     platform: "neutral",
     external: [/^node:/],
+    noExternal: [LAYOUT],
     removeNodeProtocol: false,
-    dts: { banner: '/// <reference lib="esnext.disposable" />' },
     clean: true,
-    noExternal: [/^@catalpa\/\w+\/layout$/],
-    esbuildOptions(options): void {
-      options.alias = {
-        "@catalpa/pages/layout": resolve("../../packages/pages/src/layout.ts"),
-        "@catalpa/alloc/layout": resolve("../../packages/alloc/src/layout.ts"),
-      };
-    },
+    onSuccess: entries.length > 0 ? () => writeDeclarations(entries) : undefined,
     ...overrides,
   };
 }

@@ -1,3 +1,3 @@
 import { bundle } from "../../tooling/bundle.js";
 
-export default bundle(["src/main.ts", "src/child.ts"], { platform: "node", dts: false, loader: { ".java": "text" } });
+export default bundle([], { programs: ["src/main.ts", "src/child.ts"], platform: "node", loader: { ".java": "text" } });

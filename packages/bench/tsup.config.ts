@@ -1,3 +1,9 @@
 import { bundle } from "../../tooling/bundle.js";
 
-export default bundle(["src/index.ts", "src/phases.ts", "src/node/index.ts"]);
+export default bundle([
+  "src/index.ts",
+  "src/node/index.ts",
+  "src/internal.ts",
+  "src/node/internal.ts",
+  "src/phases.ts",
+]);

@@ -1,3 +1,3 @@
 import { bundle } from "../../tooling/bundle.js";
 
-export default bundle(["src/index.ts"], { platform: "node" });
+export default bundle(["src/index.ts", "src/internal.ts"], { platform: "node" });

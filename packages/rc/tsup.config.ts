@@ -11,5 +11,5 @@ export default async function config(): Promise<Options> {
     "--maximumMemory",
     "65536",
   ]);
-  return bundle(["src/index.ts"]);
+  return bundle(["src/index.ts", "src/internal.ts"]);
 }

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
-import { type ReplayResult, formatCount, formatMs } from "@catalpa/bench";
-import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands";
+import type { ReplayResult } from "@catalpa/bench";
+import { formatCount, formatMs } from "@catalpa/bench/internal";
+import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands/internal";
 import type { HeapOptions } from "@catalpa/gc";
 import { type Workload, binaryTrees as trees, edit } from "@catalpa/workloads";
 import { saveRecording } from "./traces.js";

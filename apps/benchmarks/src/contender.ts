@@ -4,7 +4,8 @@
 import { type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
 import type { HeapOptions } from "@catalpa/gc";
-import type { RowStore, TwinWorkload } from "@catalpa/workloads";
+import type { TwinWorkload } from "@catalpa/workloads";
+import type { RowStore } from "@catalpa/workloads/internal";
 
 const [collector, name, sizeText, optionsText = "{}", company] = process.argv.slice(2);
 const size = Number(sizeText);
@@ -17,10 +18,11 @@ async function immutableRows(): Promise<RowStore> {
 
 async function run(): Promise<Timing> {
   if (name === "guest") return (await import("./guests.js")).runGuest(collector, size);
-  const { playStore, workloads } = await import("@catalpa/workloads");
+  const { workloads } = await import("@catalpa/workloads");
   const workload = workloads.find((candidate) => candidate.name === name) as TwinWorkload;
   if (collector === "v8") return measureV8({ workload: name, program: (tasks) => workload.runPlain({ size, tasks }) });
   if (collector === "immutable") {
+    const { playStore } = await import("@catalpa/workloads/internal");
     const rows = await immutableRows();
     return measureV8({ workload: name, program: (tasks) => playStore(rows, { size, tasks }) });
   }

@@ -1,15 +1,15 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { exitWith } from "@catalpa/commands";
 import {
   checkAgreement,
-  exitWith,
   formatRatios,
   parseRounds,
   printLine,
   runInTurn,
   withProgress,
-} from "@catalpa/commands";
+} from "@catalpa/commands/internal";
 import { Argument, Command } from "commander";
 import { comparisons } from "./comparisons.js";
 

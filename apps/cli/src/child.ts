@@ -2,9 +2,10 @@
 
 import { type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
-import { type CommandHeap, exitWith, printLine, problemOf } from "@catalpa/commands";
+import { type CommandHeap, exitWith } from "@catalpa/commands";
+import { printLine, problemOf } from "@catalpa/commands/internal";
 import type { EpsilonHeap } from "@catalpa/epsilon";
-import { MiB } from "@catalpa/pages";
+import { MiB } from "@catalpa/pages/internal";
 import type { TwinWorkload } from "@catalpa/workloads";
 import type { Extras, Job } from "./job.js";
 

@@ -1,6 +1,6 @@
 import type { Collector, HeapFlags } from "@catalpa/commands";
 import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
-import { showBytes } from "@catalpa/pages";
+import { showBytes } from "@catalpa/pages/internal";
 
 export function heapOptions({ nursery, page, maxHeap, rc, roots, engine, verify, stress }: HeapFlags): HeapOptions {
   const sizes = { nurseryBytes: nursery, pageBytes: page, maxHeapBytes: maxHeap };

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { InputError } from "@catalpa/bench";
+import type { HeapFlags } from "@catalpa/commands";
 import {
-  type HeapFlags,
   METRICS,
   type ProblemFlags,
   addHeapFlags,
@@ -14,7 +14,7 @@ import {
   problemOf,
   runInTurn,
   withProgress,
-} from "@catalpa/commands";
+} from "@catalpa/commands/internal";
 import { OptionError } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";

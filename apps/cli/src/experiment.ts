@@ -1,6 +1,6 @@
 import { InputError } from "@catalpa/bench";
-import { parseRounds } from "@catalpa/commands";
-import { show } from "@catalpa/pages";
+import { parseRounds } from "@catalpa/commands/internal";
+import { show } from "@catalpa/pages/internal";
 import type { Command } from "commander";
 import type { ExperimentFlags } from "./experiments/run.js";
 

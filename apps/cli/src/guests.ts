@@ -1,7 +1,13 @@
 import { InputError, measure } from "@catalpa/bench";
-import { OutputFile, readFile } from "@catalpa/bench/node";
-import { type MeasureFlags, addMeasureFlags, checkDistinctFiles, measureAndPrint, parseCount } from "@catalpa/commands";
-import { checkInteger } from "@catalpa/pages";
+import { OutputFile, readFile } from "@catalpa/bench/internal/node";
+import {
+  type MeasureFlags,
+  addMeasureFlags,
+  checkDistinctFiles,
+  measureAndPrint,
+  parseCount,
+} from "@catalpa/commands/internal";
+import { checkInteger } from "@catalpa/pages/internal";
 import { GuestError, loadGuest } from "@catalpa/wasm";
 import type { Command } from "commander";
 import { catalpa, heapOptions } from "./collector.js";

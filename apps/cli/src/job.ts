@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
-import type { Contender, HeapFlags, ProblemFlags } from "@catalpa/commands";
+import type { HeapFlags } from "@catalpa/commands";
+import type { Contender, ProblemFlags } from "@catalpa/commands/internal";
 import type { RunDetail } from "@catalpa/report";
 
 /** One measurement, for a process of its own. */

@@ -1,7 +1,8 @@
-import { type Tally, type TraceSummary, formatBytes, formatCount, formatPercent, summarizeTrace } from "@catalpa/bench";
+import { type Tally, type TraceSummary, summarizeTrace } from "@catalpa/bench";
+import { formatBytes, formatCount, formatPercent } from "@catalpa/bench/internal";
 import { openTrace } from "@catalpa/bench/node";
-import { asText, formatTable, printLine, withProgress } from "@catalpa/commands";
-import { showBytes } from "@catalpa/pages";
+import { asText, formatTable, printLine, withProgress } from "@catalpa/commands/internal";
+import { showBytes } from "@catalpa/pages/internal";
 import type { Command } from "commander";
 
 const SHOWN_TYPES = 20;

@@ -7,11 +7,11 @@ import {
   type ObjectType,
   type Ref,
   type TypeLayout,
-  checkLayout,
 } from "@catalpa/alloc";
+import { checkLayout } from "@catalpa/alloc/internal";
 import { Cursor, Header } from "@catalpa/alloc/layout";
-import { GiB, KiB, LinearMemory, MiB, checkBytes, checkKnownOptions, showBytes } from "@catalpa/pages";
-import { FixedHandles, createShadowStack } from "@catalpa/roots";
+import { GiB, KiB, LinearMemory, MiB, checkBytes, checkKnownOptions, showBytes } from "@catalpa/pages/internal";
+import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
 
 export interface EpsilonOptions {
   /** The most that can ever be allocated, from 256 KiB to 4 GiB. It costs memory only as it is used. Default: 4 GiB. */

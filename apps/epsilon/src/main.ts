@@ -1,5 +1,5 @@
 import { createProgram, exitWith } from "@catalpa/commands";
-import { showBytes } from "@catalpa/pages";
+import { showBytes } from "@catalpa/pages/internal";
 import { version } from "../package.json";
 import { createEpsilonHeap } from "./heap.js";
 

@@ -13,8 +13,9 @@ import type { Slots } from "./slots.js";
  * Invariant: between two settlements the changes all have one sign, so a listed page's balance is never 0.
  */
 export class PageAccounts {
+  /** @internal */
   readonly bins: UtilizationBins;
-  /** The word that holds the first unsettled page. */
+  /** The word that holds the first unsettled page. @internal */
   readonly unsettled: number;
   /** The slots of all old objects, queued ones included. */
   oldBytes: number = 0;
@@ -28,6 +29,7 @@ export class PageAccounts {
   readonly #cursors: number;
   readonly #poison: boolean;
 
+  /** @internal */
   constructor(pages: Pages, slots: Slots, cursors: number, poison: boolean) {
     this.bins = new UtilizationBins(pages, SLOT_BYTES.length);
     this.unsettled = pages.tables.fixed(1);
@@ -39,7 +41,7 @@ export class PageAccounts {
     this.#poison = poison;
   }
 
-  /** Notes that the page gained `slots` old slots, or lost them if the number is negative. */
+  /** Notes that the page gained `slots` old slots, or lost them if the number is negative. @internal */
   defer(page: Page, slots: number): void {
     const table = this.#table;
     const balance = table.get(page, PageField.UnsettledSlots);
@@ -66,7 +68,7 @@ export class PageAccounts {
     this.#words[this.unsettled] = Paging.None;
   }
 
-  /** Enters a change of `slots` old slots in the page's account and in the totals. */
+  /** Enters a change of `slots` old slots in the page's account and in the totals. @internal */
   book(page: Page, slots: number): void {
     const before = this.#table.get(page, PageField.UsedSlots);
     this.#table.set(page, PageField.UsedSlots, before + slots);
@@ -75,7 +77,10 @@ export class PageAccounts {
     this.oldPages += Number(before + slots > 0) - Number(before > 0);
   }
 
-  /** Puts a page that no cursor is on where its account says: in a bin, in none if it is full, or in the pool. */
+  /**
+   * Puts a page that no cursor is on where its account says: in a bin, in none if it is full, or in the pool.
+   * @internal
+   */
   file(page: Page): void {
     const table = this.#table;
     const used = table.get(page, PageField.UsedSlots);
@@ -89,7 +94,7 @@ export class PageAccounts {
     }
   }
 
-  /** Files the evacuation page of a size class, if it has one, and leaves the class without. */
+  /** Files the evacuation page of a size class, if it has one, and leaves the class without. @internal */
   retireEvacuationPage(sizeClass: number): void {
     const post = this.#cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation + Cursor.Page;
     if (this.#words[post] !== Paging.None) this.file(this.#words[post]);

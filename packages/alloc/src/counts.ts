@@ -10,12 +10,13 @@ import type { Ref } from "./mutator.js";
  * Invariant: the count in the header of an object that is not queued is at least 1 between collections.
  */
 export class Counts {
-  /** The word that holds the first free entry of the spill table, or 0. */
+  /** The word that holds the first free entry of the spill table, or 0. @internal */
   readonly freeEntry: number;
   readonly #words: Int32Array;
   readonly #table: PageTable;
   #unusedEntry: number;
 
+  /** @internal */
   constructor(pages: Pages) {
     this.#words = pages.memory.words;
     this.#table = pages.table;

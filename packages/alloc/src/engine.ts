@@ -1,4 +1,5 @@
-import { OptionError, checkChoice } from "@catalpa/pages";
+import { OptionError } from "@catalpa/pages";
+import { checkChoice } from "@catalpa/pages/internal";
 import { type MemoryImport, memoryImportOf } from "./memory-import.js";
 import type { Space } from "./space.js";
 

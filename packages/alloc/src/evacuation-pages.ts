@@ -1,4 +1,5 @@
-import { MiB, type PagePool, type PageTable, type Pages } from "@catalpa/pages";
+import type { PagePool, PageTable, Pages } from "@catalpa/pages";
+import { MiB } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import type { PageAccounts } from "./accounts.js";
 import { Cursor } from "./layout.js";

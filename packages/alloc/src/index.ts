@@ -1,6 +1,5 @@
-export { type Engine, chooseEngine, instantiateKernel, kernelImports } from "./engine.js";
-export { HeapExhaustedError, InvalidReferenceError, LayoutError, showAddress } from "./errors.js";
-export { type MemoryImport, memoryImportOf } from "./memory-import.js";
+export type { Engine } from "./engine.js";
+export { HeapExhaustedError, InvalidReferenceError, LayoutError } from "./errors.js";
 export {
   type Global,
   type Handle,
@@ -15,6 +14,4 @@ export {
   allocate,
   tryAllocate,
 } from "./mutator.js";
-export { SLOT_BYTES } from "./size-classes.js";
 export { Space, type SpaceOptions } from "./space.js";
-export { MAX_FIELD_WORDS, MAX_TYPES, checkLayout } from "./type-table.js";

@@ -27,7 +27,7 @@ export function maxYoungBytes(nurseryBytes: number): number {
  * this cycle, or a header that no young object has. That is how a conservative word is told from an object.
  */
 export class Nursery {
-  /** The page list of the reused pages. */
+  /** The page list of the reused pages. @internal */
   readonly reused: number;
   readonly #words: Int32Array;
   readonly #table: PageTable;
@@ -46,6 +46,7 @@ export class Nursery {
   /** Under stress, the slot at which the next page is opened. */
   #rover: number = 0;
 
+  /** @internal */
   constructor(
     readonly bytes: number,
     pages: Pages,
@@ -92,14 +93,17 @@ export class Nursery {
     return true;
   }
 
-  /** Whether there is a page that the class could allocate from next. As a last resort, frees its evacuation page. */
+  /**
+   * Whether there is a page that the class could allocate from next. As a last resort, frees its evacuation page.
+   * @internal
+   */
   hasPageFor(sizeClass: number): boolean {
     if (this.#pool.canLend) return true;
     this.#accounts.retireEvacuationPage(sizeClass);
     return this.#accounts.bins.lowest(sizeClass) !== Paging.None;
   }
 
-  /** Whether the allocator has passed `address`, on a page of the nursery, in this cycle. */
+  /** Whether the allocator has passed `address`, on a page of the nursery, in this cycle. @internal */
   hasPassed(page: Page, address: number): boolean {
     const table = this.#table;
     if (table.get(page, PageField.State) !== PageState.Reused && !this.#pool.isLent(page)) return false;
@@ -110,6 +114,7 @@ export class Nursery {
   /**
    * Sends the next allocation of every class to the slow path, where a collector can refuse it. No slot is lost: each
    * run's remainder goes back on its page's free list.
+   * @internal
    */
   suspend(): void {
     for (let i = 0; i < this.#activeCount; i++) {

@@ -1,14 +1,5 @@
-import {
-  GiB,
-  KiB,
-  MiB,
-  Pages,
-  type PagesOptions,
-  checkBytes,
-  checkChoice,
-  checkKnownOptions,
-  show,
-} from "@catalpa/pages";
+import { Pages, type PagesOptions } from "@catalpa/pages";
+import { GiB, KiB, MiB, checkBytes, checkChoice, checkKnownOptions, show } from "@catalpa/pages/internal";
 import { PageField, PageState } from "@catalpa/pages/layout";
 import { PageAccounts } from "./accounts.js";
 import { Counts } from "./counts.js";
@@ -38,19 +29,23 @@ const OWN_TABLE_BYTES = 512 * KiB;
 
 /** The objects of one heap and the allocators that place them. The layers above work on a space. */
 export class Space {
+  /** @internal */
   static readonly OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
   readonly pages: Pages;
   readonly words: Int32Array;
+  /** @internal */
   readonly stress: boolean;
-  /** The word at which the size classes' cursors start. */
+  /** The word at which the size classes' cursors start. @internal */
   readonly cursors: number;
-  /** The most young objects that there can be at once. */
+  /** The most young objects that there can be at once. @internal */
   readonly maxYoungObjects: number;
   readonly types: TypeTable;
   readonly counts: Counts;
+  /** @internal */
   readonly slots: Slots;
   readonly accounts: PageAccounts;
   readonly nursery: Nursery;
+  /** @internal */
   readonly evacuation: EvacuationPages;
 
   constructor(options: SpaceOptions = {}) {
@@ -96,6 +91,20 @@ export class Space {
       ? (header & Header.TagMask) === Header.Old
       : (header & Header.TagMask) === Header.Young && header !== Header.Released && this.nursery.hasPassed(page, ref);
     return isObject ? (ref as Ref) : NULL;
+  }
+
+  /**
+   * For a tracer: makes a young object old where it is, with no count yet, and returns whether it was young. When all
+   * survivors are promoted, end the cycle with `accounts.settle()` and `nursery.reset()`.
+   */
+  promote(ref: Ref): boolean {
+    const header = this.words[ref >>> 2];
+    if ((header & Header.TagMask) !== Header.Young) return false;
+    const page = this.pages.table.pageOf(ref);
+    this.slots.flip(page, this.slots.numberOf(page, ref));
+    this.accounts.defer(page, 1);
+    this.words[ref >>> 2] = header | Header.Old;
+    return true;
   }
 
   /** The type of the object at `ref`. Throws if there is none. `what` names the place where it was found. */

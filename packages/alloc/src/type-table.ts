@@ -1,4 +1,5 @@
-import { type Pages, isIntegerIn, show } from "@catalpa/pages";
+import type { Pages } from "@catalpa/pages";
+import { isIntegerIn, show } from "@catalpa/pages/internal";
 import { LayoutError } from "./errors.js";
 import { Cursor, Header, TypeEntry } from "./layout.js";
 import type { ObjectType, TypeLayout } from "./mutator.js";
@@ -31,12 +32,13 @@ export function checkLayout(layout: TypeLayout, typeCount: number = 0): void {
 
 /** The types of one heap: a {@link TypeEntry} for each in linear memory, and its {@link ObjectType} here. */
 export class TypeTable {
-  /** The word at which the entries start. */
+  /** The word at which the entries start. @internal */
   readonly entries: number;
   readonly #words: Int32Array;
   readonly #cursors: number;
   readonly #types: (ObjectType | undefined)[] = [undefined];
 
+  /** @internal */
   constructor(pages: Pages, cursors: number) {
     this.entries = pages.tables.growing(MAX_TYPES + 1);
     this.#words = pages.memory.words;
@@ -60,7 +62,7 @@ export class TypeTable {
     return type;
   }
 
-  /** Defines a type while `use` runs, which must define no other and leave no object of it. */
+  /** Defines a type while `use` runs, which must define no other and leave no object of it. @internal */
   borrow(layout: TypeLayout, use: (type: ObjectType) => void): void {
     use(this.define(layout));
     this.#types.pop();

@@ -1,4 +1,3 @@
-export { formatBytes, formatCount, formatMs, formatPercent, formatResult, resultRows } from "./format.js";
 export { DurationHistogram, type Percentiles } from "./histogram.js";
 export { InputError } from "./input.js";
 export { type Measurable, type MeterOptions, type Observer, type Run, measure } from "./meter.js";

@@ -1,4 +1,4 @@
-// A collector needs only this file, which is also the `@catalpa/bench/phases` entry and loads no histogram.
+// A collector needs only this file, which is also the `@catalpa/bench/internal/phases` entry and loads no histogram.
 
 /** Milliseconds spent in each phase of a pause. */
 export interface PhaseTimes {

@@ -1,5 +1,6 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { DurationHistogram, formatBytes, formatMs, formatResult, measure } from "../src/index.js";
+import { DurationHistogram, measure } from "../src/index.js";
+import { formatBytes, formatMs, formatResult } from "../src/internal.js";
 import { measureV8 } from "../src/node/index.js";
 import { PhaseTimer } from "../src/phases.js";
 

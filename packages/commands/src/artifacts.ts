@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Observer, type Result, Timeline } from "@catalpa/bench";
-import { OutputFile } from "@catalpa/bench/node";
+import { OutputFile } from "@catalpa/bench/internal/node";
 import type { Observable } from "@catalpa/report";
 import type { Command } from "commander";
 import { CommandError, Exit } from "./exit.js";

@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 
 export interface HeapFlags {

@@ -1,12 +1,4 @@
-export { checkDistinctFiles } from "./artifacts.js";
 export type { Collector, CommandHeap } from "./collector.js";
-export { type Contender, type Outcome, type Sample, median, runInTurn } from "./contest.js";
-export { CommandError, exitWith } from "./exit.js";
-export { type HeapFlags, addHeapFlags, parseCount, parseRounds } from "./flags.js";
-export { type MeasureFlags, addMeasureFlags, measureAndPrint } from "./measured.js";
-export { asText, printLine } from "./output.js";
+export { exitWith } from "./exit.js";
+export type { HeapFlags } from "./flags.js";
 export { createProgram } from "./program.js";
-export { type Progress, withProgress } from "./progress.js";
-export { METRICS, type Metric, checkAgreement, formatRatio, formatRatios } from "./ratios.js";
-export { type Problem, type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
-export { formatTable } from "./table.js";

@@ -1,6 +1,7 @@
 // What every command that measures one run has in common.
 
-import { type MeterOptions, type Result, formatResult } from "@catalpa/bench";
+import type { MeterOptions, Result } from "@catalpa/bench";
+import { formatResult } from "@catalpa/bench/internal";
 import { peakRssBytes } from "@catalpa/bench/node";
 import type { Command } from "commander";
 import { type ArtifactFlags, Artifacts, addArtifactFlags } from "./artifacts.js";

@@ -1,6 +1,7 @@
 import { InputError } from "@catalpa/bench";
-import { readJson } from "@catalpa/bench/node";
-import { OptionError, checkInteger } from "@catalpa/pages";
+import { readJson } from "@catalpa/bench/internal/node";
+import { OptionError } from "@catalpa/pages";
+import { checkInteger } from "@catalpa/pages/internal";
 import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { type Command, Option } from "commander";
 import { parseCount } from "./flags.js";

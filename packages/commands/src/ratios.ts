@@ -1,4 +1,5 @@
-import { type Result, formatBytes, formatMs } from "@catalpa/bench";
+import type { Result } from "@catalpa/bench";
+import { formatBytes, formatMs } from "@catalpa/bench/internal";
 import { type Outcome, type Sample, median } from "./contest.js";
 import { CommandError } from "./exit.js";
 import { asText } from "./output.js";

@@ -1,5 +1,6 @@
 import { Recorder, measure, replayTrace } from "@catalpa/bench";
-import { OutputFile, openTrace, saveTrace } from "@catalpa/bench/node";
+import { openTrace, saveTrace } from "@catalpa/bench/node";
+import { OutputFile } from "@catalpa/bench/internal/node";
 import { OptionError } from "@catalpa/pages";
 import { type Picture, type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { Argument, type Command } from "commander";

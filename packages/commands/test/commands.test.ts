@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { parseBytes } from "../src/flags.js";
-import { METRICS, checkAgreement, formatRatios, formatTable, runInTurn } from "../src/index.js";
+import { METRICS, checkAgreement, formatRatios, formatTable, runInTurn } from "../src/internal.js";
 
 const printing = (name, result) => ({ name, command: ["-p", `JSON.stringify(${JSON.stringify(result)})`] });
 const ours = printing("ours", { checksum: "1", wallMs: 3 });

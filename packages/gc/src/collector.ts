@@ -1,6 +1,7 @@
-import { HeapExhaustedError, type ObjectType, type Ref, SLOT_BYTES } from "@catalpa/alloc";
-import { PhaseTimer } from "@catalpa/bench/phases";
-import { KiB, show, showBytes } from "@catalpa/pages";
+import { HeapExhaustedError, type ObjectType, type Ref } from "@catalpa/alloc";
+import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { PhaseTimer } from "@catalpa/bench/internal/phases";
+import { KiB, show, showBytes } from "@catalpa/pages/internal";
 import type { ReleaseQueue } from "@catalpa/rc";
 import { HeapStateError } from "./errors.js";
 import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";

@@ -1,16 +1,17 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
-import { type Backing, KiB, show } from "@catalpa/pages";
+import type { Backing } from "@catalpa/pages";
+import { KiB, show } from "@catalpa/pages/internal";
 import {
   type Cell,
   type Handle,
   type Input,
   type Scope,
+  type Shareable,
   type Store,
   type Type,
   type Value,
   valuesOn,
 } from "@catalpa/values";
-import type { Shareable } from "@catalpa/values/sharing";
 import { type CollectionListener, Collector } from "./collector.js";
 import { HeapStateError } from "./errors.js";
 import { type HeapOptions, createLayers } from "./layers.js";
@@ -44,6 +45,7 @@ export class Heap implements Mutator {
   readonly settings: HeapSettings;
   #collector: Collector | undefined;
 
+  /** @internal */
   constructor(options: HeapOptions) {
     this.#collector = new Collector((forHandles) => createLayers(options, forHandles));
     const { space, tracer, background, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;

@@ -1,13 +1,8 @@
 import { type Engine, Space } from "@catalpa/alloc";
-import { type Backing, OptionError, checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages";
-import {
-  BackgroundRelease,
-  DeadQueue,
-  type RcStrategy,
-  backgroundRelease,
-  budgetedRelease,
-  eagerRelease,
-} from "@catalpa/rc";
+import { type Backing, OptionError } from "@catalpa/pages";
+import { checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages/internal";
+import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
+import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { Leases } from "./sharing/leases.js";

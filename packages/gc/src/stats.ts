@@ -1,4 +1,4 @@
-import type { Pause } from "@catalpa/bench/phases";
+import type { Pause } from "@catalpa/bench";
 import type { Layers } from "./layers.js";
 
 /**

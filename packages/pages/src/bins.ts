@@ -7,6 +7,7 @@ import type { Pages } from "./pages.js";
  * from one bin into another, and a full page is in none.
  */
 export class UtilizationBins {
+  /** @internal */
   static readonly COUNT: number = 20;
   readonly #words: Int32Array;
   readonly #table: PageTable;
@@ -18,7 +19,7 @@ export class UtilizationBins {
     this.#lists = pages.tables.fixed(groups * UtilizationBins.COUNT);
   }
 
-  /** The page list that is bin number `bin` of `group`. */
+  /** The page list that is bin number `bin` of `group`. @internal */
   listOf(group: number, bin: number): number {
     return this.#lists + group * UtilizationBins.COUNT + bin;
   }

@@ -20,9 +20,11 @@ export class LinearMemory {
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
+  /** @internal */
   readonly isShared: boolean;
   readonly #buffer: ArrayBuffer;
 
+  /** @internal */
   constructor(
     readonly backing: Backing,
     reservedBytes: number,
@@ -49,11 +51,12 @@ export class LinearMemory {
     this.words = new Int32Array(this.#buffer);
   }
 
+  /** @internal */
   get canShrink(): boolean {
     return this.wasm === undefined;
   }
 
-  /** Makes the addresses below `end` usable. A resizable buffer gives back what lies beyond. */
+  /** Makes the addresses below `end` usable. A resizable buffer gives back what lies beyond. @internal */
   setEnd(end: number): void {
     const length = roundUp(end, RESIZE_STEP_BYTES);
     if (this.canShrink && length !== this.#buffer.byteLength) this.#buffer.resize(length);

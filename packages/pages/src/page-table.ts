@@ -15,21 +15,28 @@ export function tableBytesPerPage(pageBytes: number, bitmaps: number): number {
  * Pages can be put on doubly linked lists, one list at a time. A list is known by the word that holds its first page.
  */
 export class PageTable {
-  /** log2 of the page size. */
+  /** log2 of the page size. @internal */
   readonly pageShift: number;
-  /** log2 of the words in a bitmap. */
+  /** log2 of the words in a bitmap. @internal */
   readonly bitmapShift: number;
-  /** The words at which the descriptor and the bitmap of page 0 would start. They may be negative. */
+  /** The words at which the descriptor and the bitmap of page 0 would start. They may be negative. @internal */
   readonly descriptorOrigin: number;
+  /** @internal */
   readonly bitmapOrigin: number;
-  /** The same for a second array of bitmaps, which only a shared memory has: the slots that a worker has freed. */
+  /**
+   * The same for a second array of bitmaps, which only a shared memory has: the slots that a worker has freed.
+   * @internal
+   */
   readonly freedBitmapOrigin: number;
   readonly #words: Int32Array;
 
+  /** @internal */
   constructor(
     words: Int32Array,
     readonly pageBytes: number,
+    /** @internal */
     readonly firstPage: Page,
+    /** @internal */
     readonly capacity: number,
     tableWord: number,
   ) {
@@ -50,30 +57,33 @@ export class PageTable {
     return page << this.pageShift;
   }
 
+  /** @internal */
   offsetOf(address: number): number {
     return address & (this.pageBytes - 1);
   }
 
+  /** @internal */
   get(page: Page, field: PageField): number {
     return this.#words[this.descriptorOrigin + (page << Paging.DescriptorShift) + field];
   }
 
+  /** @internal */
   set(page: Page, field: PageField, value: number): void {
     this.#words[this.descriptorOrigin + (page << Paging.DescriptorShift) + field] = value;
   }
 
-  /** The first word of the page's bitmap. Slot `n` is bit `n % 32` of word `n / 32`. */
+  /** The first word of the page's bitmap. Slot `n` is bit `n % 32` of word `n / 32`. @internal */
   bitmapOf(page: Page): number {
     return this.bitmapOrigin + (page << this.bitmapShift);
   }
 
-  /** Writes `word` all over the page. */
+  /** Writes `word` all over the page. @internal */
   fill(page: Page, word: number): void {
     const start = this.startOf(page) >>> 2;
     this.#words.fill(word, start, start + (this.pageBytes >>> 2));
   }
 
-  /** Puts a page that is on no list at the front of `list`. */
+  /** Puts a page that is on no list at the front of `list`. @internal */
   link(page: Page, list: number): void {
     const first = this.#words[list];
     this.set(page, PageField.List, list);
@@ -83,7 +93,7 @@ export class PageTable {
     this.#words[list] = page;
   }
 
-  /** Takes a page off its list, if it is on one. */
+  /** Takes a page off its list, if it is on one. @internal */
   unlink(page: Page): void {
     const list = this.get(page, PageField.List);
     if (list === 0) return;

@@ -44,15 +44,17 @@ function checkPageBytes(value: unknown): number {
  * Nothing lies at address 0, which is null. No page ends at 4 GiB, so the end of a page never wraps to null.
  */
 export class Pages {
+  /** @internal */
   static readonly OPTIONS: readonly string[] = ["pageBytes", "maxHeapBytes", "backing", "baseAddress", "tableBytes"];
   readonly maxHeapBytes: number;
   readonly memory: LinearMemory;
+  /** @internal */
   readonly tables: TableArea;
   readonly table: PageTable;
   readonly pool: PagePool;
   readonly #bytesPerPage: number;
 
-  /** Checks the options and fills in the defaults. */
+  /** Checks the options and fills in the defaults. @internal */
   static withDefaults(options: PagesOptions): Required<PagesOptions> {
     checkKnownOptions(options, Pages.OPTIONS);
     const {

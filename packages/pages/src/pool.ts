@@ -19,7 +19,7 @@ import { SYSTEM_PAGE_BYTES } from "./tables.js";
  * Invariant: a page is in the array exactly when its state is `Empty`, and the system has already mapped it.
  */
 export class PagePool {
-  /** How many idle pages `lend` leaves for evacuation. */
+  /** How many idle pages `lend` leaves for evacuation. @internal */
   reservePages: number = 0;
   readonly #memory: LinearMemory;
   readonly #words: Int32Array;
@@ -30,6 +30,7 @@ export class PagePool {
   #mapped: number = 0;
   #peak: number = 0;
 
+  /** @internal */
   constructor(memory: LinearMemory, table: PageTable, arrayWord: number) {
     this.#memory = memory;
     this.#words = memory.words;
@@ -37,6 +38,7 @@ export class PagePool {
     this.#array = arrayWord;
   }
 
+  /** @internal */
   get lentPages(): number {
     return this.#lent;
   }
@@ -50,10 +52,12 @@ export class PagePool {
     return this.#mapped;
   }
 
+  /** @internal */
   get peakPages(): number {
     return this.#peak;
   }
 
+  /** @internal */
   get canTake(): boolean {
     return this.idlePages > 0 || this.#mapped < this.#table.capacity;
   }
@@ -61,26 +65,32 @@ export class PagePool {
   /**
    * A heap that cannot grow still holds the reserve back, or half of its empty pages if that is less. Otherwise its
    * survivors would stay scattered over every page, and leave none for another size class.
+   * @internal
    */
   get canLend(): boolean {
     return this.idlePages > Math.min(this.reservePages, this.#lent) || this.#mapped < this.#table.capacity;
   }
 
+  /** @internal */
   isMapped(page: Page): boolean {
     return page >= this.#table.firstPage && page < this.#table.firstPage + this.#mapped;
   }
 
+  /** @internal */
   isLent(page: Page): boolean {
     const table = this.#table;
     return table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#lent;
   }
 
-  /** The page at `index` of the array. */
+  /** The page at `index` of the array. @internal */
   at(index: number): Page {
     return this.#words[this.#array + index];
   }
 
-  /** Lends a page until the next `recall`, or returns 0. Tops the reserve up by a page, so that no pause has to. */
+  /**
+   * Lends a page until the next `recall`, or returns 0. Tops the reserve up by a page, so that no pause has to.
+   * @internal
+   */
   lend(): Page {
     if (!this.canLend) return Paging.None;
     if (this.idlePages <= this.reservePages) this.#grow();
@@ -88,7 +98,7 @@ export class PagePool {
     return this.at(this.#lent++);
   }
 
-  /** Makes every lent page idle. */
+  /** Makes every lent page idle. @internal */
   recall(): void {
     this.#lent = 0;
   }
@@ -102,7 +112,7 @@ export class PagePool {
     return page;
   }
 
-  /** Takes one particular page, lent or idle, out of the pool and gives it `state`. */
+  /** Takes one particular page, lent or idle, out of the pool and gives it `state`. @internal */
   keep(page: Page, state: PageState): void {
     let hole = this.#table.get(page, PageField.PoolIndex);
     if (hole < this.#lent) {

@@ -1,4 +1,5 @@
-import { type Space, kernelImports } from "@catalpa/alloc";
+import type { Space } from "@catalpa/alloc";
+import { kernelImports } from "@catalpa/alloc/internal";
 import { OptionError } from "@catalpa/pages";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import { type DeadQueue, checkBudget } from "./dead-queue.js";

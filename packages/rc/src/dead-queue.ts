@@ -1,5 +1,7 @@
-import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
-import { KiB, OptionError, type Page, show } from "@catalpa/pages";
+import type { Engine, Ref, Space } from "@catalpa/alloc";
+import { chooseEngine, instantiateKernel } from "@catalpa/alloc/internal";
+import { OptionError, type Page } from "@catalpa/pages";
+import { KiB, show } from "@catalpa/pages/internal";
 import { Paging } from "@catalpa/pages/layout";
 import { KERNEL } from "./kernel.generated.js";
 import { Queue } from "./layout.js";
@@ -17,7 +19,7 @@ export function checkBudget(budgetBytes: number): number {
 /** The old objects whose count has reached zero and whose children have yet to be decremented. */
 export class DeadQueue implements ReleaseQueue {
   readonly engine: Engine;
-  /** The word that holds the first page. */
+  /** The word that holds the first page. @internal */
   readonly head: number;
   readonly #space: Space;
   readonly #loop: ReleaseLoop;
@@ -31,7 +33,7 @@ export class DeadQueue implements ReleaseQueue {
     this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).release as Release) : this.#loop.release;
   }
 
-  /** The first page that has queued objects, or 0. */
+  /** The first page that has queued objects, or 0. @internal */
   get firstPage(): Page {
     return this.#space.words[this.head];
   }

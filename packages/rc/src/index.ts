@@ -1,10 +1,3 @@
-export { BackgroundRelease, WorkerLostError } from "./background.js";
+export { WorkerLostError } from "./background.js";
 export { DeadQueue } from "./dead-queue.js";
-export {
-  type RcStrategy,
-  type ReleaseCycle,
-  type ReleaseQueue,
-  backgroundRelease,
-  budgetedRelease,
-  eagerRelease,
-} from "./strategies.js";
+export { type RcStrategy, type ReleaseCycle, type ReleaseQueue, budgetedRelease, eagerRelease } from "./strategies.js";

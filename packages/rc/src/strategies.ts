@@ -1,4 +1,4 @@
-import { KiB } from "@catalpa/pages";
+import { KiB } from "@catalpa/pages/internal";
 
 /** The dead queue, as a strategy sees it. */
 export interface ReleaseQueue {

@@ -1,4 +1,5 @@
-import { type Result, formatCount, formatMs, resultRows } from "@catalpa/bench";
+import type { Result } from "@catalpa/bench";
+import { formatCount, formatMs, resultRows } from "@catalpa/bench/internal";
 import type { Chart, Section, Series, Table } from "./model.js";
 import type { RunDetail } from "./run-log.js";
 

@@ -9,6 +9,7 @@ export class Globals {
   readonly #base: number;
   #count: number = 0;
 
+  /** @internal */
   constructor(space: Space) {
     this.#space = space;
     this.#base = space.pages.tables.growing(MAX_GLOBALS);
@@ -30,10 +31,12 @@ export class Globals {
     };
   }
 
+  /** @internal */
   get count(): number {
     return this.#count;
   }
 
+  /** @internal */
   at(index: number): Ref | Null {
     if (!(index >= 0 && index < this.#count)) throw new RangeError(`There is no global ${index} among ${this.#count}.`);
     return this.#space.words[this.#base + index] as Ref | Null;

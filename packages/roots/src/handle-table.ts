@@ -7,7 +7,8 @@ import {
   type Ref,
   type Space,
 } from "@catalpa/alloc";
-import { type Page, type PagePool, type PageTable, show } from "@catalpa/pages";
+import type { Page, PagePool, PageTable } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 
 /**
@@ -72,6 +73,7 @@ export class HandleTable implements Handles {
   #count: number = 0;
   #pageCount: number = 0;
 
+  /** @internal */
   constructor(space: Space, collector: HandleCollector) {
     this.#space = space;
     this.#words = space.words;
@@ -87,15 +89,17 @@ export class HandleTable implements Handles {
     return this.#count;
   }
 
-  /** The entries that are released, and have yet to be dropped. */
+  /** The entries that are released, and have yet to be dropped. @internal */
   get releasedCount(): number {
     return this.#releasedCount;
   }
 
+  /** @internal */
   get hasRoom(): boolean {
     return this.#words[this.#open] !== Paging.None || this.#pool.canTake;
   }
 
+  /** @internal */
   get pageCount(): number {
     return this.#pageCount;
   }
@@ -163,7 +167,7 @@ export class HandleTable implements Handles {
     while (this.#words[this.#emptied] !== Paging.None) this.#removePage(this.#words[this.#emptied]);
   }
 
-  /** Calls `visit` for every entry of a page of handles, free ones too. */
+  /** Calls `visit` for every entry of a page of handles, free ones too. @internal */
   forEachOn(page: Page, visit: (held: Ref | Null, counted: Ref | Null, isListed: boolean) => void): void {
     const start = this.#table.startOf(page);
     for (let offset = 0; offset + Entry.Bytes <= this.#table.pageBytes; offset += Entry.Bytes) {

@@ -19,7 +19,7 @@ export class RootSet {
   #previous: RefList = new RefList();
   #current: RefList = new RefList();
 
-  /** @param candidates The words that a strategy is shown. */
+  /** @param candidates The words that a strategy is shown. @internal */
   constructor(space: Space, candidates: Words) {
     this.#candidates = candidates;
     this.#scan = {
@@ -37,12 +37,15 @@ export class RootSet {
     };
   }
 
-  /** The roots of the last collection, whose counts include them. */
+  /** The roots of the last collection, whose counts include them. @internal */
   get counted(): Iterable<Ref> {
     return this.#previous;
   }
 
-  /** The memory that the two sets take. They lie outside the linear memory, since a strategy may add any number. */
+  /**
+   * The memory that the two sets take. They lie outside the linear memory, since a strategy may add any number.
+   * @internal
+   */
   get bytes(): number {
     return this.#previous.bytes + this.#current.bytes;
   }

@@ -1,5 +1,5 @@
 import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space } from "@catalpa/alloc";
-import { KiB, MiB, checkBytes } from "@catalpa/pages";
+import { KiB, MiB, checkBytes } from "@catalpa/pages/internal";
 import { Globals, MAX_GLOBALS } from "./globals.js";
 import { HandleTable } from "./handle-table.js";
 import { RootSet, type Words } from "./root-set.js";
@@ -28,7 +28,7 @@ export class Roots {
   readonly globals: Globals;
   readonly handles: HandleTable;
   readonly set: RootSet;
-  /** The words of the stack, and then of the globals. */
+  /** The words of the stack, and then of the globals. @internal */
   readonly candidates: Words;
 
   /** The `tableBytes` that a space needs for roots with a stack of this size. */

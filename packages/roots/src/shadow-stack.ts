@@ -1,5 +1,5 @@
 import type { Null, Ref, ShadowStack } from "@catalpa/alloc";
-import { show, showBytes } from "@catalpa/pages";
+import { show, showBytes } from "@catalpa/pages/internal";
 
 /** The shadow stack is full. Nothing was pushed and the heap is valid. */
 export class StackOverflowError extends RangeError {

@@ -9,6 +9,8 @@ export type { RawConverter } from "./raw/converter.js";
 export type { Field as RawField } from "./raw/fields.js";
 export { raw } from "./raw/index.js";
 export type { BoundRecord, RawRecord } from "./raw/record.js";
+export type { SharedSnapshot, SharedValue } from "./sharing/reader.js";
+export type { Shareable } from "./sharing/root.js";
 export {
   bool,
   bytes,
@@ -40,6 +42,7 @@ export type {
   Plain,
   RecordType,
   RecordValue,
+  ScalarType,
   SetType,
   SortedMapType,
   Type,

@@ -1,6 +1,5 @@
 import {
   LayoutError,
-  MAX_TYPES,
   type Mutator,
   type Null,
   type ObjectType,
@@ -9,8 +8,9 @@ import {
   allocate,
   tryAllocate,
 } from "@catalpa/alloc";
+import { MAX_TYPES } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 
 /** What an object's type says about it besides its layout, so that the object need not. */
 export interface Shape {

@@ -10,7 +10,7 @@ import {
   type View,
   raw,
 } from "@catalpa/gc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */

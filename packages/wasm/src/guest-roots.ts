@@ -1,5 +1,5 @@
 import { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/gc";
-import { showBytes } from "@catalpa/pages";
+import { showBytes } from "@catalpa/pages/internal";
 import type { GuestLayout } from "./inspect.js";
 
 /** The root strategy of a guest's heap: the host's roots, and then the guest's own stack and globals. */

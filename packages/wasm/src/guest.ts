@@ -1,6 +1,6 @@
-import { type MemoryImport, memoryImportOf } from "@catalpa/alloc";
+import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
-import { GiB, checkKnownOptions, show, showBytes } from "@catalpa/pages";
+import { GiB, checkKnownOptions, show, showBytes } from "@catalpa/pages/internal";
 import { conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { GuestError, Names, TypeRow } from "./abi.js";
 import {

@@ -1,5 +1,6 @@
-import { type MemoryImport, type TypeLayout, checkLayout, memoryImportOf } from "@catalpa/alloc";
-import { MiB, show, showBytes } from "@catalpa/pages";
+import type { TypeLayout } from "@catalpa/alloc";
+import { type MemoryImport, checkLayout, memoryImportOf } from "@catalpa/alloc/internal";
+import { MiB, show, showBytes } from "@catalpa/pages/internal";
 import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
 
 const MAX_GUEST_BYTES = 2048 * MiB;

@@ -1,7 +1,7 @@
 // A keystroke history, in the format of Joseph Gentle's editing-traces.
 
 import { InputError } from "@catalpa/bench";
-import { isIntegerIn, show } from "@catalpa/pages";
+import { isIntegerIn, show } from "@catalpa/pages/internal";
 import { seededRandom } from "./random.js";
 
 export type Patch = readonly [position: number, deleted: number, inserted: string];

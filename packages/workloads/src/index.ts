@@ -11,7 +11,6 @@ import { store } from "./store.js";
 import { messageWindow } from "./window.js";
 import type { Workload } from "./workload.js";
 
-export { type RowStore, playStore } from "./store.js";
 export type { Picture, TwinWorkload, Workload, WorkloadContext } from "./workload.js";
 export { binaryTrees, compiler, db, edit, forest, jsonRoundTrip, messageWindow, nbody, raytracer, server, store };
 

@@ -31,18 +31,11 @@ export interface TraceLoop {
  * @param state The word at which the {@link Trace} starts.
  */
 export function createTraceLoop(space: Space, state: number): TraceLoop {
-  const { words, cursors, counts, slots, accounts, evacuation } = space;
-  const { table } = space.pages;
+  const { words, cursors, counts, evacuation } = space;
   const { entries } = space.types;
 
   function entryOf(header: number): number {
     return words[entries + ((header & Header.TypeMask) >>> Header.TypeShift)];
-  }
-
-  function promoteInPlace(ref: number): void {
-    const page = table.pageOf(ref);
-    slots.flip(page, slots.numberOf(page, ref));
-    accounts.defer(page, 1);
   }
 
   /** Copies the object to its class's evacuation page and returns the copy, or null if there is no room. */
@@ -75,11 +68,7 @@ export function createTraceLoop(space: Space, state: number): TraceLoop {
   }
 
   function pin(ref: Ref, top: number): number {
-    const header = words[ref >>> 2];
-    if ((header & Header.TagMask) !== Header.Young) return top;
-    promoteInPlace(ref);
-    words[ref >>> 2] = header | Header.Old;
-    return enlist(ref, entryOf(header), top);
+    return space.promote(ref) ? enlist(ref, entryOf(words[ref >>> 2]), top) : top;
   }
 
   function visit(word: number, top: number): number {
@@ -93,7 +82,7 @@ export function createTraceLoop(space: Space, state: number): TraceLoop {
     }
     const entry = entryOf(header);
     const copy = evacuate(ref, entry);
-    if (copy === NULL) promoteInPlace(ref);
+    if (copy === NULL) space.promote(ref as Ref);
     else words[word] = ref = copy;
     words[ref >>> 2] = header | Header.Old | Header.CountOne;
     return enlist(ref, entry, top);

@@ -1,4 +1,5 @@
-import { type Engine, type Ref, type Space, chooseEngine, instantiateKernel } from "@catalpa/alloc";
+import type { Engine, Ref, Space } from "@catalpa/alloc";
+import { chooseEngine, instantiateKernel } from "@catalpa/alloc/internal";
 import { KERNEL } from "./kernel.generated.js";
 import { Trace } from "./layout.js";
 import { type TraceLoop, createTraceLoop } from "./trace.js";

@@ -1,5 +1,5 @@
-import { formatMs } from "@catalpa/bench";
-import { median } from "@catalpa/commands";
+import { formatMs } from "@catalpa/bench/internal";
+import { median } from "@catalpa/commands/internal";
 import type { Row } from "@catalpa/report";
 import type { LabSample, Runs } from "./lab.js";
 

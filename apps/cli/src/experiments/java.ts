@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Contender } from "@catalpa/commands";
+import type { Contender } from "@catalpa/commands/internal";
 import SOURCE from "./BinaryTrees.java";
 
 const CLASS = "BinaryTrees";

@@ -1,5 +1,12 @@
 import type { Result } from "@catalpa/bench";
-import { type Contender, type Outcome, type Sample, checkAgreement, runInTurn, withProgress } from "@catalpa/commands";
+import {
+  type Contender,
+  type Outcome,
+  type Sample,
+  checkAgreement,
+  runInTurn,
+  withProgress,
+} from "@catalpa/commands/internal";
 import type { Section } from "@catalpa/report";
 import type { Extras } from "../job.js";
 

@@ -1,6 +1,6 @@
-import { formatBytes, formatMs } from "@catalpa/bench";
-import { type Contender, formatRatio, median } from "@catalpa/commands";
-import { MiB } from "@catalpa/pages";
+import { formatBytes, formatMs } from "@catalpa/bench/internal";
+import { type Contender, formatRatio, median } from "@catalpa/commands/internal";
+import { MiB } from "@catalpa/pages/internal";
 import type { Row, Table } from "@catalpa/report";
 import { type Job, contenderFor } from "../job.js";
 import { combine, failureNotes, figure, formatUs, rowsOf, verdict } from "./figures.js";

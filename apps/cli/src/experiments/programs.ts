@@ -1,9 +1,10 @@
 // The paper's first three tables, on its four programs.
 
-import { formatBytes, formatCount, formatMs, formatPercent } from "@catalpa/bench";
-import { formatRatio } from "@catalpa/commands";
-import { MiB } from "@catalpa/pages";
-import { type Chart, type Row, pageMapChart, pauseDistributionChart, timeCharts } from "@catalpa/report";
+import { formatBytes, formatCount, formatMs, formatPercent } from "@catalpa/bench/internal";
+import { formatRatio } from "@catalpa/commands/internal";
+import { MiB } from "@catalpa/pages/internal";
+import { type Chart, type Row, pauseDistributionChart } from "@catalpa/report";
+import { pageMapChart, timeCharts } from "@catalpa/report/internal";
 import { type Workload, compiler, db, nbody, raytracer } from "@catalpa/workloads";
 import { type Job, contenderFor } from "../job.js";
 import { combine, failureNotes, figure, formatUs, rowsOf, typical, verdict } from "./figures.js";

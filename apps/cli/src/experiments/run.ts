@@ -1,9 +1,10 @@
 import { mkdirSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
-import { formatBytes } from "@catalpa/bench";
-import { OutputError, OutputFile } from "@catalpa/bench/node";
-import { asText, formatTable, printLine } from "@catalpa/commands";
+import { formatBytes } from "@catalpa/bench/internal";
+import { OutputError } from "@catalpa/bench/node";
+import { OutputFile } from "@catalpa/bench/internal/node";
+import { asText, formatTable, printLine } from "@catalpa/commands/internal";
 import { type Section, renderReport } from "@catalpa/report";
 import { version } from "../../package.json";
 import { javaVersion } from "./java.js";

@@ -1,9 +1,10 @@
 // What a pause depends on: the nursery, and not the live data.
 
 import { totalmem } from "node:os";
-import { formatMs } from "@catalpa/bench";
-import { type HeapFlags, median } from "@catalpa/commands";
-import { GiB, KiB, MiB, showBytes } from "@catalpa/pages";
+import { formatMs } from "@catalpa/bench/internal";
+import type { HeapFlags } from "@catalpa/commands";
+import { median } from "@catalpa/commands/internal";
+import { GiB, KiB, MiB, showBytes } from "@catalpa/pages/internal";
 import type { Chart, Table } from "@catalpa/report";
 import { contenderFor } from "../job.js";
 import { type Figure, figure, formatUs, rowsOf } from "./figures.js";

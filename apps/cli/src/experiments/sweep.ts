@@ -1,6 +1,6 @@
-import { formatPercent } from "@catalpa/bench";
-import { median } from "@catalpa/commands";
-import { KiB, MiB } from "@catalpa/pages";
+import { formatPercent } from "@catalpa/bench/internal";
+import { median } from "@catalpa/commands/internal";
+import { KiB, MiB } from "@catalpa/pages/internal";
 import type { Chart, Section } from "@catalpa/report";
 import { compiler } from "@catalpa/workloads";
 import { contenderFor } from "../job.js";

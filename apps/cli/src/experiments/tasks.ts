@@ -1,7 +1,7 @@
 // The paper's two experiments on the server's tasks.
 
-import { formatMs, formatPercent } from "@catalpa/bench";
-import { median } from "@catalpa/commands";
+import { formatMs, formatPercent } from "@catalpa/bench/internal";
+import { median } from "@catalpa/commands/internal";
 import type { Chart } from "@catalpa/report";
 import { type Job, contenderFor } from "../job.js";
 import { type Figure, combine, figure, rowsOf, typical, verdict } from "./figures.js";

@@ -1,3 +1,3 @@
-export { openTrace, readFile, readJson } from "./input-files.js";
-export { OutputError, OutputFile, saveTrace } from "./output-files.js";
+export { openTrace } from "./input-files.js";
+export { OutputError, saveTrace } from "./output-files.js";
 export { measureV8, peakRssBytes } from "./process.js";

@@ -9,7 +9,7 @@ import {
   Space,
 } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
-import { GiB, checkKnownOptions, showBytes } from "@catalpa/pages";
+import { GiB, checkKnownOptions, showBytes } from "@catalpa/pages/internal";
 import { PageField, PageState } from "@catalpa/pages/layout";
 import { Roots } from "@catalpa/roots";
 import { type TaskTimer, UNNAMED_TASK } from "../stopwatch.js";

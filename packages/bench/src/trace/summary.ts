@@ -1,6 +1,6 @@
-import { SLOT_BYTES } from "@catalpa/alloc";
+import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { KiB, MiB } from "@catalpa/pages";
+import { KiB, MiB } from "@catalpa/pages/internal";
 import { FIRST_FIELD, type TraceEvent } from "./events.js";
 import { type TraceSource, applyBatch, checkGet, readTrace } from "./reader.js";
 import { WordTable } from "./word-table.js";

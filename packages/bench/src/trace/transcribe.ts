@@ -1,5 +1,6 @@
-import { InvalidReferenceError, NULL, type Null, type ObjectType, type Ref, showAddress } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { InvalidReferenceError, NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
+import { showAddress } from "@catalpa/alloc/internal";
+import { show } from "@catalpa/pages/internal";
 import { Paging } from "@catalpa/pages/layout";
 import { MAX_SLOT, type TraceEvent } from "./events.js";
 import { HASH_START, mix, showHash } from "./hash.js";

@@ -1,6 +1,6 @@
-import { MiB, show } from "@catalpa/pages";
-import type { Type } from "@catalpa/values";
-import { Scratch, type SharedSnapshot, type SharedValue, openReader } from "@catalpa/values/sharing";
+import { MiB, show } from "@catalpa/pages/internal";
+import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
+import { Scratch, openReader } from "@catalpa/values/internal";
 import { createHeap } from "../heap.js";
 import { Register } from "./register.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";

@@ -1,6 +1,7 @@
 import { Header } from "@catalpa/alloc/layout";
-import { checkInteger, checkKnownOptions } from "@catalpa/pages";
-import { type Shareable, describeRoot } from "@catalpa/values/sharing";
+import { checkInteger, checkKnownOptions } from "@catalpa/pages/internal";
+import type { Shareable } from "@catalpa/values";
+import { describeRoot } from "@catalpa/values/internal";
 import { HeapStateError } from "../errors.js";
 import type { Heap } from "../heap.js";
 import type { Leases } from "./leases.js";

@@ -1,4 +1,4 @@
-import type { SharedRoot } from "@catalpa/values/sharing";
+import type { SharedRoot } from "@catalpa/values/internal";
 
 export const TOKEN_FORMAT = "catalpa-token-1";
 

@@ -1,6 +1,8 @@
-import { NULL, type ObjectType, type Ref, SLOT_BYTES, type Space, showAddress } from "@catalpa/alloc";
+import { NULL, type ObjectType, type Ref, type Space } from "@catalpa/alloc";
+import { SLOT_BYTES, showAddress } from "@catalpa/alloc/internal";
 import { Cursor, Header } from "@catalpa/alloc/layout";
-import { type Page, show } from "@catalpa/pages";
+import type { Page } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import { VerificationError } from "../errors.js";
 

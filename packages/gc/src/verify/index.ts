@@ -1,4 +1,5 @@
-import { type Ref, showAddress } from "@catalpa/alloc";
+import type { Ref } from "@catalpa/alloc";
+import { showAddress } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import type { Layers } from "../layers.js";
 import { Census, NO_SLOT, fail } from "./census.js";

@@ -1,4 +1,4 @@
-import { SLOT_BYTES } from "@catalpa/alloc";
+import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Cursor } from "@catalpa/alloc/layout";
 import { type Page, UtilizationBins } from "@catalpa/pages";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";

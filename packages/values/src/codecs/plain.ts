@@ -1,6 +1,6 @@
 // Plain objects whose keys are the user's text.
 
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 
 /** Sets an own property. Assignment would set the prototype for `__proto__`. */
 export function setOwn(object: Record<string, unknown>, key: string, value: unknown): void {

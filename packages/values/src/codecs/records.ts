@@ -1,5 +1,5 @@
 import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { Mismatch, mustBe } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
 import { type RecordViewClass, recordViewClass } from "../views/record.js";

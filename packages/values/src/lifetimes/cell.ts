@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { Tuple } from "../codecs/tuple.js";
 import type { Input, Plain, Type, View } from "../types/type.js";

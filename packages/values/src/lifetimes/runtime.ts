@@ -1,5 +1,5 @@
 import type { Handle, Handles, Mutator } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import { Memory } from "../memory.js";

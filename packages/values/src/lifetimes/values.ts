@@ -13,6 +13,7 @@ import { type Store, ValueStore } from "./store.js";
 export class Values {
   readonly #runtime: Runtime;
 
+  /** @internal */
   constructor(heap: Mutator) {
     this.#runtime = runtimeOf(heap);
   }

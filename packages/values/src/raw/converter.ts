@@ -20,6 +20,7 @@ export interface RawConverter {
   /**
    * Has a record or a union use object types that are defined already, by the names of its variants, or `""` for a record.
    * Call it before the type's first use. Throws if a layout is not that of the fields: references, and then scalars.
+   * @internal
    */
   readonly adopt: (types: ReadonlyMap<string, ObjectType>) => void;
 }

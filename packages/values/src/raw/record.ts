@@ -1,15 +1,7 @@
-import {
-  LayoutError,
-  type Mutator,
-  NULL,
-  type Null,
-  type ObjectType,
-  type Ref,
-  type TypeLayout,
-  checkLayout,
-} from "@catalpa/alloc";
+import { LayoutError, type Mutator, NULL, type Null, type ObjectType, type Ref, type TypeLayout } from "@catalpa/alloc";
+import { checkLayout } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { type Accessor, makeAccessor } from "./accessors.js";
 import { checkedAccessor, checkedConstructor } from "./checks.js";
 import { makeConstructor } from "./constructors.js";

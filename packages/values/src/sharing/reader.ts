@@ -1,5 +1,5 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
-import { FixedHandles, createShadowStack } from "@catalpa/roots";
+import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
 import type { MapCodec } from "../codecs/maps.js";
 import { LifetimeError } from "../errors.js";
 import { checkFunction } from "../lifetimes/callbacks.js";

@@ -1,5 +1,5 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import { LifetimeError } from "../errors.js";
 import { runtimeOf } from "../lifetimes/runtime.js";
 import { type Snapshot, StoreSnapshot } from "../lifetimes/store.js";

@@ -1,5 +1,5 @@
 import { LayoutError } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { JsonCodec } from "../codecs/json.js";
 import { ListCodec } from "../codecs/lists.js";

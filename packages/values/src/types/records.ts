@@ -1,5 +1,6 @@
 import { LayoutError } from "@catalpa/alloc";
-import { OptionError, checkKnownOptions, show } from "@catalpa/pages";
+import { OptionError } from "@catalpa/pages";
+import { checkKnownOptions, show } from "@catalpa/pages/internal";
 import { isOrdinaryObject } from "../codecs/plain.js";
 import { RecordCodec, type VariantDeclaration } from "../codecs/records.js";
 import type { Runtime } from "../lifetimes/runtime.js";

@@ -1,5 +1,5 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { isIntegerIn } from "@catalpa/pages";
+import { isIntegerIn } from "@catalpa/pages/internal";
 import type { Item } from "../codecs/codec.js";
 import type { ListCodec } from "../codecs/lists.js";
 import { checkFunction } from "../lifetimes/callbacks.js";

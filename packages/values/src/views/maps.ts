@@ -1,5 +1,5 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { checkKnownOptions } from "@catalpa/pages";
+import { checkKnownOptions } from "@catalpa/pages/internal";
 import { EntryField } from "../codecs/entries.js";
 import type { MapCodec } from "../codecs/maps.js";
 import { checkFunction } from "../lifetimes/callbacks.js";

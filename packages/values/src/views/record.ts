@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { isOrdinaryObject, labelOf, setOwn } from "../codecs/plain.js";
 import type { Variant } from "../codecs/records.js";

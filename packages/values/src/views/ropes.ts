@@ -1,5 +1,5 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { isIntegerIn } from "@catalpa/pages";
+import { isIntegerIn } from "@catalpa/pages/internal";
 import type { RopeCodec } from "../codecs/ropes.js";
 import { pack, probe } from "../walks/pack.js";
 import { checkIndex, clampIndex, sliceBounds } from "./indices.js";

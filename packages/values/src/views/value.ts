@@ -1,5 +1,5 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages";
+import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";

@@ -1,4 +1,4 @@
-import { memoryImportOf } from "@catalpa/alloc";
+import { memoryImportOf } from "@catalpa/alloc/internal";
 import binaryen from "binaryen";
 import { GuestError, Names, WASM_PAGE_BYTES } from "../abi.js";
 import { keepBases } from "./bases.js";

@@ -1,0 +1,4 @@
+// For Catalpa's other packages. It is no API, and may change in any release.
+
+export { readFile, readJson } from "./input-files.js";
+export { OutputFile } from "./output-files.js";

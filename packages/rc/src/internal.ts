@@ -1,0 +1,4 @@
+// For Catalpa's other packages. It is no API, and may change in any release.
+
+export { BackgroundRelease } from "./background.js";
+export { backgroundRelease } from "./strategies.js";

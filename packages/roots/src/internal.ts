@@ -1,0 +1,4 @@
+// For Catalpa's other packages. It is no API, and may change in any release.
+
+export { FixedHandles } from "./fixed-handles.js";
+export { createShadowStack } from "./shadow-stack.js";

@@ -1,0 +1,114 @@
+// What version 1 wrote and compiled must work in every release. Never change or regenerate a file in `fixtures/v1`.
+
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, expect, it } from "vitest";
+import { f64, i32, optional, record, text, union } from "../../packages/gc/dist/index.js";
+import { loadGuest } from "../../packages/wasm/dist/index.js";
+
+const V1 = "tooling/test/fixtures/v1";
+const out = mkdtempSync(join(tmpdir(), "catalpa-v1-"));
+afterAll(() => rmSync(out, { recursive: true }));
+
+const stored = (name) => JSON.parse(readFileSync(join(V1, name), "utf8"));
+const run = (program, args) =>
+  JSON.parse(execFileSync(process.execPath, [resolve(program), ...args, "--json"], { cwd: V1, encoding: "utf8" }));
+const catalpa = (...args) => run("apps/cli/dist/main.js", args);
+
+/** The path and type of every field. The elements of an array share one path. */
+function fieldsOf(value, path = "") {
+  if (typeof value !== "object" || value === null) return [`${path}: ${typeof value}`];
+  return Object.entries(value).flatMap(([key, field]) =>
+    fieldsOf(field, Array.isArray(value) ? `${path}[]` : `${path}.${key}`),
+  );
+}
+
+it.each([
+  ["run.json", "run binary-trees --size 14"],
+  ["replay.json", "replay trace.jsonl"],
+  ["comparison.json", "compare binary-trees --size 10 --rounds 1"],
+  ["experiment.json", "experiment programs --quick --out"],
+])("every field of %s is still written, with its type", (name, command) => {
+  const result = catalpa(...command.split(" "), ...(command.endsWith("--out") ? [out] : []));
+  const { format, version, checksum } = stored(name);
+  expect([result.format, result.version, result.checksum]).toEqual([format, version, checksum]);
+  const written = new Set(fieldsOf(result));
+  // Only a machine that has Java names its version.
+  expect(fieldsOf(stored(name)).filter((field) => !written.has(field) && !field.includes(".java"))).toEqual([]);
+});
+
+it("the trace replays whole, on either engine and on epsilon", () => {
+  const { checksum, events, checks, allocatedObjects, liveObjects } = stored("replay.json");
+  const whole = { checksum, events, checks, allocatedObjects };
+  for (const engine of ["wasm", "ts"]) {
+    const result = catalpa(
+      "replay",
+      "trace.jsonl",
+      "--stress",
+      "1",
+      "--verify",
+      "--max-heap",
+      "2MiB",
+      "--engine",
+      engine,
+    );
+    expect(result).toMatchObject({ ...whole, liveObjects });
+  }
+  expect(run("apps/epsilon/bin.js", ["replay", "trace.jsonl"])).toMatchObject(whole);
+  expect(catalpa("summarize", "trace.jsonl")).toMatchObject(stored("summary.json"));
+});
+
+it("the guest runs", () => {
+  expect(catalpa("exec", "guest.wasm", "--size", "6", "--stress", "1", "--verify", "--max-heap", "2MiB").checksum).toBe(
+    "4398",
+  );
+});
+
+it("the guest that shares types with its host still agrees on their layout", async () => {
+  const pair = () =>
+    record({
+      get left() {
+        return Expr;
+      },
+      get right() {
+        return Expr;
+      },
+    });
+  const Expr = union({
+    number: record({ value: f64 }),
+    x: record({}),
+    named: record({ name: text }),
+    sum: pair(),
+    product: pair(),
+    power: record({
+      exponent: i32,
+      get base() {
+        return Expr;
+      },
+    }),
+  });
+  const Sample = record({
+    x: f64,
+    y: f64,
+    get next() {
+      return optional(Sample);
+    },
+  });
+  using guest = await loadGuest(readFileSync(join(V1, "typed-guest.wasm")), {
+    heap: { stress: 1, verify: true, maxHeapBytes: 2 ** 21 },
+    types: { Expr, Sample },
+  });
+  const [a, x] = [{ kind: "named", name: "α" }, { kind: "x" }];
+  const derivative = guest.function(
+    "derive",
+    [Expr],
+    Expr,
+  )({ kind: "product", left: a, right: { kind: "power", base: x, exponent: 2 } });
+  expect(derivative).toEqual({
+    kind: "product",
+    left: a,
+    right: { kind: "product", left: { kind: "number", value: 2 }, right: x },
+  });
+});

@@ -1,0 +1,72 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, expect } from "vitest";
+
+const made = [];
+afterAll(() => made.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+export function temporaryFolder() {
+  made.push(mkdtempSync(join(tmpdir(), "catalpa-release-")));
+  return made.at(-1);
+}
+
+/** A user's shell has none of what `npm run` and vitest add, above all the workspace's own programs and modules. */
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_(registry|cache)$)|NODE_(PATH|ENV)$)/.test(name)),
+  ),
+  PATH: process.env.PATH.split(":")
+    .filter((folder) => !folder.includes("node_modules"))
+    .join(":"),
+};
+
+export function run(cwd, command, ...args) {
+  try {
+    return execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
+  }
+}
+
+export const tool = (name) => resolve("node_modules/.bin", name);
+
+/** An empty folder into which npm has installed `specs`. */
+export function projectWith(...specs) {
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
+  run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...specs);
+  return folder;
+}
+
+/** Compiles `source` as a strict library would, with declarations, and returns what it prints. */
+export function compileAndRun(folder, source) {
+  writeFileSync(join(folder, "main.ts"), source);
+  run(folder, tool("tsc"), "--strict", "--declaration", "--target", "es2022", "--module", "nodenext", "main.ts");
+  return run(folder, process.execPath, "main.js");
+}
+
+/** Both commands work, child processes included, and `library` is a typed and working `@catalpa/gc`. */
+export function expectWorkingInstall(folder, library) {
+  const command = (name, ...args) => JSON.parse(run(folder, `node_modules/.bin/${name}`, ...args, "--json"));
+  const trees = ["binary-trees", "--size", "10"];
+  expect(command("catalpa", "run", ...trees, "--rc", "background", "--report", "run.html").checksum).toBe("135854");
+  expect(command("catalpa-epsilon", "run", ...trees).checksum).toBe("135854");
+  const { collectors } = command("catalpa", "compare", ...trees, "--rounds", "1");
+  expect(Object.values(collectors).map(({ results }) => results[0].checksum)).toEqual(Array(3).fill("135854"));
+  expect(command("catalpa", "exec", resolve("tooling/test/fixtures/v1/guest.wasm"), "--size", "10").checksum).toBe(
+    "135854",
+  );
+
+  const source = `
+    import { createHeap, f64, json, list, optional, raw, record, text, union } from "${library}";
+    export const Order = record({ price: f64, notes: list(optional(text)) });
+    export const Event = union({ order: Order, other: record({ body: json }) });
+    export const Link = raw.record("Link", [raw.nullable("next", "Link")]);
+    export const heap = createHeap();
+    export const events = heap.store(text, Event, [["a", { kind: "order", price: 9.5, notes: ["rush"] }]]);
+    heap.collect();
+    console.log(JSON.stringify(events.get("a")));`;
+  expect(JSON.parse(compileAndRun(folder, source))).toEqual({ kind: "order", price: 9.5, notes: ["rush"] });
+}

@@ -1,0 +1,70 @@
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, it } from "vitest";
+import { publishedPackages } from "../../workspace.js";
+import { compileAndRun, expectWorkingInstall, projectWith, run, temporaryFolder, tool } from "./project.js";
+
+const LAYERS = ["pages", "alloc", "roots", "young", "rc", "bench", "values"].map((name) => `@catalpa/${name}`);
+const packages = publishedPackages();
+const named = (name) => packages.find((manifest) => manifest.name === name);
+const packed = temporaryFolder();
+const tarballOf = (name) => join(packed, `${name.slice(1).replace("/", "-")}-${named(name).version}.tgz`);
+
+function withDependencies(name) {
+  return [
+    ...new Set([
+      name,
+      ...Object.keys(named(name).dependencies ?? {})
+        .filter(named)
+        .flatMap(withDependencies),
+    ]),
+  ];
+}
+
+beforeAll(() => run(".", "npm", "run", "-s", "tarballs", "--", "--pack-destination", packed));
+
+it("packs the published packages and no others", () => {
+  expect(
+    readdirSync(packed)
+      .map((file) => join(packed, file))
+      .sort(),
+  ).toEqual(packages.map(({ name }) => tarballOf(name)).sort());
+});
+
+describe.each(packages)("$name", ({ name, exports, dependencies = {} }) => {
+  it("passes publint", () => {
+    expect(run(".", tool("publint"), "--strict", tarballOf(name))).toContain("All good!");
+  });
+
+  it.runIf(exports["."])("passes arethetypeswrong", () => {
+    const options = ["--profile", "esm-only", "--no-definitely-typed", "--exclude-entrypoints", "catalpa.h"];
+    expect(run(".", tool("attw"), tarballOf(name), ...options)).toContain(name);
+  });
+
+  it("ships built code, its licence and its manual, and depends on just what that imports", () => {
+    const files = run(".", "tar", "-tzf", tarballOf(name))
+      .trim()
+      .split("\n")
+      .map((file) => file.replace("package/", ""));
+    expect(files).toEqual(expect.arrayContaining(["LICENSE", "README.md"]));
+    const needed = /^(LICENSE|(README|CHANGELOG)\.md|package\.json|bin\.js|include\/catalpa\.h|dist\/.*\.(js|d\.ts))$/;
+    expect(files.filter((file) => !needed.test(file))).toEqual([]);
+
+    const code = run(".", "tar", "-xzOf", tarballOf(name), "--wildcards", "package/dist/*");
+    const imports = [...code.matchAll(/^(?:import|export|\}) (?:.* )?from ["']((?:@[\w-]+\/)?[\w-]+)[/"']/gm)];
+    const imported = new Set(imports.map(([, dependency]) => dependency));
+    expect([...imported].sort()).toEqual(Object.keys({ ...dependencies, ...named(name).peerDependencies }).sort());
+  });
+});
+
+it("the tarballs give working commands and a library", () => {
+  expectWorkingInstall(projectWith(...packages.map(({ name }) => tarballOf(name))), "@catalpa/gc");
+});
+
+it.each(LAYERS)("%s installs without the collector, and its README's example runs", (name) => {
+  const project = projectWith(...withDependencies(name).map(tarballOf));
+  expect(readdirSync(join(project, "node_modules/@catalpa"))).not.toContain("gc");
+  const [, source] = /^```ts\n([^]*?)^```/m.exec(readFileSync(`${named(name).folder}/README.md`, "utf8"));
+  const promised = [...source.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => `${line}\n`);
+  expect(compileAndRun(project, source)).toBe(promised.join(""));
+});

@@ -132,6 +132,7 @@ importers:
       '@catalpa/workloads':
         specifier: workspace:*
         version: link:../../packages/workloads
+    devDependencies:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -376,6 +377,7 @@ importers:
       '@catalpa/alloc':
         specifier: workspace:*
         version: link:../alloc
+    devDependencies:
       '@catalpa/pages':
         specifier: workspace:*
         version: link:../pages

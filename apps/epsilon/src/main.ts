@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { createProgram, exitWith } from "@catalpa/commands";
 import { showBytes } from "@catalpa/pages/internal";
 import { version } from "../package.json";

@@ -51,7 +51,9 @@ describe.each(packages)("$name", ({ name, exports, dependencies = {} }) => {
     expect(files.filter((file) => !needed.test(file))).toEqual([]);
 
     const code = run(".", "tar", "-xzOf", tarballOf(name), "--wildcards", "package/dist/*");
-    const imports = [...code.matchAll(/^(?:import|export|\}) (?:.* )?from ["']((?:@[\w-]+\/)?[\w-]+)[/"']/gm)];
+    const imports = [
+      ...code.matchAll(/(?:^(?:import|export|\}) (?:.* )?from |await import\()["']((?:@[\w-]+\/)?[\w-]+)[/"']/gm),
+    ];
     const imported = new Set(imports.map(([, dependency]) => dependency));
     expect([...imported].sort()).toEqual(Object.keys({ ...dependencies, ...named(name).peerDependencies }).sort());
   });

@@ -377,10 +377,6 @@ importers:
       '@catalpa/alloc':
         specifier: workspace:*
         version: link:../alloc
-    devDependencies:
-      '@catalpa/pages':
-        specifier: workspace:*
-        version: link:../pages
 
 packages:
 

@@ -29,6 +29,14 @@ function withModule<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>)
   });
 }
 
+function describeTrap({ message, stack = "" }: Error): Error {
+  const [, name] = /^ +at (\S+) \(wasm:/m.exec(stack) ?? [];
+  const hint = message.includes("out of bounds")
+    ? " A missing root, or a pointer among an object's words, can cause that."
+    : "";
+  return new Error(`The guest has trapped${name ? ` in ${name}` : ""}: ${message}.${hint}`);
+}
+
 async function exec(path: string, flags: ExecFlags): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
@@ -39,7 +47,7 @@ async function exec(path: string, flags: ExecFlags): Promise<void> {
         const checksum = guest.call(ENTRY, size);
         if (typeof checksum === "bigint" || Number.isInteger(checksum)) return String(checksum);
       } catch (error) {
-        throw error instanceof WebAssembly.RuntimeError ? new Error(`The guest has trapped: ${error.message}.`) : error;
+        throw error instanceof WebAssembly.RuntimeError ? describeTrap(error) : error;
       }
       throw new GuestError(`The guest's ${ENTRY} must return an integer.`);
     };

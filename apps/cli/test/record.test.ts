@@ -93,3 +93,15 @@ it.each(["cut.jsonl", "cut.jsonl.gz"])("an interrupted %s passes for no trace, a
   expect([existsSync(`${path}.partial`), (await summarizeTrace(openTrace(path))).events]).toEqual([false, 1]);
   await expect(summarizeTrace(openTrace(copy))).rejects.toThrow(/line 1: Its recording was interrupted/);
 });
+
+it("an opened trace replays twice, and a used heap reports only the new run's collections and bytes", async () => {
+  const trace = openTrace("tooling/test/fixtures/v1/trace.jsonl");
+  const heap = createHeap();
+  const replay = async () => {
+    const { checksum, collections, allocatedBytes } = await replayTrace(heap, trace, { collector: "catalpa" });
+    return { checksum, collections, allocatedBytes };
+  };
+  expect(await replay()).toEqual(await replay());
+  const uncounted = { collectAll() {}, stats: () => ({}) };
+  await expect(replayTrace(uncounted, trace, { collector: "" })).rejects.toThrow(/must give liveObjects/);
+});

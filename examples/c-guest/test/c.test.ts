@@ -165,3 +165,19 @@ it("catalpa prepare and catalpa exec run a linked module", async () => {
   });
   rmSync(cwd, { recursive: true });
 });
+
+it("the header refuses a layout whose row would not describe it", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "catalpa-layout-"));
+  const compileWith = (fields) => {
+    const object = `CATALPA_OBJECT(N) { ${fields} };\n#define TYPES(RECORD, VARIANT) RECORD(N)`;
+    writeFileSync(join(folder, "n.c"), `#include "catalpa.h"\n${object}\nCATALPA_DEFINE_GUEST(TYPES)\n`);
+    return compile(join(folder, "n.c"), []).then(
+      () => "compiles",
+      () => "refused",
+    );
+  };
+  expect(await compileWith("CATALPA_REFS; const struct N *next; CATALPA_WORDS; char tag; int n;")).toBe("compiles");
+  expect(await compileWith("CATALPA_REFS; const struct N *next; char tag; CATALPA_WORDS; int n;")).toBe("refused");
+  expect(await compileWith("int n; CATALPA_REFS; CATALPA_WORDS;")).toBe("refused");
+  rmSync(folder, { recursive: true });
+});

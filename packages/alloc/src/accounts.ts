@@ -17,11 +17,9 @@ export class PageAccounts {
   readonly bins: UtilizationBins;
   /** The word that holds the first unsettled page. @internal */
   readonly unsettled: number;
-  /** The slots of all old objects, queued ones included. */
-  oldBytes: number = 0;
-  oldObjects: number = 0;
-  /** The pages that hold at least one old object. */
-  oldPages: number = 0;
+  #oldBytes: number = 0;
+  #oldObjects: number = 0;
+  #oldPages: number = 0;
   readonly #words: Int32Array;
   readonly #table: PageTable;
   readonly #pool: PagePool;
@@ -39,6 +37,20 @@ export class PageAccounts {
     this.#slots = slots;
     this.#cursors = cursors;
     this.#poison = poison;
+  }
+
+  /** The slots of all old objects, queued ones included. */
+  get oldBytes(): number {
+    return this.#oldBytes;
+  }
+
+  get oldObjects(): number {
+    return this.#oldObjects;
+  }
+
+  /** The pages that hold at least one old object. */
+  get oldPages(): number {
+    return this.#oldPages;
   }
 
   /** Notes that the page gained `slots` old slots, or lost them if the number is negative. @internal */
@@ -72,9 +84,9 @@ export class PageAccounts {
   book(page: Page, slots: number): void {
     const before = this.#table.get(page, PageField.UsedSlots);
     this.#table.set(page, PageField.UsedSlots, before + slots);
-    this.oldBytes += slots * this.#table.get(page, PageField.SlotBytes);
-    this.oldObjects += slots;
-    this.oldPages += Number(before + slots > 0) - Number(before > 0);
+    this.#oldBytes += slots * this.#table.get(page, PageField.SlotBytes);
+    this.#oldObjects += slots;
+    this.#oldPages += Number(before + slots > 0) - Number(before > 0);
   }
 
   /**

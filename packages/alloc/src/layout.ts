@@ -76,7 +76,6 @@ export enum Cursor {
   /** The address of the page's next run, or 0, or `NoRoom`. */
   NextRun = 2,
   Page = 3,
-  Words = 4,
   /** log2 of the words that one size class takes in the cursor table. */
   ClassShift = 3,
   Allocation = 0,

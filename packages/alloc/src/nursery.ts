@@ -83,7 +83,7 @@ export class Nursery {
     return this.#handedBytes >= this.#triggerBytes;
   }
 
-  /** Gives the class's cursor room for an object. Returns false if the heap has no free slot of this size. */
+  /** Gives the class's cursor room for an object. Returns false if the heap has no free slot of this size. @internal */
   refill(sizeClass: number): boolean {
     const cursor = this.#cursorOf(sizeClass);
     if (this.#roomAt(cursor) > 0) return true;

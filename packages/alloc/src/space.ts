@@ -73,6 +73,11 @@ export class Space {
     this.evacuation = new EvacuationPages(nurseryBytes, pages, this.slots, this.accounts, this.cursors);
   }
 
+  /** The slow path: gives the type's cursor room for an object. Returns false if the heap has no free slot of that size. */
+  refill(type: ObjectType): boolean {
+    return this.nursery.refill(this.types.sizeClassOf(type));
+  }
+
   /**
    * The object whose slot holds `address`, or null. Any 32-bit integer may be asked about. A free slot, the unused end
    * of a run, a dead young object of an earlier cycle and an object on the dead queue all give null.

@@ -73,7 +73,7 @@ export class TypeTable {
     return this.#types[(header & Header.TypeMask) >>> Header.TypeShift];
   }
 
-  /** The size class of a type of this heap. Throws for any other type. */
+  /** The size class of a type of this heap. Throws for any other type. @internal */
   sizeClassOf(type: ObjectType): number {
     if (this.ofHeader(type.header) !== type) {
       throw new LayoutError(`Type ${show(type.name)} belongs to another heap. Define it on this one.`);

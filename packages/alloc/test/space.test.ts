@@ -5,7 +5,7 @@ import { MAX_FIELD_WORDS, MAX_TYPES } from "../src/internal.js";
 import { Header } from "../src/layout.js";
 
 function allocate(space, type) {
-  space.nursery.refill(space.types.sizeClassOf(type));
+  space.refill(type);
   return tryAllocate(space.words, type);
 }
 

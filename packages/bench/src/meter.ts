@@ -65,11 +65,13 @@ export class Meter implements Disposable {
   readonly #pauses: DurationHistogram = new DurationHistogram();
   readonly #phaseMs: PhaseTimes = noPhaseTimes();
   readonly #stopListening: () => void;
+  readonly #before: Pick<HeapTotals, "collections" | "allocatedBytes">;
 
   constructor(heap: Measurable, options: MeterOptions) {
     this.stopwatch = stopwatchFor(options);
     this.#heap = heap;
     this.#options = options;
+    this.#before = { ...heap.stats() };
     this.#stopListening = heap.onCollection((pause: Pause): void => {
       this.#pauses.record(pause.pauseMs);
       for (const phase of PHASES) this.#phaseMs[phase] += pause.phaseMs[phase];
@@ -83,9 +85,9 @@ export class Meter implements Disposable {
     const { collections, allocatedBytes, survivalRate, maxLiveBytes, peakHeapBytes } = this.#heap.stats();
     return {
       ...timing,
-      collections,
+      collections: collections - this.#before.collections,
       phaseMs: this.#phaseMs,
-      allocatedBytes,
+      allocatedBytes: allocatedBytes - this.#before.allocatedBytes,
       survivalRate,
       maxLiveBytes,
       peakHeapBytes,
@@ -97,7 +99,7 @@ export class Meter implements Disposable {
   }
 }
 
-/** Runs a program on a new heap and reports its pauses and memory. */
+/** Runs a program and reports its pauses and memory. The survival rate and the peaks are those of the heap's whole life. */
 export function measure(heap: Measurable, run: Run): Result {
   using meter = new Meter(heap, run);
   return meter.finish(meter.stopwatch.run(() => run.program(meter.stopwatch)));

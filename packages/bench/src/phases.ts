@@ -1,4 +1,4 @@
-// A collector needs only this file, which is also the `@catalpa/bench/internal/phases` entry and loads no histogram.
+// The collector needs only this file, which is an entry of its own so that it loads no histogram.
 
 /** Milliseconds spent in each phase of a pause. */
 export interface PhaseTimes {

@@ -24,10 +24,11 @@ it("gives percentiles to three digits and the exact maximum", () => {
 
 it("measures a program's pauses, phases and tasks", () => {
   const clock = useClock();
+  const startMs = clock.ms;
   const listeners = new Set();
   const totals = { collections: 2, allocatedBytes: 2048, survivalRate: 0.5, maxLiveBytes: 1024, peakHeapBytes: 4096 };
   const heap = {
-    stats: () => totals,
+    stats: () => (clock.ms === startMs ? { ...totals, collections: 0, allocatedBytes: 0 } : totals),
     onCollection: (listener) => listeners.add(listener) && (() => listeners.clear()),
   };
   const timer = new PhaseTimer();

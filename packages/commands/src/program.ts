@@ -22,9 +22,19 @@ function workloadHelp(): string {
   return `\nWorkloads:\n${lines.join("\n")}`;
 }
 
+/** The workloads, where the command takes one, and its own examples. */
+function moreHelp({ name, examples }: ProgramInfo, command: Command): string {
+  const takesWorkload = !command.parent || command.usage().includes("workload");
+  const lines = examples.filter((line) => !command.parent || line.split(" ")[0] === command.name());
+  return [
+    ...(takesWorkload ? [workloadHelp()] : []),
+    ...(lines.length > 0 ? ["\nExamples:", ...lines.map((line) => `  ${name} ${line}`)] : []),
+  ].join("\n");
+}
+
 /** A command line with `run` and `replay` for one collector. Parse it inside `exitWith`. */
 export function createProgram<Heap extends CommandHeap>(info: ProgramInfo, collector: Collector<Heap>): Command {
-  const { name, description, version, examples } = info;
+  const { name, description, version } = info;
   const program = new Command(name)
     .description(description)
     .version(version)
@@ -33,7 +43,7 @@ export function createProgram<Heap extends CommandHeap>(info: ProgramInfo, colle
       writeOut: (text: string): void => printLine(text.replace(/\n$/, "")),
       outputError: (message: string): void => printRemark(name, message.replace(/^error: /, "")),
     })
-    .addHelpText("afterAll", `${workloadHelp()}\n\nExamples:${examples.map((line) => `\n  ${name} ${line}`).join("")}`);
+    .addHelpText("afterAll", ({ command }) => moreHelp(info, command));
   addRunCommands(program, collector);
   return program;
 }

@@ -3,6 +3,7 @@ import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { PhaseTimer } from "@catalpa/bench/internal/phases";
 import { KiB, show, showBytes } from "@catalpa/pages/internal";
 import type { ReleaseQueue } from "@catalpa/rc";
+import type { PinnedRoots } from "@catalpa/young";
 import { HeapStateError } from "./errors.js";
 import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";
 import type { HandleHooks, Layers } from "./layers.js";
@@ -81,11 +82,11 @@ export class Collector {
       const earlierBytes = background?.catchUp() ?? 0;
       if (background) timer.lap("release");
       leases.sweep(isEnough !== undefined);
-      const mustStay = verify ? this.#verify() : undefined;
       const allocatedBytes = space.nursery.allocatedBytes;
 
       const pinned = roots.set.scan(rootStrategy);
       timer.lap("roots");
+      const mustStay = verify ? this.#verify([], pinned) : undefined;
 
       tracer.trace(pinned, roots.handles);
       timer.lap("young");
@@ -201,7 +202,7 @@ export class Collector {
     throw new HeapExhaustedError(
       `The heap is full at ${showBytes(this.layers.space.pages.maxHeapBytes)}, with no room for ${what}: ` +
         `${liveBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and there are ${handles} handles. ` +
-        "Let go of some data, or allow a larger heap.",
+        "An open scope, a snapshot or a cell keeps what it holds. Let go of some data, or allow a larger heap.",
     );
   }
 
@@ -213,8 +214,8 @@ export class Collector {
     pages.pool.trim(nursery.bytes / pageBytes + pages.pool.reservePages, maxBytes / pageBytes);
   }
 
-  #verify(mustStay?: readonly Ref[]): Ref[] {
-    const onStack = verifyHeap(this.layers, mustStay);
+  #verify(mustStay?: readonly Ref[], found?: PinnedRoots): Ref[] {
+    const onStack = verifyHeap(this.layers, mustStay, found);
     this.#timer.lap("verify");
     return onStack;
   }

@@ -18,6 +18,13 @@ export class OptionError extends RangeError {
   }
 }
 
+/** Names the built-in kinds, such as a `Date` or a `Map`. */
+function showObject(value: object): string {
+  if (Array.isArray(value)) return "an array";
+  const [, kind = "Object"] = /^\[object (\w{1,30})\]$/.exec(Object.prototype.toString.call(value)) ?? [];
+  return kind === "Object" ? "an object" : `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
+}
+
 /** Shows any value in a message: short, on one line, and without control characters. */
 export function show(value: unknown): string {
   if (typeof value === "string") {
@@ -26,7 +33,7 @@ export function show(value: unknown): string {
   }
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "function" || typeof value === "symbol") return `a ${typeof value}`;
-  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "an array" : "an object";
+  if (typeof value === "object" && value !== null) return showObject(value);
   return Object.is(value, -0) ? "-0" : String(value);
 }
 

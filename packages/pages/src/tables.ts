@@ -15,7 +15,6 @@ interface GrowingTable {
 export class TableArea {
   readonly #words: Int32Array;
   readonly #growing: GrowingTable[] = [];
-  readonly #bytes: number;
   #fixedBytes: number = 0;
   /** Fixed tables are packed upwards from `#low`, and growing ones downwards from `#high`. */
   #low: number;
@@ -23,7 +22,6 @@ export class TableArea {
 
   constructor(words: Int32Array, start: number, bytes: number) {
     this.#words = words;
-    this.#bytes = bytes;
     this.#low = start;
     this.#high = start + bytes;
   }
@@ -66,7 +64,7 @@ export class TableArea {
 
   #checkRoom(bytes: number): void {
     if (bytes <= this.#high - this.#low) return;
-    const problem = `is ${showBytes(this.#bytes)}, which leaves no room for another table of ${showBytes(bytes)}.`;
+    const problem = `leaves no room for another table of ${showBytes(bytes)}. A larger stack needs Roots.tableBytes(stackBytes).`;
     throw new OptionError("tableBytes", problem);
   }
 }

@@ -1,4 +1,4 @@
-import type { Engine, Ref, Space } from "@catalpa/alloc";
+import { type Engine, InvalidReferenceError, type Ref, type Space } from "@catalpa/alloc";
 import { chooseEngine, instantiateKernel } from "@catalpa/alloc/internal";
 import { OptionError, type Page } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/internal";
@@ -44,6 +44,7 @@ export class DeadQueue implements ReleaseQueue {
 
   /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
   readonly drop = (ref: Ref): void => {
+    if (this.#space.stress) this.#checkCounted(ref);
     this.#loop.drop(this.head, ref);
   };
 
@@ -60,5 +61,11 @@ export class DeadQueue implements ReleaseQueue {
   /** A queue by itself has no worker. */
   releaseLater(budgetBytes: number): void {
     this.release(budgetBytes);
+  }
+
+  #checkCounted(ref: Ref): void {
+    this.#space.checkRef(ref, "The object to drop");
+    if (this.#space.counts.of(ref) > 0) return;
+    throw new InvalidReferenceError("The object to drop has no count: it is young, or its increment is still to come.");
   }
 }

@@ -1,5 +1,4 @@
 import { Space, tryAllocate } from "@catalpa/alloc";
-import { Header } from "@catalpa/alloc/layout";
 import { describe, expect, it } from "vitest";
 import { DeadQueue, budgetedRelease, eagerRelease } from "../src/index.js";
 
@@ -9,13 +8,11 @@ describe.each(["wasm", "ts"])("the %s dead queue", (engine) => {
     const space = new Space({ maxHeapBytes: 2 ** 26 });
     const type = space.types.define({ name: "Cell", refs: 2, words: 0 });
     const oldCell = (...children) => {
-      space.nursery.refill(space.types.sizeClassOf(type));
+      space.refill(type);
       const ref = tryAllocate(space.words, type);
-      space.words.set([type.header | Header.Old, ...children], ref >>> 2);
+      space.words.set(children, (ref >>> 2) + 1);
+      space.promote(ref);
       for (const child of children) if (child !== 0) space.counts.increment(child);
-      const page = space.pages.table.pageOf(ref);
-      space.slots.flip(page, space.slots.numberOf(page, ref));
-      space.accounts.defer(page, 1);
       return ref;
     };
     const shared = oldCell(0, 0);
@@ -49,4 +46,14 @@ describe.each(["wasm", "ts"])("the %s dead queue", (engine) => {
   it.each([-1, NaN, "1", undefined])("refuses a budget of %s", (budget) => {
     expect(() => setUp(1).queue.release(budget)).toThrow(/budgetBytes must be a number from 0 to Infinity/);
   });
+});
+
+it("under stress, refuses to drop what has no count", () => {
+  const space = new Space({ maxHeapBytes: 2 ** 20, stress: true });
+  const type = space.types.define({ name: "Box", refs: 0, words: 1 });
+  space.refill(type);
+  const [young, queue] = [tryAllocate(space.words, type), new DeadQueue(space)];
+  expect(() => queue.drop(young)).toThrow(/has no count/);
+  expect(() => queue.drop(0)).toThrow(/is null/);
+  expect([space.counts.of(young), queue.isEmpty]).toEqual([0, true]);
 });

@@ -24,7 +24,7 @@ export function createArena(space: Space = new Space()): Mutator {
     defineGlobal: <T extends Ref | Null>(): Global<T> => roots.globals.define<T>(),
     collect: (): void => undefined,
     refill(type: ObjectType): void {
-      if (space.nursery.refill(space.types.sizeClassOf(type))) return;
+      if (space.refill(type)) return;
       throw new HeapExhaustedError(`The arena is full at ${showBytes(space.pages.maxHeapBytes)}, and never collects.`);
     },
   };

@@ -94,7 +94,6 @@ export class HandleTable implements Handles {
     return this.#releasedCount;
   }
 
-  /** @internal */
   get hasRoom(): boolean {
     return this.#words[this.#open] !== Paging.None || this.#pool.canTake;
   }

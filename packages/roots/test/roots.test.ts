@@ -7,7 +7,7 @@ function setUp(count = 3) {
   const space = new Space({ maxHeapBytes: 2 ** 24 });
   const type = space.types.define({ name: "T", refs: 0, words: 2 });
   const refs = Array.from({ length: count }, () => {
-    space.nursery.refill(space.types.sizeClassOf(type));
+    space.refill(type);
     return tryAllocate(space.words, type);
   });
   return { space, refs, roots: new Roots(space, { stackBytes: 4096 }) };

@@ -31,7 +31,7 @@ export function mustBe(expected: string, input: unknown): Mismatch {
 const ADVICE = {
   "no-scope": "A value can be used only in a scope. Do this inside heap.scope(() => …), or work with plain values.",
   "scope-ended":
-    "This value's scope has ended. To keep a value, put it in a cell or call heap.hold(value) before its scope ends.",
+    "This value's scope has ended, as it does at the first await of its body. To keep a value, put it in a cell or call heap.hold(value) before its scope ends.",
   "scope-awaited":
     "This value's scope ended at an await, or when its task finished. " +
     "Call heap.hold(value) before the await, and get the value from the handle in a new scope after it.",

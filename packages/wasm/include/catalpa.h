@@ -11,8 +11,8 @@
  *
  *   const struct Tree *tree = CATALPA_NEW(Tree, .left = a, .right = b, .depth = 1);
  *
- * Link with -nostdlib -Wl,--no-entry,--import-memory,--stack-first, and then run `catalpa prepare`. After that a pointer
- * in any local, argument or static variable keeps its object alive and in place. Never write to an object.
+ * Link with -nostdlib --no-wasm-opt -Wl,--no-entry,--import-memory,--stack-first, and then run `catalpa prepare`. After
+ * that a pointer in any local, argument or static variable keeps its object alive and in place. Never write to an object.
  */
 #ifndef CATALPA_H
 #define CATALPA_H
@@ -25,9 +25,11 @@
 #ifdef __cplusplus
 #define CATALPA_C_ extern "C"
 #define CATALPA_EXTERN_ extern "C"
+#define CATALPA_ASSERT_ static_assert
 #else
 #define CATALPA_C_
 #define CATALPA_EXTERN_ extern
+#define CATALPA_ASSERT_ _Static_assert
 #endif
 
 /* A function for the host to call, and one that the host provides. */
@@ -146,6 +148,11 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
 #define CATALPA_NUMBER_VARIANT_(name, variant) catalpa_type_##name##_##variant,
 #define CATALPA_DECLARE_TYPES(TYPES) enum { catalpa_no_type, TYPES(CATALPA_NUMBER_RECORD_, CATALPA_NUMBER_VARIANT_) };
 
+#define CATALPA_CHECK_(name)                                                                                     \
+  CATALPA_ASSERT_(offsetof(struct name, catalpa_header) == 0, #name " must start with CATALPA_REFS");            \
+  CATALPA_ASSERT_(offsetof(struct name, catalpa_words) % 4 == 0, #name " must have only pointers before CATALPA_WORDS");
+#define CATALPA_CHECK_VARIANT_(name, variant) CATALPA_CHECK_(name##_##variant)
+
 #define CATALPA_ENTRY_(name, variant, type)                                                                      \
   {name, variant, offsetof(type, catalpa_words) / 4 - 1, (sizeof(type) - offsetof(type, catalpa_words)) / 4, 0, 0},
 #define CATALPA_RECORD_ENTRY_(name) CATALPA_ENTRY_(#name, 0, struct name)
@@ -159,6 +166,7 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
 #endif
 
 #define CATALPA_DEFINE_GUEST(TYPES)                                                                              \
+  TYPES(CATALPA_CHECK_, CATALPA_CHECK_VARIANT_)                                                                  \
   struct catalpa_type catalpa_types[] = {TYPES(CATALPA_RECORD_ENTRY_, CATALPA_VARIANT_ENTRY_)};                  \
   CATALPA_C_ CATALPA_EXPORT(catalpa_guest) const struct catalpa_guest *catalpa_describe(void) {                  \
     static const struct catalpa_guest guest = {                                                                  \

@@ -150,7 +150,7 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
   const exports = await instantiateAlone(module, own);
   const memory = new GuestMemory(own);
   const address = describe(exports);
-  const [version] = memory.wordsAt("descriptor", address, 1);
+  const version = memory.wordsAt("descriptor", address, 1)[Descriptor.Version];
   if (version !== ABI_VERSION)
     refuse(`The guest is of ABI version ${version}, and this host knows version ${ABI_VERSION}.`);
   if (Names.unprepared in exports)

@@ -217,3 +217,9 @@ it("the verifier reports a write that makes an old object point to a young one",
   expect(() => guest.heap.collect()).toThrow(VerificationError);
   expect(() => guest.heap.verify()).toThrow(/must not be written to after its birth/);
 });
+
+it("the verifier finds a reference to static data before a collection follows it", async () => {
+  const more = `${PUSH} (func (export "run") (call $push (call $link (i32.const ${NAME}) (i32.const 1))) (drop (call $link (i32.const 0) (i32.const 2))))`;
+  const guest = await loadGuest(guestWith({ more }), { heap: STRESS });
+  expect(() => guest.call("run")).toThrow(/reference 0 of .*Link.* is to /);
+});

@@ -1,1 +1,1 @@
-export { type MovableRoots, Tracer } from "./tracer.js";
+export { type MovableRoots, type PinnedRoots, Tracer } from "./tracer.js";

@@ -7,7 +7,7 @@ describe.each(["wasm", "ts"])("the %s tracer", (engine) => {
     const space = new Space({ maxHeapBytes: 2 ** 26, nurseryBytes: 2 ** 20 });
     const type = space.types.define({ name: "Node", refs: 2, words: 1 });
     const node = (left, right, value) => {
-      space.nursery.refill(space.types.sizeClassOf(type));
+      space.refill(type);
       const ref = tryAllocate(space.words, type);
       space.words.set([left, right, value], (ref >>> 2) + 1);
       return ref;

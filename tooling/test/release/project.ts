@@ -43,7 +43,19 @@ export function projectWith(...specs) {
 /** Compiles `source` as a strict library would, with declarations, and returns what it prints. */
 export function compileAndRun(folder, source) {
   writeFileSync(join(folder, "main.ts"), source);
-  run(folder, tool("tsc"), "--strict", "--declaration", "--target", "es2022", "--module", "nodenext", "main.ts");
+  run(
+    folder,
+    tool("tsc"),
+    "--strict",
+    "--declaration",
+    "--target",
+    "es2022",
+    "--lib",
+    "esnext,dom",
+    "--module",
+    "nodenext",
+    "main.ts",
+  );
   return run(folder, process.execPath, "main.js");
 }
 
@@ -66,6 +78,7 @@ export function expectWorkingInstall(folder, library) {
     export const Link = raw.record("Link", [raw.nullable("next", "Link")]);
     export const heap = createHeap();
     export const events = heap.store(text, Event, [["a", { kind: "order", price: 9.5, notes: ["rush"] }]]);
+    export const asMap: ReadonlyMap<string, unknown> = events;
     heap.collect();
     console.log(JSON.stringify(events.get("a")));`;
   expect(JSON.parse(compileAndRun(folder, source))).toEqual({ kind: "order", price: 9.5, notes: ["rush"] });

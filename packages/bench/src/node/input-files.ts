@@ -57,9 +57,12 @@ function nameOf(path: string): string {
   return path === STANDARD_INPUT ? "standard input" : path;
 }
 
-/** A trace in a file, or on standard input for `-`, gzipped or not. `progress` is told the share that has been read. */
+/**
+ * A trace in a file, which each use reads afresh, or on standard input for `-`. It may be gzipped.
+ * @param progress Is told the share that has been read.
+ */
 export function openTrace(path: string, progress?: Progress): TraceSource {
-  return { name: nameOf(path), bytes: readBytes(path, progress) };
+  return { name: nameOf(path), bytes: { [Symbol.asyncIterator]: () => readBytes(path, progress) } };
 }
 
 function parse(bytes: Uint8Array): unknown {

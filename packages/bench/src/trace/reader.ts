@@ -2,7 +2,7 @@ import { InputError } from "../input.js";
 import { Grammar, type TraceEvent, TraceError, UNFINISHED, checkHeader } from "./events.js";
 import { LineSplitter, checkLineLength } from "./lines.js";
 
-/** A trace to be read once. `openTrace` of `@catalpa/bench/node` gives one for a file, gzipped or not. */
+/** The bytes of a trace. `openTrace` of `@catalpa/bench/node` gives one for a file, gzipped or not. */
 export interface TraceSource {
   /** What errors call it. */
   readonly name: string;

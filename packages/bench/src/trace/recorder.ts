@@ -111,7 +111,7 @@ export class Recorder {
   #refill(type: ObjectType): void {
     const space = this.#space;
     this.#now();
-    if (!space.nursery.refill(space.types.sizeClassOf(type))) {
+    if (!space.refill(type)) {
       const limit = showBytes(space.pages.maxHeapBytes);
       throw new HeapExhaustedError(`A recording can allocate at most ${limit} in all. Record a smaller run.`);
     }

@@ -13,7 +13,7 @@ export class CheckError extends Error {
   override readonly name: string = "CheckError";
 }
 
-/** A heap that has no `collectAll` is taken to keep every object. */
+/** A heap that has no `collectAll` is taken to keep every object. One that has it counts its `liveObjects`. */
 export interface Replayable extends Mutator, Measurable {
   collectAll?(): void;
 }
@@ -107,6 +107,9 @@ export async function replayTrace(
   trace: TraceSource,
   options: Omit<MeterOptions, "workload">,
 ): Promise<ReplayResult> {
+  if (heap.collectAll && heap.stats().liveObjects === undefined) {
+    throw new TypeError("A heap that has collectAll must give liveObjects among its stats.");
+  }
   const startMs = performance.now();
   using meter = new Meter(heap, { ...options, workload: trace.name });
   const { stopwatch } = meter;

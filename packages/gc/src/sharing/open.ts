@@ -31,7 +31,7 @@ export function openShared<T extends Type>(token: Token, type: T): SharedValue<T
 export function openShared(token: Token, first: Type, second?: Type): unknown {
   const { format, root, register } = (token ?? {}) as WholeToken;
   if (format !== TOKEN_FORMAT || !(register instanceof SharedArrayBuffer)) {
-    throw new TypeError(`Expected the token of a lease, as postMessage delivers it, but got ${show(token)}.`);
+    throw new TypeError(`Expected the whole of a lease.token, as postMessage delivers it, but got ${show(token)}.`);
   }
   const types = second === undefined ? [first] : [first, second];
   return openReader(root, types, scratch, () => enter(new Register(register)));

@@ -1,7 +1,7 @@
 import { LifetimeError } from "@catalpa/values";
 import { isAlive, ownLifeline } from "./lifeline.js";
 
-export const MAX_READERS: number = 256;
+const MAX_READERS: number = 256;
 const EMPTY = 0n;
 const UNLIMITED = 2n ** 62n;
 

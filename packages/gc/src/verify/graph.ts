@@ -25,14 +25,14 @@ export class GraphCheck {
     this.#pending = new Int32Array(census.slotCount);
   }
 
-  /** @param onStack The objects that the stack and the globals refer to now. */
-  run(onStack: readonly Ref[]): void {
+  /** @param present The objects that are roots now. */
+  run(present: readonly Ref[]): void {
     for (const root of this.#layers.roots.set.counted) this.#countRoot(root, "a root of the last collection");
     this.#walkHandles();
     this.#walkQueue();
     this.#drain();
     this.#census.forEachOld((ref) => this.#checkOld(ref));
-    for (const ref of onStack) this.#reach(ref, this.#census.slotOf(ref));
+    for (const ref of present) this.#reach(ref, this.#census.slotOf(ref));
     this.#drain();
   }
 

@@ -1,6 +1,7 @@
 import type { Ref } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
+import type { PinnedRoots } from "@catalpa/young";
 import type { Layers } from "../layers.js";
 import { Census, NO_SLOT, fail } from "./census.js";
 import { GraphCheck } from "./graph.js";
@@ -9,8 +10,10 @@ import { verifyPages } from "./pages.js";
 /**
  * Checks the whole heap from its bytes, with none of the collector's loops, filters or strategies. Returns the objects
  * that the stack and the globals refer to. Give those back as `mustStay` after a collection, to catch a missed root.
+ *
+ * @param found What the root strategy has found, perhaps elsewhere, as on a guest's stack. It is checked too.
  */
-export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = []): Ref[] {
+export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = [], found: PinnedRoots = []): Ref[] {
   const census = new Census(layers.space);
   verifyPages(layers, census);
 
@@ -26,6 +29,9 @@ export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = []): Ref[]
     const word = candidates.at(i);
     if (census.slotOf(word) !== NO_SLOT && census.tagOf(word) !== Header.Queued) onStack.push(word as Ref);
   }
-  new GraphCheck(layers, census).run(onStack);
+  new GraphCheck(layers, census).run([
+    ...onStack,
+    ...Array.from({ length: found.length }, (_, i) => found.at(i) as Ref),
+  ]);
   return onStack;
 }

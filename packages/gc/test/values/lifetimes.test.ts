@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, it } from "vitest";
@@ -253,4 +254,51 @@ it("a finalizer releases what was forgotten, and the statistics show it", async 
   expect([heap.stats().forgottenHandles, store.get(2)]).toEqual([4, 2]);
   store.release();
   expectLive(heap, 0);
+});
+
+describe("what JavaScript's own tools make of a view", () => {
+  it("a spread is refused, and loses no field", () => {
+    const heap = c.createHeap();
+    for (const type of [c.record({ a: c.optional(c.i32), b: c.optional(c.i32) }), c.json]) {
+      const cell = heap.cell(type, { a: 1, b: 2 });
+      expect(() => cell.update((old) => ({ ...old, a: 5 }))).toThrow(/value is a spread of a view/);
+      expect(cell.toPlain()).toEqual({ a: 1, b: 2 });
+    }
+  });
+
+  it("none clones to an empty object, or is deeply equal to one that differs", () => {
+    const heap = c.createHeap();
+    using scope = heap.scope();
+    const makers = [
+      (id) => scope.make(Row, { id, note: "" }),
+      (id) => scope.make(Numbers, [id]),
+      (id) => heap.store(c.i32, c.i32, [[id, id]]),
+      (id) => heap.cell(c.i32, id),
+    ];
+    for (const make of makers) {
+      expect(isDeepStrictEqual(make(1), make(2))).toBe(false);
+      expect(() => structuredClone(make(1))).toThrow(/cloneAPlainCopyInstead/);
+    }
+  });
+
+  it("methods that are named as an array's take an array's arguments", () => {
+    using scope = c.createHeap({ stress: 1 }).scope();
+    const numbers = scope.make(Numbers, [1]).push().push(2, 3).concat([4], [5, 6]);
+    expect([c.toPlain(numbers), numbers.reduce((a, b) => a * b), numbers.reduce((a) => a, undefined)]).toEqual([
+      [1, 2, 3, 4, 5, 6],
+      720,
+      undefined,
+    ]);
+    expect(() => numbers.slice(0, 0).reduce((a) => a)).toThrow(/give an initial value/);
+    expect(String(scope.make(c.text, "a").concat("b", "c"))).toBe("abc");
+    expect([...scope.make(c.sortedMap(c.i32, c.i32), [[1, 2]]).range()]).toEqual([[1, 2]]);
+  });
+
+  it("toPlain passes scalars on, and errors name what was given", () => {
+    const heap = c.createHeap();
+    expect([null, undefined, 1, "a", 2n].map(c.toPlain)).toEqual([null, undefined, 1, "a", 2n]);
+    expect(() => c.toPlain(heap.cell(c.i32, 1))).toThrow(/with get\(\)/);
+    expect(() => heap.cell(Row, new Date())).toThrow("value must be an object, but is a Date.");
+    expect(() => heap.cell(c.record({}, { invariant() {} }), {})).toThrow(/returned undefined and not true/);
+  });
 });

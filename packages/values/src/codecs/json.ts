@@ -1,6 +1,7 @@
 import type { Ref } from "@catalpa/alloc";
-import { mustBe } from "../errors.js";
+import { Mismatch, mustBe } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
+import { MARK, SPREAD_PROBLEM } from "../mark.js";
 import { JsonObject } from "../views/json.js";
 import { List } from "../views/list.js";
 import { Text } from "../views/ropes.js";
@@ -58,6 +59,7 @@ export class JsonCodec extends CompositeCodec {
       return new JsonPacker(this.values, input, undefined, (values) => this.#create(Kind.Array, values));
     }
     if (!isJsonObject(input)) throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);
+    if (typeof input[MARK] === "function") throw new Mismatch(SPREAD_PROBLEM);
     const keys = Object.keys(input);
     const values = keys.map((key) => input[key]);
     return new JsonPacker(this.values, values, keys, (list) => this.#createObject(keys, list, packing));

@@ -2,6 +2,7 @@ import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@
 import { show } from "@catalpa/pages/internal";
 import { Mismatch, mustBe } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
+import { MARK, SPREAD_PROBLEM } from "../mark.js";
 import { type RecordViewClass, recordViewClass } from "../views/record.js";
 import { Value } from "../views/value.js";
 import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "./codec.js";
@@ -70,8 +71,11 @@ export class Variant {
     const { owner } = this;
     owner.memory.keep(ref);
     const verdict = owner.runtime.scopes.run(() => invariant(owner.view(ref) as never));
-    if (verdict !== true)
-      throw new Mismatch(`breaks its invariant${typeof verdict === "string" ? `: ${verdict}` : ""}`);
+    if (verdict === true) return;
+    if (typeof verdict === "string") throw new Mismatch(`breaks its invariant: ${verdict}`);
+    throw new Mismatch(
+      `breaks its invariant${verdict === false ? "" : `, which returned ${show(verdict)} and not true`}`,
+    );
   }
 
   assemble(parts: readonly unknown[]): Record<string, unknown> {
@@ -120,6 +124,7 @@ export class RecordCodec extends CompositeCodec {
   pack(input: unknown): Packer {
     if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
+    if (MARK in input) throw new Mismatch(SPREAD_PROBLEM);
     const variant = this.#variantFor(input);
     if (!variant) {
       const names = this.variants.map(({ name }) => show(name)).join(" or ");

@@ -2,6 +2,7 @@ import type { Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { Tuple } from "../codecs/tuple.js";
+import { MARK, createMark } from "../mark.js";
 import type { Input, Plain, Type, View } from "../types/type.js";
 import { Value, codecOf, refOf } from "../views/value.js";
 import { unpack } from "../walks/fold.js";
@@ -28,6 +29,7 @@ export interface Cell<T extends Type> extends Handle<View<T>> {
 }
 
 abstract class Holder {
+  readonly [MARK]: unknown = createMark();
   readonly #hold: Hold<Ref>;
 
   constructor(hold: Hold<Ref>) {

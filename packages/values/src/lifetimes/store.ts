@@ -1,6 +1,7 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import { EntryField } from "../codecs/entries.js";
 import type { MapCodec } from "../codecs/maps.js";
+import { MARK, createMark } from "../mark.js";
 import type { Input, Plain, Type } from "../types/type.js";
 import { INSPECT, type Inspect, type InspectOptions, PRINTED_ITEMS, printCollection, take } from "../views/print.js";
 import type { MapValue } from "../views/maps.js";
@@ -8,17 +9,21 @@ import { callNow, checkFunction } from "./callbacks.js";
 import { Hold } from "./hold.js";
 import type { Runtime } from "./runtime.js";
 
+/** Whatever a `Map`'s iterators are in the program's own `lib`, so that a snapshot is a `ReadonlyMap` there. */
+type Iteration<T> = ReturnType<Map<T, unknown>["keys"]>;
+
 /**
  * One version of a store, which later writes leave alone. It is read like a `Map`, and every read gives a plain copy.
  * Iteration is in an order that depends only on the keys, and sees the version of its first step.
  */
-export interface Snapshot<K extends Type, V extends Type> extends Iterable<[Plain<K>, Plain<V>]>, Disposable {
+export interface Snapshot<K extends Type, V extends Type> extends Disposable {
   readonly size: number;
   get(key: Input<K>): Plain<V> | undefined;
   has(key: Input<K>): boolean;
-  keys(): IterableIterator<Plain<K>>;
-  values(): IterableIterator<Plain<V>>;
-  entries(): IterableIterator<[Plain<K>, Plain<V>]>;
+  keys(): Iteration<Plain<K>>;
+  values(): Iteration<Plain<V>>;
+  entries(): Iteration<[Plain<K>, Plain<V>]>;
+  [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]>;
   forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void): void;
   /** The present version, in constant time. Release it when you are done. */
   snapshot(): Snapshot<K, V>;
@@ -62,6 +67,7 @@ export class Version {
 }
 
 export class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K, V> {
+  readonly [MARK]: unknown = createMark();
   readonly #version: Version;
 
   constructor(version: Version) {
@@ -86,19 +92,19 @@ export class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K
     return this.#find(key) !== NULL;
   }
 
-  keys(): IterableIterator<Plain<K>> {
+  keys(): Iteration<Plain<K>> {
     return this.#iterate(EntryField.Key);
   }
 
-  values(): IterableIterator<Plain<V>> {
+  values(): Iteration<Plain<V>> {
     return this.#iterate(EntryField.Value);
   }
 
-  entries(): IterableIterator<[Plain<K>, Plain<V>]> {
+  entries(): Iteration<[Plain<K>, Plain<V>]> {
     return this.#iterate(undefined);
   }
 
-  [Symbol.iterator](): IterableIterator<[Plain<K>, Plain<V>]> {
+  [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]> {
     return this.entries();
   }
 

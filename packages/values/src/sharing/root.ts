@@ -26,7 +26,9 @@ export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
     return runtime.scopes.run(() => describeRoot(heap, subject.view()));
   }
   if (!(subject instanceof Value))
-    throw new TypeError(`Only a store, a snapshot or a value in a scope can be shared, not ${show(subject)}.`);
+    throw new TypeError(
+      `Only a store, a snapshot or a value in a scope can be shared, not ${show(subject)}. For a cell, share its get() in a scope.`,
+    );
   const ref = refOf(subject, runtime);
   return { buffer: heap.words.buffer, shapes: runtime.memory.shapes, type: graphOf(codecOf(subject)), ref };
 }

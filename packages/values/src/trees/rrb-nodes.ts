@@ -8,7 +8,7 @@ export const MAX_LENGTH: number = 2 ** 31 - 1;
 /** Above this a search starts from the first child, which is right too. */
 const MAX_HEIGHT = 8;
 /** Tags up to this one mark leaves. A branch's tag is this plus its height. */
-export const LAST_LEAF_TAG: number = 1;
+const LAST_LEAF_TAG: number = 1;
 
 /** The elements or children of a pinned node from `from` up to `to`. */
 export interface Piece {

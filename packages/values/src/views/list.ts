@@ -41,8 +41,8 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     return derived(this, () => this.#codec.tree.splice(refOf(this), index, index + 1, NULL));
   }
 
-  push(element: Input<T>): List<T> {
-    return this.#put(this.length, this.length, element);
+  push(...elements: Input<T>[]): List<T> {
+    return elements.length === 1 ? this.#put(this.length, this.length, elements[0]) : this.concat(elements);
   }
 
   /** The list without its last element, if it has one. */
@@ -55,11 +55,13 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     return derived(this, () => this.#codec.tree.slice(refOf(this), ...sliceBounds(start, end, this.length)));
   }
 
-  concat(other: Iterable<Input<T>>): List<T> {
-    return derived(this, () => {
-      const right = pack(this.#codec, other, "other") as Ref;
-      return this.#codec.tree.concat(refOf(this), right);
-    });
+  concat(...others: Iterable<Input<T>>[]): List<T> {
+    const append = (list: List<T>, other: unknown): List<T> =>
+      derived(list, () => {
+        const right = pack(this.#codec, other, "other") as Ref;
+        return this.#codec.tree.concat(refOf(list), right);
+      });
+    return others.reduce(append, this);
   }
 
   map(change: (element: View<T>, index: number) => Input<T>): List<T>;
@@ -77,10 +79,15 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     return this.#build(this.#codec, (element, index) => (isKept(element, index) ? element : SKIP)) as List<T>;
   }
 
-  reduce<R>(add: (sum: R, element: View<T>, index: number) => R, initial: R): R {
+  /** As for an array: with no initial value it starts from the first element, and there must be one. */
+  reduce(add: (sum: View<T>, element: View<T>, index: number) => View<T>): View<T>;
+  reduce<R>(add: (sum: R, element: View<T>, index: number) => R, initial: R): R;
+  reduce<R>(add: (sum: R, element: View<T>, index: number) => R, ...initial: R[]): R {
     checkFunction(add, "reduce");
-    let sum = initial;
-    this.forEach((element, index) => (sum = add(sum, element, index)));
+    const hasInitial = initial.length > 0;
+    if (!hasInitial && this.length === 0) throw new TypeError("To reduce an empty list, give an initial value.");
+    let [sum] = initial;
+    this.forEach((element, index) => (sum = hasInitial || index > 0 ? add(sum, element, index) : (element as R)));
     return sum;
   }
 

@@ -108,7 +108,7 @@ export class MapValue<K extends Type, V extends Type>
 /** A persistent map whose keys are in the order of `compare`. */
 export class SortedMapValue<K extends Type, V extends Type> extends MapValue<K, V> {
   /** The entries whose keys are at least `from` and less than `to`, in order. Either bound may be left out. */
-  range(bounds: { readonly from?: Input<K>; readonly to?: Input<K> }): IterableIterator<[View<K>, View<V>]> {
+  range(bounds: { readonly from?: Input<K>; readonly to?: Input<K> } = {}): IterableIterator<[View<K>, View<V>]> {
     checkKnownOptions(bounds, ["from", "to"]);
     const { runtime, entries } = codecOf<MapCodec>(this);
     const [start, end] = [bounds.from, bounds.to].map((key) =>

@@ -5,8 +5,12 @@ import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 import { type PLAIN_FORM, Value, codecOf, refOf } from "./value.js";
 
-/** A plain JavaScript copy, which is valid for ever. */
-export function toPlain<V extends Value>(value: V): V[typeof PLAIN_FORM] {
+type Scalar = boolean | number | bigint | string | null | undefined;
+
+/** A plain JavaScript copy, which is valid for ever. A scalar, as JSON or an optional may hold, is its own copy. */
+export function toPlain<V extends Value | Scalar>(value: V): V extends Value ? V[typeof PLAIN_FORM] : V;
+export function toPlain(value: Value | Scalar): unknown {
+  if (value === null || (typeof value !== "object" && typeof value !== "function")) return value;
   return unpack(codecOf(value), refOf(value));
 }
 

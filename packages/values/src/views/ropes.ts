@@ -20,8 +20,8 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     return this.#codec.rope.lengthOf(refOf(this));
   }
 
-  concat(other: PlainForm | this): this {
-    return this.splice(this.length, 0, other);
+  concat(...others: (PlainForm | this)[]): this {
+    return others.reduce<this>((rope, other) => rope.splice(rope.length, 0, other), this);
   }
 
   /** As for an array. The result holds on to nothing outside the range. */

@@ -4,6 +4,7 @@ import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
 import type { ScopeState } from "../lifetimes/scope-stack.js";
+import { MARK, createMark } from "../mark.js";
 import { unpack } from "../walks/fold.js";
 import { INSPECT, type Inspect, type InspectOptions } from "./print.js";
 
@@ -25,6 +26,8 @@ let insides: Insides;
  */
 export abstract class Value<PlainForm = unknown> {
   declare readonly [PLAIN_FORM]: PlainForm;
+  /** @internal */
+  readonly [MARK]: unknown = createMark();
   readonly #codec: Codec;
   readonly #scope: ScopeState;
   readonly #handle: Handle<Ref>;
@@ -59,7 +62,9 @@ export abstract class Value<PlainForm = unknown> {
 
 export function codecOf<C extends Codec = Codec>(value: Value): C {
   if (value instanceof Value) return insides.codec(value) as C;
-  throw new TypeError(`Expected a value on a heap, but got ${show(value)}.`);
+  throw new TypeError(
+    `Expected a value on a heap, but got ${show(value)}.${MARK in Object(value) ? " Get the value from a cell or a handle with get(), and from a store with view()." : ""}`,
+  );
 }
 
 export function scopeOf(value: Value): ScopeState {

@@ -57,7 +57,9 @@ function checkModule(module: binaryen.Module): void {
   if (feature)
     throw new GuestError(`The module is compiled with ${feature}, which can hide pointers. Compile it without.`);
   if (module.getGlobal(Names.stackPointer) === 0) {
-    throw new GuestError(`The module has no global called ${Names.stackPointer}. Link it without stripping its names.`);
+    throw new GuestError(
+      `The module has no global called ${Names.stackPointer}. Link it without stripping its names, and give Clang --no-wasm-opt: it runs any wasm-opt on the PATH, which strips them.`,
+    );
   }
 }
 

@@ -11,7 +11,7 @@ import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./wo
 
 const SIZE = { meaning: "tasks", default: 30, min: 0, max: 1_000_000 };
 
-/** Each size takes about 50 ms on the machine of `docs/performance.md`. */
+/** Each size takes 50 to 80 ms on the machine of `docs/performance.md`. */
 const KINDS: readonly (readonly [TwinWorkload, number])[] = [
   [nbody, 50_000],
   [raytracer, 220],

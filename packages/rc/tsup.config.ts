@@ -3,7 +3,7 @@ import { bundle } from "../../tooling/bundle.js";
 import { inlineKernel } from "../../tooling/kernel.js";
 
 export default async function config(): Promise<Options> {
-  await inlineKernel("kernel/release.ts", "src/kernel.generated.ts");
+  await inlineKernel("kernel/index.ts", "src/kernel.generated.ts");
   await inlineKernel("kernel/worker.ts", "src/worker.generated.ts", [
     "--enable",
     "threads",

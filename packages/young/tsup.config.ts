@@ -3,6 +3,6 @@ import { bundle } from "../../tooling/bundle.js";
 import { inlineKernel } from "../../tooling/kernel.js";
 
 export default async function config(): Promise<Options> {
-  await inlineKernel("kernel/trace.ts", "src/kernel.generated.ts");
+  await inlineKernel("kernel/index.ts", "src/kernel.generated.ts");
   return bundle(["src/index.ts"]);
 }

@@ -2,9 +2,10 @@ import type { Collector, HeapFlags } from "@catalpa/commands";
 import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
 import { showBytes } from "@catalpa/pages/internal";
 
-export function heapOptions({ nursery, page, maxHeap, rc, roots, engine, verify, stress }: HeapFlags): HeapOptions {
-  const sizes = { nurseryBytes: nursery, pageBytes: page, maxHeapBytes: maxHeap };
-  return { ...sizes, rc, roots, engine, verify, stress } as HeapOptions;
+export function heapOptions(flags: HeapFlags): HeapOptions {
+  const { nursery, slice, page, maxHeap, pacing, rc, roots, engine, verify, stress } = flags;
+  const sizes = { nurseryBytes: nursery, sliceBytes: slice, pageBytes: page, maxHeapBytes: maxHeap };
+  return { ...sizes, pacing, rc, roots, engine, verify, stress } as HeapOptions;
 }
 
 export const catalpa: Collector<Heap> = {
@@ -14,6 +15,7 @@ export const catalpa: Collector<Heap> = {
   describe: ({ settings }) =>
     [
       `${settings.engine} engine`,
+      settings.sliceBytes ? `${showBytes(settings.sliceBytes)} slices` : "whole collections",
       `${showBytes(settings.nurseryBytes)} nursery`,
       `${showBytes(settings.pageBytes)} pages`,
       `${settings.rc} release`,

@@ -1,4 +1,4 @@
-// AssemblyScript: what both kernels know of a space. `instantiateKernel` supplies the imports, named after this file.
+// AssemblyScript: what the kernels know of a space. `kernelFor` writes the declared constants into their code.
 // Addresses here are in bytes, and the layouts' word offsets are multiplied by WORD.
 
 import { PageField, Paging } from "../../pages/src/layout";
@@ -15,8 +15,12 @@ export declare const freeSpill: i32;
 export declare const pageShift: i32;
 export declare const bitmapShift: i32;
 
-export function typeEntryOf(entries: i32, header: i32): i32 {
-  return load<i32>(entries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
+/** So many objects of one page in a row are taken as a sign that the rest of it will be wanted too. */
+export const DENSE_SLOTS: i32 = 32;
+const CACHE_LINE: i32 = 64;
+
+export function typeEntryOf(header: i32): i32 {
+  return load<i32>(typeEntries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
 }
 
 /**
@@ -25,8 +29,19 @@ export function typeEntryOf(entries: i32, header: i32): i32 {
  */
 export function prefetchChildren(object: i32): i32 {
   let sink = 0;
-  const last = object + (typeEntryOf(typeEntries, load<i32>(object)) & TypeEntry.RefsMask) * WORD;
+  const last = object + (typeEntryOf(load<i32>(object)) & TypeEntry.RefsMask) * WORD;
   for (let field = object; field !== last; field += WORD) sink ^= load<i32>(load<i32>(field, WORD));
+  return sink;
+}
+
+/** The same for a whole page. The processor does not foresee a walk down a tree by itself. */
+export function prefetchPage(page: i32): i32 {
+  let sink = 0;
+  let line = page << pageShift;
+  do {
+    sink ^= load<i32>(line) ^ load<i32>(line, CACHE_LINE) ^ load<i32>(line, 2 * CACHE_LINE) ^ load<i32>(line, 3 * CACHE_LINE);
+    line += 4 * CACHE_LINE;
+  } while (line >>> pageShift === page);
   return sink;
 }
 

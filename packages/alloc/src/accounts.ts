@@ -17,6 +17,8 @@ export class PageAccounts {
   readonly bins: UtilizationBins;
   /** The word that holds the first unsettled page. @internal */
   readonly unsettled: number;
+  /** The page list of the frozen pages that hold old objects. They are filed when they are swept. @internal */
+  frozenList: number;
   #oldBytes: number = 0;
   #oldObjects: number = 0;
   #oldPages: number = 0;
@@ -31,6 +33,7 @@ export class PageAccounts {
   constructor(pages: Pages, slots: Slots, cursors: number, poison: boolean) {
     this.bins = new UtilizationBins(pages, SLOT_BYTES.length);
     this.unsettled = pages.tables.fixed(1);
+    this.frozenList = pages.tables.fixed(1);
     this.#words = pages.memory.words;
     this.#table = pages.table;
     this.#pool = pages.pool;
@@ -64,20 +67,26 @@ export class PageAccounts {
   }
 
   settle(): void {
+    this.settlePages();
+  }
+
+  /** Settles, and returns how many pages that took. @internal */
+  settlePages(): number {
     const table = this.#table;
-    for (let page = this.#words[this.unsettled]; page !== Paging.None;) {
+    let pages = 0;
+    for (let page = this.#words[this.unsettled]; page !== Paging.None; pages++) {
       const next = table.get(page, PageField.NextUnsettled);
       this.book(page, table.get(page, PageField.UnsettledSlots));
       table.set(page, PageField.UnsettledSlots, 0);
       const state = table.get(page, PageField.State);
-      // A lent page gains slots only by promotion in place, and that takes it out of the pool.
-      if (state === PageState.Empty) this.#pool.keep(page, PageState.Old);
       // The nursery files a reused page when it is done with it. An evacuation page keeps its post until it is empty.
-      if (state === PageState.Evacuation) this.#settleEvacuationPage(page);
-      else if (state !== PageState.Reused) this.file(page);
+      if (state === PageState.Old) this.file(page);
+      else if (state === PageState.Empty) this.#keepLentPage(page);
+      else if (state === PageState.Evacuation) this.#settleEvacuationPage(page);
       page = next;
     }
     this.#words[this.unsettled] = Paging.None;
+    return pages;
   }
 
   /** Enters a change of `slots` old slots in the page's account and in the totals. @internal */
@@ -111,6 +120,17 @@ export class PageAccounts {
     const post = this.#cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation + Cursor.Page;
     if (this.#words[post] !== Paging.None) this.file(this.#words[post]);
     this.#words[post] = Paging.None;
+  }
+
+  /**
+   * A lent page gains slots only by promotion in place, and that takes it out of the pool. A frozen one must stay out of
+   * the bins too, since the trace may yet reach the objects in its other slots.
+   */
+  #keepLentPage(page: Page): void {
+    const isFrozen = this.#pool.isFrozen(page);
+    this.#pool.keep(page, PageState.Reused);
+    if (isFrozen) this.#table.link(page, this.frozenList);
+    else this.file(page);
   }
 
   #settleEvacuationPage(page: Page): void {

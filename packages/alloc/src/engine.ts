@@ -26,28 +26,45 @@ export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
   return engine;
 }
 
-/** The imports that `kernel/space.ts` declares. A kernel flips the bits of slots in the bitmaps at `bitmapOrigin`. */
-export function kernelImports(space: Space, bitmapOrigin: number): WebAssembly.Imports {
-  const { table, memory } = space.pages;
-  return {
-    env: { memory: memory.wasm as WebAssembly.Memory },
-    space: {
-      typeEntries: space.types.entries << 2,
-      cursors: space.cursors << 2,
-      descriptorOrigin: table.descriptorOrigin << 2,
-      bitmapOrigin: bitmapOrigin << 2,
-      unsettled: space.accounts.unsettled << 2,
-      freeSpill: space.counts.freeEntry << 2,
-      pageShift: table.pageShift,
-      bitmapShift: table.bitmapShift,
-    },
+/** A WebAssembly module, and where in its bytes the value of each constant goes. */
+export interface Kernel {
+  readonly code: readonly number[];
+  readonly constants: Readonly<Record<string, readonly number[]>>;
+}
+
+/** Writes a 32-bit integer as five bytes of signed LEB128. */
+function writeConstant(code: Uint8Array, at: number, value: number): void {
+  for (let i = 0; i < 5; i++) code[at + i] = ((value >> (7 * i)) & 0x7f) | (i < 4 ? 0x80 : 0);
+}
+
+/**
+ * A kernel's code for one space, with the constants of `kernel/space.ts` and the kernel's `own` written in. As imports
+ * they would each take a register or a load, and V8 would keep the loops' variables on the stack.
+ */
+export function kernelFor(space: Space, kernel: Kernel, own: Readonly<Record<string, number>>): Uint8Array<ArrayBuffer> {
+  const { table } = space.pages;
+  const values: Record<string, number> = {
+    typeEntries: space.types.entries << 2,
+    cursors: space.cursors << 2,
+    descriptorOrigin: table.descriptorOrigin << 2,
+    bitmapOrigin: table.bitmapOrigin << 2,
+    unsettled: space.accounts.unsettled << 2,
+    freeSpill: space.counts.freeEntry << 2,
+    pageShift: table.pageShift,
+    bitmapShift: table.bitmapShift,
+    ...own,
   };
+  const code = Uint8Array.from(kernel.code);
+  for (const [name, offsets] of Object.entries(kernel.constants)) {
+    for (const at of offsets) writeConstant(code, at, values[name]);
+  }
+  return code;
 }
 
 /** Instantiates a kernel over the space's memory. */
-export function instantiateKernel(space: Space, code: readonly number[]): WebAssembly.Exports {
-  const plain = Uint8Array.from(code);
-  const bytes = space.pages.memory.isShared ? (memoryImportOf(plain) as MemoryImport).toShared() : plain;
-  return new WebAssembly.Instance(new WebAssembly.Module(bytes), kernelImports(space, space.pages.table.bitmapOrigin))
-    .exports;
+export function instantiateKernel(space: Space, kernel: Kernel, own: Readonly<Record<string, number>>): WebAssembly.Exports {
+  const { memory } = space.pages;
+  const plain = kernelFor(space, kernel, own);
+  const code = memory.isShared ? (memoryImportOf(plain) as MemoryImport).toShared() : plain;
+  return new WebAssembly.Instance(new WebAssembly.Module(code), { env: { memory: memory.wasm as WebAssembly.Memory } }).exports;
 }

@@ -12,7 +12,6 @@ const MAX_RESERVE_BYTES = 2 * MiB;
 const RESERVE_PER_SURVIVOR = 1.5;
 /** While there is an idle page, one that is 85% full is passed over: opening it would cost more than filling it. */
 const PREFERRED_BINS = 17;
-const WHOLE_PAGE = 1 << Paging.ReciprocalShift;
 
 /**
  * Where survivors are copied to. A size class keeps its evacuation page from one collection to the next, so that a few
@@ -53,7 +52,7 @@ export class EvacuationPages {
     if (words[cursor + Cursor.Limit] === 0) {
       this.#opened[this.#openedCount++] = sizeClass;
       const kept = words[cursor + Cursor.Page];
-      if (kept !== Paging.None && this.#slots.open(cursor, kept, 0, WHOLE_PAGE)) return true;
+      if (kept !== Paging.None && this.#slots.open(cursor, kept, 0)) return this.#slots.advance(cursor);
     }
     this.#close(cursor);
     this.#accounts.retireEvacuationPage(sizeClass);
@@ -68,7 +67,7 @@ export class EvacuationPages {
       words[cursor + Cursor.NextRun] = Cursor.NoRoom;
       return false;
     }
-    return this.#slots.open(cursor, page, 0, WHOLE_PAGE);
+    return this.#slots.open(cursor, page, 0) && this.#slots.advance(cursor);
   }
 
   /** Books what this collection evacuated, and closes the cursors. */

@@ -1,6 +1,6 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
-export { chooseEngine, instantiateKernel, kernelImports } from "./engine.js";
+export { type Kernel, chooseEngine, instantiateKernel, kernelFor } from "./engine.js";
 export { showAddress } from "./errors.js";
 export { type MemoryImport, memoryImportOf } from "./memory-import.js";
 export { SLOT_BYTES } from "./size-classes.js";

@@ -15,7 +15,7 @@
  * ```
  *             31             16 15            3     2     1   0
  *             ┌────────────────┬───────────────┬─────────┬─────┐
- *  young      │ 0              │ type          │ 0       │ 0 0 │
+ *  young      │ 0              │ type          │ marked  │ 0 0 │
  *  old        │ count          │ type          │ spilled │ 1 0 │
  *  queued     │ next dead slot │ type          │ 0       │ 1 1 │
  *             ├────────────────┴───────────────┴─────────┼─────┤
@@ -37,6 +37,8 @@ export enum Header {
   Queued = 3,
   /** Part of the count is in the spill table. */
   Spilled = 4,
+  /** The bounded mark has reached this young object. It clears the bit again before it returns. */
+  Marked = 4,
   TypeShift = 3,
   TypeMask = 0xfff8,
   CountShift = 16,
@@ -118,6 +120,14 @@ export enum Spill {
   Words = 3,
   /** Half of a header's range, so that a count which hovers at either end does not spill and borrow in turn. */
   Unit = 0x8000,
+}
+
+/** A slice's work is counted in bytes of objects. These are the prices of its other steps. */
+export enum Work {
+  /** Settling or sweeping a page. */
+  Page = 128,
+  /** Counting or dropping a root or a handle. */
+  Root = 32,
 }
 
 export enum Poison {

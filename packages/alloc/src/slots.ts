@@ -20,15 +20,16 @@ export class Slots {
     this.#table = pages.table;
   }
 
-  /** Gives an empty page to a size class. */
+  /** Gives an empty page to a size class. It calls nothing, so an overflow of JavaScript's stack cannot stop it halfway. */
   format(page: Page, sizeClass: number): void {
-    const table = this.#table;
+    const words = this.#words;
+    const descriptor = this.#table.descriptorOrigin + (page << Paging.DescriptorShift);
     const slotBytes = SLOT_BYTES[sizeClass];
-    if (table.get(page, PageField.SlotBytes) === slotBytes) return;
-    table.set(page, PageField.SizeClass, sizeClass);
-    table.set(page, PageField.SlotBytes, slotBytes);
-    table.set(page, PageField.SlotCount, Math.floor(table.pageBytes / slotBytes));
-    table.set(page, PageField.SlotReciprocal, Math.ceil((1 << Paging.ReciprocalShift) / slotBytes));
+    if (words[descriptor + PageField.SlotBytes] === slotBytes) return;
+    words[descriptor + PageField.SizeClass] = sizeClass;
+    words[descriptor + PageField.SlotBytes] = slotBytes;
+    words[descriptor + PageField.SlotCount] = (this.#table.pageBytes / slotBytes) | 0;
+    words[descriptor + PageField.SlotReciprocal] = (((1 << Paging.ReciprocalShift) + slotBytes - 1) / slotBytes) | 0;
   }
 
   /** The number of the slot that starts at `address`. */
@@ -68,30 +69,47 @@ export class Slots {
   }
 
   /**
-   * Puts `cursor` on the page's first run at or after slot `from`, and threads the later runs. No run is longer than
-   * `maxRunSlots`. Returns false if there is no free slot.
+   * Threads the page's runs from slot `from` on, and makes the first of them the cursor's next. Returns false if there is
+   * no free slot.
    */
-  open(cursor: number, page: Page, from: number, maxRunSlots: number): boolean {
+  open(cursor: number, page: Page, from: number): boolean {
     const words = this.#words;
     const table = this.#table;
     const pageStart = table.startOf(page);
     const slotBytes = table.get(page, PageField.SlotBytes);
     const count = table.get(page, PageField.SlotCount);
-    const isEmpty = table.get(page, PageField.UsedSlots) === 0;
-    let first = isEmpty ? from : this.#find(page, from, count, false);
-    if (first === count) return false;
-
-    words[cursor + Cursor.Page] = page;
-    words[cursor + Cursor.NextRun] = pageStart + first * slotBytes;
-    while (first < count) {
-      const bound = Math.min(count, first + maxRunSlots);
-      const end = isEmpty ? bound : this.#find(page, first, bound, true);
-      const next = isEmpty ? end : this.#find(page, end, count, false);
-      const link = next === count ? 0 : (next * slotBytes) >>> 2;
-      words[(pageStart + first * slotBytes) >>> 2] = (link << Run.NextShift) | (end * slotBytes) | Run.Tag;
-      first = next;
+    const bitmap = table.bitmapOf(page);
+    // From the last slot down, so that each run is linked to the one that was found before it.
+    let next = 0;
+    let first = -1;
+    let end = 0;
+    let above = 0;
+    for (let word = (count - 1) >> Paging.BitmapWordShift; word >= -1; word--) {
+      const low = word << Paging.BitmapWordShift;
+      let free = low + BIT_MASK < from ? 0 : ~words[bitmap + word];
+      if (count - low <= BIT_MASK) free &= ~(-1 << (count - low));
+      if (low < from) free &= -1 << (from - low);
+      // A bit for each slot that differs from the one above it.
+      let edges = free ^ ((free >>> 1) | (above << BIT_MASK));
+      above = free & 1;
+      while (edges !== 0) {
+        const bit = BIT_MASK - Math.clz32(edges);
+        const offset = (low + bit + 1) * slotBytes;
+        edges ^= 1 << bit;
+        if (end === 0) {
+          end = offset;
+        } else {
+          words[(pageStart + offset) >>> 2] = (next << Run.NextShift) | end | Run.Tag;
+          first = offset;
+          next = offset >>> 2;
+          end = 0;
+        }
+      }
     }
-    return this.advance(cursor);
+    if (first < 0) return false;
+    words[cursor + Cursor.Page] = page;
+    words[cursor + Cursor.NextRun] = pageStart + first;
+    return true;
   }
 
   /** Moves `cursor` to the next run of its page. Returns false if there is none. */

@@ -5,6 +5,7 @@ import { PageAccounts } from "./accounts.js";
 import { Counts } from "./counts.js";
 import { InvalidReferenceError, showAddress } from "./errors.js";
 import { EvacuationPages } from "./evacuation-pages.js";
+import { FrozenNursery } from "./frozen-nursery.js";
 import { Cursor, Header } from "./layout.js";
 import { NULL, type Null, type ObjectType, type Ref } from "./mutator.js";
 import { Nursery, maxYoungBytes } from "./nursery.js";
@@ -46,6 +47,8 @@ export class Space {
   readonly accounts: PageAccounts;
   readonly nursery: Nursery;
   /** @internal */
+  readonly frozen: FrozenNursery;
+  /** @internal */
   readonly evacuation: EvacuationPages;
 
   constructor(options: SpaceOptions = {}) {
@@ -69,7 +72,8 @@ export class Space {
     this.counts = new Counts(pages);
     this.slots = new Slots(pages);
     this.accounts = new PageAccounts(pages, this.slots, this.cursors, stress);
-    this.nursery = new Nursery(nurseryBytes, pages, this.slots, this.accounts, this.cursors, stress);
+    this.frozen = new FrozenNursery(pages, this.slots, this.accounts, stress);
+    this.nursery = new Nursery(nurseryBytes, pages, this.slots, this.accounts, this.frozen, this.cursors, stress);
     this.evacuation = new EvacuationPages(nurseryBytes, pages, this.slots, this.accounts, this.cursors);
   }
 
@@ -94,7 +98,9 @@ export class Space {
     const header = this.words[ref >>> 2];
     const isObject = this.slots.isOld(page, this.slots.numberOf(page, ref))
       ? (header & Header.TagMask) === Header.Old
-      : (header & Header.TagMask) === Header.Young && header !== Header.Released && this.nursery.hasPassed(page, ref);
+      : (header & Header.TagMask) === Header.Young &&
+        header !== Header.Released &&
+        (this.nursery.hasPassed(page, ref) || this.frozen.holds(page, ref));
     return isObject ? (ref as Ref) : NULL;
   }
 

@@ -26,18 +26,19 @@ export function formatPercent(share: number): string {
   return `${percent > 0 && percent < 0.1 ? percent.toFixed(3) : threeDigits(percent)}%`;
 }
 
-function formatPercentiles({ p50, p95, p99, max }: Percentiles): string {
-  return Object.entries({ p50, p95, p99, max })
-    .map(([name, us]) => `${name} ${formatMs(us / 1000)}`)
+function formatPercentiles({ p50, p95, p99, p999, max }: Percentiles): string {
+  return Object.entries({ p50, p95, p99, "p99.9": p999, max })
+    .flatMap(([name, us]) => (us === undefined ? [] : `${name} ${formatMs(us / 1000)}`))
     .join("   ");
 }
 
 /** A result's figures for a person to read, each with its name. */
 export function resultRows(result: Result | ReplayResult): [name: string, value: string][] {
+  const { collections, pauses = collections, mutatorUtilization } = result;
   const rows: [string, string][] = [
     ["checksum", result.checksum],
     ["time", `${formatMs(result.wallMs)}, ${formatPercent(result.gcMs / result.wallMs || 0)} of it collecting`],
-    ["collections", String(result.collections)],
+    ["collections", pauses === collections ? String(collections) : `${collections}, in ${formatCount(pauses)} pauses`],
   ];
   if ("events" in result) {
     const { events, checks, allocatedObjects, liveObjects, parseMs, wallMs } = result;
@@ -49,9 +50,12 @@ export function resultRows(result: Result | ReplayResult): [name: string, value:
       ["objects", `${formatCount(allocatedObjects)}, ${formatCount(liveObjects)} held at the end`],
     );
   }
-  if (result.collections > 0) {
+  if (pauses > 0) {
     const phases = PHASES.filter((phase) => result.phaseMs[phase] > 0);
     rows.push(["pauses", formatPercentiles(result.pauseUs)]);
+    if (mutatorUtilization !== undefined) {
+      rows.push(["utilization", `the program had at least ${formatPercent(mutatorUtilization)} of any 10 ms`]);
+    }
     rows.push(["phases", phases.map((phase) => `${phase} ${formatMs(result.phaseMs[phase])}`).join("   ")]);
   }
   if (result.taskUs) rows.push(["tasks", formatPercentiles(result.taskUs)]);

@@ -8,11 +8,13 @@ const SIGNIFICANT_DIGITS = 3;
 const NS_PER_MS = 1e6;
 const NS_PER_US = 1e3;
 
-/** Durations in microseconds. All four are 0 when nothing was recorded. */
+/** Durations in microseconds. All are 0 when nothing was recorded. */
 export interface Percentiles {
   readonly p50: number;
   readonly p95: number;
   readonly p99: number;
+  /** The 99.9th. A stored result may lack it. */
+  readonly p999?: number;
   readonly max: number;
 }
 
@@ -46,6 +48,6 @@ export class DurationHistogram {
     // The library answers with the top of a bucket, which can lie above anything that was recorded.
     const at = (percent: number): number =>
       Math.min(this.#maxNs, this.#nanoseconds.getValueAtPercentile(percent)) / NS_PER_US;
-    return { p50: at(50), p95: at(95), p99: at(99), max: this.#maxNs / NS_PER_US };
+    return { p50: at(50), p95: at(95), p99: at(99), p999: at(99.9), max: this.#maxNs / NS_PER_US };
   }
 }

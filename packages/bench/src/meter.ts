@@ -1,12 +1,15 @@
 import { DurationHistogram } from "./histogram.js";
-import { PHASES, type Pause, type PhaseTimes, noPhaseTimes } from "./phases.js";
+import { type Pause, type PhaseTimes, addPhaseTimes, noPhaseTimes } from "./phases.js";
 import type { HeapTotals, Result, Timing } from "./result.js";
+import { Utilization } from "./utilization.js";
 import { Stopwatch, type Task, type TaskTimer } from "./stopwatch.js";
 
 /** What a heap offers in order to be measured. */
 export interface Measurable {
-  /** Calls `listener` after each pause, until the function that it returns is called. */
+  /** Calls `listener` after each collection, until the function that it returns is called. */
   onCollection(listener: (pause: Pause) => void): () => void;
+  /** The same after each pause. Without it, each collection is taken to be one pause. */
+  onPause?(listener: (pause: Pause) => void): () => void;
   stats(): HeapTotals & { readonly liveObjects?: number };
 }
 
@@ -35,12 +38,22 @@ export function stopwatchFor({ observers = [] }: MeterOptions): Stopwatch {
   );
 }
 
-export function timingOf(
-  options: MeterOptions,
-  checksum: string,
-  stopwatch: Stopwatch,
-  pauses: DurationHistogram,
-): Timing {
+/** The pauses of one run. */
+export class PauseLog {
+  readonly durations: DurationHistogram = new DurationHistogram();
+  readonly utilization: Utilization = new Utilization();
+
+  constructor(readonly observers: readonly Observer[] = []) {}
+
+  add(pause: Pause): void {
+    this.durations.record(pause.pauseMs);
+    this.utilization.add(pause.startMs, pause.pauseMs);
+    for (const observer of this.observers) observer.onPause?.(pause);
+  }
+}
+
+export function timingOf(options: MeterOptions, checksum: string, stopwatch: Stopwatch, log: PauseLog): Timing {
+  const pauses = log.durations;
   stopwatch.stop();
   return {
     format: "catalpa-result",
@@ -51,7 +64,9 @@ export function timingOf(
     wallMs: stopwatch.wallMs,
     gcMs: pauses.totalMs,
     collections: pauses.count,
+    pauses: pauses.count,
     pauseUs: pauses.percentilesUs(),
+    mutatorUtilization: log.utilization.least,
     ...(stopwatch.tasks.count > 0 && { taskUs: stopwatch.tasks.percentilesUs() }),
     peakRssBytes: options.peakRssBytes?.() ?? 0,
   };
@@ -62,7 +77,7 @@ export class Meter implements Disposable {
   readonly stopwatch: Stopwatch;
   readonly #heap: Measurable;
   readonly #options: MeterOptions;
-  readonly #pauses: DurationHistogram = new DurationHistogram();
+  readonly #pauses: PauseLog;
   readonly #phaseMs: PhaseTimes = noPhaseTimes();
   readonly #stopListening: () => void;
   readonly #before: Pick<HeapTotals, "collections" | "allocatedBytes">;
@@ -72,10 +87,10 @@ export class Meter implements Disposable {
     this.#heap = heap;
     this.#options = options;
     this.#before = { ...heap.stats() };
-    this.#stopListening = heap.onCollection((pause: Pause): void => {
-      this.#pauses.record(pause.pauseMs);
-      for (const phase of PHASES) this.#phaseMs[phase] += pause.phaseMs[phase];
-      options.observers?.forEach((observer) => observer.onPause?.(pause));
+    this.#pauses = new PauseLog(options.observers);
+    this.#stopListening = (heap.onPause ?? heap.onCollection).call(heap, (pause: Pause): void => {
+      addPhaseTimes(this.#phaseMs, pause.phaseMs);
+      this.#pauses.add(pause);
     });
   }
 

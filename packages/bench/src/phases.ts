@@ -1,4 +1,6 @@
-// The collector needs only this file, which is an entry of its own so that it loads no histogram.
+// The collector needs only this file, which is an entry of its own so that it loads no library.
+
+export { PauseTotals } from "./pause-totals.js";
 
 /** Milliseconds spent in each phase of a pause. */
 export interface PhaseTimes {
@@ -24,6 +26,16 @@ export function noPhaseTimes(): PhaseTimes {
   return { roots: 0, young: 0, sweep: 0, counts: 0, release: 0, verify: 0 };
 }
 
+/** By name, since a loop over the phases takes V8 longer than a short pause does. */
+export function addPhaseTimes(sum: PhaseTimes, { roots, young, sweep, counts, release, verify }: PhaseTimes): void {
+  sum.roots += roots;
+  sum.young += young;
+  sum.sweep += sweep;
+  sum.counts += counts;
+  sum.release += release;
+  sum.verify += verify;
+}
+
 /** All the time for which a collector held the program up, in one piece. */
 export interface Pause {
   /** When it began, on the clock of `performance.now()`. */
@@ -33,26 +45,48 @@ export interface Pause {
   readonly phaseMs: Readonly<PhaseTimes>;
 }
 
+/** A phase by its place in {@link PHASES}. */
+export enum Lap {
+  Roots,
+  Young,
+  Sweep,
+  Counts,
+  Release,
+  Verify,
+}
+
 /** Times one pause after another. Every moment of a pause goes to some phase. */
 export class PhaseTimer {
   #startMs: number = 0;
   #lapMs: number = 0;
-  #phaseMs: PhaseTimes = noPhaseTimes();
+  #lap: Lap = Lap.Release;
+  readonly #ms: Float64Array = new Float64Array(PHASES.length);
 
   start(): void {
     this.#startMs = this.#lapMs = performance.now();
-    this.#phaseMs = noPhaseTimes();
+    this.#lap = Lap.Release;
   }
 
-  /** Gives the time since the last lap, or the start, to `phase`. */
-  lap(phase: Phase): void {
+  /** Gives the time since the last lap, or the start, to a phase: by default that of the last lap. */
+  lap(lap: Lap = this.#lap): void {
     const now = performance.now();
-    this.#phaseMs[phase] += now - this.#lapMs;
+    this.#ms[lap] += now - this.#lapMs;
     this.#lapMs = now;
+    this.#lap = lap;
   }
 
-  /** The pause from the start to the last lap. */
-  get pause(): Pause {
-    return { startMs: this.#startMs, pauseMs: this.#lapMs - this.#startMs, phaseMs: this.#phaseMs };
+  /** Ends the pause at the last lap. */
+  end(): Pause {
+    const ms = this.#ms;
+    const phaseMs = {
+      roots: ms[Lap.Roots],
+      young: ms[Lap.Young],
+      sweep: ms[Lap.Sweep],
+      counts: ms[Lap.Counts],
+      release: ms[Lap.Release],
+      verify: ms[Lap.Verify],
+    };
+    for (let lap = 0; lap < ms.length; lap++) ms[lap] = 0;
+    return { startMs: this.#startMs, pauseMs: this.#lapMs - this.#startMs, phaseMs };
   }
 }

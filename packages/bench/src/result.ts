@@ -14,7 +14,11 @@ export interface Timing {
   /** The sum of the pauses. */
   readonly gcMs: number;
   readonly collections: number;
+  /** How many pauses there were. A stored result may lack it, and then has one for each collection. */
+  readonly pauses?: number;
   readonly pauseUs: Percentiles;
+  /** The least share of any 10 ms that the program had to itself, from 0 to 1. A stored result may lack it. */
+  readonly mutatorUtilization?: number;
   /** Present if the program has tasks. */
   readonly taskUs?: Percentiles;
   /** The most resident memory that the whole process has had, or 0 where that is not known. */

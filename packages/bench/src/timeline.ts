@@ -9,11 +9,23 @@ enum Track {
   Collector = 2,
 }
 
-/** Writes a run's collections, phases and tasks as Chrome trace events, which Perfetto opens. */
+/** What a heap may add to a pause. */
+interface Details {
+  readonly liveBytes?: number;
+}
+
+interface SlicedPause extends Pause, Details {
+  readonly kind?: "whole" | "flip" | "slice";
+  readonly collection?: Pause & Details;
+}
+
+/** Writes a run's collections, pauses, phases and tasks as Chrome trace events, which Perfetto opens. */
 export class Timeline implements Observer {
   readonly #write: (text: string) => void;
   readonly #originMs: number = performance.now();
   #piece: string;
+  /** From the flip of the sliced collection that is under way to the end of its latest pause. */
+  #open: { readonly startMs: number; endMs: number } | undefined;
 
   /** @param write Takes the JSON text, piece by piece. */
   constructor(title: string, write: (text: string) => void) {
@@ -25,15 +37,19 @@ export class Timeline implements Observer {
 
   /** The phases are drawn end to end, so all of the verifier's time comes last. */
   onPause(pause: Pause & { readonly liveBytes?: number }): void {
-    const { startMs, pauseMs, phaseMs, ...details } = pause;
+    const { startMs, pauseMs, phaseMs, kind = "whole", collection, ...rest } = pause as SlicedPause;
     const endMs = startMs + pauseMs;
-    this.#addSlice(Track.Collector, "collection", "collection", startMs, endMs, details);
+    if (kind !== "slice") {
+      this.#endCollection({});
+      this.#open = { startMs, endMs };
+    }
+    if (this.#open) this.#open.endMs = endMs;
+    if (kind === "whole" || collection) this.#endCollection({ ...rest, ...collection });
+    if (kind !== "whole") this.#addSlice(Track.Collector, "pause", kind, startMs, endMs);
     let fromMs = startMs;
     for (const phase of PHASES.filter((name) => phaseMs[name] > 0)) {
       this.#addSlice(Track.Collector, "phase", phase, fromMs, (fromMs = Math.min(endMs, fromMs + phaseMs[phase])));
     }
-    if (pause.liveBytes === undefined) return;
-    this.#add({ ph: "C", name: "old space", ts: this.#microseconds(endMs), args: { bytes: pause.liveBytes } });
   }
 
   onTask({ name, startMs, endMs, taskMs }: Task): void {
@@ -43,6 +59,16 @@ export class Timeline implements Observer {
   end(): void {
     this.#write(`${this.#piece}\n]}\n`);
     this.#piece = "";
+  }
+
+  #endCollection(details: Details): void {
+    if (!this.#open) return;
+    const { startMs, endMs } = this.#open;
+    this.#open = undefined;
+    const args = { ...details, startMs: undefined, phaseMs: undefined };
+    this.#addSlice(Track.Collector, "collection", "collection", startMs, endMs, args);
+    if (details.liveBytes === undefined) return;
+    this.#add({ ph: "C", name: "old space", ts: this.#microseconds(endMs), args: { bytes: details.liveBytes } });
   }
 
   /** In eighths, which floats and nanoseconds both hold exactly: a slice that sticks out of its parent is dropped. */

@@ -13,7 +13,7 @@ export interface ArtifactFlags {
 
 export function addArtifactFlags(command: Command): Command {
   return command
-    .option("--timeline <file>", "write collections, phases and tasks as trace events, for Perfetto")
+    .option("--timeline <file>", "write collections, pauses, phases and tasks as trace events, for Perfetto")
     .option("--report <file>", "write a page of HTML with charts of the pauses and the heap");
 }
 

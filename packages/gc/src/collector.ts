@@ -1,145 +1,134 @@
-import { HeapExhaustedError, type ObjectType, type Ref } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
-import { PhaseTimer } from "@catalpa/bench/internal/phases";
+import { HeapExhaustedError, type ObjectType } from "@catalpa/alloc";
+import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
 import { KiB, show, showBytes } from "@catalpa/pages/internal";
-import type { ReleaseQueue } from "@catalpa/rc";
-import type { PinnedRoots } from "@catalpa/young";
+import { checkBudget } from "@catalpa/rc/internal";
+import { Cycle } from "./cycle.js";
 import { HeapStateError } from "./errors.js";
-import { checkRoomToPause, checkRoomToRefill } from "./headroom.js";
-import type { HandleHooks, Layers } from "./layers.js";
-import { type CollectionCause, type CollectionEvent, Totals } from "./stats.js";
+import type { CollectionCause } from "./events.js";
+import { checkRoomToRefill } from "./headroom.js";
+import type { Layers } from "./layers.js";
+import { NurserySize } from "./nursery-size.js";
+import { Pacer } from "./pacer.js";
+import { Releaser } from "./releaser.js";
+import { Reporter } from "./reporter.js";
+import type { HeapStats } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
 
-export type CollectionListener = (event: CollectionEvent) => void;
-
-/** A full heap releases this much at a time, until it has room. */
-const ROOM_SLICE_BYTES = 64 * KiB;
+/** A full heap works this much at a time, until it has room. */
+const ROOM_STEP_BYTES = 64 * KiB;
+/** A slice gives back to the system up to so many times its budget. */
+const TRIM_PER_SLICE = 4;
 
 /**
- * Decides when to collect, and runs the phases in their order.
+ * Every way into the collector, and the pauses that they make. The cycle has the steps of a collection, and the pacer says
+ * when they are due.
  *
- * The user's code runs at three points: the root strategy before anything has changed, and the RC strategy and the
- * listeners once the heap is whole again. So any of them may throw. None may allocate or collect.
+ * The user's code runs at three points: the root strategy before a flip has changed anything, the RC strategy when the
+ * counts are right, and the listeners at the end of a pause. So any of them may throw. None may allocate or collect.
  */
 export class Collector {
-  readonly layers: Layers;
-  readonly totals: Totals = new Totals();
-  /** Replaced, never changed, so that a listener may add or remove listeners. */
-  listeners: readonly CollectionListener[] = [];
+  readonly reporter: Reporter = new Reporter();
   readonly #timer: PhaseTimer = new PhaseTimer();
-  readonly #strategyQueue: ReleaseQueue;
-  #state: "running" | "paused" | "releasing" | "disposed" = "running";
+  readonly #nurserySize: NurserySize;
+  readonly #releaser: Releaser;
+  readonly #cycle: Cycle;
+  readonly #pacer: Pacer;
+  #state: "running" | "paused" | "disposed" = "running";
   /** The allocations and changes of handles since stress mode last collected. */
   #allocations: number = 0;
 
-  constructor(createLayers: (forHandles: HandleHooks) => Layers) {
-    this.layers = createLayers({
-      onDue: () => (this.layers.stress > 0 ? this.#countForStress() : this.collect("handles")),
-      makeRoom: () => this.#makeRoom("a handle", () => this.layers.roots.handles.hasRoom),
-    });
-    const { queue, background } = this.layers;
-    const hasGarbage = (): boolean => this.#hasGarbage;
-    const checkReleasing = (): void => {
-      if (this.#state === "releasing") return;
-      throw new HeapStateError("An RC strategy may use the queue only during its own call. Use heap.releaseSome().");
+  constructor(readonly layers: Layers) {
+    this.#nurserySize = new NurserySize(layers);
+    this.#releaser = new Releaser(layers);
+    this.#cycle = new Cycle(layers, this.#timer, this.reporter, this.#releaser, this.#nurserySize);
+    this.#pacer = new Pacer(layers, this.#cycle, this.#releaser, this.#nurserySize);
+    this.#pacer.schedule();
+    layers.handleHooks.onDue = (): void => {
+      if (layers.stress > 0) this.#countForStress();
+      this.#pace();
     };
-    this.#strategyQueue = {
-      get isEmpty(): boolean {
-        return !hasGarbage();
-      },
-      release: (budgetBytes: number): number => {
-        checkReleasing();
-        this.#dropHandles(budgetBytes);
-        return queue.release(budgetBytes);
-      },
-      releaseLater: (budgetBytes: number): void => {
-        checkReleasing();
-        this.#dropHandles(budgetBytes);
-        if (background) background.owe(budgetBytes);
-        else queue.releaseLater(budgetBytes);
-      },
-    };
+    layers.handleHooks.makeRoom = (): void => this.#makeRoom("a handle", () => layers.roots.handles.hasRoom);
   }
 
   /** The allocation slow path. */
   refill(type: ObjectType): void {
-    this.checkRunning();
-    checkRoomToRefill();
     const { space, stress } = this.layers;
-    const { nursery } = space;
     const sizeClass = space.types.sizeClassOf(type);
-    if (stress > 0) this.#countForStress();
-    if (nursery.isFull) this.collect("nursery");
-    while (!nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass);
+    if (this.#state === "running" && stress === 0 && space.nursery.refillQuickly(sizeClass)) return;
+    this.#refillSlowly(type, sizeClass);
   }
 
-  /** One collection. If `isEnough` is given, releases garbage beyond the strategy's share until it holds. */
-  collect(cause: CollectionCause, isEnough?: (releasedBytes: number) => boolean): void {
-    const { space, roots, tracer, queue, background, leases, rootStrategy, verify } = this.layers;
-    const timer = this.#timer;
+  /** Begins a collection, and takes it as far as one slice goes. */
+  flip(cause: CollectionCause): void {
+    const { sliceBytes } = this.layers;
+    if (sliceBytes === Infinity) return this.#collect(cause, this.layers.space.nursery.bytes, () => true);
     this.#beginPause();
     try {
-      const earlierBytes = background?.catchUp() ?? 0;
-      if (background) timer.lap("release");
-      leases.sweep(isEnough !== undefined);
-      const allocatedBytes = space.nursery.allocatedBytes;
+      this.#cycle.count(Infinity, true);
+      this.#cycle.advance(this.#flip(cause, sliceBytes));
+    } finally {
+      this.#endPause(TRIM_PER_SLICE * sliceBytes, true);
+    }
+  }
 
-      const pinned = roots.set.scan(rootStrategy);
-      timer.lap("roots");
-      const mustStay = verify ? this.#verify([], pinned) : undefined;
-
-      tracer.trace(pinned, roots.handles);
-      timer.lap("young");
-
-      const survivedBytes = tracer.sweep();
-      timer.lap("sweep");
-
-      // Increments come before decrements, so that a count which reaches zero is final.
-      roots.set.diff(this.#increment, queue.drop);
-      roots.handles.dropReplaced(queue.drop);
-      timer.lap("counts");
-
-      const oldBytes = space.accounts.oldBytes;
-      try {
-        this.#state = "releasing";
-        this.layers.rcStrategy.release(this.#strategyQueue, { allocatedBytes, survivedBytes });
-        while (isEnough && this.#hasGarbage && !isEnough(oldBytes - space.accounts.oldBytes))
-          this.#strategyQueue.release(ROOM_SLICE_BYTES);
-      } finally {
-        this.#state = "paused";
-        this.#trim(cause === "collectAll" ? Infinity : space.nursery.bytes);
-        timer.lap("release");
-        if (verify) this.#verify(mustStay);
-        this.#resumeWorker();
-        this.#report(cause, allocatedBytes, survivedBytes, earlierBytes + oldBytes - space.accounts.oldBytes);
+  /** One slice, if there is work for one. Returns whether there was. */
+  slice(budgetBytes: number = this.layers.sliceBytes): boolean {
+    if (!this.#pacer.hasWork) return false;
+    const cycle = this.#cycle;
+    const { isCounting, isOpen } = cycle;
+    let progress = this.#beginPause();
+    try {
+      if (isOpen) {
+        cycle.advance(budgetBytes);
+        progress += cycle.progress;
+      } else if (progress < budgetBytes) {
+        const left = budgetBytes - progress;
+        progress += this.#pacer.isShort ? this.#releaser.releaseSome(left) : this.#releaser.paySome(left);
       }
+      this.#pacer.noteSlice(progress);
     } finally {
-      this.#state = "running";
+      const isMilestone = isCounting !== cycle.isCounting || isOpen !== cycle.isOpen;
+      this.#endPause(TRIM_PER_SLICE * budgetBytes, isMilestone || this.layers.stress > 0);
     }
+    return true;
   }
 
-  /** Releases known garbage, without collecting. No live object moves. */
-  releaseSome(budgetBytes: number): void {
+  collect(): void {
+    this.#collect("collect", this.layers.space.nursery.bytes, () => true);
+  }
+
+  collectAll(): void {
+    this.#collect("collectAll", Infinity, () => false);
+  }
+
+  /** Goes on with the collection, and then with known garbage. No live object moves. Returns whether more is waiting. */
+  releaseSome(budgetBytes: number): boolean {
+    const { space, background } = this.layers;
+    const cycle = this.#cycle;
+    this.checkRunning();
+    checkBudget(budgetBytes);
+    const isWaiting = (): boolean => cycle.isOpen || background?.isBusy || this.#releaser.hasGarbage;
+    if (budgetBytes === 0 || !isWaiting()) return isWaiting();
     this.#beginPause();
     try {
-      const releasedBytes = this.layers.queue.release(budgetBytes);
-      if (releasedBytes === 0) return this.#resumeWorker();
-      this.#trim(releasedBytes);
-      this.#timer.lap("release");
-      if (this.layers.verify) this.#verify();
-      this.#resumeWorker();
-      this.#report("releaseSome", 0, 0, releasedBytes);
+      const left = cycle.isOpen ? cycle.advance(budgetBytes) : budgetBytes;
+      const releasedBytes = cycle.isOpen || left <= 0 ? 0 : this.#releaser.releaseUnreported(left);
+      if (releasedBytes > 0) this.reporter.noteIdleRelease(releasedBytes, space.accounts.oldBytes);
     } finally {
-      this.#state = "running";
+      this.#endPause(budgetBytes, true);
     }
+    return isWaiting();
+  }
+
+  stats(): Omit<HeapStats, "forgottenHandles"> {
+    return { ...this.reporter.totals.stats(this.layers), nurseryBytes: this.#nurserySize.bytes };
   }
 
   verify(): void {
-    const { background } = this.layers;
-    const wasBusy = background?.isBusy;
-    background?.recall();
+    const wasBusy = this.layers.background?.isBusy;
+    this.#releaser.recallWorker();
     verifyHeap(this.layers);
-    if (wasBusy) background?.resume();
+    if (wasBusy) this.#releaser.resumeWorker();
   }
 
   dispose(): void {
@@ -147,7 +136,7 @@ export class Collector {
     this.layers.background?.close();
     this.layers.leases.closeAll();
     this.#state = "disposed";
-    this.listeners = [];
+    this.reporter.collectionListeners.all = this.reporter.pauseListeners.all = [];
     this.layers.space.nursery.suspend();
     this.layers.space.pages.memory.setEnd(0);
   }
@@ -158,35 +147,56 @@ export class Collector {
     throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");
   }
 
-  get #hasGarbage(): boolean {
-    return !this.layers.queue.isEmpty || this.layers.roots.handles.releasedCount > 0;
-  }
-
-  /** Released handles wait like dead objects. Enough are dropped for the budget, were each to hold the smallest object. */
-  #dropHandles(budgetBytes: number): void {
-    this.layers.roots.handles.dropReleased(this.layers.queue.drop, budgetBytes / SLOT_BYTES[0]);
-  }
-
-  #countForStress(): void {
-    if (++this.#allocations < this.layers.stress) return;
-    this.#allocations = 0;
-    this.collect("stress");
-  }
-
-  #beginPause(): void {
+  #refillSlowly(type: ObjectType, sizeClass: number): void {
+    const { nursery } = this.layers.space;
     this.checkRunning();
-    this.#timer.start();
-    checkRoomToPause();
-    this.layers.background?.recall();
-    this.#state = "paused";
-    this.layers.space.nursery.suspend();
+    checkRoomToRefill();
+    if (this.layers.stress > 0) this.#countForStress();
+    if (nursery.isFull) this.#pace();
+    while (!nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass);
   }
 
-  /** The last step of a pause: from here the counts are the worker's. */
-  #resumeWorker(): void {
-    if (!this.layers.background) return;
-    this.layers.background.resume();
-    this.#timer.lap("release");
+  /** Does what is due, if anything is. */
+  #pace(): void {
+    this.checkRunning();
+    const cause = this.#pacer.flipCause;
+    if (cause) return this.flip(cause);
+    const budgetBytes = this.#pacer.takeDueBudget();
+    if (budgetBytes === 0 || !this.slice(budgetBytes)) this.#pacer.schedule();
+  }
+
+  /** Stress mode flips at every so many allocations, and runs a slice at each of the others. */
+  #countForStress(): void {
+    if (++this.#allocations < this.layers.stress) return void this.slice();
+    this.#allocations = 0;
+    this.flip("stress");
+  }
+
+  /** One whole collection in one pause. It then releases garbage beyond the strategy's share until `isEnough` holds. */
+  #collect(cause: CollectionCause, trimBytes: number, isEnough: (releasedBytes: number) => boolean): void {
+    const { accounts } = this.layers.space;
+    this.#beginPause();
+    try {
+      this.#cycle.count(Infinity, true);
+      this.#releaser.payAll();
+      this.#timer.lap(Lap.Release);
+      this.#flip(cause, Infinity);
+      const { oldBytes } = accounts;
+      this.#cycle.count(Infinity, false);
+      while (this.#releaser.hasGarbage && !isEnough(oldBytes - accounts.oldBytes)) {
+        this.#releaser.release(ROOM_STEP_BYTES);
+      }
+    } finally {
+      this.#cycle.end();
+      this.#endPause(trimBytes, true);
+    }
+  }
+
+  /** In a pause, once the last collection has its counts right. Returns what is left of the budget. */
+  #flip(cause: CollectionCause, budgetBytes: number): number {
+    this.#cycle.end();
+    this.#pacer.noteFlip();
+    return this.#cycle.flip(cause, budgetBytes);
   }
 
   #makeRoomFor(type: ObjectType, sizeClass: number): void {
@@ -195,15 +205,71 @@ export class Collector {
   }
 
   #makeRoom(what: string, hasRoom: () => boolean): void {
-    // Room for one object would only bring the next collection on at once, so make room for a nursery.
-    this.collect("full", (releasedBytes) => releasedBytes >= this.layers.space.nursery.bytes && hasRoom());
+    const { space, pacing } = this.layers;
+    // Room for one object would only bring the next whole collection on at once, so make room for a nursery.
+    if (pacing === "none") this.#collect("full", 0, (freedBytes) => freedBytes >= space.nursery.bytes && hasRoom());
+    else this.#workUntil(hasRoom);
     if (hasRoom()) return;
-    const { liveBytes, fragmentedBytes, handles } = this.totals.stats(this.layers);
+    const { liveBytes, fragmentedBytes, handles } = this.stats();
     throw new HeapExhaustedError(
-      `The heap is full at ${showBytes(this.layers.space.pages.maxHeapBytes)}, with no room for ${what}: ` +
+      `The heap is full at ${showBytes(space.pages.maxHeapBytes)}, with no room for ${what}: ` +
         `${liveBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and there are ${handles} handles. ` +
         "An open scope, a snapshot or a cell keeps what it holds. Let go of some data, or allow a larger heap.",
     );
+  }
+
+  /** One pause that goes on with the work in hand, and then with a new collection, only until there is room. */
+  #workUntil(hasRoom: () => boolean): void {
+    const cycle = this.#cycle;
+    const releaser = this.#releaser;
+    const work = (): boolean => {
+      while (cycle.isCounting && !hasRoom()) cycle.count(ROOM_STEP_BYTES, true);
+      while (!hasRoom() && releaser.hasGarbage) releaser.releaseSome(ROOM_STEP_BYTES);
+      this.#timer.lap(Lap.Release);
+      return hasRoom();
+    };
+    this.#beginPause();
+    try {
+      if (work()) return;
+      this.#flip("full", Infinity);
+      cycle.advance(ROOM_STEP_BYTES);
+      work();
+    } finally {
+      this.#endPause(0, true);
+    }
+  }
+
+  /** Returns what the worker has freed since the last pause. If it throws, nothing has changed. */
+  #beginPause(): number {
+    this.checkRunning();
+    this.#timer.start();
+    this.layers.checkRoomToPause();
+    const freedBytes = this.#releaser.recallWorker();
+    if (freedBytes > 0) this.#timer.lap(Lap.Release);
+    this.#state = "paused";
+    this.layers.space.nursery.suspend();
+    return freedBytes;
+  }
+
+  /** @param isToVerify The verifier reads the whole heap, so it does not run after every slice. */
+  #endPause(trimBytes: number, isToVerify: boolean): void {
+    const cycle = this.#cycle;
+    try {
+      if (!cycle.isCounting && this.#releaser.owedWork === 0) cycle.end();
+      this.#trim(trimBytes);
+      if (isToVerify && this.layers.verify) {
+        this.#timer.lap();
+        verifyHeap(this.layers);
+        this.#timer.lap(Lap.Verify);
+      }
+      // From here the counts are the worker's.
+      if (!cycle.isCounting) this.#releaser.resumeWorker();
+      this.#pacer.schedule();
+      this.#timer.lap();
+      this.reporter.endPause(this.#timer.end());
+    } finally {
+      this.#state = "running";
+    }
   }
 
   /** Gives memory back, if the backing can, except for what the next cycle will want. */
@@ -213,22 +279,4 @@ export class Collector {
     const { pageBytes } = pages.table;
     pages.pool.trim(nursery.bytes / pageBytes + pages.pool.reservePages, maxBytes / pageBytes);
   }
-
-  #verify(mustStay?: readonly Ref[], found?: PinnedRoots): Ref[] {
-    const onStack = verifyHeap(this.layers, mustStay, found);
-    this.#timer.lap("verify");
-    return onStack;
-  }
-
-  #report(cause: CollectionCause, allocatedBytes: number, survivedBytes: number, releasedBytes: number): void {
-    const { startMs, pauseMs, phaseMs } = this.#timer.pause;
-    const liveBytes = this.layers.space.accounts.oldBytes;
-    const event = { cause, startMs, pauseMs, phaseMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
-    this.totals.add(event);
-    for (const listener of this.listeners) listener(event);
-  }
-
-  readonly #increment = (ref: Ref): void => {
-    this.layers.space.counts.increment(ref);
-  };
 }

@@ -1,6 +1,6 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import type { Backing } from "@catalpa/pages";
-import { KiB, show } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/internal";
 import {
   type Cell,
   type Handle,
@@ -12,23 +12,28 @@ import {
   type Value,
   valuesOn,
 } from "@catalpa/values";
-import { type CollectionListener, Collector } from "./collector.js";
+import { Collector } from "./collector.js";
 import { HeapStateError } from "./errors.js";
-import { type HeapOptions, createLayers } from "./layers.js";
+import type { CollectionListener, PauseListener } from "./events.js";
+import { type HeapOptions, type Pacing, createLayers } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
 import { share } from "./sharing/share.js";
 import type { Lease, ShareOptions } from "./sharing/token.js";
 import type { HeapStats } from "./stats.js";
 import { warmUp } from "./warm-up.js";
 
-const DEFAULT_SLICE_BYTES = 256 * KiB;
+const DEFAULT_IDLE_BYTES = 256 * KiB;
 
 /** Ends the worker of a heap that was never disposed of, which would otherwise keep its memory. */
 const abandoned = new FinalizationRegistry((worker: { close(): void }) => worker.close());
 
 /** The main options of a heap, with the defaults filled in. */
 export interface HeapSettings {
+  /** The most, if the nursery follows survival. `stats()` has its present size. */
   readonly nurseryBytes: number;
+  readonly pacing: Pacing;
+  /** Absent with `pacing: "none"`. */
+  readonly sliceBytes?: number;
   readonly pageBytes: number;
   readonly maxHeapBytes: number;
   /** The strategies' names. */
@@ -47,12 +52,15 @@ export class Heap implements Mutator {
 
   /** @internal */
   constructor(options: HeapOptions) {
-    this.#collector = new Collector((forHandles) => createLayers(options, forHandles));
-    const { space, tracer, background, rcStrategy, rootStrategy, verify, stress } = this.#collector.layers;
+    const layers = createLayers(options);
+    const { space, tracer, background, pacing, sliceBytes, rcStrategy, rootStrategy, verify, stress } = layers;
     if (background) abandoned.register(this, background);
-    if (stress === 0) warmUp(this.#collector.layers);
+    if (stress === 0) warmUp(layers);
+    this.#collector = new Collector(layers);
     this.settings = Object.freeze({
       nurseryBytes: space.nursery.bytes,
+      pacing,
+      ...(pacing === "sliced" && { sliceBytes }),
       pageBytes: space.pages.table.pageBytes,
       maxHeapBytes: space.pages.maxHeapBytes,
       rc: rcStrategy.name,
@@ -145,42 +153,40 @@ export class Heap implements Mutator {
     return share(this, this.#open.layers.leases, subject, options);
   }
 
-  /** Runs one ordinary collection: it empties the nursery, and releases as much as the RC strategy wants to. */
+  /** Runs one collection to its end, in one pause: it empties the nursery, and releases as much as the RC strategy wants to. */
   collect(): void {
-    this.#open.collect("collect");
+    this.#open.collect();
   }
 
   /** Collects and releases all garbage. This pause is as long as the garbage is large. */
   collectAll(): void {
-    this.#open.collect("collectAll", () => false);
+    this.#open.collectAll();
   }
 
   /**
-   * Releases about `budgetBytes` of the garbage that earlier collections left, for use in idle time. It moves nothing,
-   * so no reference goes stale. Returns whether more is waiting.
+   * For idle time: does about `budgetBytes` of the work that is waiting. That is the rest of a sliced collection, and
+   * then the garbage that collections have left. It moves nothing, so no reference goes stale. Returns whether more is waiting.
    */
-  releaseSome(budgetBytes: number = DEFAULT_SLICE_BYTES): boolean {
-    this.#open.releaseSome(budgetBytes);
-    const { queue, background } = this.#open.layers;
-    return background?.isBusy || !queue.isEmpty;
+  releaseSome(budgetBytes: number = DEFAULT_IDLE_BYTES): boolean {
+    return this.#open.releaseSome(budgetBytes);
   }
 
   stats(): HeapStats {
-    return { ...this.#open.totals.stats(this.#open.layers), forgottenHandles: valuesOn(this).forgottenHandles };
+    return { ...this.#open.stats(), forgottenHandles: valuesOn(this).forgottenHandles };
   }
 
   pageMap(): PageMap {
     return mapPages(this.#open.layers.space);
   }
 
-  /** Calls `listener` after each pause, until the returned function is called. It must not allocate on this heap. */
+  /** Calls `listener` when a collection has ended, until the returned function is called. It must not allocate on this heap. */
   onCollection(listener: CollectionListener): () => void {
-    if (typeof listener !== "function") throw new TypeError(`A listener must be a function, but is ${show(listener)}.`);
-    const own: CollectionListener = (event) => listener(event);
-    this.#open.listeners = [...this.#open.listeners, own];
-    return (): void => {
-      if (this.#collector) this.#collector.listeners = this.#collector.listeners.filter((other) => other !== own);
-    };
+    return this.#open.reporter.collectionListeners.add(listener);
+  }
+
+  /** The same after each pause, of which a sliced collection has many. */
+  onPause(listener: PauseListener): () => void {
+    return this.#open.reporter.pauseListeners.add(listener);
   }
 
   /** Checks the whole heap, and throws a `VerificationError` that names the first thing wrong with it. */
@@ -207,7 +213,7 @@ export class Heap implements Mutator {
   }
 }
 
-/** Makes a heap. With no options it has the paper's settings. Throws an `OptionError` that names a wrong option. */
+/** Makes a heap. Throws an `OptionError` that names a wrong option. */
 export function createHeap(options: HeapOptions = {}): Heap {
   return new Heap(options);
 }

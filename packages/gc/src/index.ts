@@ -16,10 +16,11 @@ export { type RcStrategy, type ReleaseCycle, type ReleaseQueue, WorkerLostError 
 export { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/roots";
 export * from "@catalpa/values";
 export { HeapStateError, VerificationError } from "./errors.js";
+export type { CollectionCause, CollectionEvent, PauseEvent } from "./events.js";
 export { createHeap } from "./heap.js";
 export type { Heap, HeapSettings } from "./heap.js";
 export type { HeapOptions } from "./layers.js";
 export type { PageMap } from "./page-map.js";
 export { openShared } from "./sharing/open.js";
 export type { Lease, ShareOptions, Token } from "./sharing/token.js";
-export type { CollectionCause, CollectionEvent, HeapStats } from "./stats.js";
+export type { HeapStats } from "./stats.js";

@@ -1,18 +1,28 @@
 import { type Engine, Space } from "@catalpa/alloc";
+import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { type Backing, OptionError } from "@catalpa/pages";
-import { checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages/internal";
+import { GiB, KiB, checkBytes, checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages/internal";
 import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
 import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
+import { createPauseCheck } from "./headroom.js";
 import { Leases } from "./sharing/leases.js";
+
+export type Pacing = "sliced" | "none";
+
+const DEFAULT_SLICE_BYTES = 64 * KiB;
 
 export interface HeapOptions {
   /**
-   * How much is allocated between collections, which bounds a pause: from 64 KiB up to 1 GiB or `maxHeapBytes`.
-   * Default: 8 MiB, or half of `maxHeapBytes` if that is less.
+   * How much is allocated between collections: from 64 KiB up to 1 GiB or `maxHeapBytes`. By default it follows recent
+   * survival, up to 8 MiB or half of `maxHeapBytes`. With `pacing: "none"` it stays at that most, and bounds a pause.
    */
   readonly nurseryBytes?: number;
+  /** `"sliced"` splits a collection into short pauses. `"none"` is the paper's algorithm, with one pause for each. Default: `"sliced"`. */
+  readonly pacing?: Pacing;
+  /** The work of one sliced pause, in bytes of objects traced or released: 8 bytes to 1 GiB. Default: 64 KiB. */
+  readonly sliceBytes?: number;
   /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
   readonly pageBytes?: number;
   /** From 256 KiB to 4 GiB. It is reserved at once, and costs memory only as it is used. Default: 1 GiB. */
@@ -40,6 +50,8 @@ export interface HeapOptions {
 
 const OPTIONS: readonly (keyof HeapOptions)[] = [
   "nurseryBytes",
+  "pacing",
+  "sliceBytes",
   "pageBytes",
   "maxHeapBytes",
   "stackBytes",
@@ -52,8 +64,8 @@ const OPTIONS: readonly (keyof HeapOptions)[] = [
   "stress",
 ];
 
-/** How the handle table calls the collector. */
-export type HandleHooks = Pick<RootsOptions, "onDue" | "makeRoom">;
+/** How the handle table calls the collector, which fills these in. */
+export type HandleHooks = { -readonly [Name in "onDue" | "makeRoom"]?: RootsOptions[Name] };
 
 /** The parts of one heap. */
 export interface Layers {
@@ -63,6 +75,14 @@ export interface Layers {
   readonly queue: DeadQueue;
   readonly background: BackgroundRelease | undefined;
   readonly leases: Leases;
+  readonly handleHooks: HandleHooks;
+  /** Throws a `RangeError` if JavaScript's stack has too little room left. */
+  readonly checkRoomToPause: () => void;
+  readonly pacing: Pacing;
+  /** Infinite without pacing. */
+  readonly sliceBytes: number;
+  /** Whether the nursery's size is to follow survival. */
+  readonly adaptsNursery: boolean;
   readonly rootStrategy: RootStrategy;
   readonly rcStrategy: RcStrategy;
   readonly verify: boolean;
@@ -91,11 +111,21 @@ function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void
     refuse("there is no SharedArrayBuffer here. A page must be cross-origin isolated");
 }
 
+function chooseSliceBytes(pacing: Pacing, sliceBytes: number | undefined): number {
+  if (sliceBytes === undefined) return pacing === "none" ? Infinity : DEFAULT_SLICE_BYTES;
+  if (pacing === "none") throw new OptionError("sliceBytes", 'has no use with the pacing "none", which makes no slices.');
+  return checkBytes("sliceBytes", sliceBytes, SLOT_BYTES[0], GiB);
+}
+
 /** Checks the options and builds the layers that they describe. */
-export function createLayers(options: HeapOptions, forHandles: HandleHooks): Layers {
+export function createLayers(options: HeapOptions): Layers {
   checkKnownOptions(options, OPTIONS);
-  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, engine, stackBytes, ...rest } = options;
+  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, ...others } = options;
+  const { pacing = "sliced", sliceBytes, engine, stackBytes, ...rest } = others;
   const settings = {
+    pacing: checkChoice("pacing", pacing, ["sliced", "none"]),
+    sliceBytes: chooseSliceBytes(pacing, sliceBytes),
+    adaptsNursery: pacing === "sliced" && rest.nurseryBytes === undefined,
     rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease, backgroundRelease], "release"),
     rootStrategy: chooseStrategy("roots", roots, [conservativeRoots, preciseRoots], "scan"),
     verify: checkChoice("verify", verify, [false, true]),
@@ -105,9 +135,16 @@ export function createLayers(options: HeapOptions, forHandles: HandleHooks): Lay
   if (needsWorker) checkRoomForWorker(name, rest.backing);
   const backing = needsWorker ? "shared" : rest.backing;
   const space = new Space({ ...rest, backing, stress: stress > 0, tableBytes: Roots.tableBytes(stackBytes) });
-  const allRoots = new Roots(space, { stackBytes, ...forHandles });
+  const handleHooks: HandleHooks = {};
+  const allRoots = new Roots(space, {
+    stackBytes,
+    onDue: () => handleHooks.onDue?.(),
+    makeRoom: () => handleHooks.makeRoom?.(),
+  });
   const [tracer, queue] = [new Tracer(space, engine), new DeadQueue(space, engine)];
+  const checkRoomToPause = createPauseCheck(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
   const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;
-  return { ...settings, space, roots: allRoots, tracer, queue, background, leases: new Leases(allRoots.handles) };
+  const leases = new Leases(allRoots.handles);
+  return { ...settings, space, roots: allRoots, tracer, queue, background, leases, handleHooks, checkRoomToPause };
 }

@@ -1,31 +1,23 @@
-import type { Pause } from "@catalpa/bench";
+import type { Percentiles } from "@catalpa/bench";
+import { PauseTotals } from "@catalpa/bench/internal/phases";
+import type { Outcome } from "./events.js";
 import type { Layers } from "./layers.js";
-
-/**
- * Why the collector ran. `"nursery"`: the nursery was full. `"handles"`: many handles were made or set. `"full"`: the
- * heap had no room. `"stress"`: stress mode. `"collect"`, `"collectAll"` and `"releaseSome"`: the program called that method.
- */
-export type CollectionCause = "nursery" | "handles" | "full" | "stress" | "collect" | "collectAll" | "releaseSome";
-
-/** One pause. That of `releaseSome` is not a collection: it allocates nothing, promotes nothing and is not counted. */
-export interface CollectionEvent extends Pause {
-  readonly cause: CollectionCause;
-  /** The nursery that was collected, and the part of it that was promoted. */
-  readonly allocatedBytes: number;
-  readonly survivedBytes: number;
-  /** The old objects that were freed. */
-  readonly releasedBytes: number;
-  /** The old space afterwards. */
-  readonly liveBytes: number;
-}
 
 /** Sizes count whole slots, headers included. */
 export interface HeapStats {
+  /** The collections that have ended, and the pauses, of which a sliced collection has many. */
   readonly collections: number;
+  readonly pauses: number;
   /** The sum of all pauses, and the longest. */
   readonly gcMs: number;
   readonly maxPauseMs: number;
-  /** All that was ever allocated, and the part of it since the last collection. */
+  /** Of all pauses since the heap was made, in microseconds. A percentile is at most 3.2% too high. */
+  readonly pauseUs: Required<Percentiles>;
+  /** The least share of any 10 ms that the program has had to itself, from 0 to 1. */
+  readonly mutatorUtilization: number;
+  /** How much is allocated between two collections at present. */
+  readonly nurseryBytes: number;
+  /** All that was ever allocated, and the part of it since the last collection began. */
   readonly allocatedBytes: number;
   readonly youngBytes: number;
   /** The share of the bytes that met a collection which survived it, from 0 to 1. */
@@ -35,7 +27,7 @@ export interface HeapStats {
   readonly liveObjects: number;
   /** The most that the old space held after a collection. */
   readonly maxLiveBytes: number;
-  /** Whether known garbage is waiting to be released. */
+  /** Whether a collection is under way, or known garbage is waiting to be released. */
   readonly releasePending: boolean;
   /** The memory in use now, and at most: pages, and what is touched of the collector's tables. */
   readonly heapBytes: number;
@@ -56,40 +48,46 @@ export interface HeapStats {
 
 /** The running totals behind {@link HeapStats}. */
 export class Totals {
+  readonly pauses: PauseTotals = new PauseTotals();
+  /** The nursery of the collection that is under way, if one is. */
+  openBytes: number | undefined;
   #collections: number = 0;
-  #gcMs: number = 0;
-  #maxPauseMs: number = 0;
   #collectedBytes: number = 0;
   #survivedBytes: number = 0;
   #maxLiveBytes: number = 0;
 
-  add(event: CollectionEvent): void {
-    if (event.cause !== "releaseSome") this.#collections++;
-    this.#gcMs += event.pauseMs;
-    this.#maxPauseMs = Math.max(this.#maxPauseMs, event.pauseMs);
-    this.#collectedBytes += event.allocatedBytes;
-    this.#survivedBytes += event.survivedBytes;
-    this.#maxLiveBytes = Math.max(this.#maxLiveBytes, event.liveBytes);
+  add({ allocatedBytes, survivedBytes, liveBytes }: Outcome): void {
+    this.openBytes = undefined;
+    this.#collections++;
+    this.#collectedBytes += allocatedBytes;
+    this.#survivedBytes += survivedBytes;
+    this.#maxLiveBytes = Math.max(this.#maxLiveBytes, liveBytes);
   }
 
-  stats({ space, roots, queue, background, leases }: Layers): Omit<HeapStats, "forgottenHandles"> {
+  stats({ space, roots, queue, background, leases }: Layers): Omit<HeapStats, "nurseryBytes" | "forgottenHandles"> {
     const { accounts, pages } = space;
+    const { pauses } = this;
     const youngBytes = space.nursery.allocatedBytes;
     const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
     const fragmentedBytes = oldPageBytes - accounts.oldBytes;
+    const outsideBytes = roots.set.bytes + roots.handles.logBytes;
+    const hasGarbage = background?.isBusy || !queue.isEmpty || roots.handles.releasedCount > 0;
     return {
       collections: this.#collections,
-      gcMs: this.#gcMs,
-      maxPauseMs: this.#maxPauseMs,
-      allocatedBytes: this.#collectedBytes + youngBytes,
+      pauses: pauses.count,
+      gcMs: pauses.totalMs,
+      maxPauseMs: pauses.maxMs,
+      pauseUs: pauses.percentilesUs(),
+      mutatorUtilization: pauses.mutatorUtilization,
+      allocatedBytes: this.#collectedBytes + (this.openBytes ?? 0) + youngBytes,
       youngBytes,
       survivalRate: this.#collectedBytes === 0 ? 0 : this.#survivedBytes / this.#collectedBytes,
       liveBytes: accounts.oldBytes,
       liveObjects: accounts.oldObjects,
       maxLiveBytes: this.#maxLiveBytes,
-      releasePending: background?.isBusy || !queue.isEmpty || roots.handles.releasedCount > 0,
-      heapBytes: pages.heapBytes + roots.set.bytes,
-      peakHeapBytes: pages.peakHeapBytes + roots.set.bytes,
+      releasePending: this.openBytes !== undefined || hasGarbage,
+      heapBytes: pages.heapBytes + outsideBytes,
+      peakHeapBytes: pages.peakHeapBytes + outsideBytes,
       fragmentedBytes,
       fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
       handles: roots.handles.count,

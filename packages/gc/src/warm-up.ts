@@ -6,17 +6,17 @@ import { Collector } from "./collector.js";
 import type { Layers } from "./layers.js";
 
 /** Enough for V8 to compile every phase, and to optimize the kernels. */
-const COLLECTIONS = 40;
+const COLLECTIONS = 24;
 const OBJECTS = 400;
+/** The short lists are evacuated, and the long ones traced in place. */
+const SLICE_BYTES = 1024;
+const SHORT_OBJECTS = 100;
 
-function buildList({ space }: Layers, collector: Collector, type: ObjectType): Ref | Null {
+function buildList({ space }: Layers, type: ObjectType, length: number): Ref | Null {
   let list: Ref | Null = NULL;
-  for (let i = 0; i < OBJECTS; i++) {
-    let ref = tryAllocate(space.words, type);
-    if (ref === NULL) {
-      collector.refill(type);
-      ref = tryAllocate(space.words, type);
-    }
+  for (let i = 0; i < length; i++) {
+    space.refill(type);
+    const ref = tryAllocate(space.words, type);
     space.words[(ref >>> 2) + Header.Words] = list;
     list = ref;
   }
@@ -28,18 +28,21 @@ function buildList({ space }: Layers, collector: Collector, type: ObjectType): R
  * first real pauses. A scratch heap would not do: a second instance of a closure costs the first its folded constants.
  */
 export function warmUp(real: Layers): void {
-  const layers = { ...real, rcStrategy: budgetedRelease, rootStrategy: conservativeRoots, verify: false };
-  const collector = new Collector(() => layers);
+  const sliceBytes = real.pacing === "sliced" ? SLICE_BYTES : Infinity;
+  const strategies = { rcStrategy: budgetedRelease, rootStrategy: conservativeRoots };
+  const layers = { ...real, ...strategies, sliceBytes, background: undefined, handleHooks: {}, verify: false };
+  const collector = new Collector(layers);
   const { stack, handles } = layers.roots;
   layers.space.types.borrow({ name: "Warm-up", refs: 1, words: 0 }, (type) => {
     for (let round = 0; round < COLLECTIONS; round++) {
-      const list = buildList(layers, collector, type);
+      const list = buildList(layers, type, round % 3 === 0 ? SHORT_OBJECTS : OBJECTS);
       const handle = handles.create(list);
       if (round % 2 === 0) stack.push(list);
-      collector.collect("collect");
+      collector.flip("nursery");
+      while (collector.slice());
       stack.unwind(0);
       handles.release(handle);
     }
-    collector.collect("collectAll", () => false);
+    collector.collectAll();
   });
 }

@@ -43,7 +43,7 @@ export enum PageState {
   Empty = 0,
   /** Holds old objects, and is in a utilization bin unless it is full. */
   Old = 1,
-  /** Holds old objects, and the nursery is using the slots between them. */
+  /** Holds old objects, and the nursery, or the frozen one, is using the slots between them. */
   Reused = 2,
   /** The evacuation page of its size class. */
   Evacuation = 3,

@@ -7,14 +7,15 @@ import { SYSTEM_PAGE_BYTES } from "./tables.js";
  * The pages that hold no old object, as one array:
  *
  * ```
- *  0                       lentPages
- *  ┌───────────────────────┬──────────────────┐
- *  │ lent to the nursery   │ idle             │ ← take() and put() work at this end
- *  └───────────────────────┴──────────────────┘
+ *  0          frozenPages             lentPages
+ *  ┌──────────┬───────────────────────┬──────────────────┐
+ *  │ frozen   │ lent to the nursery   │ idle             │ ← take() and put() work at this end
+ *  └──────────┴───────────────────────┴──────────────────┘
  * ```
  *
  * Lending a page only moves the boundary, so a collection recalls a whole nursery in constant time, and every cycle
  * allocates from the same warm pages. A page knows its place in the array, so any one can leave in constant time too.
+ * Frozen pages were lent to the last nursery, which is still being collected. They count as lent until they are thawed.
  *
  * Invariant: a page is in the array exactly when its state is `Empty`, and the system has already mapped it.
  */
@@ -26,6 +27,7 @@ export class PagePool {
   readonly #table: PageTable;
   readonly #array: number;
   #length: number = 0;
+  #frozen: number = 0;
   #lent: number = 0;
   #mapped: number = 0;
   #peak: number = 0;
@@ -43,8 +45,23 @@ export class PagePool {
     return this.#lent;
   }
 
+  /** @internal */
+  get frozenPages(): number {
+    return this.#frozen;
+  }
+
   get idlePages(): number {
     return this.#length - this.#lent;
+  }
+
+  /** How many more pages there are to lend, mapped or not, before the reserve is touched. @internal */
+  get sparePages(): number {
+    return Math.max(0, this.idlePages - this.reservePages + this.#table.capacity - this.#mapped);
+  }
+
+  /** The page that `lendNext` would lend, or 0 if the heap has to grow first. @internal */
+  get nextToLend(): Page {
+    return this.#length - this.#lent > this.reservePages ? this.#words[this.#array + this.#lent] : Paging.None;
   }
 
   /** The pages that have memory behind them now. They are the first ones of the heap, in any state. */
@@ -82,13 +99,21 @@ export class PagePool {
     return table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#lent;
   }
 
+  /** @internal */
+  isFrozen(page: Page): boolean {
+    const table = this.#table;
+    return (
+      table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#frozen
+    );
+  }
+
   /** The page at `index` of the array. @internal */
   at(index: number): Page {
     return this.#words[this.#array + index];
   }
 
   /**
-   * Lends a page until the next `recall`, or returns 0. Tops the reserve up by a page, so that no pause has to.
+   * Lends a page until it is frozen and thawed, or returns 0. Tops the reserve up by a page, so that no pause has to.
    * @internal
    */
   lend(): Page {
@@ -98,9 +123,26 @@ export class PagePool {
     return this.at(this.#lent++);
   }
 
-  /** Makes every lent page idle. @internal */
-  recall(): void {
-    this.#lent = 0;
+  /** Lends `nextToLend`, which must not be 0. @internal */
+  lendNext(): void {
+    this.#lent++;
+  }
+
+  /** Freezes every lent page. @internal */
+  freeze(): void {
+    this.#frozen = this.#lent;
+  }
+
+  /** Makes up to `maxPages` frozen pages idle, or all at once if none has been lent since. Returns how many it moved. @internal */
+  thaw(maxPages: number): number {
+    if (this.#frozen === this.#lent) this.#frozen = this.#lent = 0;
+    const count = Math.min(maxPages, this.#frozen);
+    for (let i = 0; i < count; i++) {
+      const page = this.at(--this.#frozen);
+      this.#place(this.at(--this.#lent), this.#frozen);
+      this.#place(page, this.#lent);
+    }
+    return count;
   }
 
   /** Takes a page out of the pool and gives it `state`, or returns 0. Grows the heap only if no page is idle. */
@@ -115,11 +157,9 @@ export class PagePool {
   /** Takes one particular page, lent or idle, out of the pool and gives it `state`. @internal */
   keep(page: Page, state: PageState): void {
     let hole = this.#table.get(page, PageField.PoolIndex);
-    if (hole < this.#lent) {
-      this.#place(this.at(--this.#lent), hole);
-      hole = this.#lent;
-    }
-    if (hole !== --this.#length) this.#place(this.at(this.#length), hole);
+    if (hole < this.#frozen) hole = this.#fill(hole, --this.#frozen);
+    if (hole < this.#lent) hole = this.#fill(hole, --this.#lent);
+    this.#fill(hole, --this.#length);
     this.#table.set(page, PageField.State, state);
   }
 
@@ -140,6 +180,12 @@ export class PagePool {
       this.#mapped--;
     }
     this.#memory.setEnd((table.firstPage + this.#mapped) * table.pageBytes);
+  }
+
+  /** Moves the page at `from` into a hole of the array, and returns where the hole is now. */
+  #fill(hole: number, from: number): number {
+    if (hole !== from) this.#place(this.at(from), hole);
+    return from;
   }
 
   #place(page: Page, index: number): void {

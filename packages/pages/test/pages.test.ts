@@ -78,7 +78,7 @@ it("never gives a page of the pool to two holders, and loses none", () => {
       if (step === "put" && held.taken.length > 0) pool.put(pull(held.taken));
       if (step === "keep" && held.lent.length > 0)
         pool.keep(held.taken[held.taken.push(pull(held.lent)) - 1], PageState.Old);
-      if (step === "recall") [held.lent] = [[], pool.recall()];
+      if (step === "recall") [held.lent] = [[], pool.freeze(), pool.thaw(Infinity)];
       expect(new Set([0, ...held.lent, ...held.taken]).size).toBe(1 + held.lent.length + held.taken.length);
       expect(held.lent.every((page) => pool.isLent(page))).toBe(true);
       expect(held.lent.length + held.taken.length + pool.idlePages).toBe(pool.mappedPages);

@@ -1,6 +1,7 @@
 // AssemblyScript: the `release` loop of src/release.ts, which defines it. The two must leave the same bytes.
 
 import {
+  DENSE_SLOTS,
   WORD,
   bitmapOf,
   borrow,
@@ -9,16 +10,19 @@ import {
   flipSlot,
   pageShift,
   prefetchChildren,
-  typeEntries,
+  prefetchPage,
   typeEntryOf,
 } from "../../alloc/kernel/space";
 import { Header, TypeEntry } from "../../alloc/src/layout";
 import { PageField, Paging } from "../../pages/src/layout";
 import { Queue } from "../src/layout";
 
+/** The address of the {@link Queue}. */
+export declare const queue: i32;
+
 const PREFETCHED_OBJECTS: i32 = 8;
 
-function pushPage(queue: i32, page: i32, descriptor: i32): void {
+function pushPage(page: i32, descriptor: i32): void {
   store<i32>(descriptor, load<i32>(queue), PageField.NextDeadPage * WORD);
   store<i32>(queue, page);
 }
@@ -28,16 +32,16 @@ function link(ref: i32, header: i32, offset: i32, next: i32): i32 {
   return (offset >>> 2) + 1;
 }
 
-function enqueue(queue: i32, ref: i32, header: i32): void {
+function enqueue(ref: i32, header: i32): void {
   const page = ref >>> pageShift;
   const descriptor = descriptorOf(page);
   const first = load<i32>(descriptor, PageField.FirstDead * WORD);
-  if (first === 0) pushPage(queue, page, descriptor);
+  if (first === 0) pushPage(page, descriptor);
   store<i32>(descriptor, link(ref, header, ref - (page << pageShift), first), PageField.FirstDead * WORD);
 }
 
 /** Cuts the first pages off the queue, and fetches what the first dead objects of each will need. */
-function takeBatch(queue: i32): i32 {
+function takeBatch(): i32 {
   const first = load<i32>(queue);
   let page = first;
   let descriptor: i32;
@@ -60,51 +64,52 @@ function takeBatch(queue: i32): i32 {
   return first;
 }
 
-export function release(queueWord: i32, budgetBytes: i32): i32 {
-  const queue = queueWord * WORD;
-  const entries = typeEntries;
-  const pageBytes = 1 << pageShift;
+/** Frees the page's dead objects, and those on it that die with them, until `maxSlots` are freed. Returns how many. */
+export function releasePage(page: i32, maxSlots: i32): i32 {
+  const start = page << pageShift;
+  let dead = load<i32>(descriptorOf(page), PageField.FirstDead * WORD);
+  const reciprocal = load<i32>(descriptorOf(page), PageField.SlotReciprocal * WORD);
+  let freedSlots = 0;
+  do {
+    const object = start + (dead - 1) * WORD;
+    const header = load<i32>(object);
+    store<i32>(object, Header.Released);
+    flipSlot(bitmapOf(start >>> pageShift), (dead - 1) * WORD, reciprocal);
+    dead = header >>> Header.CountShift;
+    const last = object + (typeEntryOf(header) & TypeEntry.RefsMask) * WORD;
+    for (let field = object; field !== last;) {
+      field += WORD;
+      const child = load<i32>(field);
+      if (child === 0) continue;
+      const childHeader = load<i32>(child);
+      if (childHeader >>> Header.CountShift !== 1) store<i32>(child, childHeader - Header.CountOne);
+      else if (childHeader & Header.Spilled) borrow(child, childHeader);
+      else if (u32(child - start) < u32(1 << pageShift)) dead = link(child, childHeader, child - start, dead);
+      else enqueue(child, childHeader);
+    }
+    if (++freedSlots === DENSE_SLOTS) store<i32>(queue, prefetchPage(start >>> pageShift), Queue.Sink * WORD);
+    if (freedSlots === maxSlots) break;
+  } while (dead !== 0);
+  store<i32>(descriptorOf(start >>> pageShift), dead, PageField.FirstDead * WORD);
+  return freedSlots;
+}
+
+export function release(budgetBytes: i32, maxPages: i32): i32 {
   let freedBytes = 0;
   let batch: i32 = Paging.None;
 
   while (batch !== Paging.None || (load<i32>(queue) !== Paging.None && freedBytes < budgetBytes)) {
-    const page = batch === Paging.None ? takeBatch(queue) : batch;
+    const page = batch === Paging.None ? takeBatch() : batch;
     const descriptor = descriptorOf(page);
     batch = load<i32>(descriptor, PageField.NextDeadPage * WORD);
-    if (freedBytes >= budgetBytes) {
-      pushPage(queue, page, descriptor);
-      continue;
+    if (freedBytes < budgetBytes) {
+      const slotBytes = load<i32>(descriptor, PageField.SlotBytes * WORD);
+      const freedSlots = releasePage(page, (budgetBytes - freedBytes + slotBytes - 1) / slotBytes);
+      freedBytes += freedSlots * slotBytes;
+      defer(page, descriptor, -freedSlots);
+      if (--maxPages === 0) budgetBytes = 0;
     }
-    const start = page << pageShift;
-    const bitmap = bitmapOf(page);
-    const slotBytes = load<i32>(descriptor, PageField.SlotBytes * WORD);
-    const reciprocal = load<i32>(descriptor, PageField.SlotReciprocal * WORD);
-    let dead = load<i32>(descriptor, PageField.FirstDead * WORD);
-    let freedSlots = 0;
-    do {
-      const offset = (dead - 1) << 2;
-      const object = start + offset;
-      const header = load<i32>(object);
-      dead = header >>> Header.CountShift;
-      const last = object + (typeEntryOf(entries, header) & TypeEntry.RefsMask) * WORD;
-      for (let field = object; field !== last;) {
-        field += WORD;
-        const child = load<i32>(field);
-        if (child === 0) continue;
-        const childHeader = load<i32>(child);
-        if (childHeader >>> Header.CountShift !== 1) store<i32>(child, childHeader - Header.CountOne);
-        else if (childHeader & Header.Spilled) borrow(child, childHeader);
-        else if (u32(child - start) < u32(pageBytes)) dead = link(child, childHeader, child - start, dead);
-        else enqueue(queue, child, childHeader);
-      }
-      store<i32>(object, Header.Released);
-      flipSlot(bitmap, offset, reciprocal);
-      freedSlots++;
-      freedBytes += slotBytes;
-    } while (dead !== 0 && freedBytes < budgetBytes);
-    store<i32>(descriptor, dead, PageField.FirstDead * WORD);
-    if (dead !== 0) pushPage(queue, page, descriptor);
-    defer(page, descriptor, -freedSlots);
+    if (load<i32>(descriptor, PageField.FirstDead * WORD) !== 0) pushPage(page, descriptor);
   }
   return freedBytes;
 }

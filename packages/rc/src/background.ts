@@ -1,8 +1,8 @@
 import type { Space } from "@catalpa/alloc";
-import { kernelImports } from "@catalpa/alloc/internal";
+import { kernelFor } from "@catalpa/alloc/internal";
 import { OptionError } from "@catalpa/pages";
 import { PageField, Paging } from "@catalpa/pages/layout";
-import { type DeadQueue, checkBudget } from "./dead-queue.js";
+import type { DeadQueue } from "./dead-queue.js";
 import { Control, Turn } from "./layout.js";
 import { KERNEL } from "./worker.generated.js";
 import { startWorker } from "./worker.js";
@@ -22,7 +22,7 @@ export class WorkerLostError extends Error {
  * The release walk on a worker. The program never touches counts between pauses, so the worker can have them then.
  *
  * ```
- *          resume                the worker takes a slice
+ *          grant                 the worker takes a slice
  *   Idle ──────────► Granted ◄────────────────────────► Working ──────────► Recalled
  *    ▲ ▲   recall       │         and has more to do       │      recall        │
  *    │ └────────────────┘                                  │                    │
@@ -34,34 +34,31 @@ export class WorkerLostError extends Error {
  * everything else throughout, and reads no bits of a header that the worker changes.
  *
  * - The worker marks what it frees in bitmaps of its own. The allocator sees those slots as old until `recall` merges them.
- * - A pause starts with `recall`, which waits for at most one slice, and `catchUp`, which does what is left of the
- *   budget. So each budget is met one collection later, whatever the worker does.
+ * - A pause starts with `recall`, which waits for at most one slice and tells how far the worker has come. The heap does
+ *   the rest of a budget itself, so each is met whatever the worker does.
  * - Between slices the worker holds nothing. If it dies there, or never starts, the heap goes on alone.
  */
 export class BackgroundRelease {
   readonly #space: Space;
   readonly #words: Int32Array;
-  readonly #queue: DeadQueue;
   readonly #control: number;
   #endWorker: (() => void) | undefined;
   #failure: string | undefined;
   #isClosed: boolean = false;
-  #owedBytes: number = 0;
   /** What the worker was given, while it may have the turn. */
   #grantedBytes: number = 0;
-  #unreportedBytes: number = 0;
 
   constructor(space: Space, queue: DeadQueue) {
     if (!space.pages.memory.isShared)
       throw new OptionError("backing", 'must be "shared" for release in the background.');
     this.#space = space;
     this.#words = space.words;
-    this.#queue = queue;
     this.#control = space.pages.tables.fixed(Control.Words);
-    const imports = kernelImports(space, space.pages.table.freedBitmapOrigin);
+    const code = kernelFor(space, KERNEL, { queue: queue.head << 2, bitmapOrigin: space.pages.table.freedBitmapOrigin << 2 });
+    const imports = { env: { memory: space.pages.memory.wasm as WebAssembly.Memory } };
     try {
       this.#endWorker = startWorker(
-        { code: Uint8Array.from(KERNEL), imports, words: [this.#control, queue.head] },
+        { code, imports, words: [this.#control] },
         this.#fail,
       );
     } catch (error) {
@@ -79,41 +76,37 @@ export class BackgroundRelease {
     return this.#grantedBytes > 0;
   }
 
-  /** Adds to the budget that `resume` hands over. */
-  owe(budgetBytes: number): void {
-    if (this.#failure === undefined) this.#owedBytes += checkBudget(budgetBytes);
-    else this.#queue.release(budgetBytes);
+  get hasFailed(): boolean {
+    return this.#failure !== undefined;
   }
 
-  /** Gives the worker the turn, if it has work. Until `recall`, nothing else may use the counts or the queue. */
-  resume(): void {
-    if (this.isBusy) return;
-    if (this.#queue.isEmpty) this.#owedBytes = 0;
-    if (this.#owedBytes <= 0 || this.#failure !== undefined) return;
-    this.#words[this.#control + Control.BytesLeft] = this.#grantedBytes = Math.min(
-      MAX_GRANT_BYTES,
-      Math.ceil(this.#owedBytes),
-    );
+  /** How much of its grant the worker has freed by now. It waits for nothing. */
+  get freedBytes(): number {
+    return this.isBusy ? this.#grantedBytes - Atomics.load(this.#words, this.#control + Control.BytesLeft) : 0;
+  }
+
+  /** Whether the worker has done all that it can with its grant. */
+  get hasFinished(): boolean {
+    return Atomics.load(this.#words, this.#control + Control.Turn) === Turn.Idle;
+  }
+
+  /** Gives the worker the turn and a budget. Until `recall`, nothing else may use the counts or the queue. */
+  grant(budgetBytes: number): void {
+    if (this.isBusy || this.hasFailed) return;
+    this.#grantedBytes = Math.min(MAX_GRANT_BYTES, Math.ceil(budgetBytes));
+    this.#words[this.#control + Control.BytesLeft] = this.#grantedBytes;
     Atomics.store(this.#words, this.#control + Control.Turn, Turn.Granted);
     Atomics.notify(this.#words, this.#control + Control.Turn);
   }
 
-  /** Takes the turn back, and books what the worker has freed. If it throws, nothing has changed. */
-  recall(): void {
-    if (!this.isBusy) return;
+  /** Takes the turn back, books what the worker has freed, and returns its bytes. If it throws, nothing has changed. */
+  recall(): number {
+    if (!this.isBusy) return 0;
     this.#takeTurn();
-    const freedBytes = this.#grantedBytes - this.#words[this.#control + Control.BytesLeft];
+    const { freedBytes } = this;
     this.#grantedBytes = 0;
-    this.#owedBytes -= freedBytes;
-    this.#unreportedBytes += freedBytes;
     this.#mergeBitmaps();
     this.#space.accounts.settle();
-  }
-
-  /** After `recall`: releases what is still owed. Returns all that has been freed since its last call. */
-  catchUp(): number {
-    const freedBytes = this.#unreportedBytes + (this.#owedBytes > 0 ? this.#queue.release(this.#owedBytes) : 0);
-    this.#owedBytes = this.#unreportedBytes = 0;
     return freedBytes;
   }
 

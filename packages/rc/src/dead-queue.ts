@@ -1,5 +1,6 @@
 import { type Engine, InvalidReferenceError, type Ref, type Space } from "@catalpa/alloc";
 import { chooseEngine, instantiateKernel } from "@catalpa/alloc/internal";
+import { Work } from "@catalpa/alloc/layout";
 import { OptionError, type Page } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/internal";
 import { Paging } from "@catalpa/pages/layout";
@@ -10,6 +11,7 @@ import type { ReleaseQueue } from "./strategies.js";
 
 /** V8 swaps in optimized WebAssembly only between calls, so the first release must not be one long call. */
 const SLICE_BYTES = 64 * KiB;
+const MAX_CALL_BYTES = 2 ** 30;
 
 export function checkBudget(budgetBytes: number): number {
   if (typeof budgetBytes === "number" && budgetBytes >= 0) return budgetBytes;
@@ -29,8 +31,8 @@ export class DeadQueue implements ReleaseQueue {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
     this.head = space.pages.tables.fixed(Queue.Words);
-    this.#loop = createReleaseLoop(space);
-    this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL).release as Release) : this.#loop.release;
+    this.#loop = createReleaseLoop(space, this.head);
+    this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL, { queue: this.head << 2 }).release as Release) : this.#loop.release;
   }
 
   /** The first page that has queued objects, or 0. @internal */
@@ -45,15 +47,23 @@ export class DeadQueue implements ReleaseQueue {
   /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
   readonly drop = (ref: Ref): void => {
     if (this.#space.stress) this.#checkCounted(ref);
-    this.#loop.drop(this.head, ref);
+    this.#loop.drop(ref);
   };
 
   release(budgetBytes: number): number {
     checkBudget(budgetBytes);
     let freedBytes = 0;
     while (freedBytes < budgetBytes && !this.isEmpty) {
-      freedBytes += this.#release(this.head, Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0);
+      freedBytes += this.#release(Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0, SLICE_BYTES);
     }
+    this.#space.accounts.settle();
+    return freedBytes;
+  }
+
+  /** Releases for one slice. Scattered garbage costs by the page, so it may stop short. Returns the bytes freed. @internal */
+  releaseSlice(budgetBytes: number): number {
+    const bytes = Math.min(MAX_CALL_BYTES, Math.ceil(budgetBytes)) | 0;
+    const freedBytes = this.#release(bytes, Math.ceil(bytes / (2 * Work.Page)) | 0);
     this.#space.accounts.settle();
     return freedBytes;
   }

@@ -4,14 +4,14 @@ import { PageField, Paging } from "@catalpa/pages/layout";
 import { Queue } from "./layout.js";
 
 /**
- * Releases objects of the queue whose first page is in word `queue`, until it is empty or at least `budgetBytes` are
- * freed, and returns the bytes freed. `kernel/release.ts` is the same loop in AssemblyScript.
+ * Releases objects of the queue until it is empty, at least `budgetBytes` are freed
+ * or `maxPages` are visited. Returns the bytes freed. `kernel/release.ts` is the same loop in AssemblyScript.
  */
-export type Release = (queue: number, budgetBytes: number) => number;
+export type Release = (budgetBytes: number, maxPages: number) => number;
 
 export interface ReleaseLoop {
   /** Takes one count from an object, and queues it if that was the last. */
-  drop(queue: number, ref: Ref): void;
+  drop(ref: Ref): void;
   readonly release: Release;
 }
 
@@ -29,13 +29,15 @@ export interface ReleaseLoop {
  *
  * So the walk frees a page's dead objects together, and changes the page's account once for them all. It takes
  * pages off the queue in batches, so that the kernel can overlap their cache misses.
+ *
+ * @param queue The word that holds the first page.
  */
-export function createReleaseLoop(space: Space): ReleaseLoop {
+export function createReleaseLoop(space: Space, queue: number): ReleaseLoop {
   const { words, counts, slots, accounts } = space;
   const { table } = space.pages;
   const { entries } = space.types;
 
-  function pushPage(queue: number, page: number): void {
+  function pushPage(page: number): void {
     table.set(page, PageField.NextDeadPage, words[queue]);
     words[queue] = page;
   }
@@ -46,19 +48,19 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
     return (table.offsetOf(ref) >>> 2) + 1;
   }
 
-  function enqueue(queue: number, ref: Ref): void {
+  function enqueue(ref: Ref): void {
     const page = table.pageOf(ref);
     const first = table.get(page, PageField.FirstDead);
-    if (first === 0) pushPage(queue, page);
+    if (first === 0) pushPage(page);
     table.set(page, PageField.FirstDead, link(ref, first));
   }
 
-  function drop(queue: number, ref: Ref): void {
-    if (counts.decrement(ref)) enqueue(queue, ref);
+  function drop(ref: Ref): void {
+    if (counts.decrement(ref)) enqueue(ref);
   }
 
   /** Cuts the first pages off the queue. They stay linked to each other. */
-  function takeBatch(queue: number): number {
+  function takeBatch(): number {
     const first = words[queue];
     let last = first;
     for (let pages = 1; pages < Queue.BatchPages; pages++) last = table.get(last, PageField.NextDeadPage) || last;
@@ -67,14 +69,14 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
     return first;
   }
 
-  function release(queue: number, budgetBytes: number): number {
+  function release(budgetBytes: number, maxPages: number): number {
     let freedBytes = 0;
     let batch: number = Paging.None;
     while (batch !== Paging.None || (words[queue] !== Paging.None && freedBytes < budgetBytes)) {
-      const page = batch || takeBatch(queue);
+      const page = batch || takeBatch();
       batch = table.get(page, PageField.NextDeadPage);
       if (freedBytes >= budgetBytes) {
-        pushPage(queue, page);
+        pushPage(page);
         continue;
       }
       const start = table.startOf(page);
@@ -91,7 +93,7 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
           const child = words[field] as Ref;
           if (child === NULL || !counts.decrement(child)) continue;
           if (table.pageOf(child) === page) dead = link(child, dead);
-          else enqueue(queue, child);
+          else enqueue(child);
         }
         words[object] = Header.Released;
         slots.flip(page, slots.numberOf(page, ref));
@@ -99,8 +101,9 @@ export function createReleaseLoop(space: Space): ReleaseLoop {
         freedBytes += slotBytes;
       } while (dead !== 0 && freedBytes < budgetBytes);
       table.set(page, PageField.FirstDead, dead);
-      if (dead !== 0) pushPage(queue, page);
+      if (dead !== 0) pushPage(page);
       accounts.defer(page, -freedSlots);
+      if (--maxPages === 0) budgetBytes = 0;
     }
     return freedBytes;
   }

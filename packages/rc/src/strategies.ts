@@ -8,7 +8,10 @@ export interface ReleaseQueue {
    * budget by less than one object. Returns the bytes freed.
    */
   release(budgetBytes: number): number;
-  /** The same on the heap's worker, by the start of the next collection. Without a worker it is done at once. */
+  /**
+   * The same between now and the next collection: in slices, or on the heap's worker. A budget that slices cannot meet by
+   * then is carried over. Without a worker, it is done at once in `collect()` and with `pacing: "none"`.
+   */
   releaseLater(budgetBytes: number): void;
 }
 
@@ -44,7 +47,7 @@ function budgetFor({ allocatedBytes }: ReleaseCycle): number {
 export const budgetedRelease: RcStrategy = Object.freeze({
   name: "budgeted",
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
-    queue.release(budgetFor(cycle));
+    queue.releaseLater(budgetFor(cycle));
   },
 });
 

@@ -10,30 +10,32 @@ import {
 import type { Page, PagePool, PageTable } from "@catalpa/pages";
 import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
+import { ChangeLog } from "./change-log.js";
 
 /**
  * A handle is the address of one of these entries, here by word offset.
  *
  * ```
- *  ┌─────────────────────────────┬─────────┬──────┐
- *  │ held, or next free | FREE   │ counted │ next │
- *  └─────────────────────────────┴─────────┴──────┘
+ *            ┌─────────────────────┬──────────────────────────────┐
+ *  held      │ object or null      │ its last change × 2 │ LINKED │
+ *  released  │ object │ RELEASED   │ next released       │ LINKED │
+ *  free      │ next free │ FREE    │ its last change × 2 │ LINKED │
+ *            └─────────────────────┴──────────────────────────────┘
  * ```
  */
 enum Entry {
-  /** What the program holds. In a free entry, the page's next free entry with the `FREE` bit. */
   Held = 0,
-  /** The object whose count includes this entry: what it held at the last collection. */
-  Counted = 1,
-  /** The next entry of the changed or the released list, `LAST` for none, or 0 if this one is on neither. */
-  Next = 2,
-  Bytes = 12,
+  /** A change is an index in the log. It is out of date unless the log's change at that index is one of this entry. */
+  Link = 1,
+  Bytes = 8,
 }
 
 const FREE = 1;
-const LAST = 1;
+const RELEASED = 3;
+/** So that no word of a page that goes back to the pool can pass for a young header. */
+const LINKED = 1;
 /** A collection is due when one handle has changed for so many bytes of the nursery. */
-const NURSERY_BYTES_PER_CHANGE = 64;
+export const NURSERY_BYTES_PER_CHANGE: number = 64;
 /** More than 1, so that dropping gains on making. */
 const DROPS_PER_CHANGE = 2;
 
@@ -46,30 +48,38 @@ export interface HandleCollector {
 }
 
 /**
- * The handles of one heap, on pages from the pool. A collection looks only at the entries of two lists, and its work on
- * each is bounded by the nursery:
+ * The handles of one heap, on pages from the pool. A collection looks only at those that have changed, and its work on
+ * them is bounded by the nursery:
  *
- * - The changed list has those that were made or set since the last collection. It is short, since its length triggers
- *   a collection.
+ * - The log has those that were made or set since the last flip. It is short, since its length triggers a collection.
+ *   A flip freezes it, and the program goes on with a second one.
  * - The released list has those that were let go while they were at rest. Releasing never collects, so it can be long.
- *   Its entries keep their counts and stay taken until a collection has the budget for them.
+ *   Its entries keep their counts and stay taken until a collection has the budget for them. Only a flip makes one
+ *   droppable, since until then the program may be using its object without a count.
  *
- * Invariant: an entry that is on neither list holds what it has counted.
+ * Invariant: an entry with no change in the log has a count on what it holds, or will have when the frozen log is traced.
  */
 export class HandleTable implements Handles {
+  /** The length of the log at which the collector is next called. @internal */
+  dueChanges: number;
+  /** The changes since the last flip, and those before it that the collection has yet to count or drop. @internal */
+  log: ChangeLog = new ChangeLog();
+  /** @internal */
+  frozenLog: ChangeLog = new ChangeLog();
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #table: PageTable;
   readonly #pool: PagePool;
   readonly #collector: HandleCollector;
   readonly #maxChanges: number;
-  /** Page lists: those with a free entry, and those that a collection is about to return. */
+  /** The page list of those with a free entry. */
   readonly #open: number;
-  readonly #emptied: number;
-  #changed: number = LAST;
-  #changedCount: number = 0;
-  #released: number = LAST;
+  /** The two ends of the list of entries that were released since the last flip, and the list of the earlier ones. */
+  #released: number = NULL;
+  #firstReleased: number = NULL;
+  #droppable: number = NULL;
   #releasedCount: number = 0;
+  #droppableCount: number = 0;
   #count: number = 0;
   #pageCount: number = 0;
 
@@ -80,9 +90,8 @@ export class HandleTable implements Handles {
     this.#table = space.pages.table;
     this.#pool = space.pages.pool;
     this.#collector = collector;
-    this.#maxChanges = Math.ceil(space.nursery.bytes / NURSERY_BYTES_PER_CHANGE);
+    this.#maxChanges = this.dueChanges = Math.ceil(space.nursery.bytes / NURSERY_BYTES_PER_CHANGE);
     this.#open = space.pages.tables.fixed(1);
-    this.#emptied = space.pages.tables.fixed(1);
   }
 
   get count(): number {
@@ -92,6 +101,21 @@ export class HandleTable implements Handles {
   /** The entries that are released, and have yet to be dropped. @internal */
   get releasedCount(): number {
     return this.#releasedCount;
+  }
+
+  /** Those of them that were released before the last flip. @internal */
+  get droppableCount(): number {
+    return this.#droppableCount;
+  }
+
+  /** How many of those each collection drops, whatever its strategy. @internal */
+  get dropsPerCollection(): number {
+    return DROPS_PER_CHANGE * this.#maxChanges;
+  }
+
+  /** The memory that the two logs take. They lie outside the linear memory, since a table without a collector never empties them. @internal */
+  get logBytes(): number {
+    return this.log.bytes + this.frozenLog.bytes;
   }
 
   get hasRoom(): boolean {
@@ -115,7 +139,7 @@ export class HandleTable implements Handles {
     table.set(page, PageField.UsedSlots, table.get(page, PageField.UsedSlots) + 1);
     if (next === 0) table.unlink(page);
     this.#count++;
-    this.#write(entry, ref);
+    this.#write(entry, NULL, ref);
     return entry as Handle<T>;
   }
 
@@ -127,77 +151,103 @@ export class HandleTable implements Handles {
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void {
     this.#checkHandle(handle);
     this.#beforeChange(ref);
-    this.#write(handle, ref);
+    this.#write(handle, this.get(handle), ref);
   }
 
   release(handle: Handle): void {
     this.#checkHandle(handle);
     const word = handle >>> 2;
+    const change = this.#changeOf(handle);
+    if (change >= 0) {
+      this.log.setHeld(change, NULL);
+      this.#free(handle);
+    } else {
+      this.#words[word + Entry.Held] |= RELEASED;
+      this.#words[word + Entry.Link] = this.#released | LINKED;
+      if (this.#released === NULL) this.#firstReleased = handle;
+      this.#released = handle;
+      this.#releasedCount++;
+    }
     this.#count--;
-    if (this.#words[word + Entry.Next] !== 0) return this.#free(handle);
-    this.#words[word + Entry.Held] = FREE;
-    this.#words[word + Entry.Next] = this.#released;
-    this.#released = handle;
-    this.#releasedCount++;
   }
 
   /** Calls `trace` with the word of each changed handle that holds an object. It is to promote and count that object. */
   traceChanged(trace: (word: number) => void): void {
-    const words = this.#words;
-    for (let entry = this.#changed; entry !== LAST; entry = words[(entry >>> 2) + Entry.Next]) {
-      if (this.#heldBy(entry) !== NULL) trace((entry >>> 2) + Entry.Held);
+    const { log } = this;
+    for (let change = 0; change < log.length; change++) {
+      if (log.heldAt(change) !== NULL) trace((log.entryAt(change) >>> 2) + Entry.Held);
     }
   }
 
   /** After `traceChanged` and every other increment: calls `drop` for what changed handles held, and some released ones. */
   dropReplaced(drop: (ref: Ref) => void): void {
-    while (this.#changed !== LAST) this.#changed = this.#settle(this.#changed, drop);
-    this.#changedCount = 0;
-    this.dropReleased(drop, DROPS_PER_CHANGE * this.#maxChanges);
+    this.freeze(true);
+    this.dropFrozen(drop, Infinity);
+    this.dropReleased(drop, this.dropsPerCollection);
   }
 
   /** After `dropReplaced`, in the same pause: calls `drop` for what up to `count` more released handles held. */
   dropReleased(drop: (ref: Ref) => void, count: number): void {
-    for (; count > 0 && this.#released !== LAST; count--) {
-      this.#free(this.#released);
-      this.#released = this.#settle(this.#released, drop);
+    for (; count > 0 && this.#droppable !== NULL; count--) {
+      const entry = this.#droppable;
+      const held = this.#words[(entry >>> 2) + Entry.Held] & ~RELEASED;
+      if (held !== NULL) drop(held as Ref);
+      this.#droppable = this.#words[(entry >>> 2) + Entry.Link] & ~LINKED;
+      this.#droppableCount--;
       this.#releasedCount--;
+      this.#free(entry);
+      this.#removeIfEmpty(this.#table.pageOf(entry));
     }
-    while (this.#words[this.#emptied] !== Paging.None) this.#removePage(this.#words[this.#emptied]);
   }
 
-  /** Calls `visit` for every entry of a page of handles, free ones too. @internal */
-  forEachOn(page: Page, visit: (held: Ref | Null, counted: Ref | Null, isListed: boolean) => void): void {
+  /**
+   * The handles' part of a flip, in constant time. The last frozen log must be used up.
+   * @param isTraced Whether `traceChanged` has counted the changes. If not, `frozenLog.traceSome` is to.
+   * @internal
+   */
+  freeze(isTraced: boolean): void {
+    const { log } = this;
+    this.log = this.frozenLog;
+    this.frozenLog = log;
+    log.traced = isTraced ? log.length : 0;
+    if (this.#released === NULL) return;
+    this.#words[(this.#firstReleased >>> 2) + Entry.Link] = this.#droppable | LINKED;
+    this.#droppable = this.#released;
+    this.#droppableCount = this.#releasedCount;
+    this.#released = NULL;
+  }
+
+  /** After every increment: calls `drop` for what up to `count` frozen changes replaced. Returns how many it took. @internal */
+  dropFrozen(drop: (ref: Ref) => void, count: number): number {
+    const log = this.frozenLog;
+    let taken = 0;
+    for (; taken < count && log.length > 0; taken++) {
+      const last = log.length - 1;
+      if (log.replacedAt(last) !== NULL) drop(log.replacedAt(last) as Ref);
+      this.#removeIfEmpty(this.#table.pageOf(log.entryAt(last)));
+      log.pop();
+    }
+    return taken;
+  }
+
+  /** Calls `visit` with the object of each held or released entry of a page, unless the log has a change of it. @internal */
+  forEachAtRestOn(page: Page, visit: (held: Ref) => void): void {
     const start = this.#table.startOf(page);
-    for (let offset = 0; offset + Entry.Bytes <= this.#table.pageBytes; offset += Entry.Bytes) {
-      const word = (start + offset) >>> 2;
-      const counted = this.#words[word + Entry.Counted] as Ref | Null;
-      visit(this.#heldBy(start + offset), counted, this.#words[word + Entry.Next] !== 0);
+    for (let offset = 0; offset < this.#table.pageBytes; offset += Entry.Bytes) {
+      const entry = (start + offset) | 0;
+      const held = this.#words[(entry >>> 2) + Entry.Held];
+      const change = held & FREE ? -1 : this.#changeOf(entry);
+      const isLogged = change >= 0 && this.log.heldAt(change) === held;
+      if ((held & RELEASED) !== FREE && (held & ~RELEASED) !== NULL && !isLogged) visit((held & ~RELEASED) as Ref);
     }
   }
 
-  #heldBy(entry: number): Ref | Null {
-    const held = this.#words[(entry >>> 2) + Entry.Held];
-    return held & FREE ? NULL : (held as Ref | Null);
+  /** The index of the entry's change in the log, or -1. */
+  #changeOf(entry: number): number {
+    const change = this.#words[(entry >>> 2) + Entry.Link] >>> 1;
+    return change < this.log.length && this.log.entryAt(change) === entry ? change : -1;
   }
 
-  /** Makes a listed entry count what it holds, and returns the rest of its list. */
-  #settle(entry: number, drop: (ref: Ref) => void): number {
-    const words = this.#words;
-    const word = entry >>> 2;
-    if (words[word + Entry.Counted] !== NULL) drop(words[word + Entry.Counted] as Ref);
-    words[word + Entry.Counted] = this.#heldBy(entry);
-    const rest = words[word + Entry.Next];
-    words[word + Entry.Next] = 0;
-    const page = this.#table.pageOf(entry);
-    if (this.#table.get(page, PageField.UsedSlots) === 0) {
-      this.#table.unlink(page);
-      this.#table.link(page, this.#emptied);
-    }
-    return rest;
-  }
-
-  /** Puts a listed entry on its page's free list. */
   #free(entry: number): void {
     const table = this.#table;
     const page = table.pageOf(entry);
@@ -208,31 +258,28 @@ export class HandleTable implements Handles {
     if (next === 0) table.link(page, this.#open);
   }
 
-  #write(entry: number, held: number): void {
+  #write(entry: number, before: Ref | Null, held: Ref | Null): void {
     const word = entry >>> 2;
+    const change = this.#changeOf(entry);
+    if (change >= 0) this.log.setHeld(change, held);
+    else this.#words[word + Entry.Link] = (this.log.add(entry, before, held) << 1) | LINKED;
     this.#words[word + Entry.Held] = held;
-    if (this.#words[word + Entry.Next] !== 0) return;
-    this.#words[word + Entry.Next] = this.#changed;
-    this.#changed = entry;
-    this.#changedCount++;
   }
 
   #beforeChange(ref: Ref | Null): void {
     if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
-    if (this.#changedCount >= this.#maxChanges || this.#space.stress) this.#collector.onDue(ref);
+    if (this.log.length >= this.dueChanges || this.#space.stress) this.#collector.onDue(ref);
   }
 
   #checkHandle(handle: Handle): void {
     const table = this.#table;
     const address = typeof handle === "number" ? handle | 0 : NULL;
     const page = table.pageOf(address);
-    const offset = table.offsetOf(address);
     const isEntry =
       address === handle &&
       this.#pool.isMapped(page) &&
       table.get(page, PageField.State) === PageState.Handles &&
-      offset % Entry.Bytes === 0 &&
-      offset + Entry.Bytes <= table.pageBytes;
+      table.offsetOf(address) % Entry.Bytes === 0;
     if (isEntry && (this.#words[(handle >>> 2) + Entry.Held] & FREE) === 0) return;
     throw new InvalidReferenceError(`${show(handle)} is not a handle of this heap, or has been released.`);
   }
@@ -241,9 +288,9 @@ export class HandleTable implements Handles {
     const table = this.#table;
     const page = this.#pool.take(PageState.Handles);
     const start = table.startOf(page);
-    table.fill(page, 0);
+    table.fill(page, LINKED);
     let next = 0;
-    for (let i = Math.floor(table.pageBytes / Entry.Bytes) - 1; i >= 0; i--) {
+    for (let i = table.pageBytes / Entry.Bytes - 1; i >= 0; i--) {
       const entry = start + i * Entry.Bytes;
       this.#words[(entry >>> 2) + Entry.Held] = next | FREE;
       next = entry;
@@ -253,9 +300,11 @@ export class HandleTable implements Handles {
     this.#pageCount++;
   }
 
-  /** Every word of the page is now 0 or has the `FREE` bit, so none can pass for a young header. */
-  #removePage(page: Page): void {
-    this.#table.unlink(page);
+  /** A change may name a page that has gone back to the pool since, and may even be in use again. */
+  #removeIfEmpty(page: Page): void {
+    const table = this.#table;
+    if (table.get(page, PageField.State) !== PageState.Handles || table.get(page, PageField.UsedSlots) !== 0) return;
+    table.unlink(page);
     this.#pool.put(page);
     this.#pageCount--;
   }

@@ -2,3 +2,4 @@
 
 export { FixedHandles } from "./fixed-handles.js";
 export { createShadowStack } from "./shadow-stack.js";
+export { NURSERY_BYTES_PER_CHANGE } from "./handle-table.js";

@@ -17,6 +17,10 @@ export class RefList {
     return this.#refs[index] as Ref;
   }
 
+  set(index: number, ref: number): void {
+    this.#refs[index] = ref;
+  }
+
   push(ref: number): void {
     if (this.length === this.#refs.length) {
       const larger = new Int32Array(this.length * 2);

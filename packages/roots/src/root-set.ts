@@ -10,14 +10,27 @@ export interface Words<Word extends number = number> {
 
 /**
  * The objects that were roots at the last collection, and those that are now. Being a root is worth one count, so a
- * collection changes counts only for the difference between the two sets.
+ * collection changes counts only for the difference between the two lists. It finds that by walking them side by side,
+ * and can stop anywhere:
+ *
+ * ```
+ *            0          departed      passedPrevious
+ *  previous  │ to drop  │ done with   │ to compare │
+ *  current   │ counted          │ to compare │
+ *            0                  passedCurrent
+ * ```
+ *
+ * Sorted lists give the least difference. Any others give a right one, in which an object has a count for each mention.
  */
 export class RootSet {
   readonly #candidates: Words;
   readonly #scan: RootScan & { length: number };
-  /** Both sets are sorted and hold no object twice, except for the current one while it is being scanned. */
   #previous: RefList = new RefList();
   #current: RefList = new RefList();
+  #isDiffing: boolean = false;
+  #departed: number = 0;
+  #passedPrevious: number = 0;
+  #passedCurrent: number = 0;
 
   /** @param candidates The words that a strategy is shown. @internal */
   constructor(space: Space, candidates: Words) {
@@ -37,9 +50,33 @@ export class RootSet {
     };
   }
 
-  /** The roots of the last collection, whose counts include them. @internal */
-  get counted(): Iterable<Ref> {
-    return this.#previous;
+  /** An object for each count that the roots hold. @internal */
+  get counted(): Ref[] {
+    const previous = [...this.#previous];
+    if (!this.#isDiffing) return previous;
+    const current = [...this.#current].slice(0, this.#passedCurrent);
+    return [...previous.slice(0, this.#departed), ...previous.slice(this.#passedPrevious), ...current];
+  }
+
+  /** The roots of the last scan that the diff has yet to come to. @internal */
+  get uncounted(): Ref[] {
+    return this.#isDiffing ? [...this.#current].slice(this.#passedCurrent) : [];
+  }
+
+  /** How many steps the diff has left, at most. @internal */
+  get stepsLeft(): number {
+    if (!this.#isDiffing) return 0;
+    return this.#departed + 2 * (this.#previous.length - this.#passedPrevious) + this.#current.length - this.#passedCurrent;
+  }
+
+  /** Whether `addSome` has ended. @internal */
+  get isAdded(): boolean {
+    return this.#passedPrevious === this.#previous.length && this.#passedCurrent === this.#current.length;
+  }
+
+  /** @internal */
+  get isDiffing(): boolean {
+    return this.#isDiffing;
   }
 
   /**
@@ -52,34 +89,67 @@ export class RootSet {
 
   /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
   scan(strategy: RootStrategy): Words<Ref> {
+    return this.scanSorting(strategy, Infinity);
+  }
+
+  /** The same, but more than `maxSorted` roots are left in the order in which they were found. @internal */
+  scanSorting(strategy: RootStrategy, maxSorted: number): Words<Ref> {
     this.#current.length = 0;
     this.#scan.length = this.#candidates.length;
     strategy.scan(this.#scan);
-    this.#current.sortDistinct();
+    if (this.#current.length <= maxSorted) this.#current.sortDistinct();
     return this.#current;
   }
 
-  /** Walks the two sets side by side, reports each object that is in only one, and makes the current set the previous. */
+  /** Reports each object that is only in the current set, then each that is only in the previous, and replaces that. */
   diff(added: (ref: Ref) => void, removed: (ref: Ref) => void): void {
+    this.beginDiff();
+    this.addSome(added, Infinity);
+    this.removeSome(removed, Infinity);
+  }
+
+  /** After a scan. There must be no other until `removeSome` has ended the diff. @internal */
+  beginDiff(): void {
+    this.#isDiffing = true;
+    this.#departed = this.#passedPrevious = this.#passedCurrent = 0;
+  }
+
+  /** Walks up to `maxSteps` further, and calls `added` for each new root. Returns the steps taken. @internal */
+  addSome(added: (ref: Ref) => void, maxSteps: number): number {
     const previous = this.#previous;
     const current = this.#current;
-    let p = 0;
-    let c = 0;
-    while (p < previous.length || c < current.length) {
+    let p = this.#passedPrevious;
+    let c = this.#passedCurrent;
+    let steps = 0;
+    for (; steps < maxSteps && (p < previous.length || c < current.length); steps++) {
       const was = p < previous.length ? previous.at(p) : NULL;
       const is = c < current.length ? current.at(c) : NULL;
       if (was === is) {
         p++;
         c++;
       } else if (is === NULL || (was !== NULL && was < is)) {
-        removed(was as Ref);
+        previous.set(this.#departed++, was);
         p++;
       } else {
         added(is);
         c++;
       }
     }
-    this.#previous = current;
+    this.#passedPrevious = p;
+    this.#passedCurrent = c;
+    return steps;
+  }
+
+  /** After `addSome` has ended: calls `removed` for up to `maxSteps` roots that have gone, and returns how many. @internal */
+  removeSome(removed: (ref: Ref) => void, maxSteps: number): number {
+    if (!this.#isDiffing) return 0;
+    const previous = this.#previous;
+    let steps = 0;
+    for (; steps < maxSteps && this.#departed > 0; steps++) removed(previous.at(--this.#departed));
+    if (this.#departed > 0) return steps;
+    this.#previous = this.#current;
     this.#current = previous;
+    this.#isDiffing = false;
+    return steps;
   }
 }

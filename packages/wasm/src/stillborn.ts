@@ -8,6 +8,8 @@ import { type Heap, NULL, type ObjectType } from "@catalpa/gc";
  */
 export function mendStillborn(heap: Heap, types: readonly ObjectType[]): void {
   const { words } = heap;
+  // Until then, `typeOf` knows objects that are about to be freed.
+  while (heap.releaseSome(Infinity));
   for (const [cursor, slotBytes] of new Map(types.map((type) => [type.cursor, type.slotBytes]))) {
     const next = words[cursor + Cursor.Next];
     const isAtPageStart = (next & (heap.settings.pageBytes - 1)) === 0 && next !== words[cursor + Cursor.Limit];

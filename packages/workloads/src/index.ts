@@ -8,11 +8,12 @@ import { nbody } from "./nbody.js";
 import { raytracer } from "./raytracer/index.js";
 import { server } from "./server.js";
 import { store } from "./store.js";
+import { survival } from "./survival.js";
 import { messageWindow } from "./window.js";
 import type { Workload } from "./workload.js";
 
 export type { Picture, TwinWorkload, Workload, WorkloadContext } from "./workload.js";
-export { binaryTrees, compiler, db, edit, forest, jsonRoundTrip, messageWindow, nbody, raytracer, server, store };
+export { binaryTrees, compiler, db, edit, forest, jsonRoundTrip, messageWindow, nbody, raytracer, server, store, survival };
 
 export const workloads: readonly Workload[] = Object.freeze([
   binaryTrees,
@@ -24,6 +25,7 @@ export const workloads: readonly Workload[] = Object.freeze([
   store,
   messageWindow,
   forest,
+  survival,
   edit,
   jsonRoundTrip,
 ]);

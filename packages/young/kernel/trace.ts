@@ -1,4 +1,4 @@
-// AssemblyScript: `drain` and `takeBatch` of src/trace.ts, which defines them. The two must leave the same bytes.
+// AssemblyScript: `drain` of src/trace.ts, which defines it. The two must leave the same bytes.
 //
 // A call in the loop would make V8 keep its variables on the stack. So the kernel calls nothing: at a field that needs
 // a new evacuation page or a spilled count it stops, and leaves the rest of that object to TypeScript.
@@ -11,13 +11,12 @@ import {
   descriptorOf,
   flipSlot,
   pageShift,
-  prefetchChildren,
-  typeEntries,
   typeEntryOf,
 } from "../../alloc/kernel/space";
 import { Cursor, Header, Run, TypeEntry } from "../../alloc/src/layout";
 import { PageField } from "../../pages/src/layout";
-import { Trace, Wide } from "../src/layout";
+import { Wide } from "../src/layout";
+import { base, stop, wait } from "./work-lists";
 
 const CHUNK: i32 = 8;
 
@@ -47,37 +46,7 @@ function copySlot(to: i32, from: i32, slotBytes: i32): void {
   }
 }
 
-function stop(stateWord: i32, field: i32, last: i32, top: i32): i32 {
-  store<i32>(stateWord * WORD, field >>> 2, Trace.RestFirst * WORD);
-  store<i32>(stateWord * WORD, last >>> 2, Trace.RestLast * WORD);
-  return top >>> 2;
-}
-
-function wait(stateWord: i32, ref: i32): void {
-  const wideTop = load<i32>(stateWord * WORD, Trace.WideTop * WORD);
-  store<i32>(wideTop * WORD, ref);
-  store<i32>(stateWord * WORD, wideTop + 1, Trace.WideTop * WORD);
-}
-
-export function takeBatch(top: i32, stateWord: i32): i32 {
-  const state = stateWord * WORD;
-  const end = load<i32>(state, Trace.WideTop * WORD);
-  const first = max(load<i32>(state, Trace.WideBase * WORD), end - Wide.Batch);
-  let sink = 0;
-  for (let waiting = first; waiting !== end; waiting++) {
-    const object = load<i32>(waiting * WORD);
-    store<i32>(top++ * WORD, object);
-    sink ^= prefetchChildren(object);
-  }
-  store<i32>(state, first, Trace.WideTop * WORD);
-  store<i32>(state, sink, Trace.Sink * WORD);
-  return top;
-}
-
-export function drain(baseWord: i32, topWord: i32, steps: i32, stateWord: i32): i32 {
-  const entries = typeEntries;
-  const evacuationCursors = cursors + Cursor.Evacuation * WORD;
-  const base = baseWord * WORD;
+export function drain(topWord: i32, steps: i32): i32 {
   let top = topWord * WORD;
   let lastHeader: i32 = Header.Released;
   let entry = 0;
@@ -85,7 +54,7 @@ export function drain(baseWord: i32, topWord: i32, steps: i32, stateWord: i32): 
   while (top !== base) {
     top -= WORD;
     let field = load<i32>(top);
-    const last = field + (typeEntryOf(entries, load<i32>(field)) & TypeEntry.RefsMask) * WORD;
+    const last = field + (typeEntryOf(load<i32>(field)) & TypeEntry.RefsMask) * WORD;
     do {
       field += WORD;
       let ref = load<i32>(field);
@@ -98,19 +67,19 @@ export function drain(baseWord: i32, topWord: i32, steps: i32, stateWord: i32): 
           store<i32>(field, ref);
           header = load<i32>(ref);
         }
-        if (header >>> Header.CountShift === Header.CountMax) return stop(stateWord, field, last, top);
+        if (header >>> Header.CountShift === Header.CountMax) return stop(field, last, top);
         store<i32>(ref, header + Header.CountOne);
         continue;
       }
 
       // Survivors come in runs of one type. The processor predicts this branch, and need not wait for the two loads.
-      if (header !== lastHeader) entry = typeEntryOf(entries, (lastHeader = header));
+      if (header !== lastHeader) entry = typeEntryOf((lastHeader = header));
       const sizeClass = (entry >>> TypeEntry.ClassShift) & TypeEntry.ClassMask;
-      const cursor = evacuationCursors + (sizeClass << Cursor.ClassShift) * WORD;
+      const cursor = cursors + ((sizeClass << Cursor.ClassShift) + Cursor.Evacuation) * WORD;
       let copy = load<i32>(cursor, Cursor.Next * WORD);
       if (copy === load<i32>(cursor, Cursor.Limit * WORD)) {
         copy = load<i32>(cursor, Cursor.NextRun * WORD);
-        if (copy === 0) return stop(stateWord, field, last, top);
+        if (copy === 0) return stop(field, last, top);
         if (copy !== Cursor.NoRoom) advance(cursor, copy);
       }
       if (copy === Cursor.NoRoom) {
@@ -125,7 +94,7 @@ export function drain(baseWord: i32, topWord: i32, steps: i32, stateWord: i32): 
       }
       store<i32>(ref, header | Header.Old | Header.CountOne);
       if ((entry & TypeEntry.RefsMask) >= Wide.Refs) {
-        wait(stateWord, ref);
+        wait(ref);
       } else if (entry & TypeEntry.RefsMask) {
         store<i32>(top, ref);
         top += WORD;
@@ -133,5 +102,5 @@ export function drain(baseWord: i32, topWord: i32, steps: i32, stateWord: i32): 
     } while (field !== last);
     if (--steps === 0) break;
   }
-  return stop(stateWord, WORD, 0, top);
+  return stop(WORD, 0, top);
 }

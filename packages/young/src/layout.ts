@@ -4,9 +4,9 @@
  * What the two sides of the trace tell each other, by word offset. The first four are word indices.
  *
  * ```
- *  ┌────────────┬───────────┬───────────┬──────────┬──────┐
- *  │ rest first │ rest last │ wide base │ wide top │ sink │
- *  └────────────┴───────────┴───────────┴──────────┴──────┘
+ *  ┌────────────┬───────────┬───────────┬──────────┬──────┬────────┐
+ *  │ rest first │ rest last │ wide base │ wide top │ sink │ budget │
+ *  └────────────┴───────────┴───────────┴──────────┴──────┴────────┘
  * ```
  */
 export enum Trace {
@@ -18,7 +18,9 @@ export enum Trace {
   WideTop = 3,
   /** Takes what was loaded only to bring it into the cache, or the loads would be optimized away. */
   Sink = 4,
-  Words = 5,
+  /** What a slice of the trace in place has left to spend, in bytes. */
+  Budget = 5,
+  Words = 6,
 }
 
 export enum Wide {

@@ -3,10 +3,10 @@ import { Cursor, Header, TypeEntry } from "@catalpa/alloc/layout";
 import { Trace, Wide } from "./layout.js";
 
 /**
- * Scans up to `steps` objects of the work list that starts at word `base` and ends at word `top`, and returns the new
+ * Scans up to `steps` objects of the work list, which ends at word `top`, and returns the new
  * top. `kernel/trace.ts` is the same loop in AssemblyScript.
  */
-export type Drain = (base: number, top: number, steps: number) => number;
+export type Drain = (top: number, steps: number) => number;
 
 export interface TraceLoop {
   /** Promotes a young object in place, with no count yet. Returns the new top of the work list. */
@@ -16,6 +16,10 @@ export interface TraceLoop {
   /** Visits the words from `first` to `last` that are not null. Returns the new top. */
   scan(first: number, last: number, top: number): number;
   readonly drain: Drain;
+  /** Puts a promoted object on the list that it belongs on, if it has references. Returns the new top. */
+  enlist(ref: number, entry: number, top: number): number;
+  /** The type's entry. */
+  entryOf(header: number): number;
   /** Moves the next batch of wide objects to the work list. Returns the new top. */
   takeBatch(top: number): number;
 }
@@ -29,8 +33,9 @@ export interface TraceLoop {
  * second list until the first is empty, so that the kernel can fetch the children of a whole batch at once.
  *
  * @param state The word at which the {@link Trace} starts.
+ * @param base The word at which the work list starts.
  */
-export function createTraceLoop(space: Space, state: number): TraceLoop {
+export function createTraceLoop(space: Space, state: number, base: number): TraceLoop {
   const { words, cursors, counts, evacuation } = space;
   const { entries } = space.types;
 
@@ -94,7 +99,7 @@ export function createTraceLoop(space: Space, state: number): TraceLoop {
     return top;
   }
 
-  function drain(base: number, top: number, steps: number): number {
+  function drain(top: number, steps: number): number {
     for (; top !== base && steps > 0; steps--) {
       const object = words[--top] >>> 2;
       top = scan(object + Header.Words, object + (entryOf(words[object]) & TypeEntry.RefsMask), top);
@@ -102,5 +107,5 @@ export function createTraceLoop(space: Space, state: number): TraceLoop {
     return top;
   }
 
-  return { pin, visit, scan, drain, takeBatch };
+  return { pin, visit, scan, drain, enlist, entryOf, takeBatch };
 }

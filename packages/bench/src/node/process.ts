@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { type PerformanceEntry, PerformanceObserver } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
-import { DurationHistogram } from "../histogram.js";
-import { type Run, stopwatchFor, timingOf } from "../meter.js";
+import { PauseLog, type Run, stopwatchFor, timingOf } from "../meter.js";
 import { noPhaseTimes } from "../phases.js";
 import type { Timing } from "../result.js";
 
@@ -33,12 +32,10 @@ export async function measureV8(run: Omit<Run, "collector" | "peakRssBytes">): P
     // Node reports collections from the event loop, which the program has been holding up.
     await setImmediate();
     await setImmediate();
-    const pauses = new DurationHistogram();
+    const pauses = new PauseLog(run.observers);
     for (const entry of entries.concat(observer.takeRecords())) {
       if (entry.startTime >= endMs) continue;
-      pauses.record(entry.duration);
-      const pause = { startMs: entry.startTime, pauseMs: entry.duration, phaseMs: noPhaseTimes() };
-      run.observers?.forEach((one) => one.onPause?.(pause));
+      pauses.add({ startMs: entry.startTime, pauseMs: entry.duration, phaseMs: noPhaseTimes() });
     }
     return timingOf(options, checksum, stopwatch, pauses);
   } finally {

@@ -10,7 +10,6 @@ import {
 } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
 import { GiB, checkKnownOptions, showBytes } from "@catalpa/pages/internal";
-import { PageField, PageState } from "@catalpa/pages/layout";
 import { Roots } from "@catalpa/roots";
 import { type TaskTimer, UNNAMED_TASK } from "../stopwatch.js";
 import type { TraceEvent } from "./events.js";
@@ -86,12 +85,9 @@ export class Recorder {
     const end = this.#now() + 1;
     this.#isFinished = true;
     const { candidates, handles } = this.#roots;
-    const { table, pool } = this.#space.pages;
     for (let i = 0; i < candidates.length; i++) this.#history.use(this.#space.objectAt(candidates.at(i)), end);
-    for (let page = table.firstPage; pool.isMapped(page); page++) {
-      if (table.get(page, PageField.State) !== PageState.Handles) continue;
-      handles.forEachOn(page, (held) => this.#history.use(held, end));
-    }
+    // With no collection, every handle is still in the log.
+    for (let change = 0; change < handles.log.length; change++) this.#history.use(handles.log.heldAt(change), end);
     return transcribe(this.#history, progress);
   }
 

@@ -82,6 +82,19 @@ export class Census {
     return isObject ? first + slot : NO_SLOT;
   }
 
+  /** Whether the page belongs to the last nursery, and is not swept yet. */
+  isFrozen(page: Page): boolean {
+    const { pages, accounts } = this.#space;
+    return pages.table.get(page, PageField.State) === PageState.Empty
+      ? pages.table.get(page, PageField.PoolIndex) < pages.pool.frozenPages
+      : pages.table.get(page, PageField.List) === accounts.frozenList;
+  }
+
+  /** Whether the object is young, and waits for the trace of the last flip. */
+  isFrozenYoung(ref: number): boolean {
+    return this.tagOf(ref) === Header.Young && this.isFrozen(this.#space.pages.table.pageOf(ref));
+  }
+
   tagOf(ref: number): number {
     return this.#space.words[ref >>> 2] & Header.TagMask;
   }
@@ -99,7 +112,7 @@ export class Census {
   describe(ref: Ref): string {
     if (this.slotOf(ref) === NO_SLOT) return `${showAddress(ref)}, where there is no object`;
     const tag = this.tagOf(ref);
-    const age = tag === Header.Young ? "young" : tag === Header.Old ? "old" : "queued";
+    const age = this.isFrozenYoung(ref) ? "frozen" : tag === Header.Young ? "young" : tag === Header.Old ? "old" : "queued";
     return `the ${age} ${show(this.#space.types.ofHeader(this.#space.words[ref >>> 2])?.name)} at ${showAddress(ref)}`;
   }
 
@@ -107,6 +120,7 @@ export class Census {
     const { words, pages } = this.#space;
     const state = pages.table.get(page, PageField.State);
     if (state !== PageState.Empty && state !== PageState.Reused) return false;
+    if (this.isFrozen(page)) return this.#space.frozen.holds(page, ref);
     return words[type.cursor + Cursor.Page] !== page || ref >>> 0 < words[type.cursor + Cursor.Next] >>> 0;
   }
 }

@@ -1,4 +1,4 @@
-import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import { NULL, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import type { Layers } from "../layers.js";
@@ -7,6 +7,9 @@ import { type Census, NO_SLOT, fail } from "./census.js";
 /**
  * A second, simple trace. It walks from the counted roots, from the dead queue and from the program's present roots,
  * and tallies the references to each old object on the way. Every old object must turn up, with that tally as its count.
+ *
+ * In the middle of a sliced trace, the references of unscanned objects and of roots that wait their turn have no count.
+ * What they reach is the rest of the flip's snapshot, and the program must hold no other frozen object.
  */
 export class GraphCheck {
   readonly #layers: Layers;
@@ -16,6 +19,8 @@ export class GraphCheck {
   /** An object is pushed once, so this cannot overflow. */
   readonly #pending: Int32Array;
   #pendingCount: number = 0;
+  readonly #unscanned: ReadonlySet<Ref>;
+  #isSnapshotWalked: boolean = false;
 
   constructor(layers: Layers, census: Census) {
     this.#layers = layers;
@@ -23,35 +28,56 @@ export class GraphCheck {
     this.#tally = new Uint32Array(census.slotCount);
     this.#seen = new Uint8Array(census.slotCount);
     this.#pending = new Int32Array(census.slotCount);
+    this.#unscanned = new Set(layers.tracer.unscanned);
   }
 
   /** @param present The objects that are roots now. */
-  run(present: readonly Ref[]): void {
-    for (const root of this.#layers.roots.set.counted) this.#countRoot(root, "a root of the last collection");
+  run(present: Iterable<Ref>): void {
+    const census = this.#census;
+    const { set, handles } = this.#layers.roots;
+    for (const root of set.counted) this.#countRoot(root, "a root of the last collection");
+    for (const root of set.uncounted) this.#reachRoot(root, "a root of the last flip");
     this.#walkHandles();
     this.#walkQueue();
     this.#drain();
-    this.#census.forEachOld((ref) => this.#checkOld(ref));
-    for (const ref of present) this.#reach(ref, this.#census.slotOf(ref));
+    census.forEachOld((ref) => this.#checkOld(ref));
+
+    this.#isSnapshotWalked = true;
+    for (let change = 0; change < handles.log.length; change++) {
+      const held = handles.log.heldAt(change);
+      if (held !== NULL) this.#reachRoot(held, "a handle");
+    }
+    for (const ref of present) {
+      // A word on the stack may be a stale one, or just a number.
+      if (!census.isFrozenYoung(ref)) this.#reach(ref, census.slotOf(ref));
+    }
     this.#drain();
   }
 
+  /** A change of a handle gives a count to what it holds, and takes one from what it replaced. */
   #walkHandles(): void {
     const { space, roots } = this.#layers;
     const { table, pool } = space.pages;
-    const visit = (held: Ref | Null, counted: Ref | Null, isListed: boolean): void => {
-      if (counted !== NULL) this.#countRoot(counted, "a handle");
-      if (held === counted) return;
-      if (!isListed) fail("a handle has changed but is not listed as changed");
-      if (held === NULL) return;
-      const slot = this.#census.slotOf(held);
-      if (slot === NO_SLOT || this.#census.tagOf(held) === Header.Queued) {
-        fail(`a handle refers to ${this.#census.describe(held)}`);
-      }
-      this.#reach(held, slot);
+    const { log, frozenLog } = roots.handles;
+    const notCounted = new Map<Ref, number>();
+    for (let change = frozenLog.traced; change < frozenLog.length; change++) {
+      const held = frozenLog.heldAt(change);
+      if (held !== NULL) notCounted.set(held, (notCounted.get(held) ?? 0) + 1);
+    }
+    const visit = (ref: Ref): void => {
+      const waiting = notCounted.get(ref) ?? 0;
+      if (waiting === 0) return this.#countRoot(ref, "a handle");
+      notCounted.set(ref, waiting - 1);
+      this.#reachRoot(ref, "a handle");
     };
     for (let page = table.firstPage; pool.isMapped(page); page++) {
-      if (table.get(page, PageField.State) === PageState.Handles) roots.handles.forEachOn(page, visit);
+      if (table.get(page, PageField.State) === PageState.Handles) roots.handles.forEachAtRestOn(page, visit);
+    }
+    for (const changes of [log, frozenLog]) {
+      for (let change = 0; change < changes.length; change++) {
+        const replaced = changes.replacedAt(change);
+        if (replaced !== NULL) visit(replaced);
+      }
     }
   }
 
@@ -81,8 +107,19 @@ export class GraphCheck {
     this.#reach(ref, slot);
   }
 
+  #reachRoot(ref: Ref, what: string): void {
+    const slot = this.#census.slotOf(ref);
+    if (slot === NO_SLOT || this.#census.tagOf(ref) === Header.Queued) {
+      fail(`${what} refers to ${this.#census.describe(ref)}`);
+    }
+    this.#reach(ref, slot);
+  }
+
   #reach(ref: Ref, slot: number): void {
     if (this.#seen[slot]) return;
+    if (this.#isSnapshotWalked && this.#census.isFrozenYoung(ref)) {
+      fail(`the program holds ${this.#census.describe(ref)}, which no root of the last flip leads to`);
+    }
     this.#seen[slot] = 1;
     this.#pending[this.#pendingCount++] = ref;
   }
@@ -94,13 +131,14 @@ export class GraphCheck {
   readonly #follow = (child: Ref, parent: Ref, field: number): void => {
     const census = this.#census;
     const slot = census.slotOf(child);
-    const fromYoung = census.tagOf(parent) === Header.Young;
+    const isScanned = census.tagOf(parent) !== Header.Young && !this.#unscanned.has(parent);
     const tag = slot === NO_SLOT ? undefined : census.tagOf(child);
-    if (tag !== Header.Old && !(fromYoung && tag === Header.Young)) {
+    const mayBeYoung = !isScanned && (this.#isSnapshotWalked || census.isFrozenYoung(child));
+    if (tag !== Header.Old && !(tag === Header.Young && mayBeYoung)) {
       const hint = tag === Header.Young ? "; an object must not be written to after its birth" : "";
       fail(`reference ${field} of ${census.describe(parent)} is to ${census.describe(child)}${hint}`);
     }
-    if (!fromYoung) this.#tally[slot]++;
+    if (isScanned) this.#tally[slot]++;
     this.#reach(child, slot);
   };
 

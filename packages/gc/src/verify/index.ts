@@ -8,30 +8,23 @@ import { GraphCheck } from "./graph.js";
 import { verifyPages } from "./pages.js";
 
 /**
- * Checks the whole heap from its bytes, with none of the collector's loops, filters or strategies. Returns the objects
- * that the stack and the globals refer to. Give those back as `mustStay` after a collection, to catch a missed root.
+ * Checks the whole heap from its bytes, with none of the collector's loops, filters or strategies. It may be in the
+ * middle of a sliced collection.
  *
- * @param found What the root strategy has found, perhaps elsewhere, as on a guest's stack. It is checked too.
+ * @param found At a flip, what the root strategy has found. It must include what the stack and the globals refer to, and
+ * may have more, as from a guest's stack.
  */
-export function verifyHeap(layers: Layers, mustStay: readonly Ref[] = [], found: PinnedRoots = []): Ref[] {
+export function verifyHeap(layers: Layers, found?: PinnedRoots): void {
   const census = new Census(layers.space);
   verifyPages(layers, census);
 
-  if (mustStay.length > 0) {
-    const counted = new Set(layers.roots.set.counted);
-    const missed = mustStay.find((ref) => !counted.has(ref));
-    if (missed !== undefined) fail(`the object at ${showAddress(missed)} was on the stack but was not taken as a root`);
-  }
-
-  const onStack: Ref[] = [];
+  const present = new Set(Array.from({ length: found?.length ?? 0 }, (_, i) => found?.at(i) as Ref));
   const { candidates } = layers.roots;
   for (let i = 0; i < candidates.length; i++) {
-    const word = candidates.at(i);
-    if (census.slotOf(word) !== NO_SLOT && census.tagOf(word) !== Header.Queued) onStack.push(word as Ref);
+    const word = candidates.at(i) as Ref;
+    if (census.slotOf(word) === NO_SLOT || census.tagOf(word) === Header.Queued) continue;
+    if (found && !present.has(word)) fail(`the object at ${showAddress(word)} was on the stack but was not taken as a root`);
+    present.add(word);
   }
-  new GraphCheck(layers, census).run([
-    ...onStack,
-    ...Array.from({ length: found.length }, (_, i) => found.at(i) as Ref),
-  ]);
-  return onStack;
+  new GraphCheck(layers, census).run(present);
 }

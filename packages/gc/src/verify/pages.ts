@@ -25,13 +25,15 @@ export function verifyPages({ space, roots }: Layers, census: Census): void {
   function checkPlace(page: Page, state: PageState, used: number): void {
     const sizeClass = table.get(page, PageField.SizeClass);
     const slots = table.get(page, PageField.SlotCount);
+    const allocationPage = words[space.cursors + (sizeClass << Cursor.ClassShift) + Cursor.Allocation + Cursor.Page];
+    if (page === allocationPage && census.isFrozen(page)) fail(`page ${page} is frozen, but is being allocated on`);
     if (state === PageState.Empty) {
       found.emptyPages++;
       if (used > 0) fail(`page ${page} is in the pool but holds old objects`);
       if (pool.at(table.get(page, PageField.PoolIndex)) !== page) fail(`empty page ${page} is not in the pool`);
       expectOn(page, 0);
     } else if (state === PageState.Reused) {
-      expectOn(page, nursery.reused);
+      expectOn(page, census.isFrozen(page) ? accounts.frozenList : nursery.reused);
     } else if (used === 0) {
       fail(`page ${page} holds nothing but was not returned to the pool`);
     } else if (state === PageState.Evacuation) {

@@ -1,0 +1,223 @@
+import { Work } from "@catalpa/alloc/layout";
+import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
+import type { PinnedRoots } from "@catalpa/young";
+import type { CollectionCause } from "./events.js";
+import type { Layers } from "./layers.js";
+import type { NurserySize } from "./nursery-size.js";
+import type { Releaser } from "./releaser.js";
+import type { Reporter } from "./reporter.js";
+import { verifyHeap } from "./verify/index.js";
+
+enum Stage {
+  Trace,
+  Sweep,
+  Drop,
+  Release,
+  Ended,
+}
+
+/** Sorting more roots than this would take longer than a slice. */
+const MAX_SORTED_ROOTS = 512;
+/** What the default strategy will ask for. */
+const EXPECTED_RELEASE_PER_BYTE = 1.5;
+
+/**
+ * One collection after another, each as a sequence of steps that can stop anywhere after the flip.
+ *
+ * ```
+ *  flip ──► Trace ──────────────► Sweep ─────────► Drop ────────────► Release ─────────► Ended
+ *           count new roots and   return the       roots and handles  what the strategy
+ *           handles; promote      frozen pages     that have gone     has left owing
+ * ```
+ *
+ * The flip scans the roots and freezes the nursery. No object ever changes, so what those roots reach is a fixed snapshot,
+ * and the program cannot come by a frozen object outside it. If the survivors fit the budget the flip evacuates them.
+ * Otherwise they are promoted where they are, so no reference goes stale between two slices.
+ *
+ * Invariant: no count goes down between the flip and the end of the trace. So a count that reaches zero is final, and
+ * whatever the program has reached since the flip lives until the next.
+ */
+export class Cycle {
+  /** The work of the last `flip` or `advance` that shortens what is left. Visiting pages does not. */
+  progress: number = 0;
+  readonly #layers: Layers;
+  readonly #timer: PhaseTimer;
+  readonly #reporter: Reporter;
+  readonly #releaser: Releaser;
+  readonly #nurserySize: NurserySize;
+  #stage: Stage = Stage.Ended;
+  #cause: CollectionCause = "collect";
+  #isEvacuated: boolean = true;
+  #allocatedBytes: number = 0;
+  #survivedBytes: number = 0;
+  /** How many more released handles this collection drops, whatever its strategy. */
+  #dropsLeft: number = 0;
+
+  constructor(layers: Layers, timer: PhaseTimer, reporter: Reporter, releaser: Releaser, nurserySize: NurserySize) {
+    this.#layers = layers;
+    this.#timer = timer;
+    this.#reporter = reporter;
+    this.#releaser = releaser;
+    this.#nurserySize = nurserySize;
+  }
+
+  get isOpen(): boolean {
+    return this.#stage !== Stage.Ended;
+  }
+
+  /** Whether counts are still to be made or dropped. Until they are, nothing can be released, and there is no next flip. */
+  get isCounting(): boolean {
+    return this.#stage < Stage.Release;
+  }
+
+  /** The progress that is still to be made, at most, unless the strategy asks for more than the default does. */
+  get workLeft(): number {
+    if (!this.isCounting) return this.#releaser.owedWork;
+    const { set, handles } = this.#layers.roots;
+    const untracedBytes = this.#layers.space.frozen.isTracing ? this.#allocatedBytes - this.#survivedBytes : 0;
+    const rootSteps = set.stepsLeft + 2 * handles.frozenLog.length + this.#dropsLeft;
+    return untracedBytes + rootSteps * Work.Root + EXPECTED_RELEASE_PER_BYTE * this.#allocatedBytes;
+  }
+
+  /**
+   * Begins a collection, and returns what is left of the budget. The last one must have ended. If the root strategy throws,
+   * nothing has changed.
+   */
+  flip(cause: CollectionCause, budgetBytes: number): number {
+    const { space, roots, tracer, leases, rootStrategy, pacing, verify } = this.#layers;
+    const { accounts } = space;
+    leases.sweep(cause === "full" || cause === "collectAll");
+    const pinned = roots.set.scanSorting(rootStrategy, pacing === "none" ? Infinity : MAX_SORTED_ROOTS);
+    this.#timer.lap(Lap.Roots);
+    if (verify) {
+      verifyHeap(this.#layers, pinned);
+      this.#timer.lap(Lap.Verify);
+    }
+
+    this.#stage = Stage.Trace;
+    this.#cause = cause;
+    this.#allocatedBytes = space.nursery.allocatedBytes;
+    this.#reporter.noteFlip(this.#allocatedBytes);
+    const { oldBytes } = accounts;
+    this.#isEvacuated = this.#fits(pinned, budgetBytes);
+    if (this.#isEvacuated) {
+      tracer.trace(pinned, roots.handles);
+      this.#timer.lap(Lap.Young);
+      space.evacuation.finish();
+      accounts.settle();
+    }
+    this.#survivedBytes = accounts.oldBytes - oldBytes;
+    space.nursery.freeze();
+    roots.handles.freeze(this.#isEvacuated);
+    roots.set.beginDiff();
+    this.#dropsLeft = Math.min(roots.handles.droppableCount, roots.handles.dropsPerCollection);
+    this.#timer.lap(this.#isEvacuated ? Lap.Sweep : Lap.Young);
+    // A bounded mark that has failed has used the budget up.
+    if (!this.#isEvacuated) return 0;
+    space.frozen.endTrace();
+    return budgetBytes === Infinity ? budgetBytes : budgetBytes - this.#survivedBytes;
+  }
+
+  /**
+   * Goes on until the budget is spent or the collection has ended, and returns what is left of it.
+   * @param isSliced Whether slices will follow. If not, the strategy's whole budget is spent when it is called.
+   */
+  advance(budgetBytes: number, isSliced: boolean = true): number {
+    const releaser = this.#releaser;
+    let left = this.count(budgetBytes, isSliced);
+    if (this.#stage !== Stage.Release) return left;
+    if (left > 0 && !releaser.hasWorker) {
+      const work = releaser.paySome(left);
+      this.progress += work;
+      left -= work;
+    }
+    this.#timer.lap(Lap.Release);
+    // The worker's share is reported with the next collection.
+    if (releaser.hasWorker || releaser.owedWork === 0) this.end();
+    return left;
+  }
+
+  /** Like `advance`, but stops once the strategy has been called. */
+  count(budgetBytes: number, isSliced: boolean): number {
+    let left = budgetBytes;
+    this.progress = 0;
+    if (this.#stage === Stage.Trace && left > 0) left = this.#trace(left);
+    if (this.#stage === Stage.Sweep && left > 0) left = this.#sweep(left);
+    if (this.#stage === Stage.Drop && left > 0) left = this.#drop(left, isSliced);
+    return left;
+  }
+
+  /** Ends a collection that has come as far as its release. What it still owes passes to the next. */
+  end(): void {
+    if (this.#stage !== Stage.Release) return;
+    this.#stage = Stage.Ended;
+    this.#reporter.noteEnd({
+      cause: this.#cause,
+      allocatedBytes: this.#allocatedBytes,
+      survivedBytes: this.#survivedBytes,
+      releasedBytes: this.#releaser.takeReleasedBytes(),
+      liveBytes: this.#layers.space.accounts.oldBytes,
+    });
+  }
+
+  #fits(pinned: PinnedRoots, budgetBytes: number): boolean {
+    const { roots, tracer } = this.#layers;
+    const left = budgetBytes - (pinned.length + roots.handles.log.length) * Work.Root;
+    return this.#allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots.handles, left));
+  }
+
+  #trace(left: number): number {
+    const { space, roots, tracer } = this.#layers;
+    const { frozenLog } = roots.handles;
+    const { oldBytes } = space.accounts;
+    left -= this.#stepsAt(Work.Root, roots.set.addSome(tracer.countInPlace, left / Work.Root));
+    left -= this.#stepsAt(Work.Root, frozenLog.traceSome(tracer.countInPlace, left / Work.Root));
+    if (!this.#isEvacuated) {
+      left -= tracer.traceSlice(left);
+      space.accounts.settle();
+      this.#survivedBytes += space.accounts.oldBytes - oldBytes;
+      this.progress += space.accounts.oldBytes - oldBytes;
+    }
+    if (roots.set.isAdded && frozenLog.traced === frozenLog.length && tracer.isDrained) {
+      if (!this.#isEvacuated) space.frozen.endTrace();
+      this.#stage = Stage.Sweep;
+    }
+    this.#timer.lap(this.#isEvacuated ? Lap.Counts : Lap.Young);
+    return left;
+  }
+
+  #sweep(left: number): number {
+    const { frozen } = this.#layers.space;
+    left -= this.#stepsAt(Work.Page, frozen.sweep(Math.ceil(left / Work.Page)));
+    if (frozen.isSwept) {
+      const isTypical = this.#cause === "nursery" || this.#cause === "handles";
+      this.#nurserySize.follow(this.#allocatedBytes, this.#survivedBytes, this.#isEvacuated, isTypical);
+      this.#stage = Stage.Drop;
+    }
+    this.#timer.lap(Lap.Sweep);
+    return left;
+  }
+
+  #drop(left: number, isSliced: boolean): number {
+    const { roots, queue } = this.#layers;
+    const { set, handles } = roots;
+    left -= this.#stepsAt(Work.Root, set.removeSome(queue.drop, left / Work.Root));
+    left -= this.#stepsAt(Work.Root, handles.dropFrozen(queue.drop, left / Work.Root));
+    const drops = Math.max(0, Math.min(this.#dropsLeft, Math.ceil(left / Work.Root)));
+    handles.dropReleased(queue.drop, drops);
+    this.#dropsLeft -= drops;
+    left -= this.#stepsAt(Work.Root, drops);
+    this.#timer.lap(Lap.Counts);
+    if (set.isDiffing || handles.frozenLog.length > 0 || this.#dropsLeft > 0) return left;
+
+    this.#stage = Stage.Release;
+    this.#releaser.callStrategy({ allocatedBytes: this.#allocatedBytes, survivedBytes: this.#survivedBytes }, isSliced);
+    this.#timer.lap(Lap.Release);
+    return left;
+  }
+
+  #stepsAt(price: Work, steps: number): number {
+    this.progress += steps * price;
+    return steps * price;
+  }
+}

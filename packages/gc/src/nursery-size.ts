@@ -1,0 +1,53 @@
+import { KiB } from "@catalpa/pages/internal";
+import type { Layers } from "./layers.js";
+
+/** Below this, flips cost more than letting allocation fill the holes does. */
+const MIN_BYTES = 256 * KiB;
+/** Survivors vary, so aim at this share of what a flip can evacuate. */
+const AIM = 0.7;
+const GROWTH = 2;
+/** In a small heap, one nursery of sparse survivors must not be able to hold most of the empty pages. */
+const ROOM_PER_NURSERY = 4;
+/** Survivors are sparse if they leave holes of half their size. Roots and the ends of runs always leave some. */
+const SPARSE_HOLES = 0.5;
+const USUAL_HOLES_PER_NURSERY = 1 / 8;
+
+/**
+ * How much is allocated between two flips, and who fills the holes of the old space.
+ *
+ * Promotion in place fills none, and leaves new ones where survivors were born between objects that died. If such
+ * survivors are few, a smaller nursery brings them back within what a flip can evacuate. If they are many, or the user has
+ * given a size, the nursery allocates in the holes, so that survivors are born there. Survivors that lie together leave
+ * no holes, and keep the large nursery, in which more of them die.
+ */
+export class NurserySize {
+  bytes: number;
+  readonly #layers: Layers;
+
+  constructor(layers: Layers) {
+    this.#layers = layers;
+    layers.space.nursery.fillsHoles = false;
+    layers.space.evacuation.reserveFor(0);
+    this.bytes = layers.adaptsNursery ? this.#mostBytes : layers.space.nursery.bytes;
+  }
+
+  /** After a sweep. A collection that was asked for is not typical: it says little of the next. */
+  follow(allocatedBytes: number, survivedBytes: number, isEvacuated: boolean, isTypical: boolean): void {
+    const { space, sliceBytes, adaptsNursery } = this.#layers;
+    space.evacuation.reserveFor(isTypical ? Math.min(survivedBytes, sliceBytes) : survivedBytes);
+    if (!isTypical) return;
+    const fittingBytes = survivedBytes === 0 ? Infinity : (AIM * sliceBytes * allocatedBytes) / survivedBytes;
+    const areSparse = space.frozen.holeBytes > SPARSE_HOLES * survivedBytes + USUAL_HOLES_PER_NURSERY * allocatedBytes;
+    const willEvacuate = adaptsNursery && fittingBytes >= MIN_BYTES && (isEvacuated || areSparse);
+    space.nursery.fillsHoles = !isEvacuated && !willEvacuate;
+    if (!adaptsNursery) return;
+    const wantedBytes = !willEvacuate ? Infinity : isEvacuated ? Math.max(this.bytes, fittingBytes) : fittingBytes;
+    this.bytes = Math.ceil(Math.min(wantedBytes, GROWTH * this.bytes, this.#mostBytes));
+  }
+
+  get #mostBytes(): number {
+    const { nursery, pages } = this.#layers.space;
+    const roomBytes = pages.pool.sparePages * pages.table.pageBytes;
+    return Math.min(nursery.bytes, Math.max(MIN_BYTES, roomBytes / ROOM_PER_NURSERY));
+  }
+}

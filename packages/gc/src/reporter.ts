@@ -1,0 +1,89 @@
+import type { Pause } from "@catalpa/bench";
+import { show } from "@catalpa/pages/internal";
+import type { CollectionEvent, Outcome, PauseEvent } from "./events.js";
+import { Totals } from "./stats.js";
+
+class Listeners<Event> {
+  /** Replaced, never changed, so that a listener may add or remove listeners. */
+  all: readonly ((event: Event) => void)[] = [];
+
+  /** Returns a function that removes it. */
+  add(listener: (event: Event) => void): () => void {
+    if (typeof listener !== "function") throw new TypeError(`A listener must be a function, but is ${show(listener)}.`);
+    const own = (event: Event): void => listener(event);
+    this.all = [...this.all, own];
+    return (): void => void (this.all = this.all.filter((other) => other !== own));
+  }
+
+  tell(event: Event | undefined): void {
+    if (event) for (const listener of this.all) listener(event);
+  }
+}
+
+/**
+ * Notes what happens during a pause, and at its end adds that to the totals and tells the listeners. A pause that ends one
+ * collection and begins the next belongs to the second.
+ */
+export class Reporter {
+  readonly totals: Totals = new Totals();
+  readonly collectionListeners: Listeners<CollectionEvent> = new Listeners();
+  readonly pauseListeners: Listeners<PauseEvent> = new Listeners();
+  /** The pauses of the collection that is under way. */
+  #longest: Pause | undefined;
+  #pauses: number = 0;
+  #gcMs: number = 0;
+  /** What has happened in this pause. */
+  #earlier: CollectionEvent | undefined;
+  #hasFlipped: boolean = false;
+  #ended: Outcome | undefined;
+  #idleRelease: Outcome | undefined;
+
+  noteFlip(allocatedBytes: number): void {
+    this.#earlier = this.#takeEnded();
+    this.#hasFlipped = true;
+    this.totals.openBytes = allocatedBytes;
+  }
+
+  noteEnd(outcome: Outcome): void {
+    this.#ended = outcome;
+    this.totals.add(outcome);
+  }
+
+  noteIdleRelease(releasedBytes: number, liveBytes: number): void {
+    this.#idleRelease = { cause: "releaseSome", allocatedBytes: 0, survivedBytes: 0, releasedBytes, liveBytes };
+  }
+
+  endPause(pause: Pause): void {
+    const { startMs, pauseMs, phaseMs } = pause;
+    this.totals.pauses.add(startMs, pauseMs);
+    if (this.#ended || this.totals.openBytes !== undefined) {
+      if (!this.#longest || pauseMs > this.#longest.pauseMs) this.#longest = pause;
+      this.#pauses++;
+      this.#gcMs += pauseMs;
+    }
+    const earlier = this.#earlier;
+    const collection = this.#takeEnded();
+    const idle = this.#idleRelease && { ...pause, ...this.#idleRelease, pauses: 1, gcMs: pauseMs };
+    const kind = !this.#hasFlipped ? "slice" : collection ? "whole" : "flip";
+    this.#earlier = this.#idleRelease = undefined;
+    this.#hasFlipped = false;
+
+    try {
+      if (this.pauseListeners.all.length > 0) this.pauseListeners.tell({ kind, startMs, pauseMs, phaseMs, collection });
+    } finally {
+      this.collectionListeners.tell(earlier);
+      this.collectionListeners.tell(collection);
+      this.collectionListeners.tell(idle);
+    }
+  }
+
+  #takeEnded(): CollectionEvent | undefined {
+    if (!this.#ended) return undefined;
+    const { cause, allocatedBytes, survivedBytes, releasedBytes, liveBytes } = this.#ended;
+    const { startMs, pauseMs, phaseMs } = this.#longest as Pause;
+    const [pauses, gcMs] = [this.#pauses, this.#gcMs];
+    this.#ended = this.#longest = undefined;
+    this.#pauses = this.#gcMs = 0;
+    return { cause, startMs, pauseMs, phaseMs, pauses, gcMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
+  }
+}

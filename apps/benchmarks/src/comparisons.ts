@@ -3,7 +3,7 @@ import type { ReplayResult } from "@catalpa/bench";
 import { formatCount, formatMs } from "@catalpa/bench/internal";
 import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands/internal";
 import type { HeapOptions } from "@catalpa/gc";
-import { type Workload, binaryTrees as trees, edit } from "@catalpa/workloads";
+import type { Workload } from "@catalpa/workloads";
 import { saveRecording } from "./traces.js";
 
 export interface Peer extends Contender {
@@ -25,15 +25,13 @@ export interface Comparison {
 
 const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
 const READERS = fileURLToPath(new URL("readers.js", import.meta.url));
-const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
+export const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
 const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.meta.url));
-
-const SMALL_NURSERY: HeapOptions = { nurseryBytes: 2 ** 20 };
 
 const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
 const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
 
-function contender(
+export function contender(
   name: string,
   collector: string,
   program: string,
@@ -43,7 +41,7 @@ function contender(
   return { name, command: [CONTENDER, collector, program, String(size), JSON.stringify(options)] };
 }
 
-function binaryTrees(depth: number): Comparison {
+export function binaryTrees(depth: number): Comparison {
   return {
     name: "binary-trees",
     title: `binary-trees at depth ${depth}`,
@@ -59,7 +57,7 @@ function binaryTrees(depth: number): Comparison {
   };
 }
 
-function cGuest(depth: number): Comparison {
+export function cGuest(depth: number): Comparison {
   const module = (name: string, path: string): Contender => contender(name, path, "guest", depth);
   return {
     name: "c-guest",
@@ -75,13 +73,13 @@ function cGuest(depth: number): Comparison {
   };
 }
 
-function store(entries: number): Comparison {
+export function store(entries: number): Comparison {
   const immutableTargets = { [TIME.name]: 0.5, [RSS.name]: 0.25, [TASK_P99.name]: 0.33, [WORST_TASK.name]: 0.25 };
   const mapTargets = { [TIME.name]: 1.5, [RSS.name]: 0.5, [WORST_TASK.name]: 0.1 };
   return {
     name: "store",
-    title: `store with ${entries} entries, and a nursery of 1 MiB`,
-    catalpa: contender("Catalpa", "catalpa", "store", entries, SMALL_NURSERY),
+    title: `store with ${entries} entries`,
+    catalpa: contender("Catalpa", "catalpa", "store", entries),
     peers: [
       { ...contender("Immutable.js", "immutable", "store", entries), targets: immutableTargets },
       { ...contender("Map", "v8", "store", entries), targets: mapTargets },
@@ -91,11 +89,11 @@ function store(entries: number): Comparison {
   };
 }
 
-function messageWindow(messages: number): Comparison {
-  const catalpa = contender("Catalpa", "catalpa", "window", messages, SMALL_NURSERY);
+export function messageWindow(messages: number): Comparison {
+  const catalpa = contender("Catalpa", "catalpa", "window", messages);
   return {
     name: "window",
-    title: `window with ${messages} messages, and a nursery of 1 MiB`,
+    title: `window with ${messages} messages`,
     catalpa,
     peers: [
       { ...contender("Uint8Arrays", "v8", "window", messages), targets: { [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 } },
@@ -106,7 +104,7 @@ function messageWindow(messages: number): Comparison {
   };
 }
 
-function company(program: string, size: number): Comparison {
+export function company(program: string, size: number): Comparison {
   const alone = contender("alone", "catalpa", program, size);
   const after = (name: string, company: string): Contender => ({ name, command: [...alone.command, company] });
   return {
@@ -119,7 +117,7 @@ function company(program: string, size: number): Comparison {
   };
 }
 
-function storeMemory(entries: number): Comparison {
+export function storeMemory(entries: number): Comparison {
   return {
     name: "store-memory",
     title: "the memory of a store with ten times the entries",
@@ -130,7 +128,7 @@ function storeMemory(entries: number): Comparison {
   };
 }
 
-function handles(count: number): Comparison {
+export function handles(count: number): Comparison {
   return {
     name: "handles",
     title: "the pauses that follow the making of many handles",
@@ -141,7 +139,7 @@ function handles(count: number): Comparison {
   };
 }
 
-function background(depth: number): Comparison {
+export function background(depth: number): Comparison {
   const { pauseP99 } = METRICS;
   const targets = { [pauseP99.name]: 0.7, [TIME.name]: 1, [HEAP.name]: 1.15 };
   return {
@@ -154,7 +152,7 @@ function background(depth: number): Comparison {
   };
 }
 
-function readers(entries: number): Comparison {
+export function readers(entries: number): Comparison {
   const ready = { ...METRICS.wallMs, name: "until ready" };
   const lookups: Metric = {
     name: "800,000 lookups",
@@ -177,7 +175,7 @@ function readers(entries: number): Comparison {
   };
 }
 
-function replay(workload: Workload, size: number): Comparison {
+export function replay(workload: Workload, size: number): Comparison {
   const totalMs = (sample: Sample): number => sample.wallMs + (sample as Sample & ReplayResult).parseMs;
   const rate = (sample: Sample): number => ((sample as Sample & ReplayResult).events / totalMs(sample)) * 1000;
   const playing = (name: string, path: string): Contender => ({
@@ -201,35 +199,4 @@ function replay(workload: Workload, size: number): Comparison {
       saveRecording("long.jsonl", workload, size, 10);
     },
   };
-}
-
-/** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
-export function comparisons(quick: boolean): Comparison[] {
-  return quick
-    ? [
-        binaryTrees(14),
-        cGuest(12),
-        store(10),
-        messageWindow(1000),
-        company("binary-trees", 8),
-        storeMemory(20_000),
-        handles(1000),
-        background(12),
-        readers(1000),
-        replay(trees, 6),
-      ]
-    : [
-        binaryTrees(18),
-        cGuest(18),
-        store(2_000_000),
-        messageWindow(1_000_000),
-        company("binary-trees", 18),
-        company("store", 3000),
-        storeMemory(2_000_000),
-        handles(1_000_000),
-        background(21),
-        readers(2_000_000),
-        replay(trees, 13),
-        replay(edit, 40_000),
-      ];
 }

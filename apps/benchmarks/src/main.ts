@@ -11,7 +11,7 @@ import {
   withProgress,
 } from "@catalpa/commands/internal";
 import { Argument, Command } from "commander";
-import { comparisons } from "./comparisons.js";
+import { comparisons } from "./plan.js";
 
 async function run(names: string[], flags: { rounds?: number; quick: boolean }): Promise<void> {
   printLine(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);

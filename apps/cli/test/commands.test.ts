@@ -54,6 +54,8 @@ it.each([
   ["compare wrong.jsonl --json", 1, /The check failed/],
   [`compare ${trace} --size 1`, 2, /--size is for a workload/],
   ["compare store --rounds 0", 2, /1 or more/],
+  ["run store --pacing slow", 2, /--pacing must be "sliced" or "none"/],
+  ["run store --slice 4", 2, /--slice must be/],
   ["compare store --rc lazy", 2, /--rc must be/],
 ])("answers %j with status %i and a sentence", (line, status, message) => {
   expectRefusal(catalpa(line), status, message);
@@ -96,6 +98,16 @@ it("writes a timeline whose phases lie within its collections", () => {
   ).toEqual([]);
   expect(catalpa("run binary-trees --max-heap 1m --timeline failed.json").status).toBe(1);
   expect(["failed.json", "failed.json.partial"].filter((name) => existsSync(join(folder, name)))).toEqual([]);
+});
+
+it("reports the slices of a collection, in its result and its timeline", () => {
+  const result = resultOf("run forest --size 200 --nursery 1m --slice 16k --timeline slices.json");
+  const { traceEvents } = JSON.parse(readFileSync(join(folder, "slices.json"), "utf8"));
+  const count = (wanted) => traceEvents.filter(({ cat, name }) => `${cat} ${name}` === wanted).length;
+  expect([count("collection collection"), count("pause flip") + count("pause slice")]).toEqual([result.collections, result.pauses]);
+  expect([result.pauses > 50 * result.collections, result.pauseUs.p999 >= result.pauseUs.p99]).toEqual([true, true]);
+  const whole = resultOf("run forest --size 200 --nursery 1m --pacing none");
+  expect([whole.pauses, whole.checksum]).toEqual([whole.collections, result.checksum]);
 });
 
 describe.runIf(process.platform === "linux")("when it is cut short", () => {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import { forest, messageWindow, store } from "@catalpa/workloads";
+import { forest, messageWindow, store, survival } from "@catalpa/workloads";
 import { describe, expect, it } from "vitest";
 import { catalpa, expectRefusal, resultOf, save } from "./helpers.js";
 
@@ -19,6 +19,11 @@ it("forest gives the answer of its plain twin, and keeps all its trees", () => {
   const { checksum, maxLiveBytes } = resultOf("run forest --size 40 --nursery 64k --verify");
   expect([checksum, forest.runPlain({ size: 40 })]).toEqual([String(40 * 2047), checksum]);
   expect(maxLiveBytes / (40 * 2047 * 12)).toBeCloseTo(1, 0);
+});
+
+it("survival gives the answer of its plain twin, and the survival that was asked for", () => {
+  const { checksum, survivalRate } = resultOf("run survival --size 8");
+  expect([checksum, survivalRate]).toEqual([survival.runPlain({ size: 8 }), expect.closeTo(0.08, 3)]);
 });
 
 it.each(["edit", "json"])("%s makes its own input, and gives one answer on any heap", (name) => {

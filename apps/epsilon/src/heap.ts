@@ -34,14 +34,13 @@ export interface EpsilonHeap extends Mutator {
  * The memory, by word offset. All types share the one cursor, and objects take exactly their size.
  *
  * ```
- *  ┌──────┬────────┬───────┬──────────────┬─────────┬─────────────┐
- *  │ null │ cursor │ depth │ shadow stack │ objects │ untouched   │
- *  └──────┴────────┴───────┴──────────────┴─────────┴─────────────┘
+ *  ┌──────┬────────┬──────────────┬─────────┬─────────────┐
+ *  │ null │ cursor │ shadow stack │ objects │ untouched   │
+ *  └──────┴────────┴──────────────┴─────────┴─────────────┘
  * ```
  */
 enum Memory {
   Cursor = 4,
-  StackDepth = 8,
   Stack = 16,
 }
 
@@ -66,7 +65,7 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
   return {
     settings: Object.freeze({ maxHeapBytes }),
     words,
-    stack: createShadowStack(words, Memory.Stack, stackWords, Memory.StackDepth),
+    stack: createShadowStack(words, Memory.Stack, stackWords),
     handles,
     disposed: false,
     checkRef: undefined,

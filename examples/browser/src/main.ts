@@ -6,7 +6,6 @@ import { FramePlot } from "./plot.js";
 
 const MOVED_PER_FRAME = 32_768;
 const DRAWN_STARS = 4096;
-const NURSERY_BYTES = 2 ** 20;
 
 const find = <E extends Element>(selector: string): E => document.querySelector(selector) as E;
 const status = find<HTMLElement>("#status");
@@ -43,7 +42,7 @@ function animate(heap: Heap | undefined, depth: number): void {
   const galaxy = heap ? galaxyOn(heap, depth) : plainGalaxy(depth);
   const plot = new FramePlot(find("#plot"), heap !== undefined);
   let [frame, pauseMs, worstMs, lastMs] = [0, 0, 0, performance.now()];
-  heap?.onCollection((event) => (pauseMs = Math.max(pauseMs, event.pauseMs)));
+  heap?.onPause((event) => (pauseMs = Math.max(pauseMs, event.pauseMs)));
 
   const step = (): void => {
     const startMs = performance.now();
@@ -55,7 +54,7 @@ function animate(heap: Heap | undefined, depth: number): void {
     [lastMs, worstMs] = [startMs, Math.max(worstMs, workMs)];
     const stats = heap?.stats();
     const where = stats
-      ? `${heap?.settings.engine} engine, ${stats.collections} collections, ${Math.round(stats.heapBytes / 2 ** 20)} MiB, worker: ${stats.worker}`
+      ? `${heap?.settings.engine} engine, ${stats.collections} collections in ${stats.pauses} pauses, ${Math.round(stats.heapBytes / 2 ** 20)} MiB, worker: ${stats.worker}`
       : "plain objects";
     status.textContent = `Frame ${frame}: ${where}. The most work in a frame took ${worstMs.toFixed(1)} ms.`;
     status.dispatchEvent(new CustomEvent("frame", { detail: { frame, sum } }));
@@ -64,11 +63,11 @@ function animate(heap: Heap | undefined, depth: number): void {
   requestAnimationFrame(step);
 }
 
-const [state, engine, depth, release] = ["state", "engine", "depth", "release"].map(choiceOf);
+const [state, pacing, engine, depth, release] = ["state", "pacing", "engine", "depth", "release"].map(choiceOf);
 // The timeout lets the page show before the stars are made.
 setTimeout(() => {
   try {
-    const options = { nurseryBytes: NURSERY_BYTES, engine: engine || undefined, rc: release } as HeapOptions;
+    const options = { pacing, engine: engine || undefined, rc: release } as HeapOptions;
     animate(state === "catalpa" ? createHeap(options) : undefined, Number(depth));
   } catch (error) {
     status.textContent = String(error);

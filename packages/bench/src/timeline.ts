@@ -57,6 +57,7 @@ export class Timeline implements Observer {
   }
 
   end(): void {
+    if (this.#open) this.#addSlice(Track.Collector, "unfinished", "collection", this.#open.startMs, this.#open.endMs);
     this.#write(`${this.#piece}\n]}\n`);
     this.#piece = "";
   }

@@ -16,18 +16,23 @@ function duration(name: string, read: (sample: Sample) => number | undefined): M
   return { name, read, format: (us) => formatMs(us / 1000) };
 }
 
+const hasPaused = ({ collections, pauses = collections }: Sample): boolean => pauses > 0;
+
 function pause(name: string, key: keyof Sample["pauseUs"]): Metric {
-  return duration(name, (sample) => (sample.collections > 0 ? sample.pauseUs[key] : undefined));
+  return duration(name, (sample) => (hasPaused(sample) ? sample.pauseUs[key] : undefined));
 }
 
 export const METRICS = Object.freeze({
   wallMs: { name: "time", read: (sample) => sample.wallMs, format: formatMs },
   processMs: { name: "process time", read: (sample) => sample.processMs, format: formatMs },
-  gcMs: { name: "collecting", read: (sample) => (sample.collections > 0 ? sample.gcMs : undefined), format: formatMs },
+  gcMs: { name: "collecting", read: (sample) => (hasPaused(sample) ? sample.gcMs : undefined), format: formatMs },
   pauseP50: pause("median pause", "p50"),
   pauseP99: pause("pause p99", "p99"),
+  pauseP999: pause("pause p99.9", "p999"),
   pauseMax: pause("worst pause", "max"),
+  mutatorUtilization: { name: "least utilization", read: (sample) => sample.mutatorUtilization, format: formatRatio },
   taskP99: duration("task p99", (sample) => sample.taskUs?.p99),
+  taskP999: duration("task p99.9", (sample) => sample.taskUs?.p999),
   taskMax: duration("worst task", (sample) => sample.taskUs?.max),
   peakHeapBytes: {
     name: "peak heap",

@@ -14,8 +14,8 @@ import { Reporter } from "./reporter.js";
 import type { HeapStats } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
 
-/** A full heap works this much at a time, until it has room. */
-const ROOM_STEP_BYTES = 64 * KiB;
+/** A whole collection that must free more than its strategy did frees this much at a time. */
+const RELEASE_STEP_BYTES = 64 * KiB;
 /** A slice gives back to the system up to so many times its budget. */
 const TRIM_PER_SLICE = 4;
 
@@ -184,7 +184,7 @@ export class Collector {
       const { oldBytes } = accounts;
       this.#cycle.count(Infinity, false);
       while (this.#releaser.hasGarbage && !isEnough(oldBytes - accounts.oldBytes)) {
-        this.#releaser.release(ROOM_STEP_BYTES);
+        this.#releaser.release(RELEASE_STEP_BYTES);
       }
     } finally {
       this.#cycle.end();
@@ -222,9 +222,10 @@ export class Collector {
   #workUntil(hasRoom: () => boolean): void {
     const cycle = this.#cycle;
     const releaser = this.#releaser;
+    const { sliceBytes } = this.layers;
     const work = (): boolean => {
-      while (cycle.isCounting && !hasRoom()) cycle.count(ROOM_STEP_BYTES, true);
-      while (!hasRoom() && releaser.hasGarbage) releaser.releaseSome(ROOM_STEP_BYTES);
+      while (cycle.isCounting && !hasRoom()) cycle.count(sliceBytes, true);
+      while (!hasRoom() && releaser.hasGarbage) releaser.releaseSome(sliceBytes);
       this.#timer.lap(Lap.Release);
       return hasRoom();
     };
@@ -232,7 +233,7 @@ export class Collector {
     try {
       if (work()) return;
       this.#flip("full", Infinity);
-      cycle.advance(ROOM_STEP_BYTES);
+      cycle.advance(sliceBytes);
       work();
     } finally {
       this.#endPause(0, true);

@@ -1,3 +1,4 @@
+import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Work } from "@catalpa/alloc/layout";
 import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
 import type { PinnedRoots } from "@catalpa/young";
@@ -75,8 +76,9 @@ export class Cycle {
     if (!this.isCounting) return this.#releaser.owedWork;
     const { set, handles } = this.#layers.roots;
     const untracedBytes = this.#layers.space.frozen.isTracing ? this.#allocatedBytes - this.#survivedBytes : 0;
-    const rootSteps = set.stepsLeft + 2 * handles.frozenLog.length + this.#dropsLeft;
-    return untracedBytes + rootSteps * Work.Root + EXPECTED_RELEASE_PER_BYTE * this.#allocatedBytes;
+    const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#allocatedBytes;
+    const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
+    return untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
   }
 
   /**

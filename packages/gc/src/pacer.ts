@@ -31,6 +31,8 @@ export class Pacer {
   readonly #releaser: Releaser;
   readonly #nurserySize: NurserySize;
   #paidUntil: number = 0;
+  /** A deep stack or many handles may have hurried the collection so far, and left less time for its release. */
+  #countingRate: number = RATE;
   /** How long the last cycle was. A collection may take as long, even if the nursery has shrunk. */
   #frozenBytes: number = 0;
   /** The room that there was when the present work began. */
@@ -68,7 +70,7 @@ export class Pacer {
     if (now < this.#paidUntil || !this.hasWork) return 0;
     const { sliceBytes } = this.#layers;
     if (this.#canLeaveToWorker(now)) {
-      this.#paidUntil = now + sliceBytes;
+      this.#paidUntil = now + this.#glanceBytes;
       return 0;
     }
     return Math.max(sliceBytes, (now - this.#paidUntil) * this.#rate(now));
@@ -77,7 +79,7 @@ export class Pacer {
   /** Call it before the nursery is frozen. */
   noteFlip(): void {
     this.#frozenBytes = Math.min(this.#now, this.#layers.space.nursery.bytes);
-    this.#paidUntil = Math.min(this.#layers.sliceBytes, this.#nurserySize.bytes / 8) / RATE;
+    this.#paidUntil = this.#glanceBytes / RATE;
     if (!this.#releaser.hasGarbage) this.#startingRoomBytes = 0;
     this.#startingRoomBytes = Math.max(this.#startingRoomBytes, this.#roomBytes);
   }
@@ -109,6 +111,11 @@ export class Pacer {
     return space.nursery.allocatedBytes + roots.handles.log.length * NURSERY_BYTES_PER_CHANGE;
   }
 
+  /** A stretch of the clock that is too short to matter. */
+  get #glanceBytes(): number {
+    return Math.min(this.#layers.sliceBytes, ((1 - DEADLINE) * this.#nurserySize.bytes) / 2);
+  }
+
   get #roomBytes(): number {
     const { pool, table } = this.#layers.space.pages;
     return pool.sparePages * table.pageBytes;
@@ -131,12 +138,13 @@ export class Pacer {
   /** The rate that gets `work` done in time. */
   #neededRate(work: number, now: number): number {
     const cycleBytes = this.#cycleBytes;
-    return work / Math.max(DEADLINE * cycleBytes - now, ((1 - DEADLINE) * cycleBytes) / 2);
+    return work / Math.max(DEADLINE * cycleBytes - now, (cycleBytes - now) / 2, 1);
   }
 
   #rate(now: number): number {
     const rate = Math.max(RATE, this.#neededRate(this.#cycle.workLeft, now));
-    return this.#cycle.isCounting ? rate : Math.min(MAX_RELEASE_RATE, rate);
+    if (this.#cycle.isCounting) this.#countingRate = rate;
+    return Math.min(rate, Math.max(MAX_RELEASE_RATE, this.#countingRate));
   }
 
   /** Whether the worker has little to book, and slices could still do the rest of its work in time. */

@@ -12,10 +12,10 @@ function withGarbage(options) {
 }
 
 describe("options", () => {
-  it("default to the paper's", () => {
+  it("default to the paper's, with slices", () => {
     expect(createHeap().settings).toEqual({
       ...{ nurseryBytes: 8 * MiB, pageBytes: 8 * KiB, maxHeapBytes: GiB, verify: false, stress: 0 },
-      ...{ rc: "budgeted", roots: "conservative", engine: "wasm", backing: "wasm" },
+      ...{ pacing: "sliced", sliceBytes: 64 * KiB, rc: "budgeted", roots: "conservative", engine: "wasm", backing: "wasm" },
     });
   });
 
@@ -30,6 +30,9 @@ describe("options", () => {
     [{ roots: null }, /^roots must be "conservative" or "precise"/],
     [{ engine: "c" }, /^engine must be "wasm" or "ts"/],
     [{ engine: "wasm", backing: "resizable" }, /^engine must be "ts"/],
+    [{ pacing: "fast" }, /^pacing must be "sliced" or "none"/],
+    [{ sliceBytes: 7 }, /^sliceBytes .* from 8 bytes to 1 GiB/],
+    [{ sliceBytes: KiB, pacing: "none" }, /^sliceBytes has no use/],
     [{ stress: 1.5 }, /^stress .* from 0 to/],
     [{ verify: "yes" }, /^verify/],
     [{ nursery: MiB }, /^"nursery" is not an option. The options are nurseryBytes/],

@@ -3,6 +3,7 @@ import { createHeap, raw } from "../src/index.js";
 
 export const [KiB, MiB, GiB] = [2 ** 10, 2 ** 20, 2 ** 30];
 export const ENGINES = ["wasm", "ts"];
+export const PACINGS = [{}, { sliceBytes: 8 }, { pacing: "none" }];
 export const COMBINATIONS = ENGINES.flatMap((engine) =>
   ["budgeted", "eager", "background"].flatMap((rc) =>
     ["conservative", "precise"].map((roots) => ({ engine, rc, roots })),

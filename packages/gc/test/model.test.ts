@@ -3,9 +3,10 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createHeap } from "../src/index.js";
 import { runRandomProgram } from "./graph-model.js";
-import { COMBINATIONS, ENGINES, GiB, KiB, MiB } from "./helpers.js";
+import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS } from "./helpers.js";
 
 const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, verify: true };
+const MODES = [{}, { stress: 20 }, { sliceBytes: 8 }, { stress: 60, sliceBytes: 100 }];
 const seeds = fc.noShrink(fc.nat());
 const pageSizes = fc.constantFrom(2 * KiB, 8 * KiB, 16 * KiB, 64 * KiB);
 
@@ -17,16 +18,23 @@ describe.each(COMBINATIONS)("random graphs on $engine, $rc, $roots", (combinatio
     fc.assert(property, { seed: 3, numRuns: 6 });
   });
 
-  it("match the model on the fast path", () => {
-    const property = fc.property(seeds, pageSizes, (seed, pageBytes) =>
-      runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes }), seed, 6000),
+  it("match the model under stress with the smallest slices", () => {
+    const property = fc.property(seeds, pageSizes, fc.constantFrom(2, 40, 150), (seed, pageBytes, stress) =>
+      runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress, sliceBytes: 8 }), seed, 600),
     );
-    fc.assert(property, { seed: 4, numRuns: 3 });
+    fc.assert(property, { seed: 9, numRuns: 5 });
+  });
+
+  it.each(PACINGS)("match the model on the fast path with %j", (pacing) => {
+    const property = fc.property(seeds, pageSizes, (seed, pageBytes) =>
+      runRandomProgram(createHeap({ ...SMALL, ...combination, ...pacing, pageBytes }), seed, 6000),
+    );
+    fc.assert(property, { seed: 4, numRuns: 2 });
   });
 });
 
 it("matches the model on a resizable backing", () => {
-  for (const stress of [0, 20]) runRandomProgram(createHeap({ ...SMALL, backing: "resizable", stress }), 5, 6000);
+  for (const mode of MODES) runRandomProgram(createHeap({ ...SMALL, backing: "resizable", ...mode }), 5, 4000);
 });
 
 describe.each(ENGINES)("high addresses on %s", (engine) => {
@@ -41,27 +49,27 @@ describe.each(ENGINES)("high addresses on %s", (engine) => {
     const baseAddress = 2 * GiB - firstAddress(0) - 32 * KiB;
     expect(2 * GiB - firstAddress(baseAddress)).toBeGreaterThan(0);
     expect(2 * GiB - firstAddress(baseAddress)).toBeLessThan(48 * KiB);
-    for (const stress of [0, 20]) runRandomProgram(createHeap({ ...options, baseAddress, stress }), 6, 5000);
+    for (const mode of MODES) runRandomProgram(createHeap({ ...options, baseAddress, ...mode }), 6, 4000);
   });
 
   it("matches the model just below 4 GiB", () => {
-    for (const stress of [0, 20]) {
-      runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, stress }), 7, 5000);
+    for (const mode of MODES) {
+      runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, ...mode }), 7, 4000);
     }
   });
 });
 
-it("leaves the same bytes and statistics with either engine", () => {
+it.each([...PACINGS, { sliceBytes: 700 }])("leaves the same bytes and statistics with either engine and %j", (pacing) => {
   const history = (engine, seed, options) => {
-    const heap = createHeap({ ...SMALL, ...options, engine });
+    const heap = createHeap({ ...SMALL, ...options, ...pacing, engine, verify: false });
     const type = heap.defineType({ name: "First", refs: 0, words: 0 });
     heap.refill(type);
     const firstPage = heap.words[type.cursor] & -options.pageBytes;
     const states = [];
     runRandomProgram(heap, seed, 5000, () => {
-      const { liveBytes, fragmentedBytes, collections, heapBytes } = heap.stats();
+      const { liveBytes, fragmentedBytes, pauses, heapBytes } = heap.stats();
       const pages = new Uint8Array(heap.words.buffer, firstPage, heapBytes);
-      states.push([createHash("md5").update(pages).digest("hex"), liveBytes, fragmentedBytes, collections]);
+      states.push([createHash("md5").update(pages).digest("hex"), liveBytes, fragmentedBytes, pauses]);
     });
     return states;
   };
@@ -70,5 +78,5 @@ it("leaves the same bytes and statistics with either engine", () => {
     expect(states.length).toBeGreaterThan(10);
     expect(history("ts", seed, { pageBytes, stress })).toEqual(states);
   });
-  fc.assert(property, { seed: 8, numRuns: 6 });
+  fc.assert(property, { seed: 8, numRuns: 4 });
 });

@@ -14,8 +14,8 @@ export interface Words<Word extends number = number> {
  * and can stop anywhere:
  *
  * ```
- *            0          departed      passedPrevious
- *  previous  │ to drop  │ done with   │ to compare │
+ *            0          dropped    departed      passedPrevious
+ *  previous  │ dropped  │ to drop  │ done with   │ to compare │
  *  current   │ counted          │ to compare │
  *            0                  passedCurrent
  * ```
@@ -28,6 +28,7 @@ export class RootSet {
   #previous: RefList = new RefList();
   #current: RefList = new RefList();
   #isDiffing: boolean = false;
+  #dropped: number = 0;
   #departed: number = 0;
   #passedPrevious: number = 0;
   #passedCurrent: number = 0;
@@ -55,7 +56,7 @@ export class RootSet {
     const previous = [...this.#previous];
     if (!this.#isDiffing) return previous;
     const current = [...this.#current].slice(0, this.#passedCurrent);
-    return [...previous.slice(0, this.#departed), ...previous.slice(this.#passedPrevious), ...current];
+    return [...previous.slice(this.#dropped, this.#departed), ...previous.slice(this.#passedPrevious), ...current];
   }
 
   /** The roots of the last scan that the diff has yet to come to. @internal */
@@ -66,7 +67,8 @@ export class RootSet {
   /** How many steps the diff has left, at most. @internal */
   get stepsLeft(): number {
     if (!this.#isDiffing) return 0;
-    return this.#departed + 2 * (this.#previous.length - this.#passedPrevious) + this.#current.length - this.#passedCurrent;
+    const toCompare = 2 * (this.#previous.length - this.#passedPrevious) + this.#current.length - this.#passedCurrent;
+    return toCompare + this.#departed - this.#dropped;
   }
 
   /** Whether `addSome` has ended. @internal */
@@ -111,7 +113,7 @@ export class RootSet {
   /** After a scan. There must be no other until `removeSome` has ended the diff. @internal */
   beginDiff(): void {
     this.#isDiffing = true;
-    this.#departed = this.#passedPrevious = this.#passedCurrent = 0;
+    this.#dropped = this.#departed = this.#passedPrevious = this.#passedCurrent = 0;
   }
 
   /** Walks up to `maxSteps` further, and calls `added` for each new root. Returns the steps taken. @internal */
@@ -145,8 +147,8 @@ export class RootSet {
     if (!this.#isDiffing) return 0;
     const previous = this.#previous;
     let steps = 0;
-    for (; steps < maxSteps && this.#departed > 0; steps++) removed(previous.at(--this.#departed));
-    if (this.#departed > 0) return steps;
+    for (; steps < maxSteps && this.#dropped < this.#departed; steps++) removed(previous.at(this.#dropped++));
+    if (this.#dropped < this.#departed) return steps;
     this.#previous = this.#current;
     this.#current = previous;
     this.#isDiffing = false;

@@ -39,7 +39,7 @@ export class Roots {
   constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
     const { tables } = space.pages;
     const capacity = Math.floor(checkStackBytes(stackBytes) / 4);
-    const stack = (this.stack = createShadowStack(space.words, tables.growing(capacity), capacity, tables.fixed(1)));
+    const stack = (this.stack = createShadowStack(space.words, tables.growing(capacity), capacity));
     const globals = (this.globals = new Globals(space));
     this.candidates = {
       get length(): number {

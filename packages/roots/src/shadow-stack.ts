@@ -8,16 +8,14 @@ export class StackOverflowError extends RangeError {
 
 /** A class, because V8 keeps an object literal that has a getter as a slow dictionary. */
 class Depth {
-  readonly #words: Int32Array;
-  readonly #word: number;
+  readonly #read: () => number;
 
-  constructor(words: Int32Array, word: number) {
-    this.#words = words;
-    this.#word = word;
+  constructor(read: () => number) {
+    this.#read = read;
   }
 
   get depth(): number {
-    return this.#words[this.#word];
+    return this.#read();
   }
 }
 
@@ -31,10 +29,17 @@ class Depth {
  *  └────────────────┴─────────────────────┘
  * ```
  *
- * `base` and `depthWord` are indices in `words`. The methods are closures, because V8 folds the constants that they
- * capture into the code that calls them.
+ * `base` is an index in `words`.
  */
-export function createShadowStack(words: Int32Array, base: number, capacity: number, depthWord: number): ShadowStack {
+export function createShadowStack(words: Int32Array, base: number, capacity: number): ShadowStack {
+  return stackOn(new Int32Array(words.buffer, base * 4, capacity), capacity, 0);
+}
+
+/**
+ * The methods are closures, because V8 folds the constants that they capture into the code that calls them. It inlines
+ * only so much bytecode into one function, and parameters take the least.
+ */
+function stackOn(slots: Int32Array, capacity: number, depth: number): ShadowStack {
   function overflow(): never {
     throw new StackOverflowError(
       `The shadow stack is full: it holds ${capacity} words (${showBytes(capacity * 4)}). ` +
@@ -43,40 +48,41 @@ export function createShadowStack(words: Int32Array, base: number, capacity: num
   }
 
   function outOfRange(what: string, value: number): never {
-    throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${words[depthWord]} words.`);
+    throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${depth} words.`);
   }
 
-  return Object.assign(new Depth(words, depthWord), {
+  function underflow(): never {
+    outOfRange("pop to depth", -1);
+  }
+
+  return Object.assign(new Depth(() => depth), {
     push: (word: number): number => {
-      const depth = words[depthWord];
       if (depth === capacity) overflow();
-      words[(base + depth) | 0] = word | 0;
-      words[depthWord] = (depth + 1) | 0;
-      return depth;
+      slots[depth] = word | 0;
+      return depth++;
     },
     pop: (): void => {
-      const depth = words[depthWord];
-      if (depth === 0) outOfRange("pop to depth", -1);
-      words[depthWord] = (depth - 1) | 0;
+      if (depth) depth--;
+      else underflow();
     },
     get: (slot: number): Ref | Null => {
-      if (slot >>> 0 !== slot || slot >= words[depthWord]) outOfRange("read slot", slot);
-      return words[base + slot] as Ref | Null;
+      if (slot >>> 0 !== slot || slot >= depth) outOfRange("read slot", slot);
+      return slots[slot] as Ref | Null;
     },
     set: (slot: number, word: number): void => {
-      if (slot >>> 0 !== slot || slot >= words[depthWord]) outOfRange("write slot", slot);
-      words[base + slot] = word | 0;
+      if (slot >>> 0 !== slot || slot >= depth) outOfRange("write slot", slot);
+      slots[slot] = word | 0;
     },
-    unwind: (depth: number): void => {
-      if (depth >>> 0 !== depth || depth > words[depthWord]) outOfRange("unwind to depth", depth);
-      words[depthWord] = depth;
+    unwind: (to: number): void => {
+      if (to >>> 0 !== to || to > depth) outOfRange("unwind to depth", to);
+      depth = to | 0;
     },
     frame: <T>(body: () => T): T => {
-      const depth = words[depthWord];
+      const before = depth;
       try {
         return body();
       } finally {
-        words[depthWord] = Math.min(depth, words[depthWord]);
+        if (depth > before) depth = before;
       }
     },
   });

@@ -7,11 +7,26 @@ import {
   runInTurn,
   withProgress,
 } from "@catalpa/commands/internal";
+import type { HeapFlags } from "@catalpa/commands";
 import type { Section } from "@catalpa/report";
 import type { Extras } from "../job.js";
 
 export type LabSample = Sample & Result & Extras;
 export type Runs = Outcome<LabSample>;
+
+export interface Pacing {
+  /** What follows a name in a table. */
+  readonly suffix: string;
+  readonly flags: HeapFlags;
+  readonly isPapers: boolean;
+}
+
+/** The paper's tables show both: the default, and the paper's own algorithm. */
+export const PACINGS: readonly Pacing[] = [
+  { suffix: "", flags: {}, isPapers: false },
+  { suffix: ", whole", flags: { pacing: "none" }, isPapers: true },
+];
+export const PACING_NOTE: string = "“Whole” is the paper's algorithm, with one pause for each collection. The other rows are sliced.";
 
 export interface Experiment {
   readonly name: string;

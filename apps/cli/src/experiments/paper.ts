@@ -64,7 +64,7 @@ export const PAPER_TASKS: Readonly<
 /** The overhead, the wall time and the CPU time in seconds: unlimited, and then capped. */
 // prettier-ignore
 export const PAPER_PEERS: Readonly<Record<string, readonly (readonly [number, number, number])[]>> = {
-  Catalpa: [[1.3, 5.7, 5.3], [1.3, 5.6, 5.5]],
+  "Catalpa, whole": [[1.3, 5.7, 5.3], [1.3, 5.6, 5.5]],
   ZGC: [[8.1, 3.6, 4.7], [3.1, 7.0, 17.3]],
   Shenandoah: [[12.3, 2.0, 2.9], [1.5, 3.4, 10.6]],
 };

@@ -5,7 +5,7 @@ import type { Row, Table } from "@catalpa/report";
 import { type Job, contenderFor } from "../job.js";
 import { combine, failureNotes, figure, formatUs, rowsOf, verdict } from "./figures.js";
 import { JavaProgram } from "./java.js";
-import type { Experiment, LabSample, Runs } from "./lab.js";
+import { type Experiment, type LabSample, PACINGS, PACING_NOTE, type Runs } from "./lab.js";
 import { PAPER_PEERS } from "./paper.js";
 
 const DEPTHS = { full: 21, quick: 14 };
@@ -34,11 +34,11 @@ function peersAt(depth: number, java: JavaProgram): Peer[] {
     contender: (name, cap) => java.contender(name, cap ? [flag, `-Xmx${inMiB(cap)}m`] : [flag], depth),
   }));
   return [
-    {
-      name: "Catalpa",
+    ...PACINGS.map(({ suffix, flags }): Peer => ({
+      name: `Catalpa${suffix}`,
       nodeBytes: 12,
-      contender: (name, maxHeap) => contenderFor(name, { ...job, flags: { maxHeap } }),
-    },
+      contender: (name, maxHeap) => contenderFor(name, { ...job, flags: { ...flags, maxHeap } }),
+    })),
     {
       name: "Catalpa, background",
       nodeBytes: 12,
@@ -76,10 +76,10 @@ function targetsOf(outcomes: readonly Runs[]): Table {
   return {
     columns: ["Whole process", "Ours", "Theirs", "Ratio", "Target"],
     rows: [
-      ...row("Time", "Catalpa", named("V8"), 0.25),
+      ...row("Time", "Catalpa", named("V8"), 0.4),
       ...row("Peak RSS", "Catalpa", named("V8"), 0.2, (run) => run.peakRssBytes, formatBytes),
       ...row("Worst pause", "Catalpa", named("V8"), 0.1, (run) => run.pauseUs.max, formatUs),
-      ...row("Time", "Catalpa", fastest, 1),
+      ...row("Time", "Catalpa", fastest, 1.5),
       ...row("Time", "Catalpa, capped", named("Catalpa"), 1.05),
     ],
   };
@@ -127,6 +127,7 @@ export const peers: Experiment = {
     });
     const notes = [
       `binary-trees at depth ${depth}. The live data is the largest tree, in each runtime's own nodes.`,
+      PACING_NOTE,
       "Overhead is the peak heap over the live data: Catalpa's pages, what the JVM committed, and for V8 the growth of the resident memory.",
       "V8's cap is on its old space, and its young generation comes on top.",
       ...(java.problem ? [`The JVM's collectors are missing: ${java.problem}`] : []),

@@ -1,14 +1,14 @@
 // The paper's first three tables, on its four programs.
 
 import { formatBytes, formatCount, formatMs, formatPercent } from "@catalpa/bench/internal";
-import { formatRatio } from "@catalpa/commands/internal";
+import { type Contender, formatRatio } from "@catalpa/commands/internal";
 import { MiB } from "@catalpa/pages/internal";
 import { type Chart, type Row, pauseDistributionChart } from "@catalpa/report";
 import { pageMapChart, timeCharts } from "@catalpa/report/internal";
 import { type Workload, compiler, db, nbody, raytracer } from "@catalpa/workloads";
 import { type Job, contenderFor } from "../job.js";
-import { combine, failureNotes, figure, formatUs, rowsOf, typical, verdict } from "./figures.js";
-import type { Experiment, Lab, LabSample, Runs } from "./lab.js";
+import { type Figure, combine, failureNotes, figure, formatUs, rowsOf, typical, verdict } from "./figures.js";
+import { type Experiment, type Lab, type LabSample, PACINGS, PACING_NOTE, type Pacing, type Runs } from "./lab.js";
 import { PAPER_PROGRAMS } from "./paper.js";
 
 interface Program {
@@ -29,14 +29,25 @@ const MAX_TIME_RATIO = 0.75;
 const MAX_PAUSE_RATIO = 1 / 3;
 const MAX_EXTRA_BYTES = 3 * MiB;
 const NURSERY_BYTES = 8 * MiB;
+const PERCENTILES = ["p50", "p95", "p99", "p999"] as const;
 
 function jobOf(lab: Lab, { workload, quickSize }: Program): Omit<Job, "collector"> {
   return { subject: workload.name, size: lab.quick ? quickSize : workload.size.default };
 }
 
-async function onCatalpa(lab: Lab, program: Program): Promise<Runs> {
+function catalpaContenders(lab: Lab, program: Program): Contender[] {
   const job: Job = { ...jobOf(lab, program), collector: "catalpa", detail: true };
-  return (await lab.measure(job.subject, [contenderFor("Catalpa", job)]))[0];
+  return PACINGS.map(({ suffix, flags }) => contenderFor(`Catalpa${suffix}`, { ...job, flags }));
+}
+
+/** By pacing. */
+function onCatalpa(lab: Lab, program: Program): Promise<readonly Runs[]> {
+  return lab.measure(program.workload.name, catalpaContenders(lab, program));
+}
+
+/** The paper's figures go under the rows of its own algorithm. */
+function pacedRows(name: string, { suffix, isPapers }: Pacing, cells: (Figure | string)[], paper: string[]): Row[] {
+  return rowsOf(name + suffix, cells, isPapers ? paper : undefined);
 }
 
 /** Catalpa's fast path counts no objects. Epsilon's lie end to end, and are the same in every run. */
@@ -49,7 +60,7 @@ async function againstPeers(lab: Lab, program: Program): Promise<readonly Runs[]
   const job = jobOf(lab, program);
   const touchBytes = (await censusOf(lab, program)).allocatedBytes;
   return lab.measure(`${job.subject} against peers`, [
-    contenderFor("Catalpa", { ...job, collector: "catalpa", detail: true }),
+    ...catalpaContenders(lab, program),
     contenderFor("epsilon", { ...job, collector: "epsilon" }),
     contenderFor("epsilon, touched", { ...job, collector: "epsilon", touchBytes }),
     ...(program.meetsV8 ? [contenderFor("V8", { ...job, collector: "v8", detail: true })] : []),
@@ -63,7 +74,7 @@ export const programs: Experiment = {
     const rows: Row[] = [];
     for (const program of PROGRAMS) {
       const { name } = program.workload;
-      const runs = await onCatalpa(lab, program);
+      const [runs] = await onCatalpa(lab, program);
       const { census } = await censusOf(lab, program);
       const { types, objects, allocated, live } = PAPER_PROGRAMS[name];
       const counts = [jobOf(lab, program).size, census?.types, census?.objects].map((count) =>
@@ -90,6 +101,7 @@ export const time: Experiment = {
   async run(lab) {
     const [timeRows, pauseRows]: Row[][] = [[], []];
     const notes = [
+      PACING_NOTE,
       "Epsilon never collects, so it touches new memory all the time. “Touched” is epsilon on memory that was touched before the clock started, and the difference is its page faults.",
     ];
     const charts: Chart[] = [];
@@ -97,22 +109,26 @@ export const time: Experiment = {
       const { name } = program.workload;
       const { seconds, epsilonSeconds, pausesUs } = PAPER_PROGRAMS[name];
       const outcomes = await againstPeers(lab, program);
-      const [own, , , v8] = outcomes;
-      const [ours, epsilon, touched] = outcomes.map((runs) => figure(runs, (run) => run.wallMs, formatMs));
-      const [ratio, touchedRatio] = [epsilon, touched].map((peer) => combine(ours, peer, (a, b) => a / b, formatRatio));
+      const own = outcomes.slice(0, PACINGS.length);
+      const [epsilonRuns, touchedRuns, v8] = outcomes.slice(PACINGS.length);
+      const timeOf = (runs: Runs): Figure => figure(runs, (run) => run.wallMs, formatMs);
+      const [epsilon, touched] = [epsilonRuns, touchedRuns].map(timeOf);
       const faults = combine(epsilon, touched, (all, rest) => Math.max(0, 1 - rest / all), formatPercent);
       const paper = [`${seconds} s`, `${epsilonSeconds} s`, formatRatio(seconds / epsilonSeconds)];
-      timeRows.push(
-        ...rowsOf(name, [ours, epsilon, ratio, verdict(ratio, MAX_TIME_RATIO), faults, touchedRatio], paper),
-      );
-
-      const pauses = (["p50", "p95", "p99"] as const).map((key) => figure(own, (run) => run.pauseUs[key], formatUs));
       const theirs = v8 && figure(v8, (run) => run.pauseUs.p99, formatUs);
-      const pauseRatio = theirs && combine(pauses[2], theirs, (a, b) => a / b, formatRatio);
-      const against = pauseRatio ? [theirs, pauseRatio, verdict(pauseRatio, MAX_PAUSE_RATIO)] : ["", "", ""];
-      pauseRows.push(...rowsOf(name, [...pauses, ...against], pausesUs.map(formatUs)));
+      for (const [i, pacing] of PACINGS.entries()) {
+        const ours = timeOf(own[i]);
+        const [ratio, touchedRatio] = [epsilon, touched].map((peer) => combine(ours, peer, (a, b) => a / b, formatRatio));
+        const cells = [ours, epsilon, ratio, verdict(ratio, MAX_TIME_RATIO), faults, touchedRatio];
+        timeRows.push(...pacedRows(name, pacing, cells, paper));
 
-      const drawn = [own, v8].filter((runs) => runs?.samples.length > 0);
+        const pauses = PERCENTILES.map((key) => figure(own[i], (run) => run.pauseUs[key] as number, formatUs));
+        const pauseRatio = theirs && combine(pauses[2], theirs, (a, b) => a / b, formatRatio);
+        const against = pauseRatio ? [theirs, pauseRatio, verdict(pauseRatio, MAX_PAUSE_RATIO)] : ["", "", ""];
+        pauseRows.push(...pacedRows(name, pacing, [...pauses, ...against], pausesUs.map(formatUs)));
+      }
+
+      const drawn = [...own, v8].filter((runs) => runs?.samples.length > 0);
       charts.push(
         pauseDistributionChart(
           `${name}: pauses by length`,
@@ -126,7 +142,7 @@ export const time: Experiment = {
         columns: ["Program", "Catalpa", "Epsilon", "Ratio", "Target", "Epsilon's page faults", "Ratio to touched"],
         rows: timeRows,
       },
-      { columns: ["Program", "Pause p50", "p95", "p99", "V8's p99", "Ratio", "Target"], rows: pauseRows },
+      { columns: ["Program", "Pause p50", "p95", "p99", "p99.9", "V8's p99", "Ratio", "Target"], rows: pauseRows },
     ];
     return { notes, tables, charts };
   },
@@ -140,30 +156,30 @@ export const overhead: Experiment = {
     const [charts, maps]: Chart[][] = [[], []];
     for (const program of PROGRAMS) {
       const { name } = program.workload;
-      const runs = await onCatalpa(lab, program);
-      const paper = PAPER_PROGRAMS[name];
-      const collecting = figure(runs, (run) => run.gcMs / run.wallMs, formatPercent);
-      const extra = figure(
-        runs,
-        (run) => Math.max(0, run.peakHeapBytes - run.maxLiveBytes - NURSERY_BYTES),
-        formatBytes,
-      );
-      const cells = [
-        figure(runs, (run) => run.collections, formatCount),
-        figure(runs, (run) => run.survivalRate, formatPercent),
-        collecting,
-        verdict(collecting, program.maxCollecting),
-        figure(runs, (run) => run.peakHeapBytes, formatBytes),
-        extra,
-        verdict(extra, MAX_EXTRA_BYTES),
-      ];
-      rows.push(...rowsOf(name, cells, [paper.collections, paper.survival, paper.collecting, "", paper.heap]));
-      charts.push(...timeCharts(name, typical(runs).detail));
-      maps.push(...pageMapChart(name, typical(runs).detail));
+      const outcomes = await onCatalpa(lab, program);
+      const { collections, survival, collecting: share, heap } = PAPER_PROGRAMS[name];
+      for (const [i, runs] of outcomes.entries()) {
+        const collecting = figure(runs, (run) => run.gcMs / run.wallMs, formatPercent);
+        const extra = figure(runs, (run) => Math.max(0, run.peakHeapBytes - run.maxLiveBytes - NURSERY_BYTES), formatBytes);
+        const cells = [
+          figure(runs, (run) => run.collections, formatCount),
+          figure(runs, (run) => run.pauses as number, formatCount),
+          figure(runs, (run) => run.survivalRate, formatPercent),
+          collecting,
+          verdict(collecting, program.maxCollecting),
+          figure(runs, (run) => run.peakHeapBytes, formatBytes),
+          extra,
+          verdict(extra, MAX_EXTRA_BYTES),
+        ];
+        rows.push(...pacedRows(name, PACINGS[i], cells, [collections, collections, survival, share, "", heap]));
+      }
+      charts.push(...timeCharts(name, typical(outcomes[0]).detail));
+      maps.push(...pageMapChart(name, typical(outcomes[0]).detail));
     }
     const columns = [
       "Program",
       "Collections",
+      "Pauses",
       "Survival",
       "Collecting",
       "Target",
@@ -171,6 +187,6 @@ export const overhead: Experiment = {
       "Beyond live and nursery",
       "Target",
     ];
-    return { notes: [], tables: [{ columns, rows }], charts: [...charts, ...maps] };
+    return { notes: [PACING_NOTE], tables: [{ columns, rows }], charts: [...charts, ...maps] };
   },
 };

@@ -1,6 +1,7 @@
-// What a pause depends on: the nursery, and not the live data.
+// What a pause depends on: the slice or the nursery, and not the live data.
 
 import { totalmem } from "node:os";
+import type { Percentiles } from "@catalpa/bench";
 import { formatMs } from "@catalpa/bench/internal";
 import type { HeapFlags } from "@catalpa/commands";
 import { median } from "@catalpa/commands/internal";
@@ -14,10 +15,11 @@ const NODES_PER_TREE = 2047;
 const PLANS = {
   full: {
     liveMiB: [10, 32, 100, 320, 1024, 2048],
-    nurseries: [64 * KiB, 256 * KiB, MiB, 2 * MiB, 4 * MiB, 8 * MiB, 32 * MiB],
+    slices: [4 * KiB, 16 * KiB, 32 * KiB, 64 * KiB, 256 * KiB, MiB],
+    nurseries: [64 * KiB, 256 * KiB, MiB, 8 * MiB, 32 * MiB],
     nurseryLiveMiB: 200,
   },
-  quick: { liveMiB: [10, 20], nurseries: [256 * KiB, MiB], nurseryLiveMiB: 4 },
+  quick: { liveMiB: [10, 20], slices: [16 * KiB], nurseries: [256 * KiB, MiB], nurseryLiveMiB: 4 },
 };
 /** V8's heap grows to about this many times its live data. */
 const V8_OVERHEAD = 3;
@@ -29,11 +31,14 @@ interface Runtime {
   readonly flags?: HeapFlags;
 }
 
-function catalpaWith(nursery: number): Runtime {
-  return { name: `Catalpa, ${showBytes(nursery)}`, nodeBytes: 12, flags: { nursery, maxHeap: 4 * GiB } };
+function catalpaWith(name: string, flags: HeapFlags): Runtime {
+  return { name, nodeBytes: 12, flags: { ...flags, maxHeap: 4 * GiB } };
 }
 
-const RUNTIMES: readonly Runtime[] = [catalpaWith(8 * MiB), catalpaWith(MiB), { name: "V8", nodeBytes: 40 }];
+const sliced = (slice: number): Runtime => catalpaWith(`Slices of ${showBytes(slice)}`, { slice });
+const whole = (nursery: number): Runtime => catalpaWith(`Whole, ${showBytes(nursery)}`, { pacing: "none", nursery });
+
+const RUNTIMES: readonly Runtime[] = [catalpaWith("Catalpa", {}), whole(8 * MiB), { name: "V8", nodeBytes: 40 }];
 
 async function grow(lab: Lab, { name, nodeBytes, flags }: Runtime, liveMiB: number): Promise<Runs> {
   const size = Math.round((liveMiB * MiB) / nodeBytes / NODES_PER_TREE);
@@ -43,15 +48,16 @@ async function grow(lab: Lab, { name, nodeBytes, flags }: Runtime, liveMiB: numb
   return (await lab.measure(`forest of ${liveMiB} MiB on ${name}`, [contender]))[0];
 }
 
-const pause = (runs: Runs, key: "p50" | "p99" | "max"): Figure => figure(runs, (run) => run.pauseUs[key], formatUs);
+const pause = (runs: Runs, key: keyof Percentiles): Figure => figure(runs, (run) => run.pauseUs[key] as number, formatUs);
 
 async function byLiveData(lab: Lab, sizes: readonly number[]): Promise<[Table, Chart]> {
   const worst: Figure[][] = sizes.map(() => []);
   for (const [i, liveMiB] of sizes.entries()) {
     for (const runtime of RUNTIMES) worst[i].push(pause(await grow(lab, runtime, liveMiB), "max"));
+    worst[i].push(pause(await grow(lab, RUNTIMES[0], liveMiB), "p999"));
   }
   const table = {
-    columns: ["Worst pause, by live data", ...RUNTIMES.map(({ name }) => name)],
+    columns: ["Worst pause, by live data", ...RUNTIMES.map(({ name }) => name), "Catalpa's p99.9"],
     rows: sizes.flatMap((liveMiB, i) => rowsOf(showBytes(liveMiB * MiB), worst[i])),
   };
   const chart: Chart = {
@@ -67,28 +73,30 @@ async function byLiveData(lab: Lab, sizes: readonly number[]): Promise<[Table, C
   return [table, chart];
 }
 
-async function byNursery(lab: Lab, nurseries: readonly number[], liveMiB: number): Promise<Table> {
+async function bySetting(lab: Lab, runtimes: readonly Runtime[], liveMiB: number): Promise<Table> {
   const rows = [];
-  for (const nursery of nurseries) {
-    const runs = await grow(lab, catalpaWith(nursery), liveMiB);
+  for (const runtime of runtimes) {
+    const runs = await grow(lab, runtime, liveMiB);
     const time = figure(runs, (run) => run.wallMs, formatMs);
-    rows.push(...rowsOf(showBytes(nursery), [pause(runs, "p50"), pause(runs, "p99"), pause(runs, "max"), time]));
+    const pauses = (["p50", "p99", "p999", "max"] as const).map((key) => pause(runs, key));
+    rows.push(...rowsOf(runtime.name, [...pauses, time]));
   }
-  return { columns: [`Nursery, with ${liveMiB} MiB live`, "Pause p50", "p99", "Worst", "Time"], rows };
+  return { columns: [`With ${liveMiB} MiB live`, "Pause p50", "p99", "p99.9", "Worst", "Time"], rows };
 }
 
 export const scale: Experiment = {
   name: "scale",
-  title: "Pauses by live data and by nursery",
+  title: "Pauses by live data, slice and nursery",
   async run(lab) {
-    const { liveMiB, nurseries, nurseryLiveMiB } = lab.quick ? PLANS.quick : PLANS.full;
+    const { liveMiB, slices, nurseries, nurseryLiveMiB } = lab.quick ? PLANS.quick : PLANS.full;
     const sizes = liveMiB.filter((size) => size * MiB * V8_OVERHEAD < totalmem());
     const [table, chart] = await byLiveData(lab, sizes);
     const notes = [
-      "The forest program, in which every object is small and survives the nursery. Catalpa is named with its nursery.",
+      "The forest program, in which every object is small and survives the nursery. “Whole” is the paper's algorithm, named with its nursery.",
       "Live data is in each runtime's own nodes, so V8 holds 0.3 as many objects. Its old space may grow to 8 GiB.",
       ...(sizes.length < liveMiB.length ? ["The largest sizes are left out, for want of memory."] : []),
     ];
-    return { notes, tables: [table, await byNursery(lab, nurseries, nurseryLiveMiB)], charts: [chart] };
+    const settings = [...slices.map(sliced), ...nurseries.map(whole)];
+    return { notes, tables: [table, await bySetting(lab, settings, nurseryLiveMiB)], charts: [chart] };
   },
 };

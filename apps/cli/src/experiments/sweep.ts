@@ -5,7 +5,7 @@ import type { Chart, Section } from "@catalpa/report";
 import { compiler } from "@catalpa/workloads";
 import { contenderFor } from "../job.js";
 import { figure, formatUs, rowsOf } from "./figures.js";
-import type { Experiment, Lab } from "./lab.js";
+import { type Experiment, type Lab, PACINGS, PACING_NOTE, type Pacing } from "./lab.js";
 import { PAPER_NURSERY_MIB, PAPER_PAGE_KIB, type SweepFigures } from "./paper.js";
 
 const QUICK_FUNCTIONS = 600;
@@ -26,6 +26,7 @@ const SETTINGS: readonly Setting[] = [
 async function sweepOne(
   lab: Lab,
   { flag, title, unit, unitBytes, paper }: Setting,
+  { suffix, flags }: Pacing,
 ): Promise<Pick<Section, "tables" | "charts">> {
   const [amounts, theirs] = [[...paper.keys()], [...paper.values()]];
   const job = {
@@ -34,9 +35,9 @@ async function sweepOne(
     size: lab.quick ? QUICK_FUNCTIONS : compiler.size.default,
   } as const;
   const contenders = amounts.map((amount) =>
-    contenderFor(`${amount} ${unit}`, { ...job, flags: { [flag]: amount * unitBytes } }),
+    contenderFor(`${amount} ${unit}`, { ...job, flags: { nursery: 8 * MiB, ...flags, [flag]: amount * unitBytes } }),
   );
-  const outcomes = await lab.measure(`${flag} sweep`, contenders);
+  const outcomes = await lab.measure(`${flag} sweep${suffix}`, contenders);
   const ours = outcomes.map((runs) => [
     figure(
       runs,
@@ -59,7 +60,7 @@ async function sweepOne(
     columns: Readonly<Record<string, number>>,
   ): Chart => ({
     kind: "plot",
-    title: `${what} by ${flag} size`,
+    title: `${what} by ${flag} size${suffix}`,
     x: { label: `${flag}, ${unit}`, isLog: true, ticks: amounts },
     y,
     series: Object.entries(columns).flatMap(([name, column]) => [
@@ -72,7 +73,7 @@ async function sweepOne(
     ]),
   });
   return {
-    tables: [{ columns: [title, "Collecting", "Pause p50", "p95", "p99"], rows }],
+    tables: [{ columns: [title + suffix, "Collecting", "Pause p50", "p95", "p99"], rows }],
     charts: [
       chart("Time collecting", { label: "% of the time" }, { collecting: 0 }),
       chart("Pauses", { label: "pause, µs", isLog: true }, { p50: 1, p99: 3 }),
@@ -84,8 +85,9 @@ export const sweep: Experiment = {
   name: "sweep",
   title: "Nursery and page sizes",
   async run(lab) {
-    const parts = [await sweepOne(lab, SETTINGS[0]), await sweepOne(lab, SETTINGS[1])];
-    const notes = ["The compiler program, with one setting changed at a time from an 8 MiB nursery and 8 KiB pages."];
+    const parts = [];
+    for (const setting of SETTINGS) for (const pacing of PACINGS) parts.push(await sweepOne(lab, setting, pacing));
+    const notes = ["The compiler program, with one setting changed at a time from an 8 MiB nursery and 8 KiB pages.", PACING_NOTE];
     return { notes, tables: parts.flatMap(({ tables }) => tables), charts: parts.flatMap(({ charts }) => charts) };
   },
 };

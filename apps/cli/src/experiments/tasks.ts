@@ -2,10 +2,10 @@
 
 import { formatMs, formatPercent } from "@catalpa/bench/internal";
 import { median } from "@catalpa/commands/internal";
-import type { Chart } from "@catalpa/report";
+import type { Chart, Row } from "@catalpa/report";
 import { type Job, contenderFor } from "../job.js";
 import { type Figure, combine, figure, rowsOf, typical, verdict } from "./figures.js";
-import type { Experiment, Lab, LabSample, Runs } from "./lab.js";
+import { type Experiment, type Lab, type LabSample, PACINGS, PACING_NOTE, type Pacing, type Runs } from "./lab.js";
 import { PAPER_TASKS } from "./paper.js";
 
 const KINDS = Object.keys(PAPER_TASKS);
@@ -15,14 +15,20 @@ const MAX_SHIFT = 0.02;
 
 const planOf = (lab: Lab): (typeof PLANS)["full"] => (lab.quick ? PLANS.quick : PLANS.full);
 
-function measureTasks(lab: Lab): Promise<readonly Runs[]> {
+function measureTasks(lab: Lab, { suffix, flags }: Pacing): Promise<readonly Runs[]> {
   const size = KINDS.length * (planOf(lab).warmUp + planOf(lab).counted);
-  const job: Job = { collector: "catalpa", subject: "server", size, detail: true };
-  return lab.measure("server", [
+  const job: Job = { collector: "catalpa", subject: "server", size, flags, detail: true };
+  return lab.measure(`server${suffix}`, [
     contenderFor("isolated", { ...job, order: "isolated" }),
     contenderFor("shuffled", { ...job, order: "shuffled" }),
     contenderFor("isolated again", { ...job, order: "isolated" }),
   ]);
+}
+
+async function rowsByKind(lab: Lab, rowsFor: (kind: string, outcomes: readonly Runs[], pacing: Pacing) => Row[]): Promise<Row[]> {
+  const outcomes: (readonly Runs[])[] = [];
+  for (const pacing of PACINGS) outcomes.push(await measureTasks(lab, pacing));
+  return KINDS.flatMap((kind) => PACINGS.flatMap((pacing, i) => rowsFor(kind, outcomes[i], pacing)));
 }
 
 function timesOf(lab: Lab, run: LabSample, kind: string): number[] {
@@ -56,14 +62,13 @@ export const response: Experiment = {
   name: "response",
   title: "Response times",
   async run(lab) {
-    const [isolated] = await measureTasks(lab);
-    const rows = KINDS.flatMap((kind) => {
+    const rows = await rowsByKind(lab, (kind, [isolated], { suffix, isPapers }) => {
       const cells = [50, 95, 99].map((percent) =>
         figure(isolated, (run) => percentile(timesOf(lab, run, kind), percent), formatMs),
       );
-      return rowsOf(kind, cells, PAPER_TASKS[kind].percentiles.map(formatMs));
+      return rowsOf(kind + suffix, cells, isPapers ? PAPER_TASKS[kind].percentiles.map(formatMs) : undefined);
     });
-    return { notes: [methodOf(lab)], tables: [{ columns: ["Task", "p50", "p95", "p99"], rows }], charts: [] };
+    return { notes: [methodOf(lab), PACING_NOTE], tables: [{ columns: ["Task", "p50", "p95", "p99"], rows }], charts: [] };
   },
 };
 
@@ -71,8 +76,7 @@ export const order: Experiment = {
   name: "order",
   title: "Isolated against shuffled",
   async run(lab) {
-    const outcomes = await measureTasks(lab);
-    const rows = KINDS.flatMap((kind) => {
+    const rows = await rowsByKind(lab, (kind, outcomes, { suffix, isPapers }) => {
       const over = (read: (times: number[]) => number): Figure[] =>
         outcomes.map((runs) => figure(runs, (run) => read(timesOf(lab, run, kind)), formatMs));
       const [means, deviations] = [over(mean), over(deviation)];
@@ -82,13 +86,16 @@ export const order: Experiment = {
       const { isolated, shuffled } = PAPER_TASKS[kind];
       const paper = [...[...isolated, ...shuffled].map(formatMs), formatPercent(shuffled[0] / isolated[0] - 1)];
       const target = verdict(shift, Math.max(MAX_SHIFT, median(noise.values)));
-      return rowsOf(kind, [means[0], deviations[0], means[1], deviations[1], shift, noise, target], paper);
+      const cells = [means[0], deviations[0], means[1], deviations[1], shift, noise, target];
+      return rowsOf(kind + suffix, cells, isPapers ? paper : undefined);
     });
     const columns = ["Task", "Isolated, mean", "σ", "Shuffled, mean", "σ", "Shift", "Between isolated runs", "Target"];
     const notes = [
       methodOf(lab),
+      PACING_NOTE,
       "The shift is how far the mean moves, either way. Its target is 2%, or the shift between two isolated runs if that is more.",
     ];
+    const outcomes = await measureTasks(lab, PACINGS[0]);
     return { notes, tables: [{ columns, rows }], charts: outcomes.slice(0, 2).map((runs) => tasksChart(lab, runs)) };
   },
 };

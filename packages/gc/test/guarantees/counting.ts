@@ -1,7 +1,17 @@
 // A heap whose collector's work is counted: each read or write of linear memory during a pause is one step.
 
+import { Space } from "@catalpa/alloc";
 import { vi } from "vitest";
 import { createHeap } from "../../src/index.js";
+
+/** Every pause begins by suspending the nursery. */
+const Nursery = Object.getPrototypeOf(new Space({ maxHeapBytes: 2 ** 20 }).nursery);
+const { suspend } = Nursery;
+let onPauseStart;
+Nursery.suspend = function () {
+  onPauseStart?.();
+  suspend.call(this);
+};
 
 export function countingHeap(options) {
   const meter = { steps: 0, touched: undefined };
@@ -18,28 +28,20 @@ export function countingHeap(options) {
       },
       set: (_, key: any, word) => (note(+key), (words[key] = word), true),
     });
-  const construct = (Real, parts) => (parts[0] instanceof ArrayBuffer ? watch(new Real(...parts)) : new Real(...parts));
+  const construct = (Real, parts) => (parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts));
   vi.stubGlobal("Int32Array", new Proxy(Int32Array, { construct }));
-  let stepsAtStart = 0;
-  const roots = {
-    name: "conservative, and starts the count",
-    scan(scan) {
-      stepsAtStart = meter.steps;
-      for (let i = 0; i < scan.length; i++) scan.addAmbiguous(scan.at(i));
-    },
-  };
-  const heap = createHeap({ ...options, roots, engine: "ts" });
+  const heap = createHeap({ ...options, engine: "ts" });
   vi.unstubAllGlobals();
 
-  const pauses = [];
+  const [pauses, collections] = [[], []];
+  let stepsAtStart = 0;
+  onPauseStart = () => (stepsAtStart = meter.steps);
+  heap.onPause(({ kind, collection }) => {
+    const allocatedBytes = collection?.allocatedBytes ?? 0;
+    pauses.push({ kind, allocatedBytes, steps: meter.steps - stepsAtStart, depth: heap.stack.depth });
+  });
   heap.onCollection((event) => {
-    const steps = meter.steps - stepsAtStart;
-    pauses.push({
-      ...event,
-      steps,
-      depth: heap.stack.depth,
-      isPending: event.cause === "nursery" && heap.stats().releasePending,
-    });
+    collections.push({ ...event, isPending: event.cause === "nursery" && heap.stats().releasePending });
   });
 
   // The program's own work goes uncounted, and quickly.
@@ -65,7 +67,7 @@ export function countingHeap(options) {
   const churn = (bytes, size = 4) => {
     for (let made = 0; made < bytes; made += size * 4) make(0, size);
   };
-  return { heap, stack: heap.stack, words, meter, pauses, make, chain, churn };
+  return { heap, stack: heap.stack, words, meter, pauses, collections, make, chain, churn };
 }
 
 export const mostSteps = (pauses) => pauses.reduce((most, { steps }) => Math.max(most, steps), 0);

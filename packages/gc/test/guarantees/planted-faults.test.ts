@@ -1,6 +1,7 @@
 // The model and the verifier are only worth something if they can fail. Each of these breaks the collector once in a while.
 
 import { Space } from "@catalpa/alloc";
+import { Roots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { createHeap } from "../../src/index.js";
@@ -48,5 +49,69 @@ describe.each([true, false])("with the verifier on at every collection: %s", (ve
     expect(() => runRandomProgram(heap, 1, 1500)).toThrow(
       verify ? expect.objectContaining({ name: "VerificationError" }) : undefined,
     );
+  });
+});
+
+const space = new Space({ maxHeapBytes: MiB });
+const [Accounts, Frozen] = [space.accounts, space.frozen].map(Object.getPrototypeOf);
+const [RootSet, HandleTable] = [new Roots(space).set, new Roots(space).handles].map(Object.getPrototypeOf);
+
+/** Each of these returns the message by which the verifier must name it. */
+const SLICED_FAULTS = {
+  "a drop applied early": () => {
+    // The handles' decrements come in the middle of the trace.
+    let handles;
+    sabotage(HandleTable, "freeze", 1, function (freeze, isTraced) {
+      handles = this; // eslint-disable-line @typescript-eslint/no-this-alias
+      freeze(isTraced);
+    });
+    let drop;
+    sabotage(RootSet, "removeSome", 1, (removeSome, removed, steps) => removeSome((drop = removed), steps));
+    sabotage(Tracer.prototype, "traceSlice", 1, (traceSlice, budget) => {
+      if (drop && handles.frozenLog.traced === handles.frozenLog.length) {
+        handles.dropFrozen(drop, Infinity);
+        handles.dropReleased(drop, Infinity);
+      }
+      return traceSlice(budget);
+    });
+    return /queued/;
+  },
+  "a frozen page reused": () => {
+    let frozen;
+    sabotage(Frozen, "take", 1, function (take, list) {
+      frozen = this; // eslint-disable-line @typescript-eslint/no-this-alias
+      return take(list);
+    });
+    sabotage(Accounts, "settlePages", 7, (settle) => (settle(), frozen?.sweep(Infinity)));
+    return /where there is no object/;
+  },
+  "a slice that skips an object": (heapOf) => {
+    // For one slice, the next object to be scanned seems to have no references.
+    sabotage(Tracer.prototype, "traceSlice", 5, function (traceSlice, budget) {
+      const { words } = heapOf();
+      const skipped = this.unscanned.at(-1);
+      if (!skipped) return traceSlice(budget);
+      const fields = words.subarray((skipped >>> 2) + 1, (skipped >>> 2) + 1 + heapOf().typeOf(skipped).refs);
+      const saved = fields.slice();
+      fields.fill(0);
+      const spent = traceSlice(budget);
+      fields.set(saved);
+      return spent;
+    });
+    return /is to the frozen|has a count of|where there is no object/;
+  },
+};
+
+describe("with the smallest slices", () => {
+  const options = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, stress: 60, sliceBytes: 8, verify: true } as const;
+
+  it("the sound collector passes", () => {
+    expect(() => runRandomProgram(createHeap(options), 1, 3000)).not.toThrow();
+  });
+
+  it.each(Object.entries(SLICED_FAULTS))("%s is caught by the verifier", (_, plant) => {
+    const heap = createHeap(options);
+    const message = expect.stringMatching(plant(() => heap));
+    expect(() => runRandomProgram(heap, 1, 3000)).toThrow(expect.objectContaining({ name: "VerificationError", message }));
   });
 });

@@ -9,6 +9,10 @@ const HUGE = 32 * NURSERY;
 /** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
 const STEPS_PER_NURSERY_BYTE = 6;
 const STEPS_PER_ROOT = 60;
+/** A flip marks and evacuates a slice's worth of the smallest objects, and scans the stack. */
+const SLICE = 4 * KiB;
+const STEPS_PER_SLICE_BYTE = 5;
+const STEPS_PER_SCANNED_WORD = 16;
 
 const dying = (deadSize, bornSize, refs = 1) =>
   function ({ stack, chain }) {
@@ -34,7 +38,7 @@ const ATTACKS = {
     for (const handle of held) handles.release(handle);
     churn(HUGE / 2);
     expect(heap.stats()).toMatchObject({ liveObjects: 1, releasePending: false });
-    return { handleBytes: held.length * 12 };
+    return { handleBytes: held.length * 8 };
   },
   "a deep stack": ({ stack, make, churn }) => {
     for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));
@@ -44,22 +48,27 @@ const ATTACKS = {
   },
 };
 
-describe.each(Object.entries(ATTACKS))("under %s", (_, attack) => {
-  let run;
-  const played = () => run ?? Object.assign((run = countingHeap({ nurseryBytes: NURSERY })), attack(run));
+const PACED_ATTACKS = [{ pacing: "none" }, { sliceBytes: SLICE }].flatMap((pacing) =>
+  Object.entries(ATTACKS).map(([name, attack]) => [name, pacing, attack] as const),
+);
 
-  it("2: each pause is bounded by the nursery and the stack", () => {
+describe.each(PACED_ATTACKS)("under %s with %j", (_, pacing, attack) => {
+  let run;
+  const played = () => run ?? Object.assign((run = countingHeap({ nurseryBytes: NURSERY, ...pacing })), attack(run));
+
+  it("2: each pause is bounded by the slice, or else the nursery, and by the stack", () => {
     const { pauses } = played();
-    const rootsAt = (i) => Math.max(pauses[i].depth, pauses[i - 1]?.depth ?? 0);
+    const boundOf = ({ kind, depth }, i) =>
+      pacing.sliceBytes
+        ? STEPS_PER_SLICE_BYTE * SLICE + (kind === "slice" ? 0 : STEPS_PER_SCANNED_WORD * depth)
+        : STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
     expect(pauses.length).toBeGreaterThan(10);
-    expect(
-      pauses.filter(({ steps }, i) => steps > STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * rootsAt(i)),
-    ).toEqual([]);
+    expect(pauses.filter((pause, i) => pause.steps > boundOf(pause, i))).toEqual([]);
   });
 
   it("3: each collection frees all garbage, or 1.5 × what was allocated", () => {
     expect(
-      played().pauses.filter((pause) => pause.isPending && pause.releasedBytes < 1.5 * pause.allocatedBytes),
+      played().collections.filter((one) => one.isPending && one.releasedBytes < 1.5 * one.allocatedBytes),
     ).toEqual([]);
   });
 

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { afterEach, expect, it, vi } from "vitest";
 import { WorkerLostError, createHeap } from "../../src/index.js";
-import { KiB, MiB, expectLive, listHeap, sumTo } from "../helpers.js";
+import { KiB, MiB, PACINGS, expectLive, listHeap, sumTo } from "../helpers.js";
 import { endReleaseWorker, manyHeaps, modelWithWorker, withRunningWorker } from "./scenarios.js";
 
 afterEach(() => void (vi.restoreAllMocks(), vi.unstubAllGlobals()));
@@ -25,7 +25,7 @@ function dropList({ heap, stack, range }, length) {
   stack.pop();
 }
 
-it.each([{ stress: 7, verify: true }, { stress: 60 }, { pageBytes: 2048 }, { engine: "ts", verify: true }])(
+it.each([{ stress: 7, verify: true }, { stress: 60 }, { pageBytes: 2048 }, { stress: 90, sliceBytes: 8, verify: true }, { engine: "ts", verify: true }])(
   "random graphs match the model beside a running worker, with %j",
   (options) => modelWithWorker(11, options),
 );
@@ -45,9 +45,9 @@ it("the worker frees garbage while the program makes no call", async () => {
   heap.dispose();
 });
 
-it("with a worker that does nothing, each collection does the last one's budget and no more", () => {
+it.each(PACINGS)("with a worker that does nothing, the last budget is met and no more, with %j", (pacing) => {
   fakeWorker(() => undefined);
-  const made = listHeap({ rc: "background" });
+  const made = listHeap({ rc: "background", ...pacing });
   dropList(made, 200_000);
   const events = [];
   made.heap.onCollection((event) => events.push(event));

@@ -117,6 +117,7 @@ it("a token costs one collection, and is as small for a large value as for a lit
   const [small, large] = [1, 20_000].map((size) => {
     const heap = sharedHeap({ stress: 0, maxHeapBytes: 64 * MiB });
     const { rows } = versionedStore(heap, size);
+    while (heap.releaseSome());
     const before = heap.stats();
     const { token } = heap.share(rows);
     const after = heap.stats();

@@ -4,18 +4,27 @@ import { type PlacedField, isReference } from "./fields.js";
 
 export type Constructor = (...values: number[]) => Ref;
 
+/** Binds a generated constructor to one heap. */
+type Factory = (heap: Mutator, type: ObjectType, view: DataView, words: Int32Array, ...constants: number[]) => Constructor;
+
 /**
- * A constructor whose source is written for its type, so that the fast path is a compare, a bump and a store for each
- * field, which V8 inlines at the call. Only numbers go into the source, and never a name.
+ * By a record's fields. The constructors of all heaps come from one function, so that V8 can inline them where a call has
+ * seen several.
+ */
+const factories = new WeakMap<readonly PlacedField[], Factory>();
+
+/**
+ * Source that is written for one record, so that the fast path is a compare, a bump and a store for each field, which V8
+ * inlines at the call while its budget of bytecode lasts. Only numbers go into the source, and never a name.
  * Without the `| 0`, V8 converts each value to a float and back on its way into the array.
  */
-function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, fields: PlacedField[]): Constructor {
+function generateFactory(fields: readonly PlacedField[]): Factory {
   const parameters = fields.map((_, i) => `v${i}`);
   const references = parameters.filter((_, i) => isReference(fields[i]));
   const stores = fields.map(({ kind, word }, i) =>
     kind === "f32" || kind === "f64"
       ? `view.setFloat${kind === "f32" ? 32 : 64}((ref >>> 0) + ${word * 4}, v${i}, true);`
-      : `words[at + ${word}] = v${i} | 0;`,
+      : `memory[at + ${word}] = v${i} | 0;`,
   );
   const source = `"use strict";
     function refill(${references}) {
@@ -26,18 +35,24 @@ function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, f
       } finally {
         stack.unwind(depth);
       }
-      return words[${type.cursor + Cursor.Next}];
     }
     return function create(${parameters}) {
-      let ref = words[${type.cursor + Cursor.Next}];
-      if (((words[${type.cursor + Cursor.Limit}] - ref) | 0) < ${type.slotBytes}) ref = refill(${references});
-      words[${type.cursor + Cursor.Next}] = (ref + ${type.slotBytes}) | 0;
-      const at = ref >>> 2;
-      words[at] = ${type.header};
+      const memory = words;
+      if (((memory[limit] - memory[next]) | 0) < slotBytes) refill(${references});
+      const ref = memory[next], at = ref >>> 2;
+      memory[next] = (ref + slotBytes) | 0;
+      memory[at] = header;
       ${stores.join(" ")}
       return ref;
     };`;
-  return new Function("heap", "words", "view", "type", source)(heap, heap.words, view, type) as Constructor;
+  return new Function("heap", "type", "view", "words", "next", "limit", "slotBytes", "header", source) as Factory;
+}
+
+function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, fields: PlacedField[]): Constructor {
+  const factory = factories.get(fields) ?? generateFactory(fields);
+  factories.set(fields, factory);
+  const { cursor, slotBytes, header } = type;
+  return factory(heap, type, view, heap.words, cursor + Cursor.Next, cursor + Cursor.Limit, slotBytes, header);
 }
 
 /** The same constructor as a loop over its fields, for hosts that forbid `eval`. */

@@ -38,7 +38,7 @@ function refuseToAllocate(): never {
 function readOnlyHeap(buffer: ArrayBufferLike): Mutator & { disposed: boolean } {
   return {
     words: new Int32Array(buffer),
-    stack: createShadowStack(new Int32Array(1 + STACK_WORDS), 1, STACK_WORDS, 0),
+    stack: createShadowStack(new Int32Array(STACK_WORDS), 0, STACK_WORDS),
     handles: new FixedHandles(),
     disposed: false,
     checkRef: undefined,

@@ -1,0 +1,47 @@
+import { binaryTrees as trees, edit } from "@catalpa/workloads";
+import { type Comparison, background, binaryTrees, cGuest, company, handles, messageWindow, readers, replay, store, storeMemory } from "./comparisons.js";
+import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
+
+/** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
+export function comparisons(quick: boolean): Comparison[] {
+  return quick
+    ? [
+        binaryTrees(14),
+        cGuest(12),
+        againstJvm(10),
+        pauseTargets("forest", 100),
+        survival(5),
+        store(10),
+        messageWindow(1000),
+        company("binary-trees", 8),
+        storeMemory(20_000),
+        handles(1000),
+        background(12),
+        readers(1000),
+        replay(trees, 6),
+      ]
+    : [
+        binaryTrees(18),
+        cGuest(18),
+        againstJvm(21),
+        pauseTargets("binary-trees", 21),
+        pauseTargets("forest", 4000),
+        pauseTargets("compiler", 5000),
+        taskTarget("store", 2_000_000, 0.25),
+        taskTarget("server", 90, 1),
+        noWorse("nbody", 1_000_000),
+        noWorse("raytracer", 1000),
+        noWorse("db", 400_000),
+        ...[0, 1, 5, 15, 30, 50, 70, 90, 100].map(survival),
+        store(2_000_000),
+        messageWindow(1_000_000),
+        company("binary-trees", 18),
+        company("store", 3000),
+        storeMemory(2_000_000),
+        handles(1_000_000),
+        background(21),
+        readers(2_000_000),
+        replay(trees, 13),
+        replay(edit, 40_000),
+      ];
+}

@@ -11,8 +11,6 @@ import type { Slots } from "./slots.js";
  * Invariant: nothing allocates on a frozen page, since it is neither idle nor in a bin.
  */
 export class FrozenNursery {
-  /** The free bytes that the last sweep left between old objects. */
-  holeBytes: number = 0;
   readonly #words: Int32Array;
   readonly #table: PageTable;
   readonly #pool: PagePool;
@@ -55,7 +53,6 @@ export class FrozenNursery {
     this.#accounts.frozenList = reused;
     this.#pool.freeze();
     this.#isTracing = true;
-    this.holeBytes = 0;
     return empty;
   }
 
@@ -75,15 +72,9 @@ export class FrozenNursery {
 
   /** After `endTrace`: returns up to `maxPages` to the pool and the bins, unread. Returns how many it visited. */
   sweep(maxPages: number): number {
-    const table = this.#table;
     const list = this.#accounts.frozenList;
     let pages = this.#pool.thaw(maxPages);
-    for (; pages < maxPages && this.#words[list] !== Paging.None; pages++) {
-      const page = this.#words[list];
-      const used = table.get(page, PageField.UsedSlots);
-      if (used > 0) this.holeBytes += (table.get(page, PageField.SlotCount) - used) * table.get(page, PageField.SlotBytes);
-      this.#accounts.file(page);
-    }
+    for (; pages < maxPages && this.#words[list] !== Paging.None; pages++) this.#accounts.file(this.#words[list]);
     return pages;
   }
 }

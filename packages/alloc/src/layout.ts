@@ -125,7 +125,7 @@ export enum Spill {
 /** A slice's work is counted in bytes of objects. These are the prices of its other steps. */
 export enum Work {
   /** Settling or sweeping a page. */
-  Page = 128,
+  Page = 256,
   /** Counting or dropping a root or a handle. */
   Root = 32,
 }

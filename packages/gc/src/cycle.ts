@@ -4,7 +4,7 @@ import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
 import type { PinnedRoots } from "@catalpa/young";
 import type { CollectionCause } from "./events.js";
 import type { Layers } from "./layers.js";
-import type { NurserySize } from "./nursery-size.js";
+import type { NurserySize, Survivors } from "./nursery-size.js";
 import type { Releaser } from "./releaser.js";
 import type { Reporter } from "./reporter.js";
 import { verifyHeap } from "./verify/index.js";
@@ -48,9 +48,7 @@ export class Cycle {
   readonly #nurserySize: NurserySize;
   #stage: Stage = Stage.Ended;
   #cause: CollectionCause = "collect";
-  #isEvacuated: boolean = true;
-  #allocatedBytes: number = 0;
-  #survivedBytes: number = 0;
+  readonly #found: Survivors = { allocatedBytes: 0, survivedBytes: 0, isEvacuated: true, pages: 0 };
   /** How many more released handles this collection drops, whatever its strategy. */
   #dropsLeft: number = 0;
 
@@ -75,8 +73,8 @@ export class Cycle {
   get workLeft(): number {
     if (!this.isCounting) return this.#releaser.owedWork;
     const { set, handles } = this.#layers.roots;
-    const untracedBytes = this.#layers.space.frozen.isTracing ? this.#allocatedBytes - this.#survivedBytes : 0;
-    const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#allocatedBytes;
+    const untracedBytes = this.#layers.space.frozen.isTracing ? this.#found.allocatedBytes - this.#found.survivedBytes : 0;
+    const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#found.allocatedBytes;
     const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
     return untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
   }
@@ -98,26 +96,27 @@ export class Cycle {
 
     this.#stage = Stage.Trace;
     this.#cause = cause;
-    this.#allocatedBytes = space.nursery.allocatedBytes;
-    this.#reporter.noteFlip(this.#allocatedBytes);
+    this.#found.allocatedBytes = space.nursery.allocatedBytes;
+    this.#reporter.noteFlip(this.#found.allocatedBytes);
     const { oldBytes } = accounts;
-    this.#isEvacuated = this.#fits(pinned, budgetBytes);
-    if (this.#isEvacuated) {
+    this.#found.isEvacuated = this.#fits(pinned, budgetBytes);
+    if (this.#found.isEvacuated) {
       tracer.trace(pinned, roots.handles);
       this.#timer.lap(Lap.Young);
       space.evacuation.finish();
       accounts.settle();
     }
-    this.#survivedBytes = accounts.oldBytes - oldBytes;
+    this.#found.survivedBytes = accounts.oldBytes - oldBytes;
+    this.#found.pages = 0;
     space.nursery.freeze();
-    roots.handles.freeze(this.#isEvacuated);
+    roots.handles.freeze(this.#found.isEvacuated);
     roots.set.beginDiff();
     this.#dropsLeft = Math.min(roots.handles.droppableCount, roots.handles.dropsPerCollection);
-    this.#timer.lap(this.#isEvacuated ? Lap.Sweep : Lap.Young);
+    this.#timer.lap(this.#found.isEvacuated ? Lap.Sweep : Lap.Young);
     // A bounded mark that has failed has used the budget up.
-    if (!this.#isEvacuated) return 0;
+    if (!this.#found.isEvacuated) return 0;
     space.frozen.endTrace();
-    return budgetBytes === Infinity ? budgetBytes : budgetBytes - this.#survivedBytes;
+    return budgetBytes === Infinity ? budgetBytes : budgetBytes - this.#found.survivedBytes;
   }
 
   /**
@@ -155,8 +154,8 @@ export class Cycle {
     this.#stage = Stage.Ended;
     this.#reporter.noteEnd({
       cause: this.#cause,
-      allocatedBytes: this.#allocatedBytes,
-      survivedBytes: this.#survivedBytes,
+      allocatedBytes: this.#found.allocatedBytes,
+      survivedBytes: this.#found.survivedBytes,
       releasedBytes: this.#releaser.takeReleasedBytes(),
       liveBytes: this.#layers.space.accounts.oldBytes,
     });
@@ -165,7 +164,7 @@ export class Cycle {
   #fits(pinned: PinnedRoots, budgetBytes: number): boolean {
     const { roots, tracer } = this.#layers;
     const left = budgetBytes - (pinned.length + roots.handles.log.length) * Work.Root;
-    return this.#allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots.handles, left));
+    return this.#found.allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots.handles, left));
   }
 
   #trace(left: number): number {
@@ -174,17 +173,17 @@ export class Cycle {
     const { oldBytes } = space.accounts;
     left -= this.#stepsAt(Work.Root, roots.set.addSome(tracer.countInPlace, left / Work.Root));
     left -= this.#stepsAt(Work.Root, frozenLog.traceSome(tracer.countInPlace, left / Work.Root));
-    if (!this.#isEvacuated) {
+    if (!this.#found.isEvacuated) {
       left -= tracer.traceSlice(left);
-      space.accounts.settle();
-      this.#survivedBytes += space.accounts.oldBytes - oldBytes;
+      this.#found.pages += space.accounts.settlePages();
+      this.#found.survivedBytes += space.accounts.oldBytes - oldBytes;
       this.progress += space.accounts.oldBytes - oldBytes;
     }
     if (roots.set.isAdded && frozenLog.traced === frozenLog.length && tracer.isDrained) {
-      if (!this.#isEvacuated) space.frozen.endTrace();
+      if (!this.#found.isEvacuated) space.frozen.endTrace();
       this.#stage = Stage.Sweep;
     }
-    this.#timer.lap(this.#isEvacuated ? Lap.Counts : Lap.Young);
+    this.#timer.lap(this.#found.isEvacuated ? Lap.Counts : Lap.Young);
     return left;
   }
 
@@ -193,7 +192,7 @@ export class Cycle {
     left -= this.#stepsAt(Work.Page, frozen.sweep(Math.ceil(left / Work.Page)));
     if (frozen.isSwept) {
       const isTypical = this.#cause === "nursery" || this.#cause === "handles";
-      this.#nurserySize.follow(this.#allocatedBytes, this.#survivedBytes, this.#isEvacuated, isTypical);
+      this.#nurserySize.follow(this.#found, isTypical);
       this.#stage = Stage.Drop;
     }
     this.#timer.lap(Lap.Sweep);
@@ -213,7 +212,7 @@ export class Cycle {
     if (set.isDiffing || handles.frozenLog.length > 0 || this.#dropsLeft > 0) return left;
 
     this.#stage = Stage.Release;
-    this.#releaser.callStrategy({ allocatedBytes: this.#allocatedBytes, survivedBytes: this.#survivedBytes }, isSliced);
+    this.#releaser.callStrategy({ allocatedBytes: this.#found.allocatedBytes, survivedBytes: this.#found.survivedBytes }, isSliced);
     this.#timer.lap(Lap.Release);
     return left;
   }

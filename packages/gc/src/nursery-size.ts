@@ -2,15 +2,24 @@ import { KiB } from "@catalpa/pages/internal";
 import type { Layers } from "./layers.js";
 
 /** Below this, flips cost more than letting allocation fill the holes does. */
-const MIN_BYTES = 256 * KiB;
+const MIN_BYTES = 80 * KiB;
 /** Survivors vary, so aim at this share of what a flip can evacuate. */
-const AIM = 0.7;
+const AIM = 0.4;
 const GROWTH = 2;
 /** In a small heap, one nursery of sparse survivors must not be able to hold most of the empty pages. */
 const ROOM_PER_NURSERY = 4;
-/** Survivors are sparse if they leave holes of half their size. Roots and the ends of runs always leave some. */
-const SPARSE_HOLES = 0.5;
-const USUAL_HOLES_PER_NURSERY = 1 / 8;
+/** Survivors are sparse if they fill less than this of their pages, not counting a share of the nursery for stray roots. */
+const SPARSE = 0.4;
+const STRAY_SHARE = 1 / 8;
+
+/** What the trace of one nursery has found. */
+export interface Survivors {
+  allocatedBytes: number;
+  survivedBytes: number;
+  isEvacuated: boolean;
+  /** The pages on which each slice promoted something, added up. */
+  pages: number;
+}
 
 /**
  * How much is allocated between two flips, and who fills the holes of the old space.
@@ -32,12 +41,12 @@ export class NurserySize {
   }
 
   /** After a sweep. A collection that was asked for is not typical: it says little of the next. */
-  follow(allocatedBytes: number, survivedBytes: number, isEvacuated: boolean, isTypical: boolean): void {
+  follow({ allocatedBytes, survivedBytes, isEvacuated, pages }: Survivors, isTypical: boolean): void {
     const { space, sliceBytes, adaptsNursery } = this.#layers;
     space.evacuation.reserveFor(isTypical ? Math.min(survivedBytes, sliceBytes) : survivedBytes);
     if (!isTypical) return;
     const fittingBytes = survivedBytes === 0 ? Infinity : (AIM * sliceBytes * allocatedBytes) / survivedBytes;
-    const areSparse = space.frozen.holeBytes > SPARSE_HOLES * survivedBytes + USUAL_HOLES_PER_NURSERY * allocatedBytes;
+    const areSparse = survivedBytes < SPARSE * (pages * space.pages.table.pageBytes - STRAY_SHARE * allocatedBytes);
     const willEvacuate = adaptsNursery && fittingBytes >= MIN_BYTES && (isEvacuated || areSparse);
     space.nursery.fillsHoles = !isEvacuated && !willEvacuate;
     if (!adaptsNursery) return;

@@ -133,15 +133,24 @@ export class PagePool {
     this.#frozen = this.#lent;
   }
 
-  /** Makes up to `maxPages` frozen pages idle, or all at once if none has been lent since. Returns how many it moved. @internal */
+  /**
+   * Makes frozen pages idle, by moving up to `maxPages` of them past the pages that have been lent since. If those are
+   * fewer, it moves them past all the frozen ones. Returns how many it moved.
+   * @internal
+   */
   thaw(maxPages: number): number {
-    if (this.#frozen === this.#lent) this.#frozen = this.#lent = 0;
-    const count = Math.min(maxPages, this.#frozen);
+    const lentSince = this.#lent - this.#frozen;
+    const count = Math.min(maxPages, lentSince, this.#frozen);
+    const thawed = count === lentSince ? this.#frozen : count;
     for (let i = 0; i < count; i++) {
-      const page = this.at(--this.#frozen);
-      this.#place(this.at(--this.#lent), this.#frozen);
-      this.#place(page, this.#lent);
+      const from = this.#frozen - thawed + i;
+      const to = this.#lent - count + i;
+      const page = this.at(from);
+      this.#place(this.at(to), from);
+      this.#place(page, to);
     }
+    this.#frozen -= thawed;
+    this.#lent -= thawed;
     return count;
   }
 

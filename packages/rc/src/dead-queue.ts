@@ -63,7 +63,7 @@ export class DeadQueue implements ReleaseQueue {
   /** Releases for one slice. Scattered garbage costs by the page, so it may stop short. Returns the bytes freed. @internal */
   releaseSlice(budgetBytes: number): number {
     const bytes = Math.min(MAX_CALL_BYTES, Math.ceil(budgetBytes)) | 0;
-    const freedBytes = this.#release(bytes, Math.ceil(bytes / (2 * Work.Page)) | 0);
+    const freedBytes = this.#release(bytes, Math.ceil(bytes / Work.Page) | 0);
     this.#space.accounts.settle();
     return freedBytes;
   }

@@ -27,8 +27,9 @@ function generateFactory(fields: readonly PlacedField[]): Factory {
       : `memory[at + ${word}] = v${i} | 0;`,
   );
   const source = `"use strict";
+    const stack = heap.stack;
     function refill(${references}) {
-      const stack = heap.stack, depth = stack.depth;
+      const depth = stack.depth;
       try {
         ${references.map((name) => `stack.push(${name});`).join(" ")}
         heap.refill(type);

@@ -52,6 +52,9 @@ function reserveFrames(bytes: number): () => void {
 /** Enough for the allocator's slow path. */
 export const checkRoomToRefill: () => void = passArguments(1024);
 
-export function createPauseCheck(engine: Engine): () => void {
-  return engine === "wasm" ? reserveFrames(PAUSE_BYTES) : passArguments(PAUSE_BYTES);
+/** They have no state, so all heaps share them. */
+const pauseChecks: Partial<Record<Engine, () => void>> = {};
+
+export function pauseCheckFor(engine: Engine): () => void {
+  return (pauseChecks[engine] ??= (engine === "wasm" ? reserveFrames : passArguments)(PAUSE_BYTES));
 }

@@ -6,7 +6,7 @@ import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@cata
 import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
-import { createPauseCheck } from "./headroom.js";
+import { pauseCheckFor } from "./headroom.js";
 import { Leases } from "./sharing/leases.js";
 
 export type Pacing = "sliced" | "none";
@@ -142,7 +142,7 @@ export function createLayers(options: HeapOptions): Layers {
     makeRoom: () => handleHooks.makeRoom?.(),
   });
   const [tracer, queue] = [new Tracer(space, engine), new DeadQueue(space, engine)];
-  const checkRoomToPause = createPauseCheck(tracer.engine);
+  const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
   const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;
   const leases = new Leases(allRoots.handles);

@@ -6,17 +6,16 @@ import { Collector } from "./collector.js";
 import type { Layers } from "./layers.js";
 
 /** Enough for V8 to compile every phase, and to optimize the kernels. */
-const COLLECTIONS = 24;
-const OBJECTS = 400;
+const COLLECTIONS = 9;
+const OBJECTS = 1600;
 /** The short lists are evacuated, and the long ones traced in place. */
-const SLICE_BYTES = 1024;
-const SHORT_OBJECTS = 100;
+const SLICE_BYTES = 6144;
+const SHORT_OBJECTS = 700;
 
 function buildList({ space }: Layers, type: ObjectType, length: number): Ref | Null {
   let list: Ref | Null = NULL;
   for (let i = 0; i < length; i++) {
-    space.refill(type);
-    const ref = tryAllocate(space.words, type);
+    const ref = tryAllocate(space.words, type) || (space.refill(type), tryAllocate(space.words, type));
     space.words[(ref >>> 2) + Header.Words] = list;
     list = ref;
   }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { HeapExhaustedError, HeapStateError, createHeap, raw } from "../src/index.js";
-import { createPauseCheck } from "../src/headroom.js";
+import { pauseCheckFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
 import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "./helpers.js";
 
@@ -118,7 +118,7 @@ describe.each(ENGINES)("a sliced collection on %s", (engine) => {
   });
 
   it("leaves 40 KiB of JavaScript's stack to each pause", () => {
-    const check = createPauseCheck(engine);
+    const check = pauseCheckFor(engine);
     const fits = (words, body) => {
       try {
         Reflect.apply(body, undefined, Array(words).fill(0));

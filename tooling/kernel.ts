@@ -46,5 +46,8 @@ function withPlaceholders(binary: Uint8Array): { code: number[]; constants: Reco
 export async function inlineKernel(source: string, target: string, moreFlags: readonly string[] = []): Promise<void> {
   const kernel = JSON.stringify(withPlaceholders(await compile(source, moreFlags)));
   const type = 'import type { Kernel } from "@catalpa/alloc/internal";';
-  await writeFile(target, `// Compiled from ${source} by the build.\n${type}\nexport const KERNEL: Kernel = ${kernel};\n`);
+  await writeFile(
+    target,
+    `// Compiled from ${source} by the build.\n${type}\nexport const KERNEL: Kernel = ${kernel};\n`,
+  );
 }

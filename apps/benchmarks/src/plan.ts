@@ -1,5 +1,17 @@
 import { binaryTrees as trees, edit } from "@catalpa/workloads";
-import { type Comparison, background, binaryTrees, cGuest, company, handles, messageWindow, readers, replay, store, storeMemory } from "./comparisons.js";
+import {
+  type Comparison,
+  background,
+  binaryTrees,
+  cGuest,
+  company,
+  handles,
+  messageWindow,
+  readers,
+  replay,
+  store,
+  storeMemory,
+} from "./comparisons.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */

@@ -22,7 +22,7 @@ export function addExperimentCommand(program: Command): void {
     .command("experiment")
     .description("repeat the paper's evaluation, and write its results and a report")
     .argument("[names...]", `which to run, by name or number from 1: ${NAMES} (default: all)`)
-    .option("--quick", "small sizes and one round, in under a minute")
+    .option("--quick", "small sizes and one round, in about a minute")
     .option("--out <folder>", "where results.json and report.html go", "catalpa-experiment")
     .option("--rounds <n>", "runs of each measurement (default: 3)", parseRounds)
     .option("--json", "print the results as one JSON object and nothing else")

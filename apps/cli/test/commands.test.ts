@@ -104,7 +104,10 @@ it("reports the slices of a collection, in its result and its timeline", () => {
   const result = resultOf("run forest --size 200 --nursery 1m --slice 16k --timeline slices.json");
   const { traceEvents } = JSON.parse(readFileSync(join(folder, "slices.json"), "utf8"));
   const count = (wanted) => traceEvents.filter(({ cat, name }) => `${cat} ${name}` === wanted).length;
-  expect([count("collection collection"), count("pause flip") + count("pause slice")]).toEqual([result.collections, result.pauses]);
+  expect([count("collection collection"), count("pause flip") + count("pause slice")]).toEqual([
+    result.collections,
+    result.pauses,
+  ]);
   expect([result.pauses > 50 * result.collections, result.pauseUs.p999 >= result.pauseUs.p99]).toEqual([true, true]);
   const whole = resultOf("run forest --size 200 --nursery 1m --pacing none");
   expect([whole.pauses, whole.checksum]).toEqual([whole.collections, result.checksum]);

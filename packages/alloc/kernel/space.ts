@@ -39,7 +39,8 @@ export function prefetchPage(page: i32): i32 {
   let sink = 0;
   let line = page << pageShift;
   do {
-    sink ^= load<i32>(line) ^ load<i32>(line, CACHE_LINE) ^ load<i32>(line, 2 * CACHE_LINE) ^ load<i32>(line, 3 * CACHE_LINE);
+    sink ^=
+      load<i32>(line) ^ load<i32>(line, CACHE_LINE) ^ load<i32>(line, 2 * CACHE_LINE) ^ load<i32>(line, 3 * CACHE_LINE);
     line += 4 * CACHE_LINE;
   } while (line >>> pageShift === page);
   return sink;

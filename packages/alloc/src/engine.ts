@@ -41,7 +41,11 @@ function writeConstant(code: Uint8Array, at: number, value: number): void {
  * A kernel's code for one space, with the constants of `kernel/space.ts` and the kernel's `own` written in. As imports
  * they would each take a register or a load, and V8 would keep the loops' variables on the stack.
  */
-export function kernelFor(space: Space, kernel: Kernel, own: Readonly<Record<string, number>>): Uint8Array<ArrayBuffer> {
+export function kernelFor(
+  space: Space,
+  kernel: Kernel,
+  own: Readonly<Record<string, number>>,
+): Uint8Array<ArrayBuffer> {
   const { table } = space.pages;
   const values: Record<string, number> = {
     typeEntries: space.types.entries << 2,
@@ -62,9 +66,14 @@ export function kernelFor(space: Space, kernel: Kernel, own: Readonly<Record<str
 }
 
 /** Instantiates a kernel over the space's memory. */
-export function instantiateKernel(space: Space, kernel: Kernel, own: Readonly<Record<string, number>>): WebAssembly.Exports {
+export function instantiateKernel(
+  space: Space,
+  kernel: Kernel,
+  own: Readonly<Record<string, number>>,
+): WebAssembly.Exports {
   const { memory } = space.pages;
   const plain = kernelFor(space, kernel, own);
   const code = memory.isShared ? (memoryImportOf(plain) as MemoryImport).toShared() : plain;
-  return new WebAssembly.Instance(new WebAssembly.Module(code), { env: { memory: memory.wasm as WebAssembly.Memory } }).exports;
+  return new WebAssembly.Instance(new WebAssembly.Module(code), { env: { memory: memory.wasm as WebAssembly.Memory } })
+    .exports;
 }

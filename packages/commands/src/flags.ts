@@ -47,9 +47,14 @@ export function parseRounds(text: string): number {
 /** The library checks the values, so that each range is stated once. */
 function heapOptions(defaultMaxHeap: string): Option[] {
   return [
-    new Option("--nursery <size>", "allocation between collections, from 64KiB (default: follows survival, up to 8MiB)").argParser(parseBytes),
+    new Option(
+      "--nursery <size>",
+      "allocation between collections, from 64KiB (default: follows survival, up to 8MiB)",
+    ).argParser(parseBytes),
     new Option("--pacing <pacing>", "sliced (default), or none for one pause to a collection"),
-    new Option("--slice <size>", "the objects that one sliced pause traces or releases (default: 64KiB)").argParser(parseBytes),
+    new Option("--slice <size>", "the objects that one sliced pause traces or releases (default: 64KiB)").argParser(
+      parseBytes,
+    ),
     new Option("--page <size>", "a power of two from 2KiB to 64KiB (default: 8KiB)").argParser(parseBytes),
     new Option("--max-heap <size>", `from 256KiB to 4GiB (default: ${defaultMaxHeap})`).argParser(parseBytes),
     new Option("--rc <strategy>", "budgeted (default), eager or background"),

@@ -73,7 +73,9 @@ export class Cycle {
   get workLeft(): number {
     if (!this.isCounting) return this.#releaser.owedWork;
     const { set, handles } = this.#layers.roots;
-    const untracedBytes = this.#layers.space.frozen.isTracing ? this.#found.allocatedBytes - this.#found.survivedBytes : 0;
+    const untracedBytes = this.#layers.space.frozen.isTracing
+      ? this.#found.allocatedBytes - this.#found.survivedBytes
+      : 0;
     const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#found.allocatedBytes;
     const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
     return untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
@@ -212,7 +214,10 @@ export class Cycle {
     if (set.isDiffing || handles.frozenLog.length > 0 || this.#dropsLeft > 0) return left;
 
     this.#stage = Stage.Release;
-    this.#releaser.callStrategy({ allocatedBytes: this.#found.allocatedBytes, survivedBytes: this.#found.survivedBytes }, isSliced);
+    this.#releaser.callStrategy(
+      { allocatedBytes: this.#found.allocatedBytes, survivedBytes: this.#found.survivedBytes },
+      isSliced,
+    );
     this.#timer.lap(Lap.Release);
     return left;
   }

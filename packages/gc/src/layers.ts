@@ -113,7 +113,8 @@ function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void
 
 function chooseSliceBytes(pacing: Pacing, sliceBytes: number | undefined): number {
   if (sliceBytes === undefined) return pacing === "none" ? Infinity : DEFAULT_SLICE_BYTES;
-  if (pacing === "none") throw new OptionError("sliceBytes", 'has no use with the pacing "none", which makes no slices.');
+  if (pacing === "none")
+    throw new OptionError("sliceBytes", 'has no use with the pacing "none", which makes no slices.');
   return checkBytes("sliceBytes", sliceBytes, SLOT_BYTES[0], GiB);
 }
 

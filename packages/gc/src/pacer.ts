@@ -17,6 +17,8 @@ const MAX_BOOST = 64;
 const MIN_CYCLE_BYTES = 32 * KiB;
 /** The worker's progress is booked in pieces of about so many slices. */
 const WORKER_SLICES = 8;
+/** Slices take the worker's turn only when what it has left would need this rate of them. */
+const HELPING_RATE = 9;
 
 /**
  * Says when the next flip or slice is due. Its clock is the program's own work since the last flip: the bytes that it
@@ -152,6 +154,8 @@ export class Pacer {
     const { background, sliceBytes } = this.#layers;
     if (!background?.isBusy || background.hasFinished || this.isShort) return false;
     const { freedBytes } = background;
-    return freedBytes < WORKER_SLICES * sliceBytes && this.#neededRate(this.#cycle.workLeft - freedBytes, now) < RATE;
+    return (
+      freedBytes < WORKER_SLICES * sliceBytes && this.#neededRate(this.#cycle.workLeft - freedBytes, now) < HELPING_RATE
+    );
   }
 }

@@ -15,7 +15,14 @@ describe("options", () => {
   it("default to the paper's, with slices", () => {
     expect(createHeap().settings).toEqual({
       ...{ nurseryBytes: 8 * MiB, pageBytes: 8 * KiB, maxHeapBytes: GiB, verify: false, stress: 0 },
-      ...{ pacing: "sliced", sliceBytes: 64 * KiB, rc: "budgeted", roots: "conservative", engine: "wasm", backing: "wasm" },
+      ...{
+        pacing: "sliced",
+        sliceBytes: 64 * KiB,
+        rc: "budgeted",
+        roots: "conservative",
+        engine: "wasm",
+        backing: "wasm",
+      },
     });
   });
 

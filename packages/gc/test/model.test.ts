@@ -59,24 +59,27 @@ describe.each(ENGINES)("high addresses on %s", (engine) => {
   });
 });
 
-it.each([...PACINGS, { sliceBytes: 700 }])("leaves the same bytes and statistics with either engine and %j", (pacing) => {
-  const history = (engine, seed, options) => {
-    const heap = createHeap({ ...SMALL, ...options, ...pacing, engine, verify: false });
-    const type = heap.defineType({ name: "First", refs: 0, words: 0 });
-    heap.refill(type);
-    const firstPage = heap.words[type.cursor] & -options.pageBytes;
-    const states = [];
-    runRandomProgram(heap, seed, 5000, () => {
-      const { liveBytes, fragmentedBytes, pauses, heapBytes } = heap.stats();
-      const pages = new Uint8Array(heap.words.buffer, firstPage, heapBytes);
-      states.push([createHash("md5").update(pages).digest("hex"), liveBytes, fragmentedBytes, pauses]);
+it.each([...PACINGS, { sliceBytes: 700 }])(
+  "leaves the same bytes and statistics with either engine and %j",
+  (pacing) => {
+    const history = (engine, seed, options) => {
+      const heap = createHeap({ ...SMALL, ...options, ...pacing, engine, verify: false });
+      const type = heap.defineType({ name: "First", refs: 0, words: 0 });
+      heap.refill(type);
+      const firstPage = heap.words[type.cursor] & -options.pageBytes;
+      const states = [];
+      runRandomProgram(heap, seed, 5000, () => {
+        const { liveBytes, fragmentedBytes, pauses, heapBytes } = heap.stats();
+        const pages = new Uint8Array(heap.words.buffer, firstPage, heapBytes);
+        states.push([createHash("md5").update(pages).digest("hex"), liveBytes, fragmentedBytes, pauses]);
+      });
+      return states;
+    };
+    const property = fc.property(seeds, pageSizes, fc.constantFrom(0, 0, 40), (seed, pageBytes, stress) => {
+      const states = history("wasm", seed, { pageBytes, stress });
+      expect(states.length).toBeGreaterThan(10);
+      expect(history("ts", seed, { pageBytes, stress })).toEqual(states);
     });
-    return states;
-  };
-  const property = fc.property(seeds, pageSizes, fc.constantFrom(0, 0, 40), (seed, pageBytes, stress) => {
-    const states = history("wasm", seed, { pageBytes, stress });
-    expect(states.length).toBeGreaterThan(10);
-    expect(history("ts", seed, { pageBytes, stress })).toEqual(states);
-  });
-  fc.assert(property, { seed: 8, numRuns: 4 });
-});
+    fc.assert(property, { seed: 8, numRuns: 4 });
+  },
+);

@@ -57,8 +57,15 @@ describe.each(ENGINES)("a sliced collection on %s", (engine) => {
     stack.push(range(10));
     pauses.length = 0;
     heap[method]();
-    expect([pauses.map(({ kind }) => kind), collections.map(({ cause }) => cause)]).toEqual([["whole"], ["nursery", method]]);
-    expect(heap.stats()).toMatchObject({ youngBytes: 0, releasePending: false, liveBytes: heap.stats().allocatedBytes });
+    expect([pauses.map(({ kind }) => kind), collections.map(({ cause }) => cause)]).toEqual([
+      ["whole"],
+      ["nursery", method],
+    ]);
+    expect(heap.stats()).toMatchObject({
+      youngBytes: 0,
+      releasePending: false,
+      liveBytes: heap.stats().allocatedBytes,
+    });
   });
 
   it("keeps what a handle held at the flip, though it is changed or released during the trace", () => {
@@ -99,7 +106,11 @@ describe.each(ENGINES)("a sliced collection on %s", (engine) => {
     const [first, { pauses }] = [Wide.create(0, 0), watch(heap)];
     stack.push(range(10_000));
     while (pauses.length === 0) cell(0, 0);
-    expect([first, stale[2], get.next(stack.get(0))].map((ref) => heap.typeOf(ref)?.name)).toEqual(["Wide", undefined, "Cell"]);
+    expect([first, stale[2], get.next(stack.get(0))].map((ref) => heap.typeOf(ref)?.name)).toEqual([
+      "Wide",
+      undefined,
+      "Cell",
+    ]);
     heap.releaseSome(Infinity);
     expect(heap.typeOf(first)).toBeUndefined();
   });
@@ -132,9 +143,9 @@ describe.each(ENGINES)("a sliced collection on %s", (engine) => {
       for (let step = 2 ** 20; step >= 1; step /= 2) if (fits(words + step, body)) words += step;
       return words;
     };
-    const nothing = () => undefined;
+    const nothing = (value = undefined) => value;
     for (const calls of [1, engine === "wasm" ? 2e6 : 1000]) {
-      for (let i = 0; i < calls; i++) (check(), nothing());
+      for (let i = 0; i < calls; i++) nothing(check());
       expect((mostWords(nothing) - mostWords(() => check())) * 8).toBeGreaterThan(44 * KiB);
     }
   });
@@ -164,7 +175,9 @@ describe("a user's strategy", () => {
   it("frees in slices with releaseLater", () => {
     const { calls, collections } = withGarbage((queue, heap) => (queue.releaseLater(240_000), heap.stats().liveBytes));
     expect(calls).toEqual([1_200_000, 960_000, 720_000]);
-    expect(collections.map(({ releasedBytes, pauses }) => [releasedBytes, pauses > 50])).toEqual(Array(3).fill([240_000, true]));
+    expect(collections.map(({ releasedBytes, pauses }) => [releasedBytes, pauses > 50])).toEqual(
+      Array(3).fill([240_000, true]),
+    );
   });
 
   it("may promise everything, or wait for the queue to be empty", () => {

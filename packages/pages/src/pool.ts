@@ -102,9 +102,7 @@ export class PagePool {
   /** @internal */
   isFrozen(page: Page): boolean {
     const table = this.#table;
-    return (
-      table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#frozen
-    );
+    return table.get(page, PageField.State) === PageState.Empty && table.get(page, PageField.PoolIndex) < this.#frozen;
   }
 
   /** The page at `index` of the array. @internal */

@@ -54,13 +54,13 @@ export class BackgroundRelease {
     this.#space = space;
     this.#words = space.words;
     this.#control = space.pages.tables.fixed(Control.Words);
-    const code = kernelFor(space, KERNEL, { queue: queue.head << 2, bitmapOrigin: space.pages.table.freedBitmapOrigin << 2 });
+    const code = kernelFor(space, KERNEL, {
+      queue: queue.head << 2,
+      bitmapOrigin: space.pages.table.freedBitmapOrigin << 2,
+    });
     const imports = { env: { memory: space.pages.memory.wasm as WebAssembly.Memory } };
     try {
-      this.#endWorker = startWorker(
-        { code, imports, words: [this.#control] },
-        this.#fail,
-      );
+      this.#endWorker = startWorker({ code, imports, words: [this.#control] }, this.#fail);
     } catch (error) {
       this.#fail(String(error));
     }

@@ -32,7 +32,10 @@ export class DeadQueue implements ReleaseQueue {
     this.#space = space;
     this.head = space.pages.tables.fixed(Queue.Words);
     this.#loop = createReleaseLoop(space, this.head);
-    this.#release = this.engine === "wasm" ? (instantiateKernel(space, KERNEL, { queue: this.head << 2 }).release as Release) : this.#loop.release;
+    this.#release =
+      this.engine === "wasm"
+        ? (instantiateKernel(space, KERNEL, { queue: this.head << 2 }).release as Release)
+        : this.#loop.release;
   }
 
   /** The first page that has queued objects, or 0. @internal */

@@ -13,7 +13,20 @@ import { messageWindow } from "./window.js";
 import type { Workload } from "./workload.js";
 
 export type { Picture, TwinWorkload, Workload, WorkloadContext } from "./workload.js";
-export { binaryTrees, compiler, db, edit, forest, jsonRoundTrip, messageWindow, nbody, raytracer, server, store, survival };
+export {
+  binaryTrees,
+  compiler,
+  db,
+  edit,
+  forest,
+  jsonRoundTrip,
+  messageWindow,
+  nbody,
+  raytracer,
+  server,
+  store,
+  survival,
+};
 
 export const workloads: readonly Workload[] = Object.freeze([
   binaryTrees,

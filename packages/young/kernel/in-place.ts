@@ -2,7 +2,17 @@
 //
 // Like the evacuating loop it calls nothing, and leaves the rest of an object to TypeScript where a count must spill.
 
-import { DENSE_SLOTS, WORD, bitmapOf, descriptorOf, flipSlot, pageShift, prefetchPage, typeEntryOf, unsettled } from "../../alloc/kernel/space";
+import {
+  DENSE_SLOTS,
+  WORD,
+  bitmapOf,
+  descriptorOf,
+  flipSlot,
+  pageShift,
+  prefetchPage,
+  typeEntryOf,
+  unsettled,
+} from "../../alloc/kernel/space";
 import { Header, TypeEntry, Work } from "../../alloc/src/layout";
 import { PageField } from "../../pages/src/layout";
 import { Trace, Wide } from "../src/layout";

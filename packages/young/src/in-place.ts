@@ -23,7 +23,12 @@ export interface InPlaceLoop {
  * Each survivor is paid for once, by its size: when it is scanned, or when it is promoted if it has no references. So is
  * each page that will have to be settled.
  */
-export function createInPlaceLoop(space: Space, { entryOf, enlist }: TraceLoop, state: number, base: number): InPlaceLoop {
+export function createInPlaceLoop(
+  space: Space,
+  { entryOf, enlist }: TraceLoop,
+  state: number,
+  base: number,
+): InPlaceLoop {
   const { words, counts } = space;
   const { table } = space.pages;
   const budget = state + Trace.Budget;

@@ -22,7 +22,10 @@ export function createLoops(space: Space, state: number, base: number, engine: E
   if (engine === "ts") return { evacuating, inPlace, mark };
 
   const { words } = space;
-  const { drain, drainInPlace, takeBatch, measure } = instantiateKernel(space, KERNEL, { state: state << 2, base: base << 2 }) as Exports;
+  const { drain, drainInPlace, takeBatch, measure } = instantiateKernel(space, KERNEL, {
+    state: state << 2,
+    base: base << 2,
+  }) as Exports;
   return {
     evacuating: {
       ...evacuating,

@@ -26,7 +26,8 @@ export const PACINGS: readonly Pacing[] = [
   { suffix: "", flags: {}, isPapers: false },
   { suffix: ", whole", flags: { pacing: "none" }, isPapers: true },
 ];
-export const PACING_NOTE: string = "“Whole” is the paper's algorithm, with one pause for each collection. The other rows are sliced.";
+export const PACING_NOTE: string =
+  "“Whole” is the paper's algorithm, with one pause for each collection. The other rows are sliced.";
 
 export interface Experiment {
   readonly name: string;

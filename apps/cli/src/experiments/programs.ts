@@ -118,7 +118,9 @@ export const time: Experiment = {
       const theirs = v8 && figure(v8, (run) => run.pauseUs.p99, formatUs);
       for (const [i, pacing] of PACINGS.entries()) {
         const ours = timeOf(own[i]);
-        const [ratio, touchedRatio] = [epsilon, touched].map((peer) => combine(ours, peer, (a, b) => a / b, formatRatio));
+        const [ratio, touchedRatio] = [epsilon, touched].map((peer) =>
+          combine(ours, peer, (a, b) => a / b, formatRatio),
+        );
         const cells = [ours, epsilon, ratio, verdict(ratio, MAX_TIME_RATIO), faults, touchedRatio];
         timeRows.push(...pacedRows(name, pacing, cells, paper));
 
@@ -160,7 +162,11 @@ export const overhead: Experiment = {
       const { collections, survival, collecting: share, heap } = PAPER_PROGRAMS[name];
       for (const [i, runs] of outcomes.entries()) {
         const collecting = figure(runs, (run) => run.gcMs / run.wallMs, formatPercent);
-        const extra = figure(runs, (run) => Math.max(0, run.peakHeapBytes - run.maxLiveBytes - NURSERY_BYTES), formatBytes);
+        const extra = figure(
+          runs,
+          (run) => Math.max(0, run.peakHeapBytes - run.maxLiveBytes - NURSERY_BYTES),
+          formatBytes,
+        );
         const cells = [
           figure(runs, (run) => run.collections, formatCount),
           figure(runs, (run) => run.pauses as number, formatCount),

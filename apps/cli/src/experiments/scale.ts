@@ -48,7 +48,8 @@ async function grow(lab: Lab, { name, nodeBytes, flags }: Runtime, liveMiB: numb
   return (await lab.measure(`forest of ${liveMiB} MiB on ${name}`, [contender]))[0];
 }
 
-const pause = (runs: Runs, key: keyof Percentiles): Figure => figure(runs, (run) => run.pauseUs[key] as number, formatUs);
+const pause = (runs: Runs, key: keyof Percentiles): Figure =>
+  figure(runs, (run) => run.pauseUs[key] as number, formatUs);
 
 async function byLiveData(lab: Lab, sizes: readonly number[]): Promise<[Table, Chart]> {
   const worst: Figure[][] = sizes.map(() => []);

@@ -87,7 +87,10 @@ export const sweep: Experiment = {
   async run(lab) {
     const parts = [];
     for (const setting of SETTINGS) for (const pacing of PACINGS) parts.push(await sweepOne(lab, setting, pacing));
-    const notes = ["The compiler program, with one setting changed at a time from an 8 MiB nursery and 8 KiB pages.", PACING_NOTE];
+    const notes = [
+      "The compiler program, with one setting changed at a time from an 8 MiB nursery and 8 KiB pages.",
+      PACING_NOTE,
+    ];
     return { notes, tables: parts.flatMap(({ tables }) => tables), charts: parts.flatMap(({ charts }) => charts) };
   },
 };

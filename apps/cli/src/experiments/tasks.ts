@@ -25,7 +25,10 @@ function measureTasks(lab: Lab, { suffix, flags }: Pacing): Promise<readonly Run
   ]);
 }
 
-async function rowsByKind(lab: Lab, rowsFor: (kind: string, outcomes: readonly Runs[], pacing: Pacing) => Row[]): Promise<Row[]> {
+async function rowsByKind(
+  lab: Lab,
+  rowsFor: (kind: string, outcomes: readonly Runs[], pacing: Pacing) => Row[],
+): Promise<Row[]> {
   const outcomes: (readonly Runs[])[] = [];
   for (const pacing of PACINGS) outcomes.push(await measureTasks(lab, pacing));
   return KINDS.flatMap((kind) => PACINGS.flatMap((pacing, i) => rowsFor(kind, outcomes[i], pacing)));
@@ -68,7 +71,11 @@ export const response: Experiment = {
       );
       return rowsOf(kind + suffix, cells, isPapers ? PAPER_TASKS[kind].percentiles.map(formatMs) : undefined);
     });
-    return { notes: [methodOf(lab), PACING_NOTE], tables: [{ columns: ["Task", "p50", "p95", "p99"], rows }], charts: [] };
+    return {
+      notes: [methodOf(lab), PACING_NOTE],
+      tables: [{ columns: ["Task", "p50", "p95", "p99"], rows }],
+      charts: [],
+    };
   },
 };
 

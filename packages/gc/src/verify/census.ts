@@ -112,7 +112,13 @@ export class Census {
   describe(ref: Ref): string {
     if (this.slotOf(ref) === NO_SLOT) return `${showAddress(ref)}, where there is no object`;
     const tag = this.tagOf(ref);
-    const age = this.isFrozenYoung(ref) ? "frozen" : tag === Header.Young ? "young" : tag === Header.Old ? "old" : "queued";
+    const age = this.isFrozenYoung(ref)
+      ? "frozen"
+      : tag === Header.Young
+        ? "young"
+        : tag === Header.Old
+          ? "old"
+          : "queued";
     return `the ${age} ${show(this.#space.types.ofHeader(this.#space.words[ref >>> 2])?.name)} at ${showAddress(ref)}`;
   }
 

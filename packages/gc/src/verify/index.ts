@@ -23,7 +23,8 @@ export function verifyHeap(layers: Layers, found?: PinnedRoots): void {
   for (let i = 0; i < candidates.length; i++) {
     const word = candidates.at(i) as Ref;
     if (census.slotOf(word) === NO_SLOT || census.tagOf(word) === Header.Queued) continue;
-    if (found && !present.has(word)) fail(`the object at ${showAddress(word)} was on the stack but was not taken as a root`);
+    if (found && !present.has(word))
+      fail(`the object at ${showAddress(word)} was on the stack but was not taken as a root`);
     present.add(word);
   }
   new GraphCheck(layers, census).run(present);

@@ -28,7 +28,8 @@ export function countingHeap(options) {
       },
       set: (_, key: any, word) => (note(+key), (words[key] = word), true),
     });
-  const construct = (Real, parts) => (parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts));
+  const construct = (Real, parts) =>
+    parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts);
   vi.stubGlobal("Int32Array", new Proxy(Int32Array, { construct }));
   const heap = createHeap({ ...options, engine: "ts" });
   vi.unstubAllGlobals();

@@ -112,6 +112,8 @@ describe("with the smallest slices", () => {
   it.each(Object.entries(SLICED_FAULTS))("%s is caught by the verifier", (_, plant) => {
     const heap = createHeap(options);
     const message = expect.stringMatching(plant(() => heap));
-    expect(() => runRandomProgram(heap, 1, 3000)).toThrow(expect.objectContaining({ name: "VerificationError", message }));
+    expect(() => runRandomProgram(heap, 1, 3000)).toThrow(
+      expect.objectContaining({ name: "VerificationError", message }),
+    );
   });
 });

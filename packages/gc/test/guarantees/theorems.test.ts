@@ -67,9 +67,9 @@ describe.each(PACED_ATTACKS)("under %s with %j", (_, pacing, attack) => {
   });
 
   it("3: each collection frees all garbage, or 1.5 × what was allocated", () => {
-    expect(
-      played().collections.filter((one) => one.isPending && one.releasedBytes < 1.5 * one.allocatedBytes),
-    ).toEqual([]);
+    expect(played().collections.filter((one) => one.isPending && one.releasedBytes < 1.5 * one.allocatedBytes)).toEqual(
+      [],
+    );
   });
 
   it("4: the heap stays within a constant of the old space, and its page table", () => {

@@ -25,10 +25,13 @@ function dropList({ heap, stack, range }, length) {
   stack.pop();
 }
 
-it.each([{ stress: 7, verify: true }, { stress: 60 }, { pageBytes: 2048 }, { stress: 90, sliceBytes: 8, verify: true }, { engine: "ts", verify: true }])(
-  "random graphs match the model beside a running worker, with %j",
-  (options) => modelWithWorker(11, options),
-);
+it.each([
+  { stress: 7, verify: true },
+  { stress: 60 },
+  { pageBytes: 2048 },
+  { stress: 90, sliceBytes: 8, verify: true },
+  { engine: "ts", verify: true },
+])("random graphs match the model beside a running worker, with %j", (options) => modelWithWorker(11, options));
 
 it("the worker frees garbage while the program makes no call", async () => {
   const made = await withRunningWorker(() => listHeap({ rc: "background", nurseryBytes: MiB }));

@@ -5,7 +5,13 @@ import { type PlacedField, isReference } from "./fields.js";
 export type Constructor = (...values: number[]) => Ref;
 
 /** Binds a generated constructor to one heap. */
-type Factory = (heap: Mutator, type: ObjectType, view: DataView, words: Int32Array, ...constants: number[]) => Constructor;
+type Factory = (
+  heap: Mutator,
+  type: ObjectType,
+  view: DataView,
+  words: Int32Array,
+  ...constants: number[]
+) => Constructor;
 
 /**
  * By a record's fields. The constructors of all heaps come from one function, so that V8 can inline them where a call has

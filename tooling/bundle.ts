@@ -51,6 +51,9 @@ export function bundle(
     external: [/^node:/],
     noExternal: [LAYOUT],
     removeNodeProtocol: false,
+    // Where the realm has no such symbol, compiled `using` looks for this one.
+    define: { "Symbol.dispose": "catalpaDispose" },
+    banner: { js: 'const catalpaDispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");' },
     clean: true,
     onSuccess: entries.length > 0 ? () => writeDeclarations(entries) : undefined,
     ...overrides,

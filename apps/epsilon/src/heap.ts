@@ -10,7 +10,7 @@ import {
 } from "@catalpa/alloc";
 import { checkLayout } from "@catalpa/alloc/internal";
 import { Cursor, Header } from "@catalpa/alloc/layout";
-import { GiB, KiB, LinearMemory, MiB, checkBytes, checkKnownOptions, showBytes } from "@catalpa/pages/internal";
+import { GiB, KiB, reserve, MiB, checkBytes, readOptions, showBytes } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
 
 export interface EpsilonOptions {
@@ -50,12 +50,15 @@ const STEP_BYTES = GiB;
 const MAX_END = 4 * GiB - 4;
 
 export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
-  checkKnownOptions(options, ["maxHeapBytes", "stackBytes"]);
-  const { maxHeapBytes = 4 * GiB, stackBytes = MiB } = options;
+  const given = readOptions(options, ["maxHeapBytes", "stackBytes"]);
+  const { maxHeapBytes: wantedBytes = 4 * GiB, stackBytes = MiB } = given;
   const stackWords = Math.floor(checkBytes("stackBytes", stackBytes, 4 * KiB, 256 * MiB) / 4);
   const start = (Memory.Stack + stackWords) * 4;
-  const end = Math.min(MAX_END, start + checkBytes("maxHeapBytes", maxHeapBytes, 256 * KiB, 4 * GiB));
-  const { words } = new LinearMemory("wasm", end);
+  const endOf = (heapBytes: number): number => Math.min(MAX_END, start + heapBytes);
+  const [memory, maxHeapBytes] = reserve(given, checkBytes("maxHeapBytes", wantedBytes, 256 * KiB, 4 * GiB), endOf);
+  const end = endOf(maxHeapBytes);
+  memory.setEnd(memory.wasm ? start : end);
+  const { words } = memory;
   words[Memory.Cursor + Cursor.Next] = words[Memory.Cursor + Cursor.Limit] = start;
   const next = (): number => words[Memory.Cursor + Cursor.Next] >>> 0;
   const handles = new FixedHandles();

@@ -21,8 +21,13 @@ export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
   const canHost = space.pages.memory.wasm !== undefined;
   if (engine === undefined) return canHost && mayCompile() ? "wasm" : "ts";
   if (checkChoice("engine", engine, ["wasm", "ts"]) === "wasm" && !canHost) {
-    throw new OptionError("engine", 'must be "ts" when backing is "resizable", which cannot host WebAssembly.');
+    throw new OptionError(
+      "engine",
+      'must be "ts" when backing is "resizable", as it is where there is no WebAssembly memory to be had.',
+    );
   }
+  if (engine === "wasm" && !mayCompile())
+    throw new OptionError("engine", 'must be "ts" here, where WebAssembly may not be compiled.');
   return engine;
 }
 

@@ -1,5 +1,5 @@
 import { Pages, type PagesOptions } from "@catalpa/pages";
-import { GiB, KiB, MiB, checkBytes, checkChoice, checkKnownOptions, show } from "@catalpa/pages/internal";
+import { GiB, KiB, MiB, checkBytes, checkChoice, readOptions, show } from "@catalpa/pages/internal";
 import { PageField, PageState } from "@catalpa/pages/layout";
 import { PageAccounts } from "./accounts.js";
 import { Counts } from "./counts.js";
@@ -52,19 +52,20 @@ export class Space {
   readonly evacuation: EvacuationPages;
 
   constructor(options: SpaceOptions = {}) {
-    checkKnownOptions(options, Space.OPTIONS);
-    const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = options;
+    const given = readOptions(options, Space.OPTIONS);
+    const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = given;
     const { maxHeapBytes } = Pages.withDefaults({ maxHeapBytes: pagesOptions.maxHeapBytes });
-    const nurseryBytes =
+    const nurseryFor = (heapBytes: number): number =>
       wantedBytes === undefined
-        ? Math.min(8 * MiB, Math.floor(maxHeapBytes / 2))
-        : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, maxHeapBytes));
+        ? Math.min(8 * MiB, Math.floor(heapBytes / 2))
+        : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, heapBytes));
     this.stress = checkChoice("stress", stress, [false, true]);
-    this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryBytes) / SLOT_BYTES[0]);
+    this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryFor(maxHeapBytes)) / SLOT_BYTES[0]);
     // The tracer's work lists have a word for each young object, and half a word more.
     const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + OWN_TABLE_BYTES + this.maxYoungObjects * 6;
 
     const pages = new Pages({ ...pagesOptions, tableBytes: allTableBytes });
+    const nurseryBytes = nurseryFor(pages.maxHeapBytes);
     this.pages = pages;
     this.words = pages.memory.words;
     this.cursors = pages.tables.fixed(SLOT_BYTES.length << Cursor.ClassShift);

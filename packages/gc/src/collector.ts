@@ -3,7 +3,7 @@ import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
 import { KiB, show, showBytes } from "@catalpa/pages/internal";
 import { checkBudget } from "@catalpa/rc/internal";
 import { Cycle } from "./cycle.js";
-import { HeapStateError } from "./errors.js";
+import { DETACHED, HeapStateError } from "./errors.js";
 import type { CollectionCause } from "./events.js";
 import { checkRoomToRefill } from "./headroom.js";
 import type { Layers } from "./layers.js";
@@ -34,6 +34,8 @@ export class Collector {
   readonly #cycle: Cycle;
   readonly #pacer: Pacer;
   #state: "running" | "paused" | "disposed" = "running";
+  /** The depth of the shadow stack when the pause began. */
+  #depth: number = 0;
   /** The allocations and changes of handles since stress mode last collected. */
   #allocations: number = 0;
 
@@ -44,6 +46,8 @@ export class Collector {
     this.#pacer = new Pacer(layers, this.#cycle, this.#releaser, this.#nurserySize);
     this.#pacer.schedule();
     layers.handleHooks.onDue = (): void => {
+      // A listener may take a snapshot or read a value.
+      if (this.#state === "paused") return;
       if (layers.stress > 0) this.#countForStress();
       this.#pace();
     };
@@ -54,7 +58,8 @@ export class Collector {
   refill(type: ObjectType): void {
     const { space, stress } = this.layers;
     const sizeClass = space.types.sizeClassOf(type);
-    if (this.#state === "running" && stress === 0 && space.nursery.refillQuickly(sizeClass)) return;
+    if (this.#state === "running" && stress === 0 && space.words.length > 0 && space.nursery.refillQuickly(sizeClass))
+      return;
     this.#refillSlowly(type, sizeClass);
   }
 
@@ -121,7 +126,10 @@ export class Collector {
   }
 
   stats(): Omit<HeapStats, "forgottenHandles"> {
-    return { ...this.reporter.totals.stats(this.layers), nurseryBytes: this.#nurserySize.bytes };
+    return {
+      ...this.reporter.totals.stats(this.layers, this.#cycle.untracedBytes),
+      nurseryBytes: this.#nurserySize.bytes,
+    };
   }
 
   verify(): void {
@@ -132,16 +140,17 @@ export class Collector {
   }
 
   dispose(): void {
-    this.checkRunning();
+    if (this.#state === "paused") this.checkRunning();
     this.layers.background?.close();
     this.layers.leases.closeAll();
     this.#state = "disposed";
     this.reporter.collectionListeners.all = this.reporter.pauseListeners.all = [];
     this.layers.space.nursery.suspend();
-    this.layers.space.pages.memory.setEnd(0);
+    this.layers.space.pages.memory.dispose();
   }
 
   checkRunning(): void {
+    if (this.layers.space.words.length === 0 && this.#state !== "disposed") throw new HeapStateError(DETACHED);
     if (this.#state === "running") return;
     if (this.#state === "disposed") throw new HeapStateError("The heap has been disposed of.");
     throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");
@@ -248,6 +257,7 @@ export class Collector {
     const freedBytes = this.#releaser.recallWorker();
     if (freedBytes > 0) this.#timer.lap(Lap.Release);
     this.#state = "paused";
+    this.#depth = this.layers.roots.stack.depth;
     this.layers.space.nursery.suspend();
     return freedBytes;
   }
@@ -271,6 +281,10 @@ export class Collector {
     } finally {
       this.#state = "running";
     }
+    const { stack } = this.layers.roots;
+    if (stack.depth === this.#depth) return;
+    stack.unwind(Math.min(stack.depth, this.#depth));
+    throw new HeapStateError("A collection listener or strategy must leave the shadow stack as it found it.");
   }
 
   /** Gives memory back, if the backing can, except for what the next cycle will want. */

@@ -69,16 +69,18 @@ export class Cycle {
     return this.#stage < Stage.Release;
   }
 
+  /** The part of the frozen nursery that may yet be promoted. */
+  get untracedBytes(): number {
+    return this.#layers.space.frozen.isTracing ? this.#found.allocatedBytes - this.#found.survivedBytes : 0;
+  }
+
   /** The progress that is still to be made, at most, unless the strategy asks for more than the default does. */
   get workLeft(): number {
     if (!this.isCounting) return this.#releaser.owedWork;
     const { set, handles } = this.#layers.roots;
-    const untracedBytes = this.#layers.space.frozen.isTracing
-      ? this.#found.allocatedBytes - this.#found.survivedBytes
-      : 0;
     const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#found.allocatedBytes;
     const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
-    return untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
+    return this.untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
   }
 
   /**

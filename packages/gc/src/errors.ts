@@ -7,3 +7,6 @@ export class HeapStateError extends Error {
 export class VerificationError extends Error {
   override readonly name: string = "VerificationError";
 }
+
+export const DETACHED: string =
+  "The heap's memory has been detached, as memory.grow does to one that is not shared, even by 0 pages. The heap is lost.";

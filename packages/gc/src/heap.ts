@@ -1,6 +1,6 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import type { Backing } from "@catalpa/pages";
-import { KiB } from "@catalpa/pages/internal";
+import { KiB, createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import {
   type Cell,
   type Handle,
@@ -13,9 +13,9 @@ import {
   valuesOn,
 } from "@catalpa/values";
 import { Collector } from "./collector.js";
-import { HeapStateError } from "./errors.js";
+import { DETACHED, HeapStateError } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
-import { type HeapOptions, type Pacing, createLayers } from "./layers.js";
+import { type HeapOptions, type Pacing, createLayers, readHeapOptions } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
 import { share } from "./sharing/share.js";
 import type { Lease, ShareOptions } from "./sharing/token.js";
@@ -25,7 +25,7 @@ import { warmUp } from "./warm-up.js";
 const DEFAULT_IDLE_BYTES = 256 * KiB;
 
 /** Ends the worker of a heap that was never disposed of, which would otherwise keep its memory. */
-const abandoned = new FinalizationRegistry((worker: { close(): void }) => worker.close());
+const abandoned = createFinalizers((worker: { close(): void }) => worker.close());
 
 /** The main options of a heap, with the defaults filled in. */
 export interface HeapSettings {
@@ -45,18 +45,33 @@ export interface HeapSettings {
   readonly stress: number;
 }
 
+/** Throws if the heap has been disposed of. */
+let collectorOf: (heap: Heap) => Collector;
+
 /** A collected heap of immutable, acyclic objects. Make one with {@link createHeap}. */
 export class Heap implements Mutator {
   readonly settings: HeapSettings;
   #collector: Collector | undefined;
+  /** Until the heap is first used, the options by which it can be made again. */
+  #unused: HeapOptions | undefined;
+
+  static {
+    collectorOf = (proxy): Collector => {
+      const heap = #collector in proxy ? proxy : unwrap(proxy);
+      if (!heap.#collector) throw new HeapStateError("The heap has been disposed of.");
+      if (heap.#collector.layers.space.words.length === 0) throw new HeapStateError(DETACHED);
+      heap.#unused = undefined;
+      return heap.#collector;
+    };
+    keepFromProxies(this, "Heap");
+  }
 
   /** @internal */
   constructor(options: HeapOptions) {
-    const layers = createLayers(options);
-    const { space, tracer, background, pacing, sliceBytes, rcStrategy, rootStrategy, verify, stress } = layers;
-    if (background) abandoned.register(this, background);
-    if (stress === 0) warmUp(layers);
-    this.#collector = new Collector(layers);
+    markOriginal(this);
+    this.#unused = readHeapOptions(options);
+    const { layers } = this.#start(this.#unused);
+    const { space, tracer, pacing, sliceBytes, rcStrategy, rootStrategy, verify, stress } = layers;
     this.settings = Object.freeze({
       nurseryBytes: space.nursery.bytes,
       pacing,
@@ -73,49 +88,58 @@ export class Heap implements Mutator {
   }
 
   get words(): Int32Array {
-    return this.#open.layers.space.words;
+    return collectorOf(this).layers.space.words;
   }
 
-  /** The memory that `words` is a view of, for a WebAssembly module to import. A resizable backing has none. */
+  /**
+   * The memory that `words` is a view of, for a WebAssembly module to import. A resizable backing has none. A module that
+   * is not compiled for a shared memory needs `backing: "wasm"`, or a `baseAddress`, or this to be the heap's first use.
+   */
   get memory(): WebAssembly.Memory | undefined {
-    return this.#open.layers.space.pages.memory.wasm;
+    const heap = unwrap(this);
+    const { memory } = (heap.#collector ?? collectorOf(heap)).layers.space.pages;
+    if (heap.#unused && memory.isShared && memory.backing === "wasm") {
+      heap.#start({ ...heap.#unused, backing: "wasm", maxHeapBytes: heap.settings.maxHeapBytes });
+    }
+    return collectorOf(heap).layers.space.pages.memory.wasm;
   }
 
   get stack(): ShadowStack {
-    return this.#open.layers.roots.stack;
+    return collectorOf(this).layers.roots.stack;
   }
 
   get handles(): Handles {
-    return this.#open.layers.roots.handles;
+    return collectorOf(this).layers.handles;
   }
 
   get checkRef(): Mutator["checkRef"] {
     if (this.settings.stress === 0) return undefined;
-    return (ref: number, what: string): ObjectType => this.#open.layers.space.checkRef(ref, what);
+    return (ref: number, what: string): ObjectType => collectorOf(this).layers.space.checkRef(ref, what);
   }
 
   get disposed(): boolean {
-    return this.#collector === undefined;
+    const collector = (#collector in this ? this : unwrap(this as Heap)).#collector;
+    return collector === undefined || collector.layers.space.words.length === 0;
   }
 
   defineType(layout: TypeLayout): ObjectType {
-    return this.#open.layers.space.types.define(layout);
+    return collectorOf(this).layers.space.types.define(layout);
   }
 
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T> {
-    return this.#open.layers.roots.globals.define<T>();
+    return collectorOf(this).layers.roots.globals.define<T>();
   }
 
   /** The type of the object that starts at `address`, if one does. Any number may be asked about. */
   typeOf(address: number): ObjectType | undefined {
-    const { space } = this.#open.layers;
+    const { space } = collectorOf(this).layers;
     return address !== 0 && space.objectAt(address | 0) === address
       ? space.types.ofHeader(space.words[address >>> 2])
       : undefined;
   }
 
   refill(type: ObjectType): void {
-    this.#open.refill(type);
+    collectorOf(this).refill(type);
   }
 
   /** A store that is used like a `Map`: plain values in, and plain values out. */
@@ -150,17 +174,17 @@ export class Heap implements Mutator {
    * lease's token to a worker, which passes it to `openShared`. The heap must have `backing: "shared"`.
    */
   share(subject: Shareable, options: ShareOptions = {}): Lease {
-    return share(this, this.#open.layers.leases, subject, options);
+    return share(this, collectorOf(this).layers.leases, subject, options);
   }
 
   /** Runs one collection to its end, in one pause: it empties the nursery, and releases as much as the RC strategy wants to. */
   collect(): void {
-    this.#open.collect();
+    collectorOf(this).collect();
   }
 
   /** Collects and releases all garbage. This pause is as long as the garbage is large. */
   collectAll(): void {
-    this.#open.collectAll();
+    collectorOf(this).collectAll();
   }
 
   /**
@@ -168,48 +192,51 @@ export class Heap implements Mutator {
    * then the garbage that collections have left. It moves nothing, so no reference goes stale. Returns whether more is waiting.
    */
   releaseSome(budgetBytes: number = DEFAULT_IDLE_BYTES): boolean {
-    return this.#open.releaseSome(budgetBytes);
+    return collectorOf(this).releaseSome(budgetBytes);
   }
 
   stats(): HeapStats {
-    return { ...this.#open.stats(), forgottenHandles: valuesOn(this).forgottenHandles };
+    return { ...collectorOf(this).stats(), forgottenHandles: valuesOn(this).forgottenHandles };
   }
 
   pageMap(): PageMap {
-    return mapPages(this.#open.layers.space);
+    return mapPages(collectorOf(this).layers.space);
   }
 
   /** Calls `listener` when a collection has ended, until the returned function is called. It must not allocate on this heap. */
   onCollection(listener: CollectionListener): () => void {
-    return this.#open.reporter.collectionListeners.add(listener);
+    return collectorOf(this).reporter.collectionListeners.add(listener);
   }
 
   /** The same after each pause, of which a sliced collection has many. */
   onPause(listener: PauseListener): () => void {
-    return this.#open.reporter.pauseListeners.add(listener);
+    return collectorOf(this).reporter.pauseListeners.add(listener);
   }
 
   /** Checks the whole heap, and throws a `VerificationError` that names the first thing wrong with it. */
   verify(): void {
-    this.#open.verify();
+    collectorOf(this).verify();
   }
 
   /**
    * Ends the heap: its methods and its constructors throw from now on. A resizable backing is returned to the system at
-   * once, and a `WebAssembly.Memory` when the last constructor, accessor or view of it is unreachable.
+   * once, and a `WebAssembly.Memory` when V8 finds the last constructor, accessor or view of it unreachable.
    */
   dispose(): void {
-    this.#collector?.dispose();
-    this.#collector = undefined;
+    const heap = unwrap(this);
+    heap.#collector?.dispose();
+    heap.#collector = undefined;
   }
 
   [Symbol.dispose](): void {
     this.dispose();
   }
 
-  get #open(): Collector {
-    if (this.#collector) return this.#collector;
-    throw new HeapStateError("The heap has been disposed of.");
+  #start(options: HeapOptions): Collector {
+    const layers = createLayers(options);
+    if (layers.background) abandoned.register(this, layers.background);
+    if (layers.stress === 0) warmUp(layers);
+    return (this.#collector = new Collector(layers));
   }
 }
 

@@ -1,11 +1,12 @@
-import { type Engine, Space } from "@catalpa/alloc";
+import { type Engine, type Handles, Space } from "@catalpa/alloc";
 import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { type Backing, OptionError } from "@catalpa/pages";
-import { GiB, KiB, checkBytes, checkChoice, checkInteger, checkKnownOptions, show } from "@catalpa/pages/internal";
+import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } from "@catalpa/pages/internal";
 import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
 import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
+import { CheckedHandles } from "./checked-handles.js";
 import { pauseCheckFor } from "./headroom.js";
 import { Leases } from "./sharing/leases.js";
 
@@ -25,7 +26,7 @@ export interface HeapOptions {
   readonly sliceBytes?: number;
   /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
   readonly pageBytes?: number;
-  /** From 256 KiB to 4 GiB. It is reserved at once, and costs memory only as it is used. Default: 1 GiB. */
+  /** From 256 KiB to 4 GiB. It is reserved at once, and costs memory only as it is used. Default: 1 GiB, or what the system grants. */
   readonly maxHeapBytes?: number;
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
   readonly stackBytes?: number;
@@ -37,7 +38,7 @@ export interface HeapOptions {
   readonly engine?: Engine;
   /**
    * `"shared"` lets other threads read values. `"resizable"` gives empty memory back to the system, and is slower.
-   * Default: `"wasm"`, or `"shared"` for release in the background.
+   * Default: `"wasm"`, or `"shared"` for release in the background, or `"resizable"` where there is no WebAssembly memory.
    */
   readonly backing?: Backing;
   /** The heap leaves its memory below this address alone. Default: 0. */
@@ -74,6 +75,8 @@ export interface Layers {
   readonly tracer: Tracer;
   readonly queue: DeadQueue;
   readonly background: BackgroundRelease | undefined;
+  /** The table, as the program sees it. */
+  readonly handles: Handles;
   readonly leases: Leases;
   readonly handleHooks: HandleHooks;
   /** Throws a `RangeError` if JavaScript's stack has too little room left. */
@@ -107,6 +110,7 @@ function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void
     throw new OptionError("rc", `cannot be ${show(strategy)}, which needs shared memory: ${reason}.`);
   };
   if (backing !== "shared") refuse(`the backing is ${show(backing)}`);
+  if (typeof WebAssembly === "undefined") refuse("there is no WebAssembly here");
   if (typeof SharedArrayBuffer === "undefined")
     refuse("there is no SharedArrayBuffer here. A page must be cross-origin isolated");
 }
@@ -118,10 +122,13 @@ function chooseSliceBytes(pacing: Pacing, sliceBytes: number | undefined): numbe
   return checkBytes("sliceBytes", sliceBytes, SLOT_BYTES[0], GiB);
 }
 
+export function readHeapOptions(options: HeapOptions): HeapOptions {
+  return readOptions(options, OPTIONS);
+}
+
 /** Checks the options and builds the layers that they describe. */
 export function createLayers(options: HeapOptions): Layers {
-  checkKnownOptions(options, OPTIONS);
-  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, ...others } = options;
+  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, ...others } = readHeapOptions(options);
   const { pacing = "sliced", sliceBytes, engine, stackBytes, ...rest } = others;
   const settings = {
     pacing: checkChoice("pacing", pacing, ["sliced", "none"]),
@@ -146,6 +153,18 @@ export function createLayers(options: HeapOptions): Layers {
   const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
   const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;
-  const leases = new Leases(allRoots.handles);
-  return { ...settings, space, roots: allRoots, tracer, queue, background, leases, handleHooks, checkRoomToPause };
+  const handles = stress > 0 ? new CheckedHandles(allRoots.handles) : allRoots.handles;
+  const leases = new Leases(handles);
+  return {
+    ...settings,
+    space,
+    roots: allRoots,
+    tracer,
+    queue,
+    background,
+    handles,
+    leases,
+    handleHooks,
+    checkRoomToPause,
+  };
 }

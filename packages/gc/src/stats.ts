@@ -22,7 +22,12 @@ export interface HeapStats {
   readonly youngBytes: number;
   /** The share of the bytes that met a collection which survived it, from 0 to 1. */
   readonly survivalRate: number;
-  /** The old space. It includes garbage that is not released yet, so it is exact after `collectAll`. */
+  /**
+   * How full the heap is now, out of `settings.maxHeapBytes`: all objects, young and old, and the handles. That includes
+   * garbage which has not been found or freed yet.
+   */
+  readonly usedBytes: number;
+  /** The old space: what has survived a collection, and is not released yet. It is 0 before the first, and exact after `collectAll`. */
   readonly liveBytes: number;
   readonly liveObjects: number;
   /** The most that the old space held after a collection. */
@@ -64,7 +69,10 @@ export class Totals {
     this.#maxLiveBytes = Math.max(this.#maxLiveBytes, liveBytes);
   }
 
-  stats({ space, roots, queue, background, leases }: Layers): Omit<HeapStats, "nurseryBytes" | "forgottenHandles"> {
+  stats(
+    { space, roots, queue, background, leases }: Layers,
+    untracedBytes: number,
+  ): Omit<HeapStats, "nurseryBytes" | "forgottenHandles"> {
     const { accounts, pages } = space;
     const { pauses } = this;
     const youngBytes = space.nursery.allocatedBytes;
@@ -82,6 +90,7 @@ export class Totals {
       allocatedBytes: this.#collectedBytes + (this.openBytes ?? 0) + youngBytes,
       youngBytes,
       survivalRate: this.#collectedBytes === 0 ? 0 : this.#survivedBytes / this.#collectedBytes,
+      usedBytes: accounts.oldBytes + youngBytes + untracedBytes + roots.handles.pageCount * pages.table.pageBytes,
       liveBytes: accounts.oldBytes,
       liveObjects: accounts.oldObjects,
       maxLiveBytes: this.#maxLiveBytes,

@@ -7,9 +7,14 @@ export {
   checkBytes,
   checkChoice,
   checkInteger,
-  checkKnownOptions,
+  isDeferred,
   isIntegerIn,
+  kindOf,
+  readOptions,
   show,
   showBytes,
 } from "./options.js";
+export { type Finalizers, createFinalizers } from "./finalizers.js";
 export { LinearMemory } from "./memory.js";
+export { reserve } from "./reserve.js";
+export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";

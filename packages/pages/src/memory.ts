@@ -1,4 +1,5 @@
-import { KiB, OptionError, showBytes } from "./options.js";
+import { KiB } from "./options.js";
+import { type Usage, noteAbandoned, noteMade } from "./reclaim.js";
 
 /**
  * Where the bytes live. `"wasm"` is a `WebAssembly.Memory`, which can host the kernels and never shrinks.
@@ -14,41 +15,37 @@ export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** One linear memory, reserved whole at the start: what is never touched costs nothing, and no view ever detaches. */
+/** One linear memory, reserved whole at the start: what is never touched costs nothing, and no view of ours detaches it. */
 export class LinearMemory {
   /** The memory, unless the backing is `"resizable"`. */
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
-  /** @internal */
-  readonly isShared: boolean;
   readonly #buffer: ArrayBuffer;
+  readonly #usage: Usage = { bytes: 0 };
+  #end: number | undefined;
 
-  /** @internal */
+  /**
+   * Throws what the host throws. `reserve` chooses the arguments.
+   * @param isShared Whether WebAssembly takes it for a shared memory, as it may whatever the backing is called.
+   * @internal
+   */
   constructor(
     readonly backing: Backing,
     reservedBytes: number,
+    /** @internal */
+    readonly isShared: boolean,
   ) {
-    this.isShared = backing === "shared";
-    if (this.isShared && typeof SharedArrayBuffer === "undefined") {
-      throw new OptionError(
-        "backing",
-        'cannot be "shared" here, where there is no SharedArrayBuffer. A page must be cross-origin isolated.',
-      );
-    }
-    try {
-      if (backing !== "resizable") {
-        const pages = Math.ceil(reservedBytes / WASM_PAGE_BYTES);
-        this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: this.isShared });
-        this.#buffer = this.wasm.buffer;
-      } else {
-        this.#buffer = new ArrayBuffer(0, { maxByteLength: roundUp(reservedBytes, RESIZE_STEP_BYTES) });
-      }
-    } catch (cause) {
-      const problem = `needs ${showBytes(reservedBytes)} of address space, which the system refused`;
-      throw new OptionError("maxHeapBytes", `${problem}: ${(cause as Error).message}.`);
+    if (backing !== "resizable") {
+      const pages = Math.ceil(reservedBytes / WASM_PAGE_BYTES);
+      this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: isShared });
+      this.#buffer = this.wasm.buffer;
+    } else {
+      this.#buffer = new ArrayBuffer(0, { maxByteLength: roundUp(reservedBytes, RESIZE_STEP_BYTES) });
+      if (!this.#buffer.resizable) throw new TypeError("This host has no resizable ArrayBuffer");
     }
     this.words = new Int32Array(this.#buffer);
+    if (isShared) noteMade(this.#usage);
   }
 
   /** @internal */
@@ -58,7 +55,15 @@ export class LinearMemory {
 
   /** Makes the addresses below `end` usable. A resizable buffer gives back what lies beyond. @internal */
   setEnd(end: number): void {
+    this.#usage.bytes += Math.max(0, end - (this.#end ?? end));
+    this.#end = end;
     const length = roundUp(end, RESIZE_STEP_BYTES);
     if (this.canShrink && length !== this.#buffer.byteLength) this.#buffer.resize(length);
+  }
+
+  /** Gives the memory back at once if it can, and otherwise has V8 come for it in good time. @internal */
+  dispose(): void {
+    this.setEnd(0);
+    if (this.isShared) noteAbandoned(this.#usage);
   }
 }

@@ -66,13 +66,29 @@ export function checkChoice<const T>(option: string, value: unknown, choices: re
   throw new OptionError(option, `must be ${choices.map(show).join(" or ")}, but is ${show(value)}.`);
 }
 
-/** Refuses anything but an object whose keys are all `known`, so that a misspelt option is never ignored. */
-export function checkKnownOptions(options: unknown, known: readonly string[]): void {
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+/** The name in `[object …]`, which tells a built-in kind whatever realm it is from. */
+export function kindOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
+/**
+ * Reads each of the `known` options once, from a class's getters too, and returns them as a plain object. Refuses anything
+ * but an object whose keys are all known, so that a misspelt option is never ignored.
+ */
+export function readOptions<Options extends object>(options: Options, known: readonly string[]): Options {
+  if (typeof options !== "object" || options === null || Symbol.iterator in options || "then" in options) {
     throw new OptionError("options", `must be an object, but is ${show(options)}.`);
   }
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown !== undefined) {
     throw new OptionError(show(unknown), `is not an option. The options are ${known.join(", ")}.`);
   }
+  const given = known.map((name) => [name, options[name as keyof Options]]);
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined)) as Options;
+}
+
+/** Whether a function that has returned this has yet to do its work: a promise of any realm or library, or a generator. */
+export function isDeferred(result: unknown): boolean {
+  if (typeof result !== "object" || result === null) return false;
+  return typeof (result as PromiseLike<unknown>).then === "function" || kindOf(result).endsWith("Generator");
 }

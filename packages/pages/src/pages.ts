@@ -1,15 +1,16 @@
-import { type Backing, LinearMemory, roundUp } from "./memory.js";
-import { GiB, KiB, MiB, OptionError, checkBytes, checkChoice, checkKnownOptions, showBytes } from "./options.js";
+import { type Backing, type LinearMemory, roundUp } from "./memory.js";
+import { GiB, KiB, MiB, OptionError, checkBytes, checkChoice, readOptions, showBytes } from "./options.js";
 import { PageTable, tableBytesPerPage } from "./page-table.js";
 import { PagePool } from "./pool.js";
+import { reserve } from "./reserve.js";
 import { SYSTEM_PAGE_BYTES, TableArea } from "./tables.js";
 
 export interface PagesOptions {
   /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
   readonly pageBytes?: number;
-  /** The most memory that the heap uses, its page table included: 256 KiB to 4 GiB. Default: 1 GiB. */
+  /** The most memory that the heap uses, its page table included: 256 KiB to 4 GiB. Default: 1 GiB, or what the system grants. */
   readonly maxHeapBytes?: number;
-  /** Default: `"wasm"`. */
+  /** Default: `"wasm"`, or `"resizable"` where there is no WebAssembly memory to be had. */
   readonly backing?: Backing;
   /** The memory below this address is left alone, for data of your own. Default: 0. */
   readonly baseAddress?: number;
@@ -56,14 +57,13 @@ export class Pages {
 
   /** Checks the options and fills in the defaults. @internal */
   static withDefaults(options: PagesOptions): Required<PagesOptions> {
-    checkKnownOptions(options, Pages.OPTIONS);
     const {
       pageBytes = 8 * KiB,
       maxHeapBytes = GiB,
       backing = "wasm",
       baseAddress = 0,
       tableBytes = 16 * MiB,
-    } = options;
+    } = readOptions(options, Pages.OPTIONS);
     const areaBytes = roundUp(checkBytes("tableBytes", tableBytes, 0, 2 * GiB), SYSTEM_PAGE_BYTES);
     return {
       pageBytes: checkPageBytes(pageBytes),
@@ -75,18 +75,22 @@ export class Pages {
   }
 
   constructor(options: PagesOptions = {}) {
-    const { pageBytes, maxHeapBytes, backing, baseAddress, tableBytes } = Pages.withDefaults(options);
-    this.maxHeapBytes = maxHeapBytes;
+    const given = readOptions(options, Pages.OPTIONS);
+    const { pageBytes, maxHeapBytes, backing, baseAddress, tableBytes } = Pages.withDefaults(given);
     const areaStart = roundUp(baseAddress + 1, SYSTEM_PAGE_BYTES);
     const tableStart = areaStart + tableBytes;
-    const room = Math.min(maxHeapBytes - TABLE_ALLOWANCE_BYTES, TOP_ADDRESS - tableStart - pageBytes);
     const pageTableBytes = tableBytesPerPage(pageBytes, backing === "shared" ? 2 : 1);
     this.#bytesPerPage = pageBytes + pageTableBytes + POOL_BYTES_PER_PAGE;
-    const capacity = Math.floor(room / this.#bytesPerPage);
-    const poolStart = tableStart + capacity * pageTableBytes;
-    const pagesStart = roundUp(poolStart + capacity * POOL_BYTES_PER_PAGE, pageBytes);
+    const layOut = (heapBytes: number): { capacity: number; poolStart: number; pagesStart: number; end: number } => {
+      const room = Math.min(heapBytes - TABLE_ALLOWANCE_BYTES, TOP_ADDRESS - tableStart - pageBytes);
+      const capacity = Math.floor(room / this.#bytesPerPage);
+      const poolStart = tableStart + capacity * pageTableBytes;
+      const pagesStart = roundUp(poolStart + capacity * POOL_BYTES_PER_PAGE, pageBytes);
+      return { capacity, poolStart, pagesStart, end: pagesStart + capacity * pageBytes };
+    };
 
-    this.memory = new LinearMemory(backing, pagesStart + capacity * pageBytes);
+    [this.memory, this.maxHeapBytes] = reserve(given, maxHeapBytes, (heapBytes) => layOut(heapBytes).end);
+    const { capacity, poolStart, pagesStart } = layOut(this.maxHeapBytes);
     this.memory.setEnd(pagesStart);
     this.tables = new TableArea(this.memory.words, areaStart, tableBytes);
     this.table = new PageTable(this.memory.words, pageBytes, pagesStart / pageBytes, capacity, tableStart / 4);

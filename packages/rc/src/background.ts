@@ -49,7 +49,7 @@ export class BackgroundRelease {
   #grantedBytes: number = 0;
 
   constructor(space: Space, queue: DeadQueue) {
-    if (!space.pages.memory.isShared)
+    if (space.pages.memory.backing !== "shared")
       throw new OptionError("backing", 'must be "shared" for release in the background.');
     this.#space = space;
     this.#words = space.words;

@@ -82,6 +82,8 @@ export class HandleTable implements Handles {
   #droppableCount: number = 0;
   #count: number = 0;
   #pageCount: number = 0;
+  /** The handle whose `set` is waiting for a pause, unless the user's code has released it there. */
+  #setting: number = NULL;
 
   /** @internal */
   constructor(space: Space, collector: HandleCollector) {
@@ -128,7 +130,8 @@ export class HandleTable implements Handles {
   }
 
   create<T extends Ref | Null>(ref: T): Handle<T> {
-    this.#beforeChange(ref);
+    if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
+    if (this.#isDue) this.#collector.onDue(ref);
     const table = this.#table;
     if (!this.hasRoom) this.#collector.makeRoom(ref);
     if (this.#words[this.#open] === Paging.None) this.#addPage();
@@ -150,12 +153,14 @@ export class HandleTable implements Handles {
 
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void {
     this.#checkHandle(handle);
-    this.#beforeChange(ref);
-    this.#write(handle, this.get(handle), ref);
+    if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
+    if (this.#isDue) this.#collectBeforeSetting(handle, ref);
+    this.#write(handle, this.#words[(handle >>> 2) + Entry.Held] as Ref | Null, ref);
   }
 
   release(handle: Handle): void {
     this.#checkHandle(handle);
+    if (handle === this.#setting) this.#setting = NULL;
     const word = handle >>> 2;
     const change = this.#changeOf(handle);
     if (change >= 0) {
@@ -266,9 +271,22 @@ export class HandleTable implements Handles {
     this.#words[word + Entry.Held] = held;
   }
 
-  #beforeChange(ref: Ref | Null): void {
-    if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
-    if (this.log.length >= this.dueChanges || this.#space.stress) this.#collector.onDue(ref);
+  get #isDue(): boolean {
+    return this.log.length >= this.dueChanges || this.#space.stress;
+  }
+
+  #collectBeforeSetting(handle: Handle, ref: Ref | Null): void {
+    // A listener's own `set` makes no pause.
+    if (this.#setting !== NULL) return;
+    this.#setting = handle;
+    let isHeld: boolean;
+    try {
+      this.#collector.onDue(ref);
+      isHeld = this.#setting === handle;
+    } finally {
+      this.#setting = NULL;
+    }
+    if (!isHeld) throw new InvalidReferenceError(`${show(handle)} was released by a listener while it was being set.`);
   }
 
   #checkHandle(handle: Handle): void {

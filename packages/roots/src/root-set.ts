@@ -1,4 +1,5 @@
 import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import { isDeferred } from "@catalpa/pages/internal";
 import { RefList } from "./ref-list.js";
 import type { RootScan, RootStrategy } from "./strategies.js";
 
@@ -27,6 +28,7 @@ export class RootSet {
   readonly #scan: RootScan & { length: number };
   #previous: RefList = new RefList();
   #current: RefList = new RefList();
+  #isScanning: boolean = false;
   #isDiffing: boolean = false;
   #dropped: number = 0;
   #departed: number = 0;
@@ -40,10 +42,12 @@ export class RootSet {
       length: 0,
       at: candidates.at,
       addAmbiguous: (word: number): void => {
+        this.#checkScanning();
         const ref = space.objectAt(word | 0);
         if (ref !== NULL) this.#current.push(ref);
       },
       addExact: (ref: number, what: string = "A root"): void => {
+        this.#checkScanning();
         if (ref === NULL) return;
         space.checkRef(ref, what);
         this.#current.push(ref);
@@ -98,7 +102,13 @@ export class RootSet {
   scanSorting(strategy: RootStrategy, maxSorted: number): Words<Ref> {
     this.#current.length = 0;
     this.#scan.length = this.#candidates.length;
-    strategy.scan(this.#scan);
+    this.#isScanning = true;
+    try {
+      const result: unknown = strategy.scan(this.#scan);
+      if (isDeferred(result)) throw new TypeError("A root strategy must find its roots at once, and cannot be async.");
+    } finally {
+      this.#isScanning = false;
+    }
     if (this.#current.length <= maxSorted) this.#current.sortDistinct();
     return this.#current;
   }
@@ -153,5 +163,9 @@ export class RootSet {
     this.#current = previous;
     this.#isDiffing = false;
     return steps;
+  }
+
+  #checkScanning(): void {
+    if (!this.#isScanning) throw new TypeError("A root strategy may add roots only during its own call.");
   }
 }

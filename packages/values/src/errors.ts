@@ -24,6 +24,11 @@ export class Mismatch extends Error {
   }
 }
 
+/** A `Mismatch` as the user is to see it, and any other error as it is. */
+export function withPath(error: unknown, path: string): unknown {
+  return error instanceof Mismatch ? new ValueError(path + error.step, error.message) : error;
+}
+
 export function mustBe(expected: string, input: unknown): Mismatch {
   return new Mismatch(`must be ${expected}, but is ${show(input)}`);
 }

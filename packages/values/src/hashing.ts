@@ -16,3 +16,9 @@ export function finishHash(hash: number): number {
 export function mixWord(hash: number, word: number): number {
   return finishHash((Math.imul(hash, 31) + word) | 0);
 }
+
+export function hashString(string: string): number {
+  let hash = HASH_START;
+  for (let i = 0; i < string.length; i++) hash = mixUnit(hash, string.charCodeAt(i));
+  return finishHash(hash);
+}

@@ -10,7 +10,7 @@ import {
 } from "@catalpa/alloc";
 import { MAX_TYPES } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages/internal";
+import { kindOf, show } from "@catalpa/pages/internal";
 
 /** What an object's type says about it besides its layout, so that the object need not. */
 export interface Shape {
@@ -53,7 +53,7 @@ export class Memory {
 
   /** @param foreign The shapes of another thread's heap, which is only read. */
   constructor(heap: Mutator, foreign?: ShapeTables) {
-    const Buffer = heap.words.buffer instanceof ArrayBuffer ? ArrayBuffer : SharedArrayBuffer;
+    const Buffer = (kindOf(heap.words.buffer) === "SharedArrayBuffer" && globalThis.SharedArrayBuffer) || ArrayBuffer;
     const table = (): Uint16Array => new Uint16Array(new Buffer((MAX_TYPES + 1) * Uint16Array.BYTES_PER_ELEMENT));
     this.shapes = foreign ?? { counts: table(), leafCounts: table(), tags: table() };
     ({ counts: this.#counts, leafCounts: this.#leafCounts, tags: this.#tags } = this.shapes);

@@ -10,7 +10,7 @@ import {
   type View,
   raw,
 } from "@catalpa/gc";
-import { show } from "@catalpa/pages/internal";
+import { isDeferred, show } from "@catalpa/pages/internal";
 import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */
@@ -103,7 +103,7 @@ export function importedFunction(heap: Heap, name: string, { parameters, result,
       receivers.forEach((receiver, i) => receiver.keep(values[i]));
       return heap.scope(() => {
         const output = (body as WasmFunction)(...receivers.map((receiver, i) => receiver.read(values[i])));
-        if (output instanceof Promise)
+        if (isDeferred(output) && (result === undefined || "then" in (output as object)))
           throw new TypeError(`The host function ${show(name)} is async, and a guest cannot wait.`);
         return converter && send(heap, converter, output, "result");
       });

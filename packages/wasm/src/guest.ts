@@ -1,5 +1,5 @@
 import type { Heap, ObjectType, Type } from "@catalpa/gc";
-import { show } from "@catalpa/pages/internal";
+import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import { GuestError, Names } from "./abi.js";
 import { type Incoming, type Inputs, type Received, exportedFunction, signatureOf } from "./calls.js";
 import type { GuestRoots } from "./guest-roots.js";
@@ -13,8 +13,13 @@ export class Guest implements Disposable {
   readonly #roots: GuestRoots;
   readonly #types: readonly ObjectType[];
 
+  static {
+    keepFromProxies(this, "Guest");
+  }
+
   /** @internal */
   constructor(heap: Heap, exports: WebAssembly.Exports, roots: GuestRoots, types: readonly ObjectType[]) {
+    markOriginal(this);
     this.heap = heap;
     this.#exports = exports;
     this.#roots = roots;
@@ -28,7 +33,7 @@ export class Guest implements Disposable {
     result?: Result,
   ): (...values: Inputs<Parameters>) => Received<Result> {
     const signature = signatureOf(this.heap, parameters, result);
-    if (!withSignature(this.#export(name), signature)) {
+    if (!withSignature(unwrap(this).#export(name), signature)) {
       throw new GuestError(
         `The guest's ${show(name)} is not ${showSignature(signature)}, as these types would have it.`,
       );
@@ -44,13 +49,18 @@ export class Guest implements Disposable {
 
   /** Calls an export with WebAssembly's own values. A reference among them is not rooted. */
   call(name: string, ...values: (number | bigint)[]): number | bigint | undefined {
+    if (!(#exports in this)) return unwrap(this as Guest).call(name, ...values);
     const run = this.#export(name);
     const pointer = this.#exports[Names.stackPointer] as WebAssembly.Global;
     const entry = pointer.value as number;
     // Reading the stack throws if the heap has been disposed of.
     void this.heap.stack;
+    const { words } = this.heap;
     try {
-      return run(...values) as number | bigint | undefined;
+      const result = run(...values) as number | bigint | undefined;
+      // And so it does if the guest has detached the memory.
+      if (words.length === 0) void this.heap.stack;
+      return result;
     } catch (error) {
       if (error instanceof WebAssembly.RuntimeError && !this.heap.disposed) {
         mendStillborn(this.heap, this.#types);

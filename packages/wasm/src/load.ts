@@ -1,6 +1,6 @@
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
-import { GiB, checkKnownOptions, show, showBytes } from "@catalpa/pages/internal";
+import { GiB, kindOf, readOptions, show, showBytes } from "@catalpa/pages/internal";
 import { conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { GuestError, Names, TypeRow } from "./abi.js";
 import { type HostFunction, importedFunction, signatureOf } from "./calls.js";
@@ -48,7 +48,13 @@ function createGuestHeap(layout: GuestLayout, options: HeapOptions): [Heap, Gues
   const { roots = "conservative" } = options;
   const host = typeof roots === "string" ? [conservativeRoots, preciseRoots].find(({ name }) => name === roots) : roots;
   const guestRoots = typeof host?.scan === "function" ? new GuestRoots(host, layout, host === preciseRoots) : undefined;
-  const heap = createHeap({ ...options, roots: guestRoots ?? roots, baseAddress: layout.bytes });
+  // A shared memory makes V8 collect nothing of its own, and stays attached when the guest grows it by 0 pages.
+  const { backing = typeof SharedArrayBuffer === "undefined" ? "wasm" : "shared" } = options;
+  const own = { roots: guestRoots ?? roots, backing, baseAddress: layout.bytes };
+  // Options may be the getters of a class, which a spread would lose.
+  const heap = createHeap(
+    new Proxy({ ...options, ...own }, { get: (all, name) => Reflect.get(name in all ? all : options, name) }),
+  );
   const memoryBytes = heap.words.byteLength;
   if (memoryBytes > layout.maximumBytes) {
     const limit = `The module limits its memory to ${showBytes(layout.maximumBytes)}, and needs ${showBytes(memoryBytes)} with its heap.`;
@@ -111,16 +117,16 @@ async function instantiate(
 
 /** Makes a heap for a module, and instantiates the module on it. Throws a `GuestError` that names what does not fit. */
 export async function loadGuest(module: Uint8Array | ArrayBuffer, options: GuestOptions = {}): Promise<Guest> {
-  checkKnownOptions(options, ["heap", "types", "imports"]);
-  if (!(module instanceof Uint8Array || module instanceof ArrayBuffer))
+  const { heap: heapOptions = {}, types = {}, imports = {} } = readOptions(options, ["heap", "types", "imports"]);
+  if (typeof WebAssembly === "undefined") throw new GuestError("There is no WebAssembly here, so no guest can run.");
+  if (!["Uint8Array", "ArrayBuffer"].includes(kindOf(module)))
     throw new TypeError(`Expected a module's bytes, but got ${show(module)}.`);
-  const { types = {}, imports = {} } = options;
-  const bytes = new Uint8Array(module instanceof ArrayBuffer ? module.slice(0) : module);
+  const bytes = new Uint8Array(ArrayBuffer.isView(module) ? module : module.slice(0));
   const compiled = await compile(bytes);
   const layout = await inspectGuest(compiled, bytes);
   checkImports(compiled, imports);
 
-  const [heap, roots] = createGuestHeap(layout, options.heap ?? {});
+  const [heap, roots] = createGuestHeap(layout, heapOptions);
   // The heap is new, so these get the numbers that the guest has compiled in.
   const defined = layout.types.map(({ name, refs, words }) => heap.defineType({ name, refs, words }));
   bindTypes(heap, layout, defined, types);

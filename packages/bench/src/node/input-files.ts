@@ -1,12 +1,16 @@
 import { createReadStream, statSync } from "node:fs";
 import { Readable, pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { InputError, SIGNATURE_BYTES, encodingOf, isGzip } from "../input.js";
+import { MiB, showBytes } from "@catalpa/pages/internal";
+import { type Encoding, InputError, SIGNATURE_BYTES, encodingOf, isGzip } from "../input.js";
 import type { TraceSource } from "../trace/reader.js";
 import { describeFileError } from "./file-errors.js";
+import { JsonLimits } from "./json-limits.js";
 
 const STANDARD_INPUT = "-";
 const CHUNK_BYTES = 64 * 1024;
+const MAX_FILE_BYTES = 128 * MiB;
+const LINE_FEED = 0x0a;
 
 type Progress = (share: number) => void;
 
@@ -65,36 +69,70 @@ export function openTrace(path: string, progress?: Progress): TraceSource {
   return { name: nameOf(path), bytes: { [Symbol.asyncIterator]: () => readBytes(path, progress) } };
 }
 
-function parse(bytes: Uint8Array): unknown {
-  const encoding = encodingOf(bytes);
-  let text: string | undefined;
+async function readText(path: string): Promise<string> {
+  const limits = new JsonLimits();
+  const pieces: string[] = [];
+  let start: Uint8Array = new Uint8Array();
+  let encoding: Encoding | undefined;
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  const decode = (bytes: Uint8Array, stream: boolean): void => {
+    decoder ??= new TextDecoder((encoding = encodingOf(bytes)), { fatal: true });
+    try {
+      pieces.push(decoder.decode(bytes, { stream }));
+    } catch {
+      throw new InputError(`It is not valid ${encoding}. Save it as UTF-8.`);
+    }
+    limits.add(pieces[pieces.length - 1]);
+  };
+  for await (const chunk of readBytes(path)) {
+    if (decoder) decode(chunk, true);
+    else if ((start = Buffer.concat([start, chunk])).length >= SIGNATURE_BYTES) decode(start, true);
+  }
+  decode(decoder ? new Uint8Array() : start, false);
+  return pieces.join("");
+}
+
+function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let i = 0; i < position; i++) if (text.charCodeAt(i) === LINE_FEED) line++;
+  return line;
+}
+
+function parse(text: string): unknown {
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
     return JSON.parse(text);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === "ERR_ENCODING_INVALID_ENCODED_DATA")
-      throw new InputError(`It is not valid ${encoding}. Save it as UTF-8.`);
-    if (text === undefined) throw new InputError(`${message}.`);
+    const { message } = error as Error;
     if (text.trim() === "") throw new InputError("It is empty.");
     const position = /at position (\d+)/.exec(message)?.[1];
-    const line = position === undefined ? "" : ` on line ${text.slice(0, Number(position)).split("\n").length}`;
+    const line = position === undefined ? "" : ` on line ${lineAt(text, Number(position))}`;
     throw new InputError(`It is not valid JSON${line}: ${message.replace(/\s+/g, " ")}.`);
   }
 }
 
-/** Reads a whole file, or standard input for `-`, gzipped or not. An `InputError`, from `use` too, gets the file's name. */
-export async function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
+async function withName<T>(path: string, read: () => Promise<T>): Promise<T> {
   try {
-    const chunks: Uint8Array[] = [];
-    for await (const chunk of readBytes(path)) chunks.push(chunk);
-    return await use(Buffer.concat(chunks));
+    return await read();
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${nameOf(path)}: ${error.message}`) : error;
   }
 }
 
+/** Reads a whole file, or standard input for `-`, gzipped or not. An `InputError`, from `use` too, gets the file's name. */
+export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
+  return withName(path, async () => {
+    const chunks: Uint8Array[] = [];
+    let bytes = 0;
+    for await (const chunk of readBytes(path)) {
+      if ((bytes += chunk.length) > MAX_FILE_BYTES)
+        throw new InputError(`It is larger than the limit of ${showBytes(MAX_FILE_BYTES)}.`);
+      chunks.push(chunk);
+    }
+    return use(Buffer.concat(chunks));
+  });
+}
+
 /** The encoding is told by the content. */
 export function readJson(path: string): Promise<unknown> {
-  return readFile(path, parse);
+  return withName(path, async () => parse(await readText(path)));
 }

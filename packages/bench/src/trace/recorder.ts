@@ -9,7 +9,7 @@ import {
   Space,
 } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
-import { GiB, checkKnownOptions, showBytes } from "@catalpa/pages/internal";
+import { GiB, readOptions, showBytes } from "@catalpa/pages/internal";
 import { Roots } from "@catalpa/roots";
 import { type TaskTimer, UNNAMED_TASK } from "../stopwatch.js";
 import type { TraceEvent } from "./events.js";
@@ -18,10 +18,20 @@ import { transcribe } from "./transcribe.js";
 import { watchGlobal, watchHandles, watchStack } from "./watched-roots.js";
 
 export interface RecorderOptions {
-  /** The most that the program may allocate, from 256 KiB to 4 GiB. Default: 4 GiB. */
+  /** The most that the program may allocate, from 256 KiB to 4 GiB. Default: 4 GiB, or what the system grants. */
   readonly maxHeapBytes?: number;
   /** The size of the shadow stack. Default: 1 MiB. */
   readonly stackBytes?: number;
+}
+
+/** Under stress every allocation takes the slow path, which is where it is seen. */
+function largestSpace(maxHeapBytes: number | undefined, tableBytes: number): Space {
+  try {
+    return new Space({ maxHeapBytes: maxHeapBytes ?? 4 * GiB, stress: true, tableBytes });
+  } catch (error) {
+    if (maxHeapBytes !== undefined) throw error;
+    return new Space({ stress: true, tableBytes });
+  }
 }
 
 /**
@@ -41,10 +51,8 @@ export class Recorder {
   #isFinished: boolean = false;
 
   constructor(options: RecorderOptions = {}) {
-    checkKnownOptions(options, ["maxHeapBytes", "stackBytes"]);
-    const { maxHeapBytes = 4 * GiB, stackBytes } = options;
-    // Under stress every allocation takes the slow path, which is where it is seen.
-    const space = (this.#space = new Space({ maxHeapBytes, stress: true, tableBytes: Roots.tableBytes(stackBytes) }));
+    const { maxHeapBytes, stackBytes } = readOptions(options, ["maxHeapBytes", "stackBytes"]);
+    const space = (this.#space = largestSpace(maxHeapBytes, Roots.tableBytes(stackBytes)));
     const roots = (this.#roots = new Roots(space, { stackBytes }));
     const history = (this.#history = new History(space));
     const letGo = (word: number): void => history.use(space.objectAt(word), history.length - 1);

@@ -1,4 +1,4 @@
-import { MiB, show } from "@catalpa/pages/internal";
+import { MiB, createFinalizers, kindOf, show } from "@catalpa/pages/internal";
 import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
 import { Scratch, openReader } from "@catalpa/values/internal";
 import { createHeap } from "../heap.js";
@@ -6,7 +6,7 @@ import { Register } from "./register.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 
 /** Gives up the seat of a reader that was never released, once nothing could read through it. */
-const forgotten = new FinalizationRegistry((leave: () => void) => leave());
+const forgotten = createFinalizers((leave: () => void) => leave());
 
 /** One for the thread, and made only if a reader needs it, since making a heap takes milliseconds. */
 const scratch = new Scratch(() => createHeap({ nurseryBytes: MiB / 4 }));
@@ -30,7 +30,7 @@ export function openShared<K extends Type, V extends Type>(token: Token, key: K,
 export function openShared<T extends Type>(token: Token, type: T): SharedValue<T>;
 export function openShared(token: Token, first: Type, second?: Type): unknown {
   const { format, root, register } = (token ?? {}) as WholeToken;
-  if (format !== TOKEN_FORMAT || !(register instanceof SharedArrayBuffer)) {
+  if (format !== TOKEN_FORMAT || kindOf(register) !== "SharedArrayBuffer") {
     throw new TypeError(`Expected the whole of a lease.token, as postMessage delivers it, but got ${show(token)}.`);
   }
   const types = second === undefined ? [first] : [first, second];

@@ -1,5 +1,5 @@
 import { Header } from "@catalpa/alloc/layout";
-import { checkInteger, checkKnownOptions } from "@catalpa/pages/internal";
+import { checkInteger, readOptions } from "@catalpa/pages/internal";
 import type { Shareable } from "@catalpa/values";
 import { describeRoot } from "@catalpa/values/internal";
 import { HeapStateError } from "../errors.js";
@@ -10,12 +10,10 @@ import { type Lease, type ShareOptions, TOKEN_FORMAT, type WholeToken } from "./
 
 /** An old object neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
 export function share(heap: Heap, leases: Leases, subject: Shareable, options: ShareOptions): Lease {
-  checkKnownOptions(options, ["readers"]);
+  const { readers } = readOptions(options, ["readers"]);
   if (heap.settings.backing !== "shared")
     throw new HeapStateError('Only a heap that was made with backing: "shared" can share.');
-  const register = Register.create(
-    options.readers === undefined ? undefined : checkInteger("readers", options.readers, 1, 2 ** 31),
-  );
+  const register = Register.create(readers === undefined ? undefined : checkInteger("readers", readers, 1, 2 ** 31));
   const described = describeRoot(heap, subject);
   const handle = heap.handles.create(described.ref);
   try {
@@ -31,5 +29,6 @@ export function share(heap: Heap, leases: Leases, subject: Shareable, options: S
     register.close();
     leases.review(register, false);
   };
-  return { token, release, [Symbol.dispose]: release };
+  // Frameworks leave a frozen object unwrapped, and `postMessage` refuses a proxy.
+  return { token: Object.freeze(token), release, [Symbol.dispose]: release };
 }

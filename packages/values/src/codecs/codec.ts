@@ -15,8 +15,9 @@ export abstract class Packer {
   codec!: Codec;
   input: unknown = undefined;
   base: number = 0;
-  /** Whether `next` runs the user's code, which may change an object that it has handed over before. */
+  /** Whether `next` runs an iterator of the user's, and `finish` an invariant. */
   isVolatile: boolean = false;
+  checksInvariant: boolean = false;
 
   abstract next(): boolean;
   /** Takes the packed part. It must pin a reference before it allocates. */
@@ -105,8 +106,8 @@ export abstract class CompositeCodec extends BaseCodec {
   abstract parts(ref: Ref): Parts;
   /** The plain value, given its tag and its plain parts. */
   abstract assemble(tag: number, parts: unknown[]): unknown;
-  /** Shortcuts for small values. They give undefined for the rest, a wrong input too. */
-  packFlat?(input: unknown): Ref | undefined;
+  /** Shortcuts for small values. They give undefined for the rest. */
+  packFlat?(input: unknown, packing?: Packing): Ref | undefined;
   unpackFlat?(ref: Ref): object | undefined;
 }
 

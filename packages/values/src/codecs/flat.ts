@@ -2,13 +2,17 @@
 // record, so that V8 sees one name and one codec at each site. The walks do the same work where there is no shortcut.
 
 import type { Ref } from "@catalpa/alloc";
+import { isRefusalToEval } from "../eval.js";
 import { Mismatch } from "../errors.js";
 import { HEAVY, isLong } from "../walks/memo.js";
+import type { Packing } from "../walks/pack.js";
+import { labelOf } from "./plain.js";
 import type { Variant } from "./records.js";
 
-/** Each gives undefined for what it leaves to the walks: a wrong input, whose path they report, or a heavy part. */
 export interface FlatRecord {
-  pack(input: object): Ref | undefined;
+  /** Reads each field once, and packs it before it reads the next. */
+  pack(input: object, packing: Packing | undefined): Ref;
+  /** Gives undefined for a record with a heavy part, which the walk may have met before. */
   unpack(ref: Ref): object | undefined;
 }
 
@@ -21,16 +25,20 @@ function sourceFor({ tuple, owner }: Variant): string {
     const { stack } = memory;
     ${each((i) => `const name${i} = names[${i}], codec${i} = codecs[${i}];`)}
     return {
-      pack(input) {
-        ${each((i, isRef) => `const value${i} = input[name${i}]; ${isRef ? `if (isLong(value${i})) return;` : ""}`)}
+      pack(input, packing) {
         const depth = stack.depth;
+        let field, value;
         try {
-          ${each((i, isRef) => `const item${i} = codec${i}.pack(value${i}); ${isRef ? `stack.push(item${i});` : ""}`)}
+          ${each(
+            (i, isRef) => `field = ${i}; value = input[name${i}];
+              const item${i} = ${isRef ? `packing && isLong(value) ? packing.longField(codec${i}, value, input) :` : ""} codec${i}.pack(value);
+              ${isRef ? `stack.push(item${i});` : ""}`,
+          )}
           const ref = memory.allocate(type);
           ${each((i) => `codec${i}.write(${word(i)}, item${i});`)}
           return ref;
         } catch (error) {
-          if (!(error instanceof Mismatch)) throw error;
+          throw error instanceof Mismatch ? new Mismatch(error.message, labelOf(names[field])) : error;
         } finally {
           stack.unwind(depth);
         }
@@ -55,11 +63,11 @@ export function flatRecord(variant: Variant): FlatRecord | undefined {
   const { codecs, type } = tuple;
   if (!codecs.every((codec) => codec.isLeaf) || [tagKey, ...names].some((name) => name in Object.prototype))
     return undefined;
-  const captured = { names, codecs, memory, type, tagKey, tag, isLong, Mismatch };
+  const captured = { names, codecs, memory, type, tagKey, tag, isLong, labelOf, Mismatch };
   try {
     return new Function(...Object.keys(captured), sourceFor(variant))(...Object.values(captured)) as FlatRecord;
   } catch (error) {
-    if (error instanceof EvalError) return undefined;
+    if (isRefusalToEval(error)) return undefined;
     throw error;
   }
 }

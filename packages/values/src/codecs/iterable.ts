@@ -1,4 +1,6 @@
+import { kindOf } from "@catalpa/pages/internal";
 import { mustBe } from "../errors.js";
+import { Text } from "../views/ropes.js";
 import { Packer } from "./codec.js";
 
 /** Builds a collection from the elements of an iterable. */
@@ -11,9 +13,9 @@ export abstract class IterablePacker extends Packer {
   constructor(source: unknown, expected: string) {
     super();
     const iterable = source as Iterable<unknown> | null;
-    if (typeof iterable !== "object" || typeof iterable?.[Symbol.iterator] !== "function")
+    if (typeof iterable !== "object" || typeof iterable?.[Symbol.iterator] !== "function" || source instanceof Text)
       throw mustBe(expected, source);
-    this.isVolatile = !(Array.isArray(source) || source instanceof Map || source instanceof Set);
+    this.isVolatile = !(Array.isArray(source) || kindOf(source) === "Map" || kindOf(source) === "Set");
     this.#iterator = iterable[Symbol.iterator]();
   }
 
@@ -22,6 +24,7 @@ export abstract class IterablePacker extends Packer {
     // An iterator that throws or ends is not told to return.
     this.#iterator = undefined;
     const step = iterator.next();
+    if (typeof step !== "object" || step === null || "then" in step) throw mustBe("from a synchronous iterator", step);
     if (step.done) return false;
     this.#iterator = iterator;
     this.element = step.value;

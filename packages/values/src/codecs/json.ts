@@ -61,8 +61,7 @@ export class JsonCodec extends CompositeCodec {
     if (!isJsonObject(input)) throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);
     if (typeof input[MARK] === "function") throw new Mismatch(SPREAD_PROBLEM);
     const keys = Object.keys(input);
-    const values = keys.map((key) => input[key]);
-    return new JsonPacker(this.values, values, keys, (list) => this.#createObject(keys, list, packing));
+    return new JsonPacker(this.values, keys, input, (list) => this.#createObject(keys, list, packing));
   }
 
   parts(ref: Ref): Parts {
@@ -97,14 +96,28 @@ export class JsonCodec extends CompositeCodec {
   }
 }
 
+/** Packs the elements of an array, or the values of an object. */
 class JsonPacker extends ListPacker {
-  readonly #keys: readonly string[] | undefined;
+  readonly #object: Readonly<Record<string, unknown>> | undefined;
   readonly #wrap: (values: Ref) => Ref;
 
-  constructor(list: ListCodec, values: unknown, keys: readonly string[] | undefined, wrap: (values: Ref) => Ref) {
-    super(list, values);
-    this.#keys = keys;
+  /** @param source The elements, or the object's keys. */
+  constructor(
+    list: ListCodec,
+    source: unknown,
+    object: Record<string, unknown> | undefined,
+    wrap: (values: Ref) => Ref,
+  ) {
+    super(list, source);
+    this.#object = object;
     this.#wrap = wrap;
+  }
+
+  /** A value is read when its turn has come, since a getter may refill the one before. */
+  override next(): boolean {
+    const hasMore = super.next();
+    if (hasMore && this.#object) this.input = this.#object[this.element as string];
+    return hasMore;
   }
 
   override finish(): Ref {
@@ -112,6 +125,6 @@ class JsonPacker extends ListPacker {
   }
 
   override label(): string {
-    return this.#keys ? labelOf(this.#keys[this.index]) : super.label();
+    return this.#object ? labelOf(this.element as string) : super.label();
   }
 }

@@ -2,10 +2,23 @@
 
 import { show } from "@catalpa/pages/internal";
 
-/** Sets an own property. Assignment would set the prototype for `__proto__`. */
+/** Sets an own property. Assignment would set the prototype for `__proto__`, and throws where prototypes are frozen. */
 export function setOwn(object: Record<string, unknown>, key: string, value: unknown): void {
-  if (key !== "__proto__") object[key] = value;
+  if (!(key in Object.prototype)) object[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** For a name that every object inherits: whether this one has its own, or a getter of its class. */
+export function hasBelowObject(object: object, name: string): boolean {
+  if (Object.hasOwn(object, name)) return true;
+  for (
+    let above = Object.getPrototypeOf(object);
+    above && Object.getPrototypeOf(above);
+    above = Object.getPrototypeOf(above)
+  ) {
+    if (Object.getOwnPropertyDescriptor(above, name)?.get) return true;
+  }
+  return false;
 }
 
 /** A key as a step of a path. */

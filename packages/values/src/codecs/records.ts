@@ -5,9 +5,10 @@ import type { Runtime } from "../lifetimes/runtime.js";
 import { MARK, SPREAD_PROBLEM } from "../mark.js";
 import { type RecordViewClass, recordViewClass } from "../views/record.js";
 import { Value } from "../views/value.js";
+import type { Packing } from "../walks/pack.js";
 import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "./codec.js";
 import { type FlatRecord, flatRecord } from "./flat.js";
-import { isOrdinaryObject, labelOf, setOwn } from "./plain.js";
+import { hasBelowObject, isOrdinaryObject, labelOf, setOwn } from "./plain.js";
 import { Tuple } from "./tuple.js";
 
 /** One variant of a union, or a record, which is a union of one variant with no tag. */
@@ -49,9 +50,14 @@ export class Variant {
     this.flat = invariant ? undefined : flatRecord(this);
   }
 
-  fieldOf(input: Record<string, unknown>, field: number): unknown {
+  /** Whether the input has the field, itself or from its class. */
+  hasField(input: object, field: number): boolean {
     const name = this.fieldNames[field];
-    return this.#isInherited[field] && !Object.hasOwn(input, name) ? undefined : input[name];
+    return this.#isInherited[field] ? hasBelowObject(input, name) : name in input;
+  }
+
+  fieldOf(input: Record<string, unknown>, field: number): unknown {
+    return this.#isInherited[field] && !this.hasField(input, field) ? undefined : input[this.fieldNames[field]];
   }
 
   /** A field of the input that would be lost, if it has one. */
@@ -63,6 +69,20 @@ export class Variant {
       else if (key !== this.owner.tagKey && !fieldNames.includes(key) && Object.hasOwn(input, key)) return key;
     }
     return undefined;
+  }
+
+  get hasInvariant(): boolean {
+    return this.#invariant !== undefined;
+  }
+
+  /** Throws if the input has a field that would be lost. */
+  checkKeys(input: object): void {
+    if (MARK in input) throw new Mismatch(SPREAD_PROBLEM);
+    const unknown = this.unknownKeyOf(input);
+    if (unknown === undefined) return;
+    throw new Mismatch(
+      `has the unknown field ${show(unknown)}. Its fields are: ${this.fieldNames.map(show).join(", ")}`,
+    );
   }
 
   checkInvariant(ref: Ref): void {
@@ -133,18 +153,15 @@ export class RecordCodec extends CompositeCodec {
         labelOf(this.tagKey as string),
       );
     }
-    const unknown = variant.unknownKeyOf(input);
-    if (unknown === undefined) return new RecordPacker(variant, input);
-    throw new Mismatch(
-      `has the unknown field ${show(unknown)}. Its fields are: ${variant.fieldNames.map(show).join(", ")}`,
-    );
+    variant.checkKeys(input);
+    return new RecordPacker(variant, input);
   }
 
-  override packFlat(input: unknown): Ref | undefined {
+  override packFlat(input: unknown, packing?: Packing): Ref | undefined {
     if (typeof input !== "object" || input === null || Object.getPrototypeOf(input) !== Object.prototype)
       return undefined;
     const variant = this.#variantFor(input as Record<string, unknown>);
-    return variant?.flat && variant.unknownKeyOf(input) === undefined ? variant.flat.pack(input) : undefined;
+    return variant?.flat && variant.unknownKeyOf(input) === undefined ? variant.flat.pack(input, packing) : undefined;
   }
 
   override unpackFlat(ref: Ref): object | undefined {
@@ -187,6 +204,7 @@ class RecordPacker extends Packer {
     super();
     this.#variant = variant;
     this.#source = source;
+    this.checksInvariant = variant.hasInvariant;
   }
 
   next(): boolean {

@@ -8,6 +8,7 @@ import { type Item, LeafCodec } from "./codec.js";
 
 const UNITS_PER_WEIGHT = 16;
 const PROBE_STEP_BYTES = 4096;
+const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
 
 export abstract class RopeCodec extends LeafCodec {
   readonly rope: Rope;
@@ -57,22 +58,30 @@ export class TextCodec extends RopeCodec {
 
 /** True of a `Buffer` too, and of an array from another realm, which `instanceof` would refuse. */
 function isUint8Array(input: unknown): input is Uint8Array {
-  return ArrayBuffer.isView(input) && (input as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+  return ArrayBuffer.isView(input) && Reflect.get(TYPED_ARRAY, Symbol.toStringTag, input) === "Uint8Array";
+}
+
+/** The same bytes in an array that has no code of the user's: a subclass may override what it likes. */
+function plainBytes(input: Uint8Array): Uint8Array {
+  const [buffer, offset, length] = ["buffer", "byteOffset", "length"].map((name) =>
+    Reflect.get(TYPED_ARRAY, name, input),
+  );
+  return length === 0 ? new Uint8Array() : new Uint8Array(buffer, offset, length);
 }
 
 export class BytesCodec extends RopeCodec {
   pack(input: unknown): Item {
     if (!isUint8Array(input)) return this.probe(input);
-    // A subclass may override what it likes, and no code of the user's may run while a chunk is half written.
-    return this.rope.from(input.length === 0 ? "" : new Uint8Array(input.buffer, input.byteOffset, input.length));
+    return this.rope.from(plainBytes(input));
   }
 
   probe(input: unknown): Item {
     if (input instanceof Bytes) return refOf(input, this.runtime);
     if (!isUint8Array(input)) throw mustBe("a Uint8Array", input);
     let units = "";
-    for (let i = 0; i < input.length; i += PROBE_STEP_BYTES) {
-      units += String.fromCharCode(...input.subarray(i, i + PROBE_STEP_BYTES));
+    const bytes = plainBytes(input);
+    for (let i = 0; i < bytes.length; i += PROBE_STEP_BYTES) {
+      units += String.fromCharCode(...bytes.subarray(i, i + PROBE_STEP_BYTES));
     }
     return units;
   }

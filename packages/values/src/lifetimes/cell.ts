@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { Tuple } from "../codecs/tuple.js";
 import { MARK, createMark } from "../mark.js";
@@ -22,7 +22,7 @@ export interface Handle<V> extends Disposable {
 /** A variable that holds one value of a type. After an error it holds what it held before. */
 export interface Cell<T extends Type> extends Handle<View<T>> {
   set(input: Input<T>): void;
-  /** Replaces the value with what `change` makes of it. `change` runs in a scope of its own. */
+  /** Replaces the value with what `change` makes of it. `change` runs in a scope of its own, and may not write to this cell. */
   update(change: (value: View<T>) => Input<T>): void;
   /** A plain copy of the value. It needs no scope. */
   toPlain(): Plain<T>;
@@ -33,21 +33,26 @@ abstract class Holder {
   readonly #hold: Hold<Ref>;
 
   constructor(hold: Hold<Ref>) {
+    markOriginal(this);
     this.#hold = hold;
   }
 
   release(): void {
-    this.#hold.release();
+    unwrap(this).#hold.release();
   }
 
   [Symbol.dispose](): void {
-    if (!this.#hold.isReleased) this.release();
+    if (!unwrap(this).#hold.isReleased) this.release();
   }
 }
 
 export class ValueHandle<V> extends Holder implements Handle<V> {
   readonly #hold: Hold<Ref>;
   readonly #codec: Codec;
+
+  static {
+    keepFromProxies(this, "Handle");
+  }
 
   constructor(runtime: Runtime, value: V) {
     if (!(value instanceof Value)) {
@@ -60,7 +65,8 @@ export class ValueHandle<V> extends Holder implements Handle<V> {
   }
 
   get(): V {
-    return this.#codec.view(this.#hold.get()) as V;
+    const handle = unwrap(this);
+    return handle.#codec.view(handle.#hold.get()) as V;
   }
 }
 
@@ -72,6 +78,11 @@ function boxed(box: Tuple, input: unknown): Ref {
 export class ValueCell<T extends Type> extends Holder implements Cell<T> {
   readonly #hold: Hold<Ref>;
   readonly #box: Tuple;
+  #isUpdating: boolean = false;
+
+  static {
+    keepFromProxies(this, "Cell");
+  }
 
   constructor(codec: Codec, initial: Input<T>) {
     const box = new Tuple(codec.memory, "Box", [codec]);
@@ -82,18 +93,39 @@ export class ValueCell<T extends Type> extends Holder implements Cell<T> {
   }
 
   get(): View<T> {
-    return this.#box.view(this.#hold.get(), 0) as View<T>;
+    const cell = unwrap(this);
+    return cell.#box.view(cell.#hold.get(), 0) as View<T>;
   }
 
   set(input: Input<T>): void {
-    this.#hold.set(boxed(this.#box, input));
+    const cell = unwrap(this);
+    cell.#checkWritable();
+    cell.#hold.set(boxed(cell.#box, input));
   }
 
   update(change: (value: View<T>) => Input<T>): void {
-    this.#hold.runtime.scopes.run(() => this.set(callNow("A cell's update", change, this.get())));
+    const cell = unwrap(this);
+    cell.#checkWritable();
+    cell.#isUpdating = true;
+    try {
+      cell.#hold.runtime.scopes.run(() =>
+        cell.#hold.set(boxed(cell.#box, callNow("A cell's update", change, cell.get()))),
+      );
+    } finally {
+      cell.#isUpdating = false;
+    }
   }
 
   toPlain(): Plain<T> {
-    return unpack(this.#box.codecs[0], this.#box.get(this.#hold.get(), 0)) as Plain<T>;
+    const cell = unwrap(this);
+    return unpack(cell.#box.codecs[0], cell.#box.get(cell.#hold.get(), 0)) as Plain<T>;
+  }
+
+  #checkWritable(): void {
+    this.#hold.check();
+    if (!this.#isUpdating) return;
+    throw new TypeError(
+      "A cell cannot be written during its own update, whose result would replace that write. Return the new value.",
+    );
   }
 }

@@ -28,7 +28,14 @@ export class Hold<T extends Ref | Null = Ref | Null> {
   }
 
   set(ref: T): void {
-    this.runtime.handles.set(this.check(), ref);
+    const handle = this.check();
+    try {
+      this.runtime.handles.set(handle, ref);
+    } catch (error) {
+      // A listener may have released it.
+      this.check();
+      throw error;
+    }
   }
 
   release(): void {

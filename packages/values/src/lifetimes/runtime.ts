@@ -1,5 +1,5 @@
 import type { Handle, Handles, Mutator } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { type Finalizers, createFinalizers, show, unwrap } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import { Memory } from "../memory.js";
@@ -20,7 +20,7 @@ export class Runtime {
   readonly ballast: Ballast;
   readonly scopes: ScopeStack = new ScopeStack(this);
   /** Releases the handle of an owner that V8 has collected. */
-  readonly finalizers: FinalizationRegistry<Handle>;
+  readonly finalizers: Finalizers<Handle>;
   forgottenHandles: number = 0;
   nextCodecId: number = 0;
   rawCollections: RawCollections | undefined;
@@ -40,7 +40,7 @@ export class Runtime {
     this.rope = new Rope(this.memory);
     this.keyTree = new KeyTree(this.memory);
     this.ballast = new Ballast(this);
-    this.finalizers = new FinalizationRegistry((handle: Handle): void => {
+    this.finalizers = createFinalizers((handle: Handle): void => {
       this.forgottenHandles++;
       this.release(handle);
     });
@@ -80,6 +80,7 @@ export class Runtime {
 const byHeap = new WeakMap<Mutator, Runtime>();
 
 export function runtimeOf(heap: Mutator): Runtime {
+  heap = unwrap(heap);
   let runtime = byHeap.get(heap);
   if (!runtime) byHeap.set(heap, (runtime = new Runtime(heap)));
   return runtime;

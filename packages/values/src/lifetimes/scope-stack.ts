@@ -24,6 +24,8 @@ export class ScopeState {
 export class ScopeStack {
   readonly #runtime: Runtime;
   #innermost: ScopeState | undefined;
+  /** During `within`, the scope that stands in for one that was innermost. */
+  #standIn: { readonly scope: ScopeState; readonly of: ScopeState | undefined } | undefined;
   #isWatching: boolean = false;
 
   constructor(runtime: Runtime) {
@@ -31,6 +33,7 @@ export class ScopeStack {
   }
 
   get current(): ScopeState {
+    if (this.#standIn && this.#standIn.of === this.#innermost) return this.#standIn.scope;
     if (this.#innermost) return this.#innermost;
     throw new LifetimeError("no-scope");
   }
@@ -45,7 +48,7 @@ export class ScopeStack {
   /** Ends a scope, and those inside it. */
   end(scope: ScopeState, reason: ScopeState["ended"] = "scope-ended"): void {
     while (!scope.ended) {
-      const innermost = this.current;
+      const innermost = this.#innermost as ScopeState;
       innermost.ended = reason;
       this.#innermost = innermost.outer;
       for (let handle; (handle = innermost.handles.pop()) !== undefined;) this.#runtime.release(handle);
@@ -62,21 +65,24 @@ export class ScopeStack {
     }
   }
 
-  /** Runs `make`, which calls no code of the user's, as if an open scope were the innermost. */
+  /** Runs `make` as if an open scope were the innermost. A listener may open and end scopes meanwhile. */
   within<T>(scope: ScopeState, make: () => T): T {
     scope.checkOpen();
-    const innermost = this.#innermost;
-    this.#innermost = scope;
+    if (scope === this.#innermost) return make();
+    const before = this.#standIn;
+    this.#standIn = { scope, of: this.#innermost };
     try {
       return make();
     } finally {
-      this.#innermost = innermost;
+      this.#standIn = before;
     }
   }
 
   /** Holds an object until `scope` ends. It may collect. */
   hold<T extends Ref | Null>(scope: ScopeState, ref: T): Handle<T> {
     const handle = this.#runtime.handles.create(ref);
+    if (scope.ended) this.#runtime.release(handle);
+    scope.checkOpen();
     scope.handles.push(handle);
     return handle;
   }

@@ -1,3 +1,4 @@
+import { keepFromProxies } from "@catalpa/pages/internal";
 import type { Input, Type, View } from "../types/type.js";
 import { Value, codecOf, refOf, scopeOf } from "../views/value.js";
 import { pack } from "../walks/pack.js";
@@ -18,6 +19,10 @@ export interface Scope extends Disposable {
 class OpenScope implements Scope {
   readonly #runtime: Runtime;
   readonly #state: ScopeState;
+
+  static {
+    keepFromProxies(this, "Scope");
+  }
 
   constructor(runtime: Runtime, state: ScopeState) {
     this.#runtime = runtime;

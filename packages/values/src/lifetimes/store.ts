@@ -1,9 +1,10 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { EntryField } from "../codecs/entries.js";
 import type { MapCodec } from "../codecs/maps.js";
 import { MARK, createMark } from "../mark.js";
 import type { Input, Plain, Type } from "../types/type.js";
-import { INSPECT, type Inspect, type InspectOptions, PRINTED_ITEMS, printCollection, take } from "../views/print.js";
+import { INSPECT, type Printer, printCollection } from "../views/print.js";
 import type { MapValue } from "../views/maps.js";
 import { callNow, checkFunction } from "./callbacks.js";
 import { Hold } from "./hold.js";
@@ -25,6 +26,8 @@ export interface Snapshot<K extends Type, V extends Type> extends Disposable {
   entries(): Iteration<[Plain<K>, Plain<V>]>;
   [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]>;
   forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void): void;
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
+  forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void, thisArg: unknown): void;
   /** The present version, in constant time. Release it when you are done. */
   snapshot(): Snapshot<K, V>;
   /** The present version as a map in the current scope, to read large values without copying them. */
@@ -44,7 +47,7 @@ export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
 
 /** A tree and its size. The two change together, after everything that can fail. */
 export class Version {
-  readonly hold: Hold;
+  hold: Hold;
 
   constructor(
     readonly codec: MapCodec,
@@ -56,158 +59,183 @@ export class Version {
     this.hold = new Hold(codec.runtime, root);
   }
 
-  copy(): Version {
-    return new Version(this.codec, this.hold.get(), this.size, this.map);
+  get root(): Ref | Null {
+    const root = this.hold.get();
+    return this.size === 0 ? NULL : root;
   }
 
-  set(root: Ref | Null, size: number): void {
-    this.hold.set(root);
+  copy(): Version {
+    return new Version(this.codec, this.root, this.size, this.map);
+  }
+
+  /**
+   * Returns false if a listener has emptied the version since it had `sizeBefore`, which is all that one can do without
+   * allocating. Then the write must be made again.
+   */
+  commit(root: Ref | Null, sizeBefore: number, size: number): boolean {
+    if (this.size === sizeBefore) this.hold.set(root);
+    if (this.size !== sizeBefore) return false;
     this.size = size;
+    return true;
   }
 }
+
+let versionOf: (snapshot: object) => Version;
 
 export class StoreSnapshot<K extends Type, V extends Type> implements Snapshot<K, V> {
   readonly [MARK]: unknown = createMark();
   readonly #version: Version;
 
+  static {
+    versionOf = (snapshot): Version =>
+      (#version in snapshot ? snapshot : (unwrap(snapshot) as StoreSnapshot<Type, Type>)).#version;
+    keepFromProxies(this, "Snapshot");
+  }
+
   constructor(version: Version) {
+    markOriginal(this);
     this.#version = version;
   }
 
   static runtimeOf(snapshot: StoreSnapshot<Type, Type>): Runtime {
-    return snapshot.#version.hold.runtime;
+    return versionOf(snapshot).hold.runtime;
   }
 
   get size(): number {
-    this.#version.hold.check();
-    return this.#version.size;
+    const version = versionOf(this);
+    version.hold.check();
+    return version.size;
   }
 
   get(key: Input<K>): Plain<V> | undefined {
-    const entry = this.#find(key);
-    return entry === NULL ? undefined : (this.#version.codec.entries.unpack(entry, EntryField.Value) as Plain<V>);
+    const version = versionOf(this);
+    const entry = find(version, key);
+    return entry === NULL ? undefined : (version.codec.entries.unpack(entry, EntryField.Value) as Plain<V>);
   }
 
   has(key: Input<K>): boolean {
-    return this.#find(key) !== NULL;
+    return find(versionOf(this), key) !== NULL;
   }
 
   keys(): Iteration<Plain<K>> {
-    return this.#iterate(EntryField.Key);
+    return iterate(versionOf(this), EntryField.Key);
   }
 
   values(): Iteration<Plain<V>> {
-    return this.#iterate(EntryField.Value);
+    return iterate(versionOf(this), EntryField.Value);
   }
 
   entries(): Iteration<[Plain<K>, Plain<V>]> {
-    return this.#iterate(undefined);
+    return iterate(versionOf(this), undefined);
   }
 
   [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]> {
     return this.entries();
   }
 
-  forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void): void {
+  forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void, thisArg?: unknown): void {
     checkFunction(visit, "forEach");
-    for (const [key, value] of this) visit(value, key, this);
+    for (const [key, value] of this) visit.call(thisArg, value, key, this);
   }
 
   snapshot(): Snapshot<K, V> {
-    return new StoreSnapshot(this.#version.copy());
+    return new StoreSnapshot(versionOf(this).copy());
   }
 
   view(): MapValue<K, V> {
-    const { codec, hold, size, map } = this.#version;
-    const root = hold.get();
+    const { codec, root, size, map } = versionOf(this);
     return codec.runtime.operate(() => codec.view(map ?? codec.create(root, size))) as MapValue<K, V>;
   }
 
   release(): void {
-    this.#version.hold.release();
+    versionOf(this).hold.release();
   }
 
   [Symbol.dispose](): void {
-    if (!this.#version.hold.isReleased) this.release();
+    if (!versionOf(this).hold.isReleased) this.release();
   }
 
-  [INSPECT](depth: number | null, options: InspectOptions, inspect: Inspect): string {
+  [INSPECT](...printer: Printer): string {
     const name = this instanceof ValueStore ? "Store" : "Snapshot";
-    const { hold } = this.#version;
+    const { hold } = versionOf(this);
     if (hold.isReleased || hold.runtime.isDisposed) return `[${name}, released]`;
-    return printCollection(name, this.size, new Map(take(this, PRINTED_ITEMS + 1)), depth, options, inspect);
+    return printCollection(name, this.size, this, "map", ...printer);
   }
+}
 
-  #find(key: unknown): Ref | Null {
-    const { codec, hold } = this.#version;
-    return codec.runtime.operate(() => {
-      const probe = codec.entries.probeFor(key);
-      return codec.entries.tree.find(hold.get(), probe);
-    });
-  }
+function find(version: Version, key: unknown): Ref | Null {
+  const { runtime, entries } = version.codec;
+  return runtime.operate(() => {
+    const probe = entries.probeFor(key);
+    return entries.tree.find(version.root, probe);
+  });
+}
 
-  *#iterate<T>(field: EntryField | undefined): Generator<T, undefined> {
-    const { codec, hold } = this.#version.copy();
-    const { entries } = codec;
-    const read = (entry: Ref): unknown =>
-      field === undefined
-        ? [entries.unpack(entry, EntryField.Key), entries.unpack(entry, EntryField.Value)]
-        : entries.unpack(entry, field);
-    try {
-      return yield* entries.iterate(() => hold.get(), read as (entry: Ref) => T);
-    } finally {
-      hold.release();
-    }
+function* iterate<T>(version: Version, field: EntryField | undefined): Generator<T, undefined> {
+  const { codec, hold } = version.copy();
+  const { entries } = codec;
+  const read = (entry: Ref): unknown =>
+    field === undefined
+      ? [entries.unpack(entry, EntryField.Key), entries.unpack(entry, EntryField.Value)]
+      : entries.unpack(entry, field);
+  try {
+    return yield* entries.iterate(() => hold.get(), read as (entry: Ref) => T);
+  } finally {
+    hold.release();
   }
 }
 
 export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K, V> implements Store<K, V> {
-  readonly #version: Version;
+  static {
+    keepFromProxies(this, "Store");
+  }
 
   /** It starts with the entries of `map`, if there is one. */
   constructor(codec: MapCodec, map?: Ref) {
-    const version = map ? new Version(codec, codec.rootOf(map), codec.sizeOf(map)) : new Version(codec, NULL, 0);
-    super(version);
-    this.#version = version;
+    super(map ? new Version(codec, codec.rootOf(map), codec.sizeOf(map)) : new Version(codec, NULL, 0));
     codec.runtime.ballast.addUser();
   }
 
   set(key: Input<K>, value: Input<V>): this {
-    const version = this.#version;
+    const version = versionOf(this);
     const { runtime, entries } = version.codec;
     runtime.operate(() => {
       version.hold.check();
       runtime.ballast.restore();
       const entry = entries.pack(key, value);
-      const { size } = version;
-      version.set(entries.put(version.hold.get(), entry), size + Number(entries.tree.added));
+      for (let isDone = false; !isDone;) {
+        const { size } = version;
+        isDone = version.commit(entries.put(version.root, entry), size, size + Number(entries.tree.added));
+      }
     });
     return this;
   }
 
   delete(key: Input<K>): boolean {
-    const version = this.#version;
+    const version = versionOf(this);
     const { runtime, entries } = version.codec;
     return runtime.ballast.shrink(() => {
       const probe = entries.probeFor(key);
-      const [root, size] = [version.hold.get(), version.size];
+      const { root, size } = version;
       if (entries.tree.find(root, probe) === NULL) return false;
-      version.set(entries.tree.remove(root as Ref, probe), size - 1);
-      return true;
+      return version.commit(entries.tree.remove(root as Ref, probe), size, size - 1);
     });
   }
 
   clear(): void {
-    this.#version.set(NULL, 0);
+    const version = versionOf(this);
+    version.hold.set(NULL);
+    version.size = 0;
   }
 
   batch<R>(writes: (store: this) => R): R {
-    const version = this.#version;
+    const version = versionOf(this);
     const before = version.copy();
     try {
       return callNow("A batch", writes, this);
     } catch (error) {
-      if (!version.hold.isReleased && !version.hold.runtime.isDisposed) version.set(before.hold.get(), before.size);
+      if (!version.hold.isReleased)
+        [version.hold, before.hold, version.size] = [before.hold, version.hold, before.size];
       throw error;
     } finally {
       before.hold.release();
@@ -216,6 +244,6 @@ export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K,
 
   override release(): void {
     super.release();
-    this.#version.codec.runtime.ballast.removeUser();
+    versionOf(this).codec.runtime.ballast.removeUser();
   }
 }

@@ -1,4 +1,5 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
+import { keepFromProxies } from "@catalpa/pages/internal";
 import { MapCodec } from "../codecs/maps.js";
 import type { Input, Type } from "../types/type.js";
 import type { Value } from "../views/value.js";
@@ -12,6 +13,10 @@ import { type Store, ValueStore } from "./store.js";
 /** The ways to keep typed values on one heap. */
 export class Values {
   readonly #runtime: Runtime;
+
+  static {
+    keepFromProxies(this, "Values");
+  }
 
   /** @internal */
   constructor(heap: Mutator) {
@@ -30,7 +35,10 @@ export class Values {
     entries?: Iterable<readonly [Input<K>, Input<V>]>,
   ): Store<K, V> {
     const codec = MapCodec.of("map", this.#runtime.codecFor(key), this.#runtime.codecFor(value));
-    return new ValueStore(codec, entries === undefined ? undefined : (pack(codec, entries, "entries") as Ref));
+    return new ValueStore(
+      codec,
+      entries === undefined || entries === null ? undefined : (pack(codec, entries, "entries") as Ref),
+    );
   }
 
   /** Opens a scope, for `using` or for a later `end()`. It also ends at the first `await`. */

@@ -1,5 +1,6 @@
 import { type Mutator, NULL, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
+import { isRefusalToEval } from "../eval.js";
 import { type PlacedField, isReference } from "./fields.js";
 
 export type Constructor = (...values: number[]) => Ref;
@@ -92,7 +93,7 @@ export function makeConstructor(heap: Mutator, view: DataView, type: ObjectType,
   try {
     return generatedConstructor(heap, view, type, fields);
   } catch (error) {
-    if (error instanceof EvalError) return interpretedConstructor(heap, view, type, fields);
+    if (isRefusalToEval(error)) return interpretedConstructor(heap, view, type, fields);
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 import { LayoutError, type Mutator, NULL, type Null, type ObjectType, type Ref, type TypeLayout } from "@catalpa/alloc";
 import { checkLayout } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages/internal";
+import { show, unwrap } from "@catalpa/pages/internal";
 import { type Accessor, makeAccessor } from "./accessors.js";
 import { checkedAccessor, checkedConstructor } from "./checks.js";
 import { makeConstructor } from "./constructors.js";
@@ -91,6 +91,7 @@ export function record<Name extends string, const Fields extends readonly Field[
   return Object.freeze({
     name,
     on(heap: Mutator): BoundRecord<Name, Fields> {
+      heap = unwrap(heap);
       if (!bound.has(heap)) bound.set(heap, bind(heap, layout, placed));
       return bound.get(heap) as BoundRecord<Name, Fields>;
     },

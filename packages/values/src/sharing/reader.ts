@@ -1,4 +1,5 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
+import { unwrap } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
 import type { MapCodec } from "../codecs/maps.js";
 import { LifetimeError } from "../errors.js";
@@ -58,12 +59,12 @@ class ReaderSnapshot<K extends Type, V extends Type> extends StoreSnapshot<K, V>
   }
 
   read<R>(body: (map: MapValue<K, V>) => R): R {
-    return this.#value.read(body as (map: unknown) => R);
+    return unwrap(this).#value.read(body as (map: unknown) => R);
   }
 
   override release(): void {
     super.release();
-    this.#value.release();
+    unwrap(this).#value.release();
   }
 }
 

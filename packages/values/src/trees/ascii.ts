@@ -10,8 +10,9 @@ export class Ascii {
   readonly #heap: Int32Array;
   readonly #words: Int32Array;
   readonly #bytes: Uint8Array;
-  readonly #decoder: InstanceType<typeof TextDecoder> = new TextDecoder();
-  readonly #encoder: InstanceType<typeof TextEncoder> = new TextEncoder();
+  /** Some test environments have neither. */
+  readonly #decoder: TextDecoder | undefined = globalThis.TextDecoder && new TextDecoder();
+  readonly #encoder: TextEncoder | undefined = globalThis.TextEncoder && new TextEncoder();
 
   constructor(heap: Int32Array, maxUnits: number) {
     this.#heap = heap;
@@ -23,11 +24,12 @@ export class Ascii {
   read(at: number, from: number, to: number): string | undefined {
     let bits = 0;
     for (let i = from >> 2; i << 2 < to; i++) bits |= this.#words[i] = this.#heap[at + i];
-    return bits & NON_ASCII_BITS ? undefined : this.#decoder.decode(this.#bytes.subarray(from, to));
+    return bits & NON_ASCII_BITS ? undefined : this.#decoder?.decode(this.#bytes.subarray(from, to));
   }
 
   /** If the string is ASCII, writes it from the heap's word `at`, pads its last word with zeros and returns true. */
   write(at: number, string: string): boolean {
+    if (!this.#encoder) return false;
     const last = (string.length - 1) >> 2;
     this.#words[last] = 0;
     const { read, written } = this.#encoder.encodeInto(string, this.#bytes);

@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { HASH_START, finishHash, mixUnit } from "../hashing.js";
+import { HASH_START, finishHash, hashString, mixUnit } from "../hashing.js";
 import type { Memory } from "../memory.js";
 import { Chunks } from "./chunks.js";
 import { RrbBuilder } from "./rrb-builder.js";
@@ -95,11 +95,8 @@ export class Rope extends Rrb {
 
   /** The same for equal units, however they are cut into chunks. */
   hash(rope: Ref | string): number {
+    if (typeof rope === "string") return hashString(rope);
     let hash = HASH_START;
-    if (typeof rope === "string") {
-      for (let i = 0; i < rope.length; i++) hash = mixUnit(hash, rope.charCodeAt(i));
-      return finishHash(hash);
-    }
     for (let index = 0, length = this.lengthOf(rope); index < length;) {
       const chunk = this.leafAt(rope, index);
       const [array, start, count] = [

@@ -1,6 +1,6 @@
 import { LayoutError } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { checkKnownOptions, show } from "@catalpa/pages/internal";
+import { readOptions, show } from "@catalpa/pages/internal";
 import { isOrdinaryObject } from "../codecs/plain.js";
 import { RecordCodec, type VariantDeclaration } from "../codecs/records.js";
 import type { Runtime } from "../lifetimes/runtime.js";
@@ -77,9 +77,9 @@ class UnionDeclaration extends Declaration {
   }
 
   match(value: Record<string, string>, handlers: Record<string, (value: unknown) => unknown>): unknown {
-    const unhandled = this.#names.find(
-      (name) => !Object.hasOwn(handlers, name) || typeof handlers[name] !== "function",
-    );
+    const isHandled = (name: string): boolean =>
+      typeof handlers[name] === "function" && (Object.hasOwn(handlers, name) || !(name in Object.prototype));
+    const unhandled = this.#names.find((name) => !isHandled(name));
     if (unhandled !== undefined) throw new TypeError(`The match has no handler for the variant ${show(unhandled)}.`);
     const name = value?.[this.#tag];
     if (!this.#names.includes(name))
@@ -96,8 +96,7 @@ export function record<F extends Fields>(
   fields: F,
   options: { readonly invariant?: (value: RecordValue<F>) => boolean | string } = {},
 ): RecordType<F> {
-  checkKnownOptions(options, ["invariant"]);
-  const { invariant } = options;
+  const { invariant } = readOptions(options, ["invariant"]);
   if (invariant !== undefined && typeof invariant !== "function") {
     throw new OptionError("invariant", `must be a function, but is ${show(invariant)}.`);
   }
@@ -109,8 +108,7 @@ export function union<Variants extends Fields, Key extends string = "kind">(
   variants: Variants,
   options: { readonly tag?: Key } = {},
 ): UnionType<Variants, Key> {
-  checkKnownOptions(options, ["tag"]);
-  const { tag = "kind" } = options;
+  const { tag = "kind" } = readOptions(options, ["tag"]);
   if (typeof tag !== "string") throw new OptionError("tag", `must be a string, but is ${show(tag)}.`);
   return Object.freeze(new UnionDeclaration(variants, tag)) as unknown as UnionType<Variants, Key>;
 }

@@ -6,6 +6,12 @@ export function checkIndex(what: string, index: number, max: number): number {
   throw new RangeError(`The ${what} ${range}, but is ${show(index)}.`);
 }
 
+/** An index as `Array.prototype.at` takes it, counted from the start. It may lie outside. */
+export function relativeIndex(index: number, length: number): number {
+  const whole = Math.trunc(index) || 0;
+  return whole < 0 ? whole + length : whole;
+}
+
 /** A position as `Array.prototype.slice` takes it: from the end if negative, and never beyond either end. */
 export function clampIndex(what: string, index: number, length: number): number {
   if (typeof index !== "number" || Math.trunc(index) !== index) {

@@ -4,8 +4,11 @@ import { setOwn } from "../codecs/plain.js";
 import type { Json, JsonType, JsonView, Type } from "../types/type.js";
 import { probe } from "../walks/pack.js";
 import type { List } from "./list.js";
-import { PRINTED_ITEMS, printAs, take } from "./print.js";
-import { PRINT, type Printer, Value, codecOf, refOf } from "./value.js";
+import { type Printer, limitOf, printAs, take } from "./print.js";
+import { PRINT, Value, codecOf, refOf } from "./value.js";
+
+/** Node prints all keys of an object. One of ours may have millions, so beyond this they are limited as elements are. */
+const MIN_PRINTED_KEYS = 100;
 
 enum ObjectField {
   Keys = 0,
@@ -50,8 +53,9 @@ export class JsonObject extends Value<{ [key: string]: Json }> implements Iterab
   /** @internal */
   [PRINT](...printer: Printer): string {
     const first = {};
-    for (const [key, value] of take(this, PRINTED_ITEMS)) setOwn(first, key, value);
-    const more = this.size > PRINTED_ITEMS ? ` ... ${this.size - PRINTED_ITEMS} more keys` : "";
+    const limit = Math.max(MIN_PRINTED_KEYS, limitOf(printer[1], "maxArrayLength"));
+    for (const [key, value] of take(this, limit)) setOwn(first, key, value);
+    const more = this.size > limit ? ` ... ${this.size - limit} more keys` : "";
     return printAs(first, ...printer) + more;
   }
 

@@ -6,25 +6,32 @@ import { checkFunction } from "../lifetimes/callbacks.js";
 import type { Input, Plain, Type, View } from "../types/type.js";
 import { compareItems } from "../walks/compare.js";
 import { Packed, pack } from "../walks/pack.js";
-import { checkIndex, sliceBounds } from "./indices.js";
-import { PRINTED_ITEMS, printCollection, take } from "./print.js";
-import { PRINT, type Printer, Value, codecOf, derived, refOf } from "./value.js";
+import { checkIndex, relativeIndex, sliceBounds } from "./indices.js";
+import { type Printer, printCollection } from "./print.js";
+import { PRINT, Value, codecOf, derived, refOf, refuseIndexing } from "./value.js";
+
+type Visitor<T extends Type, Result> = (element: View<T>, index: number, list: List<T>) => Result;
 
 /** A persistent list. Each edit returns a new list in logarithmic time, which shares the rest with this one. */
 export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<View<T>> {
+  static {
+    refuseIndexing(this, "List");
+  }
+
   get length(): number {
     return this.#codec.tree.lengthOf(refOf(this));
   }
 
   /** The element, or undefined if there is none at `index`. */
   get(index: number): View<T> | undefined {
+    if (typeof index === "string" && String(Number(index)) === index) index = Number(index);
     if (!isIntegerIn(index, 0, this.length - 1)) return undefined;
     return this.#codec.element.view(this.#codec.get(refOf(this), index)) as View<T>;
   }
 
-  /** Like `get`, but a negative index counts from the end. */
+  /** As for an array: a negative index counts from the end. */
   at(index: number): View<T> | undefined {
-    return this.get(index < 0 ? index + this.length : index);
+    return this.get(relativeIndex(index, this.length));
   }
 
   set(index: number, element: Input<T>): List<T> {
@@ -67,34 +74,44 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   map(change: (element: View<T>, index: number) => Input<T>): List<T>;
   /** Maps to elements of another type. */
   map<U extends Type>(change: (element: View<T>, index: number) => Input<U>, type: U): List<U>;
-  map(change: (element: View<T>, index: number) => unknown, type?: Type): unknown {
+  map(change: Visitor<T, Input<T>>): List<T>;
+  map<U extends Type>(change: Visitor<T, Input<U>>, type: U): List<U>;
+  map(change: Visitor<T, unknown>, type?: Type): unknown {
     checkFunction(change, "map");
     const codec = this.#codec;
     const target = type === undefined ? codec : codec.over(codec.runtime.codecFor(type));
-    return this.#build(target, (element, index) => change(element, index));
+    return this.#build(target, (element, index) => change(element, index, this));
   }
 
-  filter(isKept: (element: View<T>, index: number) => unknown): List<T> {
+  filter(isKept: (element: View<T>, index: number) => unknown): List<T>;
+  filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T>;
+  filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T> {
     checkFunction(isKept, "filter");
-    return this.#build(this.#codec, (element, index) => (isKept(element, index) ? element : SKIP)) as List<T>;
+    return this.#build(this.#codec, (element, index) =>
+      isKept.call(thisArg, element, index, this) ? element : SKIP,
+    ) as List<T>;
   }
 
   /** As for an array: with no initial value it starts from the first element, and there must be one. */
   reduce(add: (sum: View<T>, element: View<T>, index: number) => View<T>): View<T>;
   reduce<R>(add: (sum: R, element: View<T>, index: number) => R, initial: R): R;
-  reduce<R>(add: (sum: R, element: View<T>, index: number) => R, ...initial: R[]): R {
+  reduce(add: (sum: View<T>, element: View<T>, index: number, list: List<T>) => View<T>): View<T>;
+  reduce<R>(add: (sum: R, element: View<T>, index: number, list: List<T>) => R, initial: R): R;
+  reduce<R>(add: (sum: R, element: View<T>, index: number, list: List<T>) => R, ...initial: R[]): R {
     checkFunction(add, "reduce");
     const hasInitial = initial.length > 0;
     if (!hasInitial && this.length === 0) throw new TypeError("To reduce an empty list, give an initial value.");
     let [sum] = initial;
-    this.forEach((element, index) => (sum = hasInitial || index > 0 ? add(sum, element, index) : (element as R)));
+    this.forEach((element, index) => (sum = hasInitial || index > 0 ? add(sum, element, index, this) : (element as R)));
     return sum;
   }
 
-  forEach(visit: (element: View<T>, index: number) => void): void {
+  forEach(visit: (element: View<T>, index: number) => void): void;
+  forEach(visit: Visitor<T, void>, thisArg?: unknown): void;
+  forEach(visit: Visitor<T, void>, thisArg?: unknown): void {
     checkFunction(visit, "forEach");
     let index = 0;
-    for (const element of this) visit(element, index++);
+    for (const element of this) visit.call(thisArg, element, index++, this);
   }
 
   /** A stable sort. The default order is that of `compare`, so numbers sort as numbers. */
@@ -131,6 +148,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
       scope.checkOpen();
       if (index === end) {
         runtime.handles.set(leaf, tree.leafAt(list, index));
+        scope.checkOpen();
         [start, end] = [index, index + tree.lengthOf(runtime.handles.get(leaf))];
       }
       yield element.view(leaves.get(runtime.handles.get(leaf), index - start)) as View<T>;
@@ -139,7 +157,12 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
 
   /** @internal */
   [PRINT](...printer: Printer): string {
-    return printCollection("List", this.length, take(this, PRINTED_ITEMS + 1), ...printer);
+    return printCollection("List", this.length, this, "array", ...printer);
+  }
+
+  /** As for an array. */
+  override toString(): string {
+    return String(this.toJSON());
   }
 
   get #codec(): ListCodec {

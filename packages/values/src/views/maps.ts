@@ -1,12 +1,12 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { checkKnownOptions } from "@catalpa/pages/internal";
+import { readOptions } from "@catalpa/pages/internal";
 import { EntryField } from "../codecs/entries.js";
 import type { MapCodec } from "../codecs/maps.js";
 import { checkFunction } from "../lifetimes/callbacks.js";
 import { KeyCursor } from "../trees/key-cursor.js";
 import type { Input, Plain, Type, View } from "../types/type.js";
-import { PRINTED_ITEMS, printCollection, take } from "./print.js";
-import { PRINT, type Printer, Value, codecOf, derived, refOf } from "./value.js";
+import { type Printer, printCollection } from "./print.js";
+import { PRINT, Value, codecOf, derived, refOf } from "./value.js";
 
 function rootOf(map: Value): Ref | Null {
   return codecOf<MapCodec>(map).rootOf(refOf(map));
@@ -93,15 +93,17 @@ export class MapValue<K extends Type, V extends Type>
     return this.entries();
   }
 
-  forEach(visit: (value: View<V>, key: View<K>) => void): void {
+  forEach(visit: (value: View<V>, key: View<K>) => void): void;
+  forEach(visit: (value: View<V>, key: View<K>, map: this) => void, thisArg?: unknown): void;
+  forEach(visit: (value: View<V>, key: View<K>, map: this) => void, thisArg?: unknown): void {
     checkFunction(visit, "forEach");
-    for (const [key, value] of this) visit(value, key);
+    for (const [key, value] of this) visit.call(thisArg, value, key, this);
   }
 
   /** @internal */
   [PRINT](...printer: Printer): string {
     const name = this instanceof SortedMapValue ? "SortedMap" : "Map";
-    return printCollection(name, this.size, new Map(take(this, PRINTED_ITEMS + 1)), ...printer);
+    return printCollection(name, this.size, this, "map", ...printer);
   }
 }
 
@@ -109,9 +111,9 @@ export class MapValue<K extends Type, V extends Type>
 export class SortedMapValue<K extends Type, V extends Type> extends MapValue<K, V> {
   /** The entries whose keys are at least `from` and less than `to`, in order. Either bound may be left out. */
   range(bounds: { readonly from?: Input<K>; readonly to?: Input<K> } = {}): IterableIterator<[View<K>, View<V>]> {
-    checkKnownOptions(bounds, ["from", "to"]);
+    const { from, to } = readOptions(bounds, ["from", "to"]);
     const { runtime, entries } = codecOf<MapCodec>(this);
-    const [start, end] = [bounds.from, bounds.to].map((key) =>
+    const [start, end] = [from, to].map((key) =>
       runtime.operate(() => {
         const probe = key === undefined ? undefined : entries.probeFor(key);
         return probe && new KeyCursor(entries.tree, rootOf(this), probe);
@@ -135,13 +137,19 @@ export class SetValue<K extends Type> extends Keyed<K, Set<Plain<K>>> implements
     return this.keys();
   }
 
-  forEach(visit: (key: View<K>) => void): void {
+  *entries(): IterableIterator<[View<K>, View<K>]> {
+    for (const key of this) yield [key, key];
+  }
+
+  forEach(visit: (key: View<K>) => void): void;
+  forEach(visit: (key: View<K>, sameKey: View<K>, set: this) => void, thisArg?: unknown): void;
+  forEach(visit: (key: View<K>, sameKey: View<K>, set: this) => void, thisArg?: unknown): void {
     checkFunction(visit, "forEach");
-    for (const key of this) visit(key);
+    for (const key of this) visit.call(thisArg, key, key, this);
   }
 
   /** @internal */
   [PRINT](...printer: Printer): string {
-    return printCollection("Set", this.size, new Set(take(this, PRINTED_ITEMS + 1)), ...printer);
+    return printCollection("Set", this.size, this, "set", ...printer);
   }
 }

@@ -1,23 +1,32 @@
 import type { Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
-import type { Codec } from "../codecs/codec.js";
-import { isOrdinaryObject, labelOf, setOwn } from "../codecs/plain.js";
+import type { Codec, Item } from "../codecs/codec.js";
+import { isOrdinaryObject, labelOf } from "../codecs/plain.js";
 import type { Variant } from "../codecs/records.js";
-import { ValueError } from "../errors.js";
-import { Packed, pack } from "../walks/pack.js";
-import { printAs } from "./print.js";
-import { PRINT, type Printer, Value, derived, refOf } from "./value.js";
+import { ValueError, withPath } from "../errors.js";
+import { pack } from "../walks/pack.js";
+import { type Printer, printAs } from "./print.js";
+import { PRINT, Value, derived, refOf } from "./value.js";
 
 export type RecordViewClass = new (codec: Codec, ref: Ref) => Value;
 
-/** The record's fields as a plain object, with what `read` gives for each. */
-function shallowCopy(variant: Variant, read: (field: number) => unknown): Record<string, unknown> {
-  return variant.assemble(variant.fieldNames.map((_, field) => read(field)));
+function checkChanges(variant: Variant, changes: unknown): asserts changes is Record<string, unknown> {
+  if (!isOrdinaryObject(changes)) throw new ValueError("changes", `must be a plain object, but is ${show(changes)}`);
+  const { tagKey } = variant.owner;
+  if (
+    tagKey !== undefined &&
+    (Object.hasOwn(changes, tagKey) || (!(tagKey in Object.prototype) && tagKey in changes)) &&
+    changes[tagKey] !== variant.name
+  ) {
+    throw new ValueError(`changes${labelOf(tagKey)}`, "cannot change. Make a new value for another variant");
+  }
+  variant.checkKeys(changes);
 }
 
 /** A class with a getter for each field of one variant. A field called `with` hides the method. */
 export function recordViewClass(variant: Variant): RecordViewClass {
   const { owner, tuple } = variant;
+  const paths = variant.fieldNames.map((name) => `changes${labelOf(name)}`);
   let ownRefOf: (value: Value) => Ref;
 
   class RecordValue extends Value {
@@ -29,30 +38,27 @@ export function recordViewClass(variant: Variant): RecordViewClass {
     }
 
     with(changes: unknown): RecordValue {
-      if (!isOrdinaryObject(changes) || changes instanceof Value) {
-        throw new ValueError("changes", `must be a plain object, but is ${show(changes)}`);
-      }
       return derived(this, () => {
-        const input = shallowCopy(
-          variant,
-          (field) => new Packed(tuple.codecs[field].keep(tuple.get(ownRefOf(this), field))),
-        );
-        for (const name of Object.keys(changes)) setOwn(input, name, changes[name]);
-        if (owner.tagKey !== undefined && input[owner.tagKey] !== variant.name) {
-          throw new ValueError(
-            `changes${labelOf(owner.tagKey)}`,
-            "cannot change. Make a new value for another variant",
-          );
+        try {
+          checkChanges(variant, changes);
+          const items: Item[] = [];
+          for (let field = 0; field < tuple.codecs.length; field++) {
+            const codec = tuple.codecs[field];
+            const input = variant.fieldOf(changes, field);
+            const isGiven = input !== undefined || variant.hasField(changes, field);
+            items.push(codec.keep(isGiven ? pack(codec, input, paths[field]) : tuple.get(ownRefOf(this), field)));
+          }
+          const ref = tuple.create(items);
+          variant.checkInvariant(ref);
+          return ref;
+        } catch (error) {
+          throw withPath(error, "changes");
         }
-        return pack(owner, input, "changes") as Ref;
       });
     }
 
     [PRINT](...printer: Printer): string {
-      return printAs(
-        shallowCopy(variant, (field) => tuple.view(ownRefOf(this), field)),
-        ...printer,
-      );
+      return printAs(variant.assemble(tuple.codecs.map((_, field) => tuple.view(ownRefOf(this), field))), ...printer);
     }
   }
 

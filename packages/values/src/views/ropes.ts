@@ -2,12 +2,11 @@ import { NULL, type Ref } from "@catalpa/alloc";
 import { isIntegerIn } from "@catalpa/pages/internal";
 import type { RopeCodec } from "../codecs/ropes.js";
 import { pack, probe } from "../walks/pack.js";
-import { checkIndex, clampIndex, sliceBounds } from "./indices.js";
-import { PRINTED_ITEMS, printAs, printCollection } from "./print.js";
-import { PRINT, type Printer, Value, codecOf, derived, refOf } from "./value.js";
+import { checkIndex, clampIndex, relativeIndex, sliceBounds } from "./indices.js";
+import { type Printer, limitOf, printAs, printCollection } from "./print.js";
+import { PRINT, Value, codecOf, derived, refOf, refuseIndexing } from "./value.js";
 
 const CHUNK_UNITS = 4096;
-const PRINTED_UNITS = 10_000;
 
 function unitAt(value: Value, index: number): number | undefined {
   const { rope } = codecOf<RopeCodec>(value);
@@ -21,7 +20,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
   }
 
   concat(...others: (PlainForm | this)[]): this {
-    return others.reduce<this>((rope, other) => rope.splice(rope.length, 0, other), this);
+    return others.reduce<this>((rope, other) => rope.#replace(rope.length, 0, other), this);
   }
 
   /** As for an array. The result holds on to nothing outside the range. */
@@ -33,11 +32,8 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
   splice(start: number, deleted: number, inserted?: PlainForm | this): this {
     checkIndex("start", start, this.length);
     checkIndex("number deleted", deleted, this.length - start);
-    const codec = this.#codec;
-    return derived(this, () => {
-      const middle = inserted === undefined ? NULL : (pack(codec, inserted, "inserted") as Ref);
-      return codec.rope.splice(refOf(this), start, start + deleted, middle);
-    });
+    if (inserted !== undefined) return this.#replace(start, deleted, inserted);
+    return derived(this, () => this.#codec.rope.splice(refOf(this), start, start + deleted, NULL));
   }
 
   /** Where `wanted` first occurs at or after `from`, or -1. */
@@ -54,6 +50,13 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     return order === 0 ? 0 : -Math.sign(order);
   }
 
+  #replace(start: number, deleted: number, inserted: unknown): this {
+    return derived(this, () => {
+      const middle = pack(this.#codec, inserted, "inserted") as Ref;
+      return this.#codec.rope.splice(refOf(this), start, start + deleted, middle);
+    });
+  }
+
   get #codec(): RopeCodec {
     return codecOf(this);
   }
@@ -61,13 +64,17 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
 
 /** A persistent string. Like a string, it is indexed in UTF-16 code units. */
 export class Text extends RopeValue<string> {
+  static {
+    refuseIndexing(this, "Text");
+  }
+
   at(index: number): string | undefined {
-    const unit = unitAt(this, index < 0 ? index + this.length : index);
+    const unit = unitAt(this, relativeIndex(index, this.length));
     return unit === undefined ? undefined : String.fromCharCode(unit);
   }
 
   charCodeAt(index: number): number {
-    return unitAt(this, index) ?? NaN;
+    return unitAt(this, Math.trunc(index) || 0) ?? NaN;
   }
 
   /** The text in pieces. None ends in the middle of a surrogate pair, so each can be encoded on its own. */
@@ -81,24 +88,41 @@ export class Text extends RopeValue<string> {
     }
   }
 
+  /** By code point, as for a string. */
+  *[Symbol.iterator](): IterableIterator<string> {
+    for (const chunk of this.chunks()) yield* chunk;
+  }
+
   override toString(): string {
     return codecOf<RopeCodec>(this).unpack(refOf(this)) as string;
   }
 
   /** @internal */
   [PRINT](...printer: Printer): string {
-    const start = printAs(
-      codecOf<RopeCodec>(this).rope.toText(refOf(this), 0, Math.min(this.length, PRINTED_UNITS)),
-      ...printer,
-    );
-    return `Text ${start}${this.length > PRINTED_UNITS ? `... ${this.length - PRINTED_UNITS} more characters` : ""}`;
+    const shown = Math.min(this.length, limitOf(printer[1], "maxStringLength"));
+    const start = printAs(codecOf<RopeCodec>(this).rope.toText(refOf(this), 0, shown), ...printer);
+    const more = this.length - shown;
+    return `Text ${start}${more > 0 ? `... ${more} more character${more > 1 ? "s" : ""}` : ""}`;
   }
 }
 
 /** A persistent array of bytes. */
 export class Bytes extends RopeValue<Uint8Array> {
+  static {
+    refuseIndexing(this, "Bytes");
+  }
+
   at(index: number): number | undefined {
-    return unitAt(this, index < 0 ? index + this.length : index);
+    return unitAt(this, relativeIndex(index, this.length));
+  }
+
+  *[Symbol.iterator](): IterableIterator<number> {
+    for (const chunk of this.chunks()) yield* chunk;
+  }
+
+  /** As for a `Uint8Array`. */
+  override toString(): string {
+    return String(this.toJSON());
   }
 
   /** Copies of the bytes, in pieces. */
@@ -111,7 +135,6 @@ export class Bytes extends RopeValue<Uint8Array> {
 
   /** @internal */
   [PRINT](...printer: Printer): string {
-    const first = codecOf<RopeCodec>(this).rope.toBytes(refOf(this), 0, Math.min(this.length, PRINTED_ITEMS + 1));
-    return printCollection("Bytes", this.length, [...first], ...printer);
+    return printCollection("Bytes", this.length, this, "array", ...printer);
   }
 }

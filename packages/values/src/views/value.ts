@@ -1,16 +1,15 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { keepFromProxies, show } from "@catalpa/pages/internal";
 import type { Codec } from "../codecs/codec.js";
 import { LifetimeError } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
 import type { ScopeState } from "../lifetimes/scope-stack.js";
 import { MARK, createMark } from "../mark.js";
 import { unpack } from "../walks/fold.js";
-import { INSPECT, type Inspect, type InspectOptions } from "./print.js";
+import { INSPECT, type Printer } from "./print.js";
 
 /** The method by which a value prints itself, in a scope of its own. */
 export const PRINT: unique symbol = Symbol("print");
-export type Printer = [depth: number | null, options: InspectOptions, inspect: Inspect];
 export declare const PLAIN_FORM: unique symbol;
 
 interface Insides {
@@ -34,6 +33,7 @@ export abstract class Value<PlainForm = unknown> {
 
   static {
     insides = { codec: (value) => value.#codec, scope: (value) => value.#scope, handle: (value) => value.#handle };
+    keepFromProxies(this, "Value");
   }
 
   /** @internal */
@@ -58,6 +58,18 @@ export abstract class Value<PlainForm = unknown> {
 
   /** @internal */
   abstract [PRINT](...printer: Printer): string;
+}
+
+/** What has a length and no elements is copied as zeros or undefineds by built-ins such as `Buffer.from`. They start at 0. */
+export function refuseIndexing(type: { readonly prototype: object }, name: string): void {
+  Object.defineProperty(type.prototype, 0, {
+    get(this: { length: number }): undefined {
+      if (!(this instanceof Value) || this.length === 0) return undefined;
+      throw new TypeError(
+        `A ${name} on a heap has no indexed elements. Use its at method, iterate it, or copy it with toPlain.`,
+      );
+    },
+  });
 }
 
 export function codecOf<C extends Codec = Codec>(value: Value): C {

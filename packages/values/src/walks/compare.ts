@@ -11,14 +11,18 @@ interface Frame {
   readonly workBefore: number;
 }
 
-/** Orders two values of one type: by tag, and then part by part. It walks any depth, and allocates nothing on the heap. */
-export function compareItems(codec: Codec, a: Item, b: Item): number {
+/**
+ * Orders two values of one type: by tag, and then part by part. It walks any depth, and allocates nothing on the heap.
+ * @param tellsZeros Whether a part that is -0 differs from one that is 0.
+ */
+export function compareItems(codec: Codec, a: Item, b: Item, tellsZeros: boolean = false): number {
   if (codec.isLeaf) return codec.compare(a, b);
   let frame: Frame | undefined;
   /** The pairs that were found to be equal. */
   let memo: Memo<string, true> | undefined;
   for (let work = 0; ; [codec, a, b] = [frame.left.codec, frame.left.item, frame.right.item]) {
     if (a === b) {
+      if (tellsZeros && !Object.is(a, b)) return 1;
       work++;
     } else if (codec.words === 0 && memo?.get(codec, `${a} ${b}`)) {
       work += HEAVY;

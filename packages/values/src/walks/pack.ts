@@ -1,15 +1,24 @@
 import type { Handle, Ref } from "@catalpa/alloc";
 import type { Codec, Item, LeafCodec, Packer } from "../codecs/codec.js";
-import { Mismatch, ValueError } from "../errors.js";
+import { Mismatch, withPath } from "../errors.js";
 import type { Runtime } from "../lifetimes/runtime.js";
 import { Value, codecOf, refOf } from "../views/value.js";
-import { HEAVY, Memo, isLong, memoKey } from "./memo.js";
+import { InputMemo } from "./input-memo.js";
+import { HEAVY, Memo, isLong } from "./memo.js";
+import { UserCodeFinder, isProxy } from "./user-code.js";
 
 /** Beyond this many words, the unfinished parts of a deep input wait in handles, which pin nothing and have no limit. */
 const MAX_STACK_WORDS = 256;
 const MAX_SHARED = 1024;
 /** A long path keeps this many steps at each end. */
 const PATH_END_STEPS = 8;
+/**
+ * Data that exists may be nested to any depth. Getters, iterators and proxies can make up levels without end, so from some
+ * depth on those levels are counted. Where a proxy cannot be told, all levels are.
+ */
+const UNCOUNTED_DEPTH = 1024;
+const MAX_MADE_UP_LEVELS = 250_000;
+const MAX_DEPTH = isProxy ? Infinity : 2 ** 22;
 
 /** An input that is already a scalar or a pinned reference of the right type. */
 export class Packed {
@@ -21,6 +30,11 @@ interface Frame {
   readonly input: unknown;
   readonly packer: Packer;
   readonly workBefore: number;
+  readonly epoch: number;
+  readonly isReread: boolean;
+  /** Whether reading the input runs the user's code, once that has been asked. */
+  hasUserCode: boolean | undefined;
+  madeUpLevels: number;
   parked: Handle<Ref>[] | undefined;
 }
 
@@ -35,13 +49,13 @@ export class Packing {
   readonly #runtime: Runtime;
   readonly #frames: Frame[] = [];
   #work: number = 0;
-  /** The heavy objects of the input that have been packed, and the handles on what they became. */
-  #memo: Memo<unknown, { input: unknown; handle: Handle<Ref> }> | undefined;
-  #remembered: Handle<Ref>[] | undefined;
+  readonly #memo: InputMemo;
+  #userCode: UserCodeFinder | undefined;
   #shared: Map<string, Handle<Ref>> | undefined;
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
+    this.#memo = new InputMemo(runtime);
   }
 
   run(codec: Codec, input: unknown, root: string): Item {
@@ -50,13 +64,12 @@ export class Packing {
     try {
       return this.#walk(codec, input, depth);
     } catch (error) {
-      const thrown =
-        error instanceof Mismatch ? new ValueError(pathOf(root, this.#frames) + error.step, error.message) : error;
+      const thrown = error instanceof Mismatch ? withPath(error, pathOf(root, this.#frames)) : error;
       this.#abandon();
       throw thrown;
     } finally {
       stack.unwind(depth);
-      this.#forget();
+      this.#memo.forget();
       this.#shared?.forEach((handle) => this.#runtime.release(handle));
     }
   }
@@ -71,6 +84,12 @@ export class Packing {
     return ref;
   }
 
+  /** Packs a long field of a record that has no frame. */
+  longField(codec: LeafCodec, input: unknown, record: object): Item {
+    this.#noteReading(record);
+    return this.#begin(codec, input) as Item;
+  }
+
   #walk(codec: Codec, input: unknown, bottom: number): Item {
     const frames = this.#frames;
     const { stack } = this.#runtime.memory;
@@ -78,21 +97,23 @@ export class Packing {
       const begun = this.#begin(codec, input);
       if (typeof begun === "object") {
         const parent = frame;
-        frames.push((frame = { codec, input, packer: begun, workBefore: this.#work++, parked: undefined }));
+        frames.push((frame = begun));
+        if (parent && frames.length > UNCOUNTED_DEPTH) this.#checkDepth(frame, parent);
         if (parent && stack.depth - bottom > MAX_STACK_WORDS) this.#park(parent);
-        begun.base = stack.depth;
+        frame.packer.base = stack.depth;
       } else if (frame) {
         frame.packer.accept(begun);
       } else {
         return begun;
       }
 
-      while (!this.#next(frame.packer)) {
-        const ref = frame.packer.finish();
+      while (!this.#next(frame)) {
+        let ref = frame.packer.finish();
+        if (frame.packer.checksInvariant) this.#memo.noteUserCode();
         stack.unwind(frame.packer.base);
         frames.pop();
         if (frames.length === 0) return ref;
-        if (this.#work - frame.workBefore >= HEAVY) this.#remember(frame.codec, frame.input, ref);
+        ref = this.#end(frame.codec, frame.input, ref, frame.epoch, frame.isReread, this.#work - frame.workBefore);
         frame = frames[frames.length - 1];
         if (frame.parked) this.#unpark(frame, frame.parked);
         frame.packer.accept(ref);
@@ -100,30 +121,77 @@ export class Packing {
     }
   }
 
-  #next(packer: Packer): boolean {
-    if (packer.isVolatile) this.#forget();
-    return packer.next();
+  #next(frame: Frame): boolean {
+    const { stack } = this.#runtime.memory;
+    const { depth } = stack;
+    // What an iterator hands over may be all that keeps it alive, so none of it is remembered.
+    if (frame.packer.isVolatile) this.#memo.forget();
+    else if (this.#memo.isWatching && this.#hasUserCode(frame)) this.#memo.noteUserCode();
+    const hasMore = frame.packer.next();
+    if (stack.depth === depth) return hasMore;
+    throw new Mismatch("has a getter or an iterator that does not leave the shadow stack as it found it");
   }
 
-  #begin(codec: Codec, input: unknown): Item | Packer {
+  /** The packed input, or else the frame in which its parts are to be packed. */
+  #begin(codec: Codec, input: unknown): Item | Frame {
     if (typeof input === "object" && input !== null) {
       if (input instanceof Packed) return input.item;
       if (input instanceof Value) {
         const ref = refOf(input, this.#runtime);
         if (codecOf(input) === codec) return ref;
       }
-      this.#checkAcyclic(codec, input);
+      if (!codec.isLeaf) this.#checkAcyclic(codec, input);
     }
-    const known = this.#memo?.get(codec, memoKey(input));
-    if (known !== undefined && known.input === input) {
+    const known = this.#memo.find(codec, input);
+    if (typeof known === "number") {
       this.#work += HEAVY;
-      return this.#runtime.handles.get(known.handle);
+      return known;
     }
-    const begun = (codec.isLeaf ? undefined : codec.packFlat?.(input)) ?? codec.pack(input, this);
-    const isHeavy = typeof begun === "number" && isLong(input);
-    this.#work += isHeavy ? HEAVY : 1;
-    if (isHeavy) this.#remember(codec, input, begun as Ref);
-    return begun;
+    const workBefore = this.#work++;
+    const { epoch } = this.#memo;
+    const isReread = known !== undefined;
+    const flat = codec.isLeaf ? undefined : codec.packFlat?.(input, this);
+    if (flat !== undefined) this.#noteReading(input);
+    const packer = flat ?? codec.pack(input, this);
+    if (typeof packer === "object") {
+      return {
+        codec,
+        input,
+        packer,
+        workBefore,
+        epoch,
+        isReread,
+        hasUserCode: undefined,
+        madeUpLevels: 0,
+        parked: undefined,
+      };
+    }
+    if (isLong(input)) this.#work += HEAVY;
+    return codec.words > 0 ? packer : this.#end(codec, input, packer as Ref, epoch, isReread, this.#work - workBefore);
+  }
+
+  #end(codec: Codec, input: unknown, ref: Ref, epoch: number, isReread: boolean, work: number): Ref {
+    if (isReread) return this.#memo.endReread(codec, input, ref, epoch, work);
+    if (work >= HEAVY) this.#memo.remember(codec, input, ref, epoch);
+    return ref;
+  }
+
+  #noteReading(input: unknown): void {
+    if (this.#memo.isWatching && (this.#userCode ??= new UserCodeFinder()).isIn(input)) this.#memo.noteUserCode();
+  }
+
+  #hasUserCode(frame: Frame): boolean {
+    return (frame.hasUserCode ??=
+      frame.packer.isVolatile || (this.#userCode ??= new UserCodeFinder()).isIn(frame.input));
+  }
+
+  #checkDepth(frame: Frame, parent: Frame): void {
+    const isMadeUp = frame.input !== parent.input && !(frame.input instanceof Value) && this.#hasUserCode(frame);
+    frame.madeUpLevels = parent.madeUpLevels + Number(isMadeUp);
+    if (frame.madeUpLevels <= MAX_MADE_UP_LEVELS && this.#frames.length <= MAX_DEPTH) return;
+    throw new Mismatch(
+      `is nested over ${MAX_MADE_UP_LEVELS} levels deep through getters, iterators or proxies, and may have no end`,
+    );
   }
 
   /**
@@ -141,17 +209,6 @@ export class Packing {
     );
     if (repeat >= 0) this.#abandon(repeat);
     throw new Mismatch("contains itself, and values cannot have cycles");
-  }
-
-  #remember(codec: Codec, input: unknown, ref: Ref): void {
-    const handle = this.#runtime.handles.create(ref);
-    (this.#remembered ??= []).push(handle);
-    (this.#memo ??= new Memo()).set(codec, memoKey(input), { input, handle });
-  }
-
-  #forget(): void {
-    this.#remembered?.forEach((handle) => this.#runtime.release(handle));
-    this.#remembered = this.#memo = undefined;
   }
 
   #park(frame: Frame): void {
@@ -186,7 +243,11 @@ export class Packing {
 /** Puts the user's input on the heap. `root` names it in an error. The caller must pin the result. */
 export function pack(codec: Codec, input: unknown, root: string): Item {
   if (codec.isLeaf) return packLeaf(codec, "pack", input, root);
-  return codec.packFlat?.(input) ?? new Packing(codec.runtime).run(codec, input, root);
+  try {
+    return codec.packFlat?.(input) ?? new Packing(codec.runtime).run(codec, input, root);
+  } catch (error) {
+    throw withPath(error, root);
+  }
 }
 
 /** Like `pack`, for a value that is only to be hashed or compared. */
@@ -198,6 +259,6 @@ function packLeaf(codec: LeafCodec, method: "pack" | "probe", input: unknown, ro
   try {
     return method === "pack" ? codec.pack(input) : codec.probe(input);
   } catch (error) {
-    throw error instanceof Mismatch ? new ValueError(root, error.message) : error;
+    throw withPath(error, root);
   }
 }

@@ -4,7 +4,9 @@ import { catalpa, expectRefusal } from "./helpers.js";
 it("prints the program's output and a summary", () => {
   const { status, stdout, stderr } = catalpa("run binary-trees --size 10 --nursery 64k");
   expect([status, stderr]).toEqual([0, ""]);
-  expect(stdout).toMatch(/^stretch tree of depth 11\t check: 4095\n[^]*wasm engine, 64 KiB nursery[^]*pauses +p50/);
+  expect(stdout).toMatch(
+    /^stretch tree of depth 11\t check: 4095\n[^]*wasm engine, 64 KiB slices, 64 KiB nursery[^]*pauses +p50[^]*p99.9/,
+  );
 });
 
 it("prints one JSON object with the result fields", () => {

@@ -47,7 +47,7 @@ describeInBrowser("the browser example", (open) => {
       sum: plain.sum,
       isIsolated: false,
       errors: [],
-      status: expect.stringMatching(/wasm engine, \d{2,} collections/),
+      status: expect.stringMatching(/wasm engine, \d+ collections in \d{3,} pauses/),
     });
     expect([typeof plain.sum, ours.pixels.map((count) => count > 100)]).toEqual(["number", [true, true]]);
   });
@@ -66,7 +66,7 @@ describeInBrowser("the browser example", (open) => {
     expect(ours).toMatchObject({
       sum: plain.sum,
       errors: [],
-      status: expect.stringMatching(/ts engine, \d{2,} collections/),
+      status: expect.stringMatching(/ts engine, \d+ collections in \d{3,} pauses/),
     });
   });
 });

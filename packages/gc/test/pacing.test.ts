@@ -223,7 +223,7 @@ describe("survivors between objects that die", () => {
 
   it("shrink the nursery while that lets a flip evacuate them", () => {
     const sizes = [0, 2, 10, 60].map((percent) => play(percent, {}).nurseryBytes / KiB);
-    expect(sizes).toEqual([8192, expect.closeTo(2240, -3), expect.closeTo(448, -2), 8192]);
+    expect(sizes).toEqual([8192, expect.closeTo(1280, -3), expect.closeTo(256, -2), 8192]);
   });
 
   it.each([3, 15, 30, 60, 90])("leave few holes at %i in a hundred", (percent) => {

@@ -31,7 +31,7 @@ export function countingHeap(options) {
   const construct = (Real, parts) =>
     parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts);
   vi.stubGlobal("Int32Array", new Proxy(Int32Array, { construct }));
-  const heap = createHeap({ ...options, engine: "ts" });
+  const heap = createHeap({ ...options, engine: "ts", backing: "wasm" });
   vi.unstubAllGlobals();
 
   const [pauses, collections] = [[], []];

@@ -62,7 +62,7 @@ describe.each(PACED_ATTACKS)("under %s with %j", (_, pacing, attack) => {
       pacing.sliceBytes
         ? STEPS_PER_SLICE_BYTE * SLICE + (kind === "slice" ? 0 : STEPS_PER_SCANNED_WORD * depth)
         : STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
-    expect(pauses.length).toBeGreaterThan(10);
+    expect(pauses.filter(({ steps }) => steps > 0).length).toBeGreaterThan(10);
     expect(pauses.filter((pause, i) => pause.steps > boundOf(pause, i))).toEqual([]);
   });
 

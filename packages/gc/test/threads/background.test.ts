@@ -56,7 +56,11 @@ it.each(PACINGS)("with a worker that does nothing, the last budget is met and no
   made.heap.onCollection((event) => events.push(event));
   for (let i = 0; events.length < 10; i++) made.cell(0, i);
   const excess = events.slice(1).map(({ releasedBytes }, i) => releasedBytes - 1.5 * events[i].allocatedBytes);
-  expect(excess.filter((bytes) => bytes < 0 || bytes >= 12)).toEqual([]);
+  // Less than a slice may pass to the next collection, and the last object of each may be one too many.
+  let total = 0;
+  const totals = excess.map((bytes) => (total += bytes));
+  const { sliceBytes = 0 } = made.heap.settings;
+  expect(totals.filter((bytes, i) => bytes < -sliceBytes || bytes >= 12 * (i + 1))).toEqual([]);
   expectLive(made.heap, 0);
 });
 

@@ -24,7 +24,6 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
 
   /** The element, or undefined if there is none at `index`. */
   get(index: number): View<T> | undefined {
-    if (typeof index === "string" && String(Number(index)) === index) index = Number(index);
     if (!isIntegerIn(index, 0, this.length - 1)) return undefined;
     return this.#codec.element.view(this.#codec.get(refOf(this), index)) as View<T>;
   }
@@ -71,6 +70,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     return others.reduce(append, this);
   }
 
+  /* eslint-disable @typescript-eslint/unified-signatures -- The narrower signatures are released lines of the API. */
   map(change: (element: View<T>, index: number) => Input<T>): List<T>;
   /** Maps to elements of another type. */
   map<U extends Type>(change: (element: View<T>, index: number) => Input<U>, type: U): List<U>;
@@ -97,6 +97,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   reduce<R>(add: (sum: R, element: View<T>, index: number) => R, initial: R): R;
   reduce(add: (sum: View<T>, element: View<T>, index: number, list: List<T>) => View<T>): View<T>;
   reduce<R>(add: (sum: R, element: View<T>, index: number, list: List<T>) => R, initial: R): R;
+  /* eslint-enable @typescript-eslint/unified-signatures */
   reduce<R>(add: (sum: R, element: View<T>, index: number, list: List<T>) => R, ...initial: R[]): R {
     checkFunction(add, "reduce");
     const hasInitial = initial.length > 0;

@@ -1,13 +1,14 @@
+import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
 const MODES: Record<string, { include: string[]; testTimeout: number; hookTimeout?: number }> = {
   test: {
-    include: ["{packages,apps,examples}/*/test/**/*.test.ts", "tooling/test/*.test.ts"],
+    include: ["{packages,apps,examples}/*/test/**/*.{test,fuzz}.ts", "tooling/test/*.test.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-  soak: { include: ["{packages,apps}/*/test/**/*.soak.ts"], testTimeout: 3_600_000 },
+  soak: { include: ["{packages,apps}/*/test/**/*.{soak,fuzz}.ts", "tooling/test/*/*.soak.ts"], testTimeout: 3_600_000 },
   release: { include: ["tooling/test/release/*.release.ts"], testTimeout: 1_800_000, hookTimeout: 300_000 },
 };
 
@@ -16,5 +17,6 @@ export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.
   oxc: { target: "es2022" },
   resolve: { alias: [{ find: /^@catalpa\/(\w+)\/layout$/, replacement: resolve("packages/$1/src/layout.ts") }] },
-  test: MODES[mode],
+  // Vitest would leave a core to its own thread, which only waits.
+  test: { ...MODES[mode], maxWorkers: availableParallelism() },
 }));

@@ -1,12 +1,10 @@
 import { CheckError, TraceError, readTrace, replayTrace, summarizeTrace, writeTrace } from "@catalpa/bench";
 import { createEpsilonHeap } from "@catalpa/epsilon";
-import { HeapExhaustedError, createHeap } from "@catalpa/gc";
+import { HeapExhaustedError } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
-import { HEADER, SHAPE_NAMES, generate, randomFrom, sourceOf, textOf } from "./trace-model.js";
+import { SMALL, replay, smallHeap } from "./replaying.js";
+import { HEADER, SHAPE_NAMES, generate, sourceOf, textOf } from "./trace-model.js";
 
-const replay = (heap, text, chunkBytes = Infinity) =>
-  replayTrace(heap, sourceOf(text, chunkBytes), { collector: "test" });
-const smallHeap = (options = {}) => createHeap({ maxHeapBytes: 2 ** 25, nurseryBytes: 2 ** 16, ...options });
 const SETTINGS = ["wasm", "ts"].flatMap((engine) =>
   ["budgeted", "eager", "background"].flatMap((rc) =>
     ["conservative", "precise"].map((roots) => ({ engine, rc, roots })),
@@ -33,19 +31,6 @@ describe.each(SHAPE_NAMES)("a %s trace", (shape) => {
     expect(textOf(read)).toBe(text);
   });
 });
-
-const SMALL = [
-  ["type", "Lé🌳\u0a0a", 0, 1],
-  ["type", "Pair", 2, 0],
-  ["new", 0, "Lé🌳\u0a0a", -1],
-  ["task", "first"],
-  ["new", 70, "Pair", 0, null],
-  ["collect"],
-  ["get", 1, 70, 0],
-  ["new", 70, "Pair", 70, 1],
-  ["drop", 0],
-  ["check", 70],
-];
 
 it.each([
   ["a byte-order mark", (text) => `\ufeff${text}`],
@@ -110,31 +95,6 @@ it("gives up on an endless line after a bounded part of it", async () => {
   })();
   await expect(summarizeTrace({ name: "endless", bytes })).rejects.toThrow("endless, line 1: It is longer than 1 MiB.");
   expect(chunks).toBeLessThan(40);
-});
-
-it("gives a result or a clear error for each of 3,000 mutations", async () => {
-  const random = randomFrom(7);
-  const PIECES = ["", ",", "[", "]", '"', "\n", "-", "9", "null", "1e99", ".5", "\0", "\xff", "\\", "{}", "\r", "0"];
-  const failed = await replay(smallHeap(), textOf([...SMALL, ["check", 70, "00000000"]])).catch((error) => error);
-  const original = Buffer.from(textOf([...SMALL, ["check", 70, /hash (\w+)/.exec(failed.message)[1]]])).toString(
-    "latin1",
-  );
-  const endings = new Set();
-  let heap;
-  for (let round = 0; round < 3000; round++) {
-    if (round % 500 === 0) heap = smallHeap({ stress: 1 });
-    let text = original;
-    for (let edits = 1 + random(2); edits > 0; edits--) {
-      const [at, from] = [random(text.length), random(text.length)];
-      const piece = random(4) === 0 ? text.slice(from, from + random(30)) : PIECES[random(PIECES.length)];
-      text = text.slice(0, at) + piece + text.slice(at + random(3));
-    }
-    const ended = await replay(heap, Buffer.from(text, "latin1"), 1 + random(300)).catch((error) => error);
-    if (ended instanceof Error) expect(ended.message).toMatch(/^t\.jsonl, line \d+: \P{Cc}+\.$/u);
-    endings.add(ended.constructor);
-    heap.verify();
-  }
-  expect(endings).toEqual(new Set([Object, TraceError, CheckError]));
 });
 
 it("leaves a heap that a trace has filled usable", async () => {

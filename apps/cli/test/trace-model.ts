@@ -1,14 +1,12 @@
 // A generator of traces, and their meaning on plain objects. It shares no code with the replayer.
 
+import { randomFrom } from "../../../tooling/test/fuzz.js";
+
 const mix = (h, x) => {
   const m = Math.imul(h ^ x, 0x9e3779b1);
   return (m ^ (m >>> 15)) >>> 0;
 };
 const hex = (hash) => hash.toString(16).padStart(8, "0");
-
-export function randomFrom(seed) {
-  return (bound) => Math.floor(((seed = (Math.imul(seed, 1103515245) + 12345) >>> 0) / 2 ** 32) * bound);
-}
 
 /** Types are pairs of references and words. `link` picks the slot of a child, and `target` the slot to write. */
 const SHAPES = {

@@ -28,14 +28,14 @@ export function flagOf(option: string): string {
 
 /** Reads `8MiB`, `512k`, `8mb`, `1.5 GB` or `8388608`. Every unit is a power of 1,024. */
 export function parseBytes(text: string): number {
-  const match = /^\s*(\d+(?:\.\d+)?)\s*(?:([kmg])(?:i?b)?|b)?\s*$/i.exec(text);
+  const match = /^\s*(\d{1,30}(?:\.\d+)?)\s*(?:([kmg])(?:i?b)?|b)?\s*$/i.exec(text);
   if (!match) throw new InvalidArgumentError(`Give a size such as 8MiB, 512k or 8388608, not ${show(text)}.`);
   const [, amount, unit] = match;
   return unit ? Math.round(Number(amount) * 1024 ** (1 + "kmg".indexOf(unit.toLowerCase()))) : Number(amount);
 }
 
 export function parseCount(text: string): number {
-  if (/^\s*\d+([,_]\d{3})*\s*$/.test(text)) return Number(text.replace(/[,_]/g, ""));
+  if (/^\s*\d{1,30}([,_]\d{3}){0,10}\s*$/.test(text)) return Number(text.replace(/[,_]/g, ""));
   throw new InvalidArgumentError(`Give a whole number of 0 or more, not ${show(text)}.`);
 }
 

@@ -1,6 +1,8 @@
 import { expect } from "vitest";
 import { createHeap, raw } from "../src/index.js";
 
+export { randomFrom } from "../../../tooling/test/fuzz.js";
+
 export const [KiB, MiB, GiB] = [2 ** 10, 2 ** 20, 2 ** 30];
 export const ENGINES = ["wasm", "ts"];
 export const PACINGS = [{}, { sliceBytes: 8 }, { pacing: "none" }];
@@ -41,11 +43,3 @@ export function expectLive(heap, objects) {
   expect(heap.stats().liveObjects).toBe(objects);
 }
 
-/** Seeded whole numbers below a bound. */
-export function randomFrom(seed) {
-  let state = seed;
-  return (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * bound);
-  };
-}

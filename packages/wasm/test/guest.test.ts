@@ -15,43 +15,9 @@ import {
   u64,
   union,
 } from "@catalpa/gc";
-import binaryen from "binaryen";
 import { expect, it } from "vitest";
 import { GuestError, hostFunction, inPlace, loadGuest } from "../src/index.js";
-
-const [TOP, TABLE, NAME, GLOBAL] = [4096, 4128, 4200, 4300];
-const bytesOf = (...words) =>
-  [...new Uint8Array(Uint32Array.from(words).buffer)].map((byte) => `\\${byte.toString(16).padStart(2, "0")}`).join("");
-
-/** A guest with one type, Link: a reference and a word. Each part can be replaced. */
-function guestWith({
-  memory = '(import "env" "memory" (memory 1))',
-  imports = "",
-  pointer = `(global $sp (export "__stack_pointer") (mut i32) (i32.const ${TOP}))`,
-  descriptor = [1, TABLE, 1, GLOBAL, GLOBAL + 4],
-  row = [NAME, 0, 1, 1],
-  describe = `(func (export "catalpa_guest") (result i32) (i32.const ${TOP}))`,
-  more = "",
-} = {}) {
-  const module =
-    binaryen.parseText(`(module ${imports} (import "catalpa" "refill" (func $refill (param i32))) ${memory} ${pointer} ${describe}
-    (data (i32.const ${TOP}) "${bytesOf(...descriptor)}") (data (i32.const ${TABLE}) "${bytesOf(...row)}") (data (i32.const ${NAME}) "Link")
-    (func $take (result i32) (local $cursor i32) (local $object i32)
-      (local.set $cursor (i32.load (i32.const ${TABLE + 16})))
-      (if (i32.eq (i32.load (local.get $cursor)) (i32.load offset=4 (local.get $cursor))) (then (call $refill (i32.const 1))))
-      (i32.store (local.get $cursor) (i32.add (local.tee $object (i32.load (local.get $cursor))) (i32.const 12)))
-      (local.get $object))
-    (func $link (export "link") (param $next i32) (param $value i32) (result i32) (local $object i32)
-      (i32.store (local.tee $object (call $take)) (i32.const 8))
-      (i32.store offset=4 (local.get $object) (local.get $next))
-      (i32.store offset=8 (local.get $object) (local.get $value))
-      (local.get $object))
-    (func (export "poke") (param i32 i32) (i32.store (local.get 0) (local.get 1)))
-    (func (export "same") (param i32) (result i32) (local.get 0))
-    ${more})`);
-  module.setFeatures(binaryen.Features.MutableGlobals | binaryen.Features.Atomics);
-  return module.emitBinary();
-}
+import { GLOBAL, NAME, TABLE, guestWith } from "./helpers.js";
 
 const PUSH = `(func $push (param i32) (global.set $sp (i32.sub (global.get $sp) (i32.const 4))) (i32.store (global.get $sp) (local.get 0)))`;
 const STRESS = { stress: 1, verify: true, maxHeapBytes: 2 ** 20 };
@@ -110,14 +76,14 @@ it.each([
   await expect(loadGuest(guestWith(), options)).rejects.toThrow(message);
 });
 
-it("refuses any cut or changed module with a GuestError, or loads it", async () => {
-  const whole = guestWith();
-  for (let at = 0; at < whole.length; at += 2) {
-    for (const bytes of [whole.subarray(0, at), whole.with(at, whole[at] ^ 0x41)]) {
-      const ended = await loadGuest(bytes, { heap: STRESS }).catch((error) => error);
-      expect(ended instanceof Error ? ended.name : "GuestError", ended.message).toBe("GuestError");
-    }
-  }
+it("a guest's memory.grow(0) leaves the heap's views whole, or is named as the cause", async () => {
+  const bytes = guestWith({ more: '(func (export "grow") (drop (memory.grow (i32.const 0))))' });
+  using guest = await loadGuest(bytes, { heap: STRESS });
+  using cell = guest.heap.cell(text, "kept");
+  guest.call("grow");
+  expect(cell.toPlain()).toBe("kept");
+  const unshared = await loadGuest(bytes, { heap: { ...STRESS, backing: "wasm" } });
+  expect(() => (unshared.call("grow"), unshared.heap.collect())).toThrow(/grow/);
 });
 
 it("passes scalars, records and opaque values both ways", async () => {

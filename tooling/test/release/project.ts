@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { afterAll, expect } from "vitest";
 
 const made = [];
@@ -32,10 +33,26 @@ export function run(cwd, command, ...args) {
 
 export const tool = (name) => resolve("node_modules/.bin", name);
 
-/** An empty folder into which npm has installed `specs`. */
-export function projectWith(...specs) {
+export function emptyProject() {
   const folder = temporaryFolder();
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
+  return folder;
+}
+
+/** Runs a program of the registry, such as another package manager. */
+export const npx = (folder, ...args) => run(folder, "npx", "--yes", "--prefer-offline", ...args);
+export const PNPM = /pnpm@[\d.]+/.exec(readFileSync("package.json", "utf8"))[0];
+export const gitUrl = () => `git+${pathToFileURL(".")}#${run(".", "git", "rev-parse", "HEAD").trim()}`;
+
+/** The code block of the guide that starts with a comment which names this file. */
+export function recipeFor(name) {
+  const blocks = readFileSync("docs/getting-started.md", "utf8").split(/^```.*\n/m);
+  return blocks.find((block) => block.split("\n")[0].endsWith(` ${name}`));
+}
+
+/** An empty folder into which npm has installed `specs`. */
+export function projectWith(...specs) {
+  const folder = emptyProject();
   run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...specs);
   return folder;
 }

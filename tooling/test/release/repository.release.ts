@@ -2,10 +2,9 @@
 
 import { existsSync, readFileSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { publicEntries, publishedPackages } from "../../workspace.js";
-import { compileAndRun, expectWorkingInstall, projectWith, run, temporaryFolder, tool } from "./project.js";
+import { compileAndRun, expectWorkingInstall, gitUrl, projectWith, run, temporaryFolder, tool } from "./project.js";
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
 
@@ -17,7 +16,7 @@ it("the top package depends on what the published ones need from elsewhere", () 
 });
 
 it("the git URL gives working commands, and every library under the name catalpa", () => {
-  const project = projectWith(`git+${pathToFileURL(".")}#${run(".", "git", "rev-parse", "HEAD").trim()}`);
+  const project = projectWith(gitUrl());
   expectWorkingInstall(project, "catalpa");
   const installed = join(project, "node_modules/catalpa");
   expect(readdirSync(installed).sort()).toEqual(["LICENSE", "README.md", "dist", "package.json"]);

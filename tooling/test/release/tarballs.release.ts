@@ -1,8 +1,8 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { cpSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { publishedPackages } from "../../workspace.js";
-import { compileAndRun, expectWorkingInstall, projectWith, run, temporaryFolder, tool } from "./project.js";
+import { PNPM, compileAndRun, emptyProject, expectWorkingInstall, npx, projectWith, recipeFor, run, temporaryFolder, tool } from "./project.js";
 
 const LAYERS = ["pages", "alloc", "roots", "young", "rc", "bench", "values"].map((name) => `@catalpa/${name}`);
 const packages = publishedPackages();
@@ -61,6 +61,30 @@ describe.each(packages)("$name", ({ name, exports, dependencies = {} }) => {
 
 it("the tarballs give working commands and a library", () => {
   expectWorkingInstall(projectWith(...packages.map(({ name }) => tarballOf(name))), "@catalpa/gc");
+});
+
+it("pnpm installs the tarballs by the guide's recipe", () => {
+  const project = emptyProject();
+  cpSync(packed, join(project, "tarballs"), { recursive: true });
+  writeFileSync(join(project, ".pnpmfile.cjs"), recipeFor(".pnpmfile.cjs"));
+  npx(project, PNPM, "add", "--prefer-offline", ...["gc", "cli", "epsilon"].map((name) => tarballOf(`@catalpa/${name}`).replace(packed, "./tarballs")));
+  expectWorkingInstall(project, "@catalpa/gc");
+});
+
+it("Jest loads the library from a CommonJS test by the guide's recipe", () => {
+  const project = projectWith(...withDependencies("@catalpa/gc").map(tarballOf), "jest@30", "@babel/preset-env@7");
+  writeFileSync(join(project, "jest.config.cjs"), recipeFor("jest.config.cjs"));
+  writeFileSync(
+    join(project, "store.test.cjs"),
+    `const { bytes, createHeap, record, string } = require("@catalpa/gc");
+    test("a store", () => {
+      const heap = createHeap();
+      const store = heap.store(string, record({ data: bytes })).set("a", { data: Buffer.from([1, 2]) });
+      heap.collect();
+      expect(store.get("a")).toEqual({ data: Uint8Array.of(1, 2) });
+    });`,
+  );
+  expect(JSON.parse(run(project, "node_modules/.bin/jest", "--json"))).toMatchObject({ numPassedTests: 1 });
 });
 
 it.each(LAYERS)("%s installs without the collector, and its README's example runs", (name) => {

@@ -21,6 +21,9 @@ const MAY_IMPORT = {
   pages: [],
 };
 
+/** The folders of `values`, from the bottom. */
+const VALUES_FLOORS = ["memory", "trees", "contract", "walks", "kinds", "owners", "sharing", "raw"];
+
 /** These may import Node's modules anywhere. */
 const NODE_ONLY = ["commands"];
 
@@ -41,6 +44,13 @@ function importRules([key, allowed]) {
       ignores: [NODE_ONLY.includes(name) ? "**" : `${folder}/src/node/**`],
       rules: restrict(direction, byName, portable),
     },
+    ...(name === "values" ? VALUES_FLOORS : []).map((floor, i) => {
+      const above = {
+        regex: `^(\\.\\./)+(${[...VALUES_FLOORS.slice(i + 1), "index\\.js"].join("|")})(/|$)`,
+        message: `The floors of values only look down: ${VALUES_FLOORS.join(", ")}, from the bottom.`,
+      };
+      return { files: [`${folder}/src/${floor}/**`], rules: restrict(direction, byName, portable, above) };
+    }),
   ];
 }
 

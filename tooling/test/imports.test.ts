@@ -11,6 +11,8 @@ it.each([
   ["packages/values/test/a.ts", "@catalpa/gc", false],
   ["packages/rc/src/a.ts", "../../gc/src/heap.js", false],
   ["packages/gc/src/a.ts", "node:fs", false],
+  ["packages/values/src/kinds/lists/a.ts", "../../walks/pack.js", true],
+  ["packages/values/src/kinds/lists/a.ts", "../../owners/store.js", false],
   ["packages/commands/src/a.ts", "node:fs", true],
   ["packages/commands/src/a.ts", "@catalpa/gc", false],
   ["apps/epsilon/src/a.ts", "@catalpa/young", false],

@@ -18,4 +18,3 @@ export const SMALL = [
   ["drop", 0],
   ["check", 70],
 ];
-

@@ -24,7 +24,9 @@ it.each([parseBytes, parseCount])("gives a number or a clear error for any text,
       const value = parse(text);
       endings.add(Number.isFinite(value) && value >= 0 && !/[-ex]/.test(text) ? "number" : text);
     } catch (error) {
-      endings.add(error instanceof InvalidArgumentError && /^Give \P{Cc}{1,200}$/u.test(error.message) ? "error" : text);
+      endings.add(
+        error instanceof InvalidArgumentError && /^Give \P{Cc}{1,200}$/u.test(error.message) ? "error" : text,
+      );
     }
   }
   expect(endings).toEqual(new Set(["number", "error"]));

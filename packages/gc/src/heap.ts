@@ -174,7 +174,7 @@ export class Heap implements Mutator {
    * lease's token to a worker, which passes it to `openShared`. The heap must have `backing: "shared"`.
    */
   share(subject: Shareable, options: ShareOptions = {}): Lease {
-    return share(this, collectorOf(this).layers.leases, subject, options);
+    return share(this, this.settings.backing, collectorOf(this).layers.leases, subject, options);
   }
 
   /** Runs one collection to its end, in one pause: it empties the nursery, and releases as much as the RC strategy wants to. */

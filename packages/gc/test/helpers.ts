@@ -42,4 +42,3 @@ export function expectLive(heap, objects) {
   heap.verify();
   expect(heap.stats().liveObjects).toBe(objects);
 }
-

@@ -33,4 +33,3 @@ export function guestWith({
   module.setFeatures(binaryen.Features.MutableGlobals | binaryen.Features.Atomics);
   return module.emitBinary();
 }
-

@@ -28,7 +28,19 @@ it("loads or refuses a module that is cut anywhere", () =>
   expectClearEndings(whole.length + 1, (length) => whole.subarray(0, length)));
 
 it("loads or refuses a module whose bytes are changed", () => {
-  const PIECES = ["\0", "\x01", "\x02", "\x03", "\x1b", "\x40", "\x7f", "\x80", "\xff", "\x80\0", "\xff\xff\xff\xff\x0f"];
+  const PIECES = [
+    "\0",
+    "\x01",
+    "\x02",
+    "\x03",
+    "\x1b",
+    "\x40",
+    "\x7f",
+    "\x80",
+    "\xff",
+    "\x80\0",
+    "\xff\xff\xff\xff\x0f",
+  ];
   const text = Buffer.from(whole).toString("latin1");
   return expectClearEndings(600 * FUZZING.scale, () => Buffer.from(mutate(random, text, PIECES), "latin1"));
 });

@@ -2,7 +2,18 @@ import { cpSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { publishedPackages } from "../../workspace.js";
-import { PNPM, compileAndRun, emptyProject, expectWorkingInstall, npx, projectWith, recipeFor, run, temporaryFolder, tool } from "./project.js";
+import {
+  PNPM,
+  compileAndRun,
+  emptyProject,
+  expectWorkingInstall,
+  npx,
+  projectWith,
+  recipeFor,
+  run,
+  temporaryFolder,
+  tool,
+} from "./project.js";
 
 const LAYERS = ["pages", "alloc", "roots", "young", "rc", "bench", "values"].map((name) => `@catalpa/${name}`);
 const packages = publishedPackages();
@@ -67,7 +78,13 @@ it("pnpm installs the tarballs by the guide's recipe", () => {
   const project = emptyProject();
   cpSync(packed, join(project, "tarballs"), { recursive: true });
   writeFileSync(join(project, ".pnpmfile.cjs"), recipeFor(".pnpmfile.cjs"));
-  npx(project, PNPM, "add", "--prefer-offline", ...["gc", "cli", "epsilon"].map((name) => tarballOf(`@catalpa/${name}`).replace(packed, "./tarballs")));
+  npx(
+    project,
+    PNPM,
+    "add",
+    "--prefer-offline",
+    ...["gc", "cli", "epsilon"].map((name) => tarballOf(`@catalpa/${name}`).replace(packed, "./tarballs")),
+  );
   expectWorkingInstall(project, "@catalpa/gc");
 });
 

@@ -1,18 +1,24 @@
+import type { Mutator } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
+import type { Backing } from "@catalpa/pages";
 import { checkInteger, readOptions } from "@catalpa/pages/internal";
 import type { Shareable } from "@catalpa/values";
 import { describeRoot } from "@catalpa/values/internal";
 import { HeapStateError } from "../errors.js";
-import type { Heap } from "../heap.js";
 import type { Leases } from "./leases.js";
 import { Register } from "./register.js";
 import { type Lease, type ShareOptions, TOKEN_FORMAT, type WholeToken } from "./token.js";
 
 /** An old object neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
-export function share(heap: Heap, leases: Leases, subject: Shareable, options: ShareOptions): Lease {
+export function share(
+  heap: Mutator,
+  backing: Backing,
+  leases: Leases,
+  subject: Shareable,
+  options: ShareOptions,
+): Lease {
   const { readers } = readOptions(options, ["readers"]);
-  if (heap.settings.backing !== "shared")
-    throw new HeapStateError('Only a heap that was made with backing: "shared" can share.');
+  if (backing !== "shared") throw new HeapStateError('Only a heap that was made with backing: "shared" can share.');
   const register = Register.create(readers === undefined ? undefined : checkInteger("readers", readers, 1, 2 ** 31));
   const described = describeRoot(heap, subject);
   const handle = heap.handles.create(described.ref);

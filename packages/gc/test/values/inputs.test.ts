@@ -95,7 +95,13 @@ describe("an input without an end is refused", () => {
 describe("where an input comes from does not matter", () => {
   const Row = c.record({ id: c.i32, tags: c.set(c.string), blob: c.bytes, more: c.json, at: c.map(c.i32, c.bool) });
   const source = `({ id: 1, tags: new Set(["a"]), blob: Uint8Array.of(7), more: { list: [{}] }, at: new Map([[1, true]]) })`;
-  const expected = { id: 1, tags: new Set(["a"]), blob: Uint8Array.of(7), more: { list: [{}] }, at: new Map([[1, true]]) };
+  const expected = {
+    id: 1,
+    tags: new Set(["a"]),
+    blob: Uint8Array.of(7),
+    more: { list: [{}] },
+    at: new Map([[1, true]]),
+  };
 
   it("another realm", () => expect(roundTrips(Row, () => runInNewContext(source))).toEqual(expected));
   it("a proxy", () => expect(roundTrips(Row, () => new Proxy(expected, {}))).toEqual(expected));

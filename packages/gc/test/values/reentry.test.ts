@@ -29,7 +29,8 @@ const POINTS = {
         return (call(), row(id).note);
       },
     }),
-  "a collection listener": ({ heap, store }, id, call) => listening(heap.onCollection(call), () => store.set(id, row(id))),
+  "a collection listener": ({ heap, store }, id, call) =>
+    listening(heap.onCollection(call), () => store.set(id, row(id))),
   "a pause listener": ({ heap, store }, id, call) => listening(heap.onPause(call), () => store.set(id, row(id))),
 };
 

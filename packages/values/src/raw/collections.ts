@@ -2,16 +2,19 @@
 // valid until the next allocation.
 
 import { type Mutator, NULL, type Null, type Ref } from "@catalpa/alloc";
-import { EntryField } from "../codecs/entries.js";
-import { ListCodec } from "../codecs/lists.js";
-import { MapCodec } from "../codecs/maps.js";
-import { type Runtime, runtimeOf } from "../lifetimes/runtime.js";
-import { fieldsOf } from "../memory.js";
+import type { Runtime } from "../contract/codec.js";
+import { checkIndex } from "../contract/indices.js";
+import { listCodec } from "../kinds/lists/type.js";
+import { EntryField } from "../kinds/maps/entries.js";
+import { mapCodec } from "../kinds/maps/type.js";
+import { i32 } from "../kinds/scalars/type.js";
+import { ropeOn } from "../kinds/texts/codec.js";
+import { text } from "../kinds/texts/type.js";
+import { fieldsOf } from "../memory/memory.js";
+import { runtimeOf } from "../owners/runtime.js";
 import { KeyCursor } from "../trees/key-cursor.js";
 import type { Probe } from "../trees/key-nodes.js";
 import { RrbBuilder } from "../trees/rrb-builder.js";
-import { i32, text } from "../types/basic.js";
-import { checkIndex } from "../views/indices.js";
 import { pack } from "../walks/pack.js";
 
 export type RawList = Ref<"List">;
@@ -61,7 +64,7 @@ function listsOn(runtime: Runtime, check: Check): RawLists {
   const { memory } = runtime;
   const { stack, words } = memory;
   // A reference is laid out alike whatever it points to, so the codec of texts stands for them all.
-  const { tree, leaves } = ListCodec.of(runtime.codecFor(text));
+  const { tree, leaves } = listCodec(runtime.codecFor(text));
 
   function buildLeaf(from: number, count: number, make: (index: number) => Ref): Ref {
     const base = stack.depth;
@@ -112,7 +115,9 @@ function listsOn(runtime: Runtime, check: Check): RawLists {
   };
 }
 
-function textsOn({ rope, memory }: Runtime, check: Check): RawTexts {
+function textsOn(runtime: Runtime, check: Check): RawTexts {
+  const { memory } = runtime;
+  const rope = runtime.once(ropeOn);
   return {
     from: (string) => rope.from(string) as RawText,
     read: (text) => rope.toText(check(text), 0, rope.lengthOf(text)),
@@ -123,7 +128,7 @@ function textsOn({ rope, memory }: Runtime, check: Check): RawTexts {
 
 function mapsOn<Key extends number>(runtime: Runtime, check: Check, keyType: unknown, lists: RawLists): RawMaps<Key> {
   const { memory } = runtime;
-  const codec = MapCodec.of("sortedMap", runtime.codecFor(keyType), runtime.codecFor(text));
+  const codec = mapCodec("sortedMap", runtime.codecFor(keyType), runtime.codecFor(text));
   const { entries } = codec;
   const { tree, tuple } = entries;
   const checkKey = (key: Key): number =>
@@ -161,17 +166,22 @@ function mapsOn<Key extends number>(runtime: Runtime, check: Check, keyType: unk
   };
 }
 
+const byRuntime = new WeakMap<Runtime, RawCollections>();
+
 /** The lists, texts and maps of a heap. Their functions need no `this`: take them out, and keep them in constants. */
 export function collections(heap: Mutator): RawCollections {
   const runtime = runtimeOf(heap);
-  if (runtime.rawCollections) return runtime.rawCollections;
+  const known = byRuntime.get(runtime);
+  if (known) return known;
   const { checkRef } = heap;
   const check: Check = checkRef ? (ref) => checkRef(ref, "The value for a collection") && ref : (ref) => ref;
   const lists = listsOn(runtime, check);
-  return (runtime.rawCollections = Object.freeze({
+  const made = Object.freeze({
     lists,
     texts: textsOn(runtime, check),
     intMaps: mapsOn(runtime, check, i32, lists),
     textMaps: mapsOn<RawText>(runtime, check, text, lists),
-  }));
+  });
+  byRuntime.set(runtime, made);
+  return made;
 }

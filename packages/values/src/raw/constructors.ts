@@ -1,6 +1,6 @@
 import { type Mutator, NULL, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
-import { isRefusalToEval } from "../eval.js";
+import { isRefusalToEval } from "../memory/eval.js";
 import { type PlacedField, isReference } from "./fields.js";
 
 export type Constructor = (...values: number[]) => Ref;

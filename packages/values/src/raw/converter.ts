@@ -1,9 +1,9 @@
 import { InvalidReferenceError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
-import type { Codec, Item } from "../codecs/codec.js";
-import { OptionalCodec } from "../codecs/optional.js";
-import { RecordCodec } from "../codecs/records.js";
-import { runtimeOf } from "../lifetimes/runtime.js";
-import type { Type } from "../types/type.js";
+import type { Codec, Item } from "../contract/codec.js";
+import type { Type } from "../contract/type.js";
+import { OptionalCodec } from "../kinds/optional/codec.js";
+import { RecordCodec } from "../kinds/records/codec.js";
+import { runtimeOf } from "../owners/runtime.js";
 import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 

@@ -2,6 +2,7 @@ import { LayoutError, type Mutator, NULL, type Null, type ObjectType, type Ref, 
 import { checkLayout } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { show, unwrap } from "@catalpa/pages/internal";
+import { placeFields } from "../memory/fields.js";
 import { type Accessor, makeAccessor } from "./accessors.js";
 import { checkedAccessor, checkedConstructor } from "./checks.js";
 import { makeConstructor } from "./constructors.js";
@@ -46,19 +47,6 @@ function checkFields(record: string, fields: readonly Field[]): void {
   }
 }
 
-/** References go first, as the object layout requires. Each group keeps the order of its declaration. */
-function place(name: string, fields: readonly Field[]): { layout: TypeLayout; placed: PlacedField[] } {
-  const refs = fields.filter(isReference).length;
-  let nextRef = 0;
-  let words = 0;
-  const placed = fields.map((field) => {
-    const word = Header.Words + (isReference(field) ? nextRef++ : refs + words);
-    if (!isReference(field)) words += FIELD_WORDS[field.kind];
-    return { ...field, word };
-  });
-  return { layout: { name, refs, words }, placed };
-}
-
 function bind(heap: Mutator, layout: TypeLayout, fields: PlacedField[]): object {
   const { words, checkRef } = heap;
   const view = new DataView(words.buffer);
@@ -85,7 +73,11 @@ export function record<Name extends string, const Fields extends readonly Field[
   fields: Fields,
 ): RawRecord<Name, Fields> {
   checkFields(name, fields);
-  const { layout, placed } = place(name, fields);
+  const { refs, words, offsets } = placeFields(
+    fields.map((field) => (isReference(field) ? 0 : FIELD_WORDS[field.kind])),
+  );
+  const layout = { name, refs, words };
+  const placed = fields.map((field, i) => ({ ...field, word: offsets[i] }));
   checkLayout(layout);
   const bound = new WeakMap<Mutator, object>();
   return Object.freeze({

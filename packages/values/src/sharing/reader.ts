@@ -1,15 +1,15 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
 import { unwrap } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
-import type { MapCodec } from "../codecs/maps.js";
-import { LifetimeError } from "../errors.js";
-import { checkFunction } from "../lifetimes/callbacks.js";
-import { Runtime } from "../lifetimes/runtime.js";
-import { type Snapshot, StoreSnapshot, Version } from "../lifetimes/store.js";
-import { Memory } from "../memory.js";
-import { map } from "../types/basic.js";
-import type { Plain, Type, View } from "../types/type.js";
-import type { MapValue } from "../views/maps.js";
+import { checkFunction } from "../contract/callbacks.js";
+import { LifetimeError } from "../contract/errors.js";
+import type { Plain, Type, View } from "../contract/type.js";
+import type { MapCodec } from "../kinds/maps/codec.js";
+import { map } from "../kinds/maps/type.js";
+import type { MapValue } from "../kinds/maps/view.js";
+import { Memory } from "../memory/memory.js";
+import { HeapRuntime } from "../owners/runtime.js";
+import { type Snapshot, StoreSnapshot, Version } from "../owners/store.js";
 import { unpack } from "../walks/fold.js";
 import type { SharedRoot } from "./root.js";
 import type { Scratch } from "./scratch.js";
@@ -79,8 +79,8 @@ export function openReader(
   takeLease: () => { release(): void },
 ): SharedValue<Type> | SharedSnapshot<Type, Type> {
   const heap = readOnlyHeap(buffer);
-  const reader = { scratch, lease: {} };
-  const runtime = new Runtime(heap, new Memory(heap, shapes), reader);
+  const reader = { copy: scratch.copy.bind(scratch), lease: {} };
+  const runtime = new HeapRuntime(heap, new Memory(heap, shapes), reader);
   const first = runtime.codecFor(types[0]);
   const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));
   const difference = findDifference(type, graphOf(codec));

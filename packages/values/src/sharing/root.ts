@@ -1,10 +1,10 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
-import { LifetimeError } from "../errors.js";
-import { runtimeOf } from "../lifetimes/runtime.js";
-import { type Snapshot, StoreSnapshot } from "../lifetimes/store.js";
-import type { ShapeTables } from "../memory.js";
-import { Value, codecOf, refOf } from "../views/value.js";
+import { LifetimeError } from "../contract/errors.js";
+import { Value, codecOf, refOf } from "../contract/value.js";
+import type { ShapeTables } from "../memory/memory.js";
+import { runtimeOf } from "../owners/runtime.js";
+import { type Snapshot, StoreSnapshot } from "../owners/store.js";
 import { type TypeGraph, graphOf } from "./type-graph.js";
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a snapshot of any types, which vary both ways

@@ -1,25 +1,10 @@
 import type { Global, Mutator, Ref } from "@catalpa/alloc";
-import type { Codec, Item } from "../codecs/codec.js";
-import { ListCodec } from "../codecs/lists.js";
-import { type Runtime, runtimeOf } from "../lifetimes/runtime.js";
-import { Value, codecOf, refOf } from "../views/value.js";
+import type { Codec, Copy, Item, Runtime } from "../contract/codec.js";
+import { Value, codecOf, refOf } from "../contract/value.js";
+import { runtimeOf } from "../owners/runtime.js";
 import { compareItems } from "../walks/compare.js";
 import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
-
-/** An input, ready to be held against values of the shared heap. */
-export interface Copy {
-  readonly hash: number;
-  /** Orders the input before or after a value there. */
-  compareWith(item: Item): number;
-}
-
-/** The same type on another heap. Only the lists inside JSON have no declaration. */
-function twinOf(codec: Codec, runtime: Runtime): Codec {
-  return codec instanceof ListCodec
-    ? ListCodec.of(twinOf(codec.element, runtime))
-    : runtime.codecFor(codec.declaration);
-}
 
 /** A key with parts is hashed and compared on a heap. A reader may not write to the one it reads, so it uses this one. */
 export class Scratch {
@@ -37,7 +22,7 @@ export class Scratch {
       this.#own = { runtime: runtimeOf(heap), held: heap.defineGlobal() };
     }
     const { runtime, held } = this.#own;
-    const codec = twinOf(shared, runtime);
+    const codec = shared.twinOn(runtime);
     const copied = pack(codec, input instanceof Value ? unpack(codecOf(input), refOf(input)) : input, name) as Ref;
     held.set(copied);
     // Packing runs the user's invariants, which may make copies of their own.

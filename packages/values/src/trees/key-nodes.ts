@@ -1,6 +1,5 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import type { Item } from "../codecs/codec.js";
-import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
+import { type Memory, type NodeAllocator, fieldsOf } from "../memory/memory.js";
 
 /** The most children of a node. `locate` is written out for this number. */
 export const FANOUT: number = 16;
@@ -13,8 +12,8 @@ export interface Probe {
   /** Orders keys before they are compared: a hash, or in a sorted map the start of the key. */
   readonly rank: number;
   /** Pinned, if it is a reference. */
-  readonly key: Item;
-  readonly order: { compareWithEntry(key: Item, entry: Ref): number };
+  readonly key: unknown;
+  readonly order: { compareWithEntry(key: unknown, entry: Ref): number };
 }
 
 /**

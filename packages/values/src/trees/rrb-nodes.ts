@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Memory, type NodeAllocator, fieldsOf } from "../memory.js";
+import { type Memory, type NodeAllocator, fieldsOf } from "../memory/memory.js";
 
 /** The most children of a branch. */
 export const BRANCHING: number = 16;

@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import type { Codec, Item, Parts } from "../codecs/codec.js";
+import type { Codec, Item, Parts } from "../contract/codec.js";
 import { HEAVY, Memo } from "./memo.js";
 
 interface Frame {

@@ -1,13 +1,13 @@
 import type { Ref } from "@catalpa/alloc";
-import type { Codec, CompositeCodec, Item, LeafCodec, Parts } from "../codecs/codec.js";
-import { HASH_START, mixWord } from "../hashing.js";
+import type { Codec, CompositeCodec, Item, LeafCodec, Parts } from "../contract/codec.js";
+import { HASH_START, mixWord } from "../memory/hashing.js";
 import { HEAVY, Memo } from "./memo.js";
 
 /** How to make one result of a whole value, from the bottom up. `Sum` holds the results of a value's parts so far. */
 interface Folder<Result, Sum> {
   leaf(codec: LeafCodec, item: Item): Result;
   /** The result for a small value in one step, if there is a way. */
-  flat(codec: CompositeCodec, ref: Ref): Result | undefined;
+  small(codec: CompositeCodec, ref: Ref): Result | undefined;
   start(tag: number): Sum;
   add(sum: Sum, part: Result): Sum;
   finish(codec: CompositeCodec, tag: number, sum: Sum): Result;
@@ -35,7 +35,7 @@ function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Item
       work += weight;
       result = folder.leaf(codec, item);
       if (weight >= HEAVY) (memo ??= new Memo()).set(codec, item, result);
-    } else if ((result = folder.flat(codec, item as Ref)) !== undefined) {
+    } else if ((result = folder.small(codec, item as Ref)) !== undefined) {
       work++;
     } else {
       const parts = codec.parts(item as Ref);
@@ -56,7 +56,7 @@ function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Item
 
 const UNPACK: Folder<unknown, unknown[]> = {
   leaf: (codec, item) => codec.unpack(item),
-  flat: (codec, ref) => codec.unpackFlat?.(ref),
+  small: (codec, ref) => codec.unpackSmall?.(ref),
   start: () => [],
   add: (parts, part) => (parts.push(part), parts),
   finish: (codec, tag, parts) => codec.assemble(tag, parts),
@@ -64,7 +64,7 @@ const UNPACK: Folder<unknown, unknown[]> = {
 
 const HASH: Folder<number, number> = {
   leaf: (codec, item) => codec.hash(item),
-  flat: () => undefined,
+  small: () => undefined,
   start: (tag) => mixWord(HASH_START, tag),
   add: mixWord,
   finish: (_codec, _tag, hash) => hash,
@@ -72,7 +72,7 @@ const HASH: Folder<number, number> = {
 
 /** The plain JavaScript value. A large part that is shared on the heap is shared in the result. */
 export function unpack(codec: Codec, item: Item): unknown {
-  return codec.isLeaf ? codec.unpack(item) : (codec.unpackFlat?.(item as Ref) ?? fold(UNPACK, codec, item));
+  return codec.isLeaf ? codec.unpack(item) : (codec.unpackSmall?.(item as Ref) ?? fold(UNPACK, codec, item));
 }
 
 export function hashItem(codec: Codec, item: Item): number {

@@ -1,6 +1,5 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import type { Codec } from "../codecs/codec.js";
-import type { Runtime } from "../lifetimes/runtime.js";
+import type { Codec, Runtime } from "../contract/codec.js";
 import { compareItems } from "./compare.js";
 import { Memo, memoKey } from "./memo.js";
 

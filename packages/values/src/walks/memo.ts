@@ -1,4 +1,4 @@
-import type { Codec } from "../codecs/codec.js";
+import type { Codec } from "../contract/codec.js";
 
 /**
  * A walk remembers its result for a part that took this much work, in parts. Shared data then costs at most this factor

@@ -1,8 +1,7 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import type { Codec, Item, LeafCodec, Packer } from "../codecs/codec.js";
-import { Mismatch, withPath } from "../errors.js";
-import type { Runtime } from "../lifetimes/runtime.js";
-import { Value, codecOf, refOf } from "../views/value.js";
+import type { Codec, Item, LeafCodec, Packer, Packing, Runtime } from "../contract/codec.js";
+import { Mismatch, withPath } from "../contract/errors.js";
+import { Value, codecOf, refOf } from "../contract/value.js";
 import { InputMemo } from "./input-memo.js";
 import { HEAVY, Memo, isLong } from "./memo.js";
 import { UserCodeFinder, isProxy } from "./user-code.js";
@@ -45,7 +44,7 @@ function pathOf(root: string, frames: readonly Frame[]): string {
 }
 
 /** One input on its way into the heap: a walk of any depth, which checks each part against its type. */
-export class Packing {
+class PackingWalk implements Packing {
   readonly #runtime: Runtime;
   readonly #frames: Frame[] = [];
   #work: number = 0;
@@ -74,7 +73,6 @@ export class Packing {
     }
   }
 
-  /** What `create` made for `key` earlier in this walk, or else what it makes now. */
   shared(key: string, create: () => Ref): Ref {
     const { handles } = this.#runtime;
     const handle = (this.#shared ??= new Map()).get(key);
@@ -84,7 +82,6 @@ export class Packing {
     return ref;
   }
 
-  /** Packs a long field of a record that has no frame. */
   longField(codec: LeafCodec, input: unknown, record: object): Item {
     this.#noteReading(record);
     return this.#begin(codec, input) as Item;
@@ -150,9 +147,9 @@ export class Packing {
     const workBefore = this.#work++;
     const { epoch } = this.#memo;
     const isReread = known !== undefined;
-    const flat = codec.isLeaf ? undefined : codec.packFlat?.(input, this);
-    if (flat !== undefined) this.#noteReading(input);
-    const packer = flat ?? codec.pack(input, this);
+    const small = codec.isLeaf ? undefined : codec.packSmall?.(input, this);
+    if (small !== undefined) this.#noteReading(input);
+    const packer = small ?? codec.pack(input, this);
     if (typeof packer === "object") {
       return {
         codec,
@@ -244,7 +241,7 @@ export class Packing {
 export function pack(codec: Codec, input: unknown, root: string): Item {
   if (codec.isLeaf) return packLeaf(codec, "pack", input, root);
   try {
-    return codec.packFlat?.(input) ?? new Packing(codec.runtime).run(codec, input, root);
+    return codec.packSmall?.(input) ?? new PackingWalk(codec.runtime).run(codec, input, root);
   } catch (error) {
     throw withPath(error, root);
   }

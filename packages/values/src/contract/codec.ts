@@ -1,0 +1,160 @@
+import type { Ref } from "@catalpa/alloc";
+import type { Memory } from "../memory/memory.js";
+import type { ScopeHost, ScopeStack } from "./scope-stack.js";
+
+/**
+ * A value on its way into or out of a field: a scalar as itself, and anything else as a reference. A text that is only
+ * being looked up stays a string.
+ */
+export type Item = number | boolean | bigint | string;
+
+/** What a codec needs of its heap. */
+export interface Runtime extends ScopeHost {
+  readonly memory: Memory;
+  readonly scopes: ScopeStack;
+  /** Present where the heap is another thread's. Whatever can read reaches the runtime, and so the lease. */
+  readonly reader: Reader | undefined;
+  readonly isDisposed: boolean;
+  nextCodecId: number;
+  codecFor(type: unknown): Codec;
+  /** What `create` made when it was first given to this heap. */
+  once<T>(create: (runtime: Runtime) => T): T;
+  /** Runs an operation that pins objects, and unpins them however it ends. */
+  operate<T>(operation: () => T): T;
+  unpack(codec: Codec, item: Item): unknown;
+}
+
+/** A reader may not write to the heap that it reads, so it puts its inputs on another. */
+export interface Reader {
+  /** The copy is valid until the next is made. */
+  copy(codec: Codec, input: unknown, name: string): Copy;
+}
+
+/** An input, ready to be held against values of a shared heap. */
+export interface Copy {
+  readonly hash: number;
+  /** Orders the input before or after a value there. */
+  compareWith(item: Item): number;
+}
+
+/** What a codec may ask of the walk that packs an input. */
+export interface Packing {
+  /** What `create` made for `key` earlier in this walk, or else what it makes now. */
+  shared(key: string, create: () => Ref): Ref;
+  /** Packs a long field of a record that has no frame. */
+  longField(codec: LeafCodec, input: unknown, record: object): Item;
+}
+
+/** Builds one composite value from an input, a part at a time. What it has so far is on the shadow stack from `base`. */
+export abstract class Packer {
+  /** The part that `next` has moved to. */
+  codec!: Codec;
+  input: unknown = undefined;
+  base: number = 0;
+  /** Whether `next` runs an iterator of the user's, and `finish` an invariant. */
+  isVolatile: boolean = false;
+  checksInvariant: boolean = false;
+
+  abstract next(): boolean;
+  /** Takes the packed part. It must pin a reference before it allocates. */
+  abstract accept(item: Item): void;
+  abstract finish(): Ref;
+  /** How the present part adds to the path in an error. */
+  abstract label(): string;
+  /** Called in place of `finish` after an error. */
+  abandon?(): void;
+}
+
+/** The parts of one composite value on the heap, in order. Nothing may allocate while it is in use. */
+export interface Parts {
+  /** Values with different tags differ, and the tag orders them. */
+  readonly tag: number;
+  /** The part that `next` has moved to. */
+  readonly codec: Codec;
+  readonly item: Item;
+  next(): boolean;
+}
+
+/** A type on one heap: how its values are laid out, built and read. Two values have the same type if they share one. */
+abstract class BaseCodec {
+  readonly memory: Memory;
+  readonly id: number;
+  /** A type that gives this codec, by which its like is found on another heap. */
+  declaration: unknown;
+  readonly #derived: Map<string, Codec> = new Map();
+
+  /** @param words The words that a value takes in a field, or 0 if it is one reference. */
+  constructor(
+    readonly runtime: Runtime,
+    readonly name: string,
+    readonly words: number = 0,
+  ) {
+    this.memory = runtime.memory;
+    this.id = runtime.nextCodecId++;
+  }
+
+  /** The one codec called `key` that is built on this one, so that `list(i32)` is the same type wherever it is written. */
+  derive<C extends Codec>(key: string, create: () => C): C {
+    if (!this.#derived.has(key)) this.#derived.set(key, create());
+    return this.#derived.get(key) as C;
+  }
+
+  read(word: number): Item {
+    return this.memory.words[word];
+  }
+
+  write(word: number, item: Item): void {
+    this.memory.words[word] = (item as number) | 0;
+  }
+
+  /** Pins an item, if it is a reference. */
+  keep(item: Item): Item {
+    if (this.words === 0) this.memory.stack.push(item as Ref);
+    return item;
+  }
+
+  /** What tells this type from others on any heap, and the types of its parts. */
+  describe(): [label: string, parts: readonly Codec[]] {
+    return [this.name, []];
+  }
+
+  /** The same type on another heap. */
+  twinOn(runtime: Runtime): Codec {
+    return runtime.codecFor(this.declaration);
+  }
+
+  /** The value as a scope sees it. It may collect. */
+  abstract view(item: Item): unknown;
+}
+
+/** A type whose values have no parts. Its methods throw a `Mismatch` for a wrong input. */
+export abstract class LeafCodec extends BaseCodec {
+  readonly isLeaf = true;
+
+  abstract pack(input: unknown, packing?: Packing): Item;
+  /** Like `pack`, but allocates nothing: the result serves only for `hash`, `rank` and the left side of `compare`. */
+  abstract probe(input: unknown): Item;
+  abstract unpack(item: Item): unknown;
+  abstract hash(item: Item): number;
+  abstract compare(a: Item, b: Item): number;
+  /** A signed word that never falls as values rise. */
+  abstract rank(item: Item): number;
+  /** The work of reading the value, where reading a scalar is 1. */
+  abstract weigh(item: Item): number;
+}
+
+/** A type whose values have parts. The walks do the descending, so no codec calls another on a part. */
+export abstract class CompositeCodec extends BaseCodec {
+  readonly isLeaf = false;
+
+  /** Throws a `Mismatch` for a wrong input. It must leave the shadow stack as it is. */
+  abstract pack(input: unknown, packing: Packing): Item | Packer;
+  abstract parts(ref: Ref): Parts;
+  /** The plain value, given its tag and its plain parts. */
+  abstract assemble(tag: number, parts: unknown[]): unknown;
+  /** Shortcuts for small values. They give undefined for the rest. */
+  packSmall?(input: unknown, packing?: Packing): Ref | undefined;
+  unpackSmall?(ref: Ref): object | undefined;
+}
+
+export type Codec = LeafCodec | CompositeCodec;

@@ -1,0 +1,35 @@
+import { LayoutError } from "@catalpa/alloc";
+import { show } from "@catalpa/pages/internal";
+import type { Codec, Runtime } from "./codec.js";
+import type { Type } from "./type.js";
+
+/** What a `Type` is at run time. It belongs to no heap, and makes a codec for each heap that it is used on. */
+export class Declaration {
+  readonly #bind: (runtime: Runtime) => Codec;
+
+  constructor(
+    readonly name: string,
+    bind: (runtime: Runtime) => Codec,
+  ) {
+    this.#bind = bind;
+  }
+
+  static bind(declaration: Declaration, runtime: Runtime): Codec {
+    return declaration.#bind(runtime);
+  }
+}
+
+export function checkType(type: unknown, what: string): void {
+  if (type instanceof Declaration) return;
+  throw new LayoutError(`${what} must be a type, such as i32 or record({…}), but is ${show(type)}.`);
+}
+
+export function declare<T extends Type>(name: string, bind: (runtime: Runtime) => Codec): T {
+  return Object.freeze(new Declaration(name, bind)) as unknown as T;
+}
+
+/** A type that is made of others. */
+export function compose<T extends Type>(name: string, parts: readonly Type[], bind: (...codecs: Codec[]) => Codec): T {
+  for (const part of parts) checkType(part, `The argument of ${name}`);
+  return declare(name, (runtime) => bind(...parts.map((part) => runtime.codecFor(part))));
+}

@@ -1,0 +1,70 @@
+import { NULL, type Ref } from "@catalpa/alloc";
+import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "../../contract/codec.js";
+import { Tuple } from "../../contract/tuple.js";
+
+/** `optional` and `nullable`. An absent value is a null reference. A scalar, or another optional, goes in a box. */
+export class OptionalCodec extends CompositeCodec {
+  readonly #box: Tuple | undefined;
+
+  constructor(
+    readonly inner: Codec,
+    readonly absent: undefined | null,
+  ) {
+    super(inner.runtime, absent === null ? "nullable" : "optional");
+    const needsBox = inner.words > 0 || inner instanceof OptionalCodec;
+    this.#box = needsBox ? new Tuple(this.memory, "Box", [inner]) : undefined;
+  }
+
+  pack(input: unknown): Item | Packer {
+    return input === this.absent ? NULL : new OptionalPacker(this.inner, input, this.#box);
+  }
+
+  parts(ref: Ref): Parts {
+    let left = ref === NULL ? 0 : 1;
+    return { tag: left, codec: this.inner, item: left && this.#unwrap(ref), next: (): boolean => left-- > 0 };
+  }
+
+  assemble(_tag: number, parts: unknown[]): unknown {
+    return parts.length === 0 ? this.absent : parts[0];
+  }
+
+  override describe(): [string, Codec[]] {
+    return [this.name, [this.inner]];
+  }
+
+  view(item: Item): unknown {
+    return item === NULL ? this.absent : this.inner.view(this.#unwrap(item as Ref));
+  }
+
+  #unwrap(ref: Ref): Item {
+    return this.#box ? this.#box.get(ref, 0) : ref;
+  }
+}
+
+class OptionalPacker extends Packer {
+  readonly #box: Tuple | undefined;
+  #item: Item | undefined;
+
+  constructor(inner: Codec, input: unknown, box: Tuple | undefined) {
+    super();
+    this.codec = inner;
+    this.input = input;
+    this.#box = box;
+  }
+
+  next(): boolean {
+    return this.#item === undefined;
+  }
+
+  accept(item: Item): void {
+    this.#item = this.codec.keep(item);
+  }
+
+  finish(): Ref {
+    return this.#box ? this.#box.create([this.#item as Item]) : (this.#item as Ref);
+  }
+
+  label(): string {
+    return "";
+  }
+}

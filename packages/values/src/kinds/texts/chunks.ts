@@ -1,0 +1,94 @@
+import type { Ref } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
+import { type Memory, type NodeAllocator, fieldsOf } from "../../memory/memory.js";
+import type { Leaves, Piece } from "../../trees/rrb-nodes.js";
+import { Ascii } from "./ascii.js";
+
+/** A chunk's tag is log2 of the bytes in one of its units. */
+const NARROW = 0;
+const WIDE = 1;
+const MAX_NARROW_UNIT = 0xff;
+
+/**
+ * The leaves of texts and bytes. A chunk holds bytes, or UTF-16 code units if one of them is above 255, so every string
+ * round-trips. The rest of its last word is zero.
+ */
+export class Chunks implements Leaves {
+  /** With its header, a full chunk fills a slot of 256 bytes, or nearly one of 512. */
+  readonly capacity: number = 252;
+  readonly #memory: Memory;
+  readonly #bytes: Uint8Array;
+  readonly #units: Uint16Array;
+  readonly #ascii: Ascii;
+  readonly #allocators: readonly NodeAllocator[];
+
+  constructor(memory: Memory) {
+    this.#memory = memory;
+    this.#bytes = new Uint8Array(memory.words.buffer);
+    this.#units = new Uint16Array(memory.words.buffer);
+    this.#ascii = new Ascii(memory.words, this.capacity);
+    this.#allocators = [
+      memory.nodes("Chunk", NARROW, (count) => [0, Math.ceil(count / 4)]),
+      memory.nodes("WideChunk", WIDE, (count) => [0, Math.ceil(count / 2)]),
+    ];
+  }
+
+  /** The array that holds a chunk's units. They start at `startOf(chunk)`. */
+  arrayOf(chunk: Ref): Uint8Array | Uint16Array {
+    return this.#memory.tagOf(chunk) === WIDE ? this.#units : this.#bytes;
+  }
+
+  startOf(chunk: Ref): number {
+    return (chunk + Header.Bytes) >>> this.#memory.tagOf(chunk);
+  }
+
+  /** Most strings are narrow, so it writes bytes first, and starts again if one did not fit. */
+  fromString(string: string, from: number, to: number): Ref {
+    const bytes = this.#bytes;
+    const count = to - from;
+    let chunk = this.#allocate(NARROW, count);
+    if (count >= Ascii.MIN_UNITS && this.#ascii.write(fieldsOf(chunk), string.slice(from, to))) return chunk;
+    let bits = 0;
+    for (let i = 0, start = this.startOf(chunk); i < count; i++) bits |= bytes[start + i] = string.charCodeAt(from + i);
+    if (bits <= MAX_NARROW_UNIT) return chunk;
+    chunk = this.#allocate(WIDE, count);
+    for (let i = 0, start = this.startOf(chunk); i < count; i++) this.#units[start + i] = string.charCodeAt(from + i);
+    return chunk;
+  }
+
+  fromBytes(bytes: Uint8Array, from: number, to: number): Ref {
+    const chunk = this.#allocate(NARROW, to - from);
+    this.#bytes.set(new Uint8Array(bytes.buffer, bytes.byteOffset + from, to - from), this.startOf(chunk));
+    return chunk;
+  }
+
+  toText(chunk: Ref, from: number, to: number): string {
+    const array = this.arrayOf(chunk);
+    const isLong = to - from >= Ascii.MIN_UNITS && array === this.#bytes;
+    const ascii = isLong ? this.#ascii.read(fieldsOf(chunk), from, to) : undefined;
+    if (ascii !== undefined) return ascii;
+    const start = this.startOf(chunk) + from;
+    const units = new Array<number>(to - from);
+    for (let i = 0; i < units.length; i++) units[i] = array[start + i];
+    return String.fromCharCode(...units);
+  }
+
+  gather(pieces: readonly Piece[], count: number): Ref {
+    const chunk = this.#allocate(pieces.some(({ node }) => this.#memory.tagOf(node) === WIDE) ? WIDE : NARROW, count);
+    const array = this.arrayOf(chunk);
+    let at = this.startOf(chunk);
+    for (const { node, from, to } of pieces) {
+      const start = this.startOf(node);
+      if (this.arrayOf(node) === array) array.copyWithin(at, start + from, start + to);
+      else for (let i = from; i < to; i++) array[at + i - from] = this.#bytes[start + i];
+      at += to - from;
+    }
+    return chunk;
+  }
+
+  #allocate(tag: number, count: number): Ref {
+    const chunk = this.#allocators[tag](count);
+    if (count > 0) this.#memory.words[fieldsOf(chunk) + (((count << tag) - 1) >>> 2)] = 0;
+    return chunk;
+  }
+}

@@ -1,0 +1,76 @@
+import type { Handle, Handles, Mutator } from "@catalpa/alloc";
+import { show, unwrap } from "@catalpa/pages/internal";
+import type { Codec, Item, Reader, Runtime } from "../contract/codec.js";
+import { Declaration } from "../contract/declaration.js";
+import { LifetimeError } from "../contract/errors.js";
+import { ScopeStack } from "../contract/scope-stack.js";
+import { Memory } from "../memory/memory.js";
+import { unpack } from "../walks/fold.js";
+
+/** All the state that typed values keep for one heap. */
+export class HeapRuntime implements Runtime {
+  readonly memory: Memory;
+  readonly handles: Handles;
+  readonly scopes: ScopeStack = new ScopeStack(this);
+  nextCodecId: number = 0;
+  readonly #heap: Mutator;
+  readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
+  readonly #made: Map<unknown, unknown> = new Map();
+
+  constructor(
+    heap: Mutator,
+    memory?: Memory,
+    readonly reader: Reader | undefined = undefined,
+  ) {
+    this.#heap = heap;
+    this.checkOpen();
+    this.memory = memory ?? new Memory(heap);
+    this.handles = heap.handles;
+  }
+
+  get isDisposed(): boolean {
+    return this.#heap.disposed;
+  }
+
+  checkOpen(): void {
+    if (this.#heap.disposed) throw new LifetimeError(this.reader ? "released" : "disposed");
+  }
+
+  codecFor(type: unknown): Codec {
+    if (!(type instanceof Declaration))
+      throw new TypeError(`Expected a type, such as i32 or record({…}), but got ${show(type)}.`);
+    this.checkOpen();
+    let codec = this.#codecs.get(type);
+    if (!codec) this.#codecs.set(type, (codec = Declaration.bind(type, this)));
+    codec.declaration ??= type;
+    return codec;
+  }
+
+  once<T>(create: (runtime: Runtime) => T): T {
+    if (!this.#made.has(create)) this.#made.set(create, create(this));
+    return this.#made.get(create) as T;
+  }
+
+  unpack(codec: Codec, item: Item): unknown {
+    return unpack(codec, item);
+  }
+
+  operate<T>(operation: () => T): T {
+    this.checkOpen();
+    return this.memory.stack.frame(operation);
+  }
+
+  release(handle: Handle): void {
+    if (!this.#heap.disposed) this.handles.release(handle);
+  }
+}
+
+/** It holds no heap alive, and no heap sees another through it. */
+const byHeap = new WeakMap<Mutator, Runtime>();
+
+export function runtimeOf(heap: Mutator): Runtime {
+  heap = unwrap(heap);
+  let runtime = byHeap.get(heap);
+  if (!runtime) byHeap.set(heap, (runtime = new HeapRuntime(heap)));
+  return runtime;
+}

@@ -70,6 +70,19 @@ export interface Handles {
   release(handle: Handle): void;
 }
 
+/**
+ * How a store changes nodes that nobody else can see. It is no barrier for programs, whose objects never change.
+ * @internal
+ */
+export interface SlotWriter {
+  /** Call it before a write, with nothing unrooted. It may collect, since writes count towards a collection. */
+  pace(): void;
+  /** Whether the node may be written now. The answer holds until the next allocation. */
+  canWrite(node: Ref): boolean;
+  /** Says that one of the node's references is being replaced. Either may be null. It never collects. */
+  note(node: Ref, replaced: Ref | Null, held: Ref | Null): void;
+}
+
 /** All that a program needs of a heap. Code that is written against it runs on any collector, or on none. */
 export interface Mutator {
   /** The heap's memory. The header of `ref` is `words[ref >>> 2]`, and its fields follow. */
@@ -80,6 +93,8 @@ export interface Mutator {
   readonly disposed: boolean;
   /** Present when every use of a reference is to be checked, as in stress mode. Returns the object's type, or throws. */
   readonly checkRef: ((ref: number, what: string) => ObjectType) | undefined;
+  /** Without it, a store copies a path for each write. @internal */
+  readonly slotWriter?: SlotWriter;
   defineType(layout: TypeLayout): ObjectType;
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T>;
   /** Asks for one ordinary collection. A heap without a collector does nothing. */

@@ -257,6 +257,7 @@ export class Collector {
     const freedBytes = this.#releaser.recallWorker();
     if (freedBytes > 0) this.#timer.lap(Lap.Release);
     this.#state = "paused";
+    this.layers.roots.slots.isPaused = true;
     this.#depth = this.layers.roots.stack.depth;
     this.layers.space.nursery.suspend();
     return freedBytes;
@@ -280,6 +281,7 @@ export class Collector {
       this.reporter.endPause(this.#timer.end());
     } finally {
       this.#state = "running";
+      this.layers.roots.slots.isPaused = false;
     }
     const { stack } = this.layers.roots;
     if (stack.depth === this.#depth) return;

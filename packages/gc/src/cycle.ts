@@ -31,7 +31,7 @@ const EXPECTED_RELEASE_PER_BYTE = 1.5;
  *           handles; promote      frozen pages     that have gone     has left owing
  * ```
  *
- * The flip scans the roots and freezes the nursery. No object ever changes, so what those roots reach is a fixed snapshot,
+ * The flip scans the roots and freezes the nursery. No frozen object ever changes, so what those roots reach is a fixed snapshot,
  * and the program cannot come by a frozen object outside it. If the survivors fit the budget the flip evacuates them.
  * Otherwise they are promoted where they are, so no reference goes stale between two slices.
  *
@@ -105,7 +105,7 @@ export class Cycle {
     const { oldBytes } = accounts;
     this.#found.isEvacuated = this.#fits(pinned, budgetBytes);
     if (this.#found.isEvacuated) {
-      tracer.trace(pinned, roots.handles);
+      tracer.trace(pinned, roots);
       this.#timer.lap(Lap.Young);
       space.evacuation.finish();
       accounts.settle();
@@ -168,7 +168,7 @@ export class Cycle {
   #fits(pinned: PinnedRoots, budgetBytes: number): boolean {
     const { roots, tracer } = this.#layers;
     const left = budgetBytes - (pinned.length + roots.handles.log.length) * Work.Root;
-    return this.#found.allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots.handles, left));
+    return this.#found.allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots, left));
   }
 
   #trace(left: number): number {

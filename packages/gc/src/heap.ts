@@ -112,6 +112,11 @@ export class Heap implements Mutator {
     return collectorOf(this).layers.handles;
   }
 
+  /** @internal */
+  get slotWriter(): Mutator["slotWriter"] {
+    return collectorOf(this).layers.roots.slots;
+  }
+
   get checkRef(): Mutator["checkRef"] {
     if (this.settings.stress === 0) return undefined;
     return (ref: number, what: string): ObjectType => collectorOf(this).layers.space.checkRef(ref, what);

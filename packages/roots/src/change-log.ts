@@ -10,6 +10,7 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
  * ```
  */
 enum Change {
+  /** The handle, or a store's node with the bit `IS_NODE`. */
   Entry = 0,
   /** What the handle held before its first change in this log. That object still has its count. */
   Replaced = 1,
@@ -18,9 +19,13 @@ enum Change {
   Words = 3,
 }
 
+const IS_NODE = 1;
 const INITIAL_CHANGES = 64;
 
-/** The handles that changed between two flips, each once. It has all that a collection needs, so they may change again meanwhile. */
+/**
+ * The handles that changed between two flips, each once, and every write to a slot of an old node. It has all that a
+ * collection needs, so they may change again meanwhile.
+ */
 export class ChangeLog {
   length: number = 0;
   /** In a frozen log, the changes before this one are counted. */
@@ -35,6 +40,12 @@ export class ChangeLog {
     return this.#changes[change * Change.Words + Change.Entry];
   }
 
+  /** The node whose slot was written, or null for the change of a handle. */
+  nodeAt(change: number): Ref | Null {
+    const entry = this.entryAt(change);
+    return entry & IS_NODE ? ((entry ^ IS_NODE) as Ref) : NULL;
+  }
+
   replacedAt(change: number): Ref | Null {
     return this.#changes[change * Change.Words + Change.Replaced] as Ref | Null;
   }
@@ -45,6 +56,14 @@ export class ChangeLog {
 
   setHeld(change: number, held: Ref | Null): void {
     this.#changes[change * Change.Words + Change.Held] = held;
+  }
+
+  setReplaced(change: number, replaced: Ref): void {
+    this.#changes[change * Change.Words + Change.Replaced] = replaced;
+  }
+
+  addSlot(node: Ref, replaced: Ref | Null, held: Ref | Null): void {
+    this.add(node | IS_NODE, replaced, held);
   }
 
   /** Returns the index of the new change. */

@@ -180,7 +180,7 @@ export class HandleTable implements Handles {
   traceChanged(trace: (word: number) => void): void {
     const { log } = this;
     for (let change = 0; change < log.length; change++) {
-      if (log.heldAt(change) !== NULL) trace((log.entryAt(change) >>> 2) + Entry.Held);
+      if (log.heldAt(change) !== NULL && log.nodeAt(change) === NULL) trace((log.entryAt(change) >>> 2) + Entry.Held);
     }
   }
 
@@ -229,7 +229,7 @@ export class HandleTable implements Handles {
     for (; taken < count && log.length > 0; taken++) {
       const last = log.length - 1;
       if (log.replacedAt(last) !== NULL) drop(log.replacedAt(last) as Ref);
-      this.#removeIfEmpty(this.#table.pageOf(log.entryAt(last)));
+      if (log.nodeAt(last) === NULL) this.#removeIfEmpty(this.#table.pageOf(log.entryAt(last)));
       log.pop();
     }
     return taken;

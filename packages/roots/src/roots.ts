@@ -4,6 +4,7 @@ import { Globals, MAX_GLOBALS } from "./globals.js";
 import { HandleTable } from "./handle-table.js";
 import { RootSet, type Words } from "./root-set.js";
 import { createShadowStack } from "./shadow-stack.js";
+import { SlotLog } from "./slot-log.js";
 
 export interface RootsOptions {
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
@@ -27,6 +28,8 @@ export class Roots {
   readonly stack: ShadowStack;
   readonly globals: Globals;
   readonly handles: HandleTable;
+  /** @internal */
+  readonly slots: SlotLog;
   readonly set: RootSet;
   /** The words of the stack, and then of the globals. @internal */
   readonly candidates: Words;
@@ -56,5 +59,12 @@ export class Roots {
           collect();
         });
     this.handles = new HandleTable(space, { onDue: protecting(onDue), makeRoom: protecting(makeRoom) });
+    this.slots = new SlotLog(space, this.handles, onDue);
+  }
+
+  /** The changed handles and slots, as a tracer's movable roots. @internal */
+  traceChanged(trace: (word: number) => void): void {
+    this.handles.traceChanged(trace);
+    this.slots.traceChanged(trace);
   }
 }

@@ -17,7 +17,7 @@ export { bytes, string, text } from "./kinds/texts/type.js";
 export type { Bytes, Text } from "./kinds/texts/view.js";
 export type { Cell, Handle } from "./owners/cell.js";
 export type { Scope } from "./owners/scope.js";
-export type { Snapshot, Store } from "./owners/store.js";
+export type { Selected, Snapshot, Store } from "./owners/store-api.js";
 export { type Values, valuesOn } from "./owners/values.js";
 export type { RawCollections, RawList, RawMap, RawText } from "./raw/collections.js";
 export type { RawConverter } from "./raw/converter.js";

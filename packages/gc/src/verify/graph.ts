@@ -1,4 +1,4 @@
-import { NULL, type Ref } from "@catalpa/alloc";
+import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import type { Layers } from "../layers.js";
@@ -20,6 +20,7 @@ export class GraphCheck {
   readonly #pending: Int32Array;
   #pendingCount: number = 0;
   readonly #unscanned: ReadonlySet<Ref>;
+  readonly #uncounted: Map<Ref, number> = new Map();
   #isSnapshotWalked: boolean = false;
 
   constructor(layers: Layers, census: Census) {
@@ -37,15 +38,17 @@ export class GraphCheck {
     const { set, handles } = this.#layers.roots;
     for (const root of set.counted) this.#countRoot(root, "a root of the last collection");
     for (const root of set.uncounted) this.#reachRoot(root, "a root of the last flip");
+    this.#noteUncounted();
     this.#walkHandles();
     this.#walkQueue();
     this.#drain();
+    for (const ref of this.#uncounted.keys()) fail(`the log has put ${census.describe(ref)} where it is not`);
     census.forEachOld((ref) => this.#checkOld(ref));
 
     this.#isSnapshotWalked = true;
     for (let change = 0; change < handles.log.length; change++) {
       const held = handles.log.heldAt(change);
-      if (held !== NULL) this.#reachRoot(held, "a handle");
+      if (held !== NULL) this.#reachRoot(held, "a handle or a logged slot");
     }
     for (const ref of present) {
       // A word on the stack may be a stale one, or just a number.
@@ -54,21 +57,35 @@ export class GraphCheck {
     this.#drain();
   }
 
-  /** A change of a handle gives a count to what it holds, and takes one from what it replaced. */
+  /** What an untraced change has put into a handle or a slot has no count yet. */
+  #noteUncounted(): void {
+    const { log, frozenLog } = this.#layers.roots.handles;
+    const note = (held: Ref | Null): void => {
+      if (held !== NULL) this.#uncounted.set(held, (this.#uncounted.get(held) ?? 0) + 1);
+    };
+    for (let change = frozenLog.traced; change < frozenLog.length; change++) {
+      const held = frozenLog.heldAt(change);
+      note(held);
+      if (held !== NULL) this.#reachRoot(held, "a change before the last flip");
+    }
+    for (let change = 0; change < log.length; change++) if (log.nodeAt(change) !== NULL) note(log.heldAt(change));
+  }
+
+  /** Whether this reference is one of those without a count. It does not matter which of an object's references are. */
+  #takeUncounted(ref: Ref): boolean {
+    const waiting = this.#uncounted.size > 0 && this.#uncounted.get(ref);
+    if (waiting === 1) this.#uncounted.delete(ref);
+    else if (waiting) this.#uncounted.set(ref, waiting - 1);
+    return Boolean(waiting);
+  }
+
+  /** What a change has replaced still has its count. */
   #walkHandles(): void {
     const { space, roots } = this.#layers;
     const { table, pool } = space.pages;
     const { log, frozenLog } = roots.handles;
-    const notCounted = new Map<Ref, number>();
-    for (let change = frozenLog.traced; change < frozenLog.length; change++) {
-      const held = frozenLog.heldAt(change);
-      if (held !== NULL) notCounted.set(held, (notCounted.get(held) ?? 0) + 1);
-    }
     const visit = (ref: Ref): void => {
-      const waiting = notCounted.get(ref) ?? 0;
-      if (waiting === 0) return this.#countRoot(ref, "a handle");
-      notCounted.set(ref, waiting - 1);
-      this.#reachRoot(ref, "a handle");
+      if (!this.#takeUncounted(ref)) this.#countRoot(ref, "a handle or a logged slot");
     };
     for (let page = table.firstPage; pool.isMapped(page); page++) {
       if (table.get(page, PageField.State) === PageState.Handles) roots.handles.forEachAtRestOn(page, visit);
@@ -132,6 +149,7 @@ export class GraphCheck {
     const census = this.#census;
     const slot = census.slotOf(child);
     const isScanned = census.tagOf(parent) !== Header.Young && !this.#unscanned.has(parent);
+    if (isScanned && this.#takeUncounted(child)) return;
     const tag = slot === NO_SLOT ? undefined : census.tagOf(child);
     const mayBeYoung = !isScanned && (this.#isSnapshotWalked || census.isFrozenYoung(child));
     if (tag !== Header.Old && !(tag === Header.Young && mayBeYoung)) {

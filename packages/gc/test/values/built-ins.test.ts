@@ -94,7 +94,7 @@ it("a store treats NaN and -0 as a Map does, and takes null for no entries", () 
   expect(play(heap.store(c.f64, c.i32, null))).toEqual(play(new Map(null)));
 });
 
-it.each([{}, { maxArrayLength: 2 }, { maxArrayLength: null }, { depth: 0 }, { colors: true }, { breakLength: 20 }])(
+it.each([{}, { maxArrayLength: 2 }, { maxArrayLength: null }, { depth: 0 }, { colors: true }, { breakLength: 50 }])(
   "inspect takes %j",
   (options) => {
     using scope = heap.scope();

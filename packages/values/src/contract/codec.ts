@@ -1,12 +1,41 @@
 import type { Ref } from "@catalpa/alloc";
+import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
 import type { ScopeHost, ScopeStack } from "./scope-stack.js";
 
 /**
  * A value on its way into or out of a field: a scalar as itself, and anything else as a reference. A text that is only
- * being looked up stays a string.
+ * being looked up, or that lies in a flat entry, is a string.
  */
 export type Item = number | boolean | bigint | string;
+
+/** A value with parts that lies in a flat entry, and has no object of its own. */
+export interface FlatValue {
+  parts(): Parts;
+}
+
+/** A value as the walks that only read see it. */
+export type Part = Item | FlatValue;
+
+/** How a type's small values are written as plain bytes, inside a store's entry. Each method steps past one value. */
+export interface FlatForm {
+  /** Reads each part of the input once. For one that is too large, wrong or unusual it returns `to.stop(…)`. */
+  write(input: unknown, to: FlatWriter): boolean;
+  /** The plain value. */
+  read(from: FlatReader): unknown;
+  readPart(from: FlatReader): Part;
+  skip(from: FlatReader): void;
+  /** A quick test that takes no step. It may be false for an equal key too. */
+  matches?(key: Part, from: FlatReader): boolean;
+  readonly mayBeUndefined?: boolean;
+}
+
+/** One way to read the values of a type, in whichever form they are. */
+export interface ValueReader {
+  ofItem(item: Item): unknown;
+  /** Undefined where the type has no flat form. */
+  readonly ofFlat: ((from: FlatReader) => unknown) | undefined;
+}
 
 /** What a codec needs of its heap. */
 export interface Runtime extends ScopeHost {
@@ -28,13 +57,15 @@ export interface Runtime extends ScopeHost {
 export interface Reader {
   /** The copy is valid until the next is made. */
   copy(codec: Codec, input: unknown, name: string): Copy;
+  /** A view of a copy of a plain value, in the current scope. It can only be read, like any other of this reader. */
+  viewOf(codec: Codec, plain: unknown): unknown;
 }
 
 /** An input, ready to be held against values of a shared heap. */
 export interface Copy {
   readonly hash: number;
   /** Orders the input before or after a value there. */
-  compareWith(item: Item): number;
+  compareWith(item: Part): number;
 }
 
 /** What a codec may ask of the walk that packs an input. */
@@ -54,6 +85,8 @@ export abstract class Packer {
   /** Whether `next` runs an iterator of the user's, and `finish` an invariant. */
   isVolatile: boolean = false;
   checksInvariant: boolean = false;
+  /** Whether `next` reads whole parts, with whatever getters they have. */
+  readsParts: boolean = false;
 
   abstract next(): boolean;
   /** Takes the packed part. It must pin a reference before it allocates. */
@@ -71,7 +104,7 @@ export interface Parts {
   readonly tag: number;
   /** The part that `next` has moved to. */
   readonly codec: Codec;
-  readonly item: Item;
+  readonly item: Part;
   next(): boolean;
 }
 
@@ -82,6 +115,8 @@ abstract class BaseCodec {
   /** A type that gives this codec, by which its like is found on another heap. */
   declaration: unknown;
   readonly #derived: Map<string, Codec> = new Map();
+  #flat: FlatForm | undefined;
+  #isFlatKnown: boolean = false;
 
   /** @param words The words that a value takes in a field, or 0 if it is one reference. */
   constructor(
@@ -92,6 +127,15 @@ abstract class BaseCodec {
     this.memory = runtime.memory;
     this.id = runtime.nextCodecId++;
   }
+
+  /** The flat form, if the type has one. One that refers to itself has none, since it asks while its own is being made. */
+  get flat(): FlatForm | undefined {
+    if (this.#isFlatKnown) return this.#flat;
+    this.#isFlatKnown = true;
+    return (this.#flat = this.createFlatForm?.());
+  }
+
+  protected createFlatForm?(): FlatForm | undefined;
 
   /** The one codec called `key` that is built on this one, so that `list(i32)` is the same type wherever it is written. */
   derive<C extends Codec>(key: string, create: () => C): C {
@@ -132,7 +176,7 @@ export abstract class LeafCodec extends BaseCodec {
   readonly isLeaf = true;
 
   abstract pack(input: unknown, packing?: Packing): Item;
-  /** Like `pack`, but allocates nothing: the result serves only for `hash`, `rank` and the left side of `compare`. */
+  /** Like `pack`, but allocates nothing: the result serves only for `hash`, `rank` and `compare`. */
   abstract probe(input: unknown): Item;
   abstract unpack(item: Item): unknown;
   abstract hash(item: Item): number;

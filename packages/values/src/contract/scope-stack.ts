@@ -13,6 +13,7 @@ export interface ScopeHost {
 /** The handles of the values that were made or read in one scope. */
 export class ScopeState {
   readonly handles: Handle[] = [];
+  onEnd: (() => void) | undefined;
   ended: "scope-ended" | "scope-awaited" | undefined;
 
   constructor(readonly outer: ScopeState | undefined) {}
@@ -60,6 +61,7 @@ export class ScopeStack {
       innermost.ended = reason;
       this.#innermost = innermost.outer;
       for (let handle; (handle = innermost.handles.pop()) !== undefined;) this.#runtime.release(handle);
+      innermost.onEnd?.();
     }
   }
 

@@ -1,14 +1,5 @@
-import {
-  LayoutError,
-  type Mutator,
-  type Null,
-  type ObjectType,
-  type Ref,
-  type ShadowStack,
-  allocate,
-  tryAllocate,
-} from "@catalpa/alloc";
-import { MAX_TYPES } from "@catalpa/alloc/internal";
+import { LayoutError, type Mutator, type Null, type ObjectType, type Ref, type ShadowStack, allocate, tryAllocate } from "@catalpa/alloc";
+import { MAX_TYPES, type SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { kindOf, show } from "@catalpa/pages/internal";
 
@@ -40,6 +31,7 @@ export class Memory {
   readonly words: Int32Array;
   readonly view: DataView;
   readonly stack: ShadowStack;
+  readonly slotWriter: SlotWriter | undefined;
   readonly #heap: Mutator;
   readonly #types: Map<string, ObjectType> = new Map();
   /** The types that were defined here, by number. */
@@ -62,6 +54,7 @@ export class Memory {
     this.words = heap.words;
     this.view = new DataView(heap.words.buffer);
     this.stack = heap.stack;
+    this.slotWriter = heap.slotWriter;
   }
 
   /** The heap's type for a shape. Equal shapes share one, so declaring many value types does not use them up. */
@@ -124,6 +117,11 @@ export class Memory {
   /** A reader does not know the owner's numbers. It has compared its types with the owner's instead. */
   hasType(ref: Ref, type: ObjectType): boolean {
     return (this.words[ref >>> 2] & Header.TypeMask) === type.header || this.#isForeign;
+  }
+
+  /** An old object stays where it is. */
+  isOld(ref: Ref): boolean {
+    return (this.words[ref >>> 2] & Header.TagMask) === Header.Old;
   }
 
   isDefinedHere(ref: Ref): boolean {

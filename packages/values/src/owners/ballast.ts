@@ -3,7 +3,7 @@ import type { Runtime } from "../contract/codec.js";
 import { keyTreeOn } from "../kinds/maps/entries.js";
 
 /**
- * Deleting from a persistent tree allocates, and a store that has filled its heap must still be able to shrink. So
+ * Deleting may have to copy nodes, and a store that has filled its heap must still be able to shrink. So
  * stores hold a few spare nodes while they grow, and give them up when a deletion finds no room.
  */
 export class Ballast {
@@ -37,15 +37,15 @@ export class Ballast {
     this.#isHeld = true;
   }
 
-  /** Runs a deletion, and if the heap is full, once more without the ballast. */
+  /** Runs a step of a deletion, in an operation, and if the heap is full, once more without the ballast. */
   shrink<T>(deletion: () => T): T {
     try {
-      return this.#runtime.operate(deletion);
+      return deletion();
     } catch (error) {
       if (!(error instanceof HeapExhaustedError) || !this.#isHeld) throw error;
       this.#runtime.handles.set(this.#handle as Handle<Ref | Null>, NULL);
       this.#isHeld = false;
-      return this.#runtime.operate(deletion);
+      return deletion();
     }
   }
 }

@@ -3,16 +3,23 @@ import { type Finalizers, createFinalizers } from "@catalpa/pages/internal";
 import type { Runtime } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
 
+/** What there is to let go of. It does not refer to its owner, so a finalizer can have it. */
+interface Held {
+  handle: Handle;
+  readonly onRelease: (() => void) | undefined;
+}
+
 /** The owners of one heap that V8 has collected before they were released. */
 interface Forgotten {
   count: number;
-  readonly finalizers: Finalizers<Handle>;
+  readonly finalizers: Finalizers<Held>;
 }
 
 export function forgottenOn(runtime: Runtime): Forgotten {
-  const release = (handle: Handle): void => {
+  const release = ({ handle, onRelease }: Held): void => {
     forgotten.count++;
     runtime.release(handle);
+    onRelease?.();
   };
   const forgotten = { count: 0, finalizers: createFinalizers(release) };
   return forgotten;
@@ -23,20 +30,29 @@ export function forgottenOn(runtime: Runtime): Forgotten {
  * is where use after release is caught.
  */
 export class Hold<T extends Ref | Null = Ref | Null> {
-  #handle: Handle<T> | undefined;
+  #held: Held | undefined;
 
-  /** It may collect. */
+  /**
+   * It may collect.
+   * @param onRelease Called once, when the object is let go or could not be held.
+   */
   constructor(
     readonly runtime: Runtime,
     ref: T,
+    onRelease?: () => void,
   ) {
-    runtime.checkOpen();
-    this.#handle = runtime.handles.create(ref);
-    runtime.once(forgottenOn).finalizers.register(this, this.#handle, this);
+    try {
+      runtime.checkOpen();
+      this.#held = { handle: runtime.handles.create(ref), onRelease };
+    } catch (error) {
+      onRelease?.();
+      throw error;
+    }
+    runtime.once(forgottenOn).finalizers.register(this, this.#held, this);
   }
 
   get isReleased(): boolean {
-    return this.#handle === undefined;
+    return this.#held === undefined;
   }
 
   get(): T {
@@ -54,16 +70,24 @@ export class Hold<T extends Ref | Null = Ref | Null> {
     }
   }
 
+  /** Exchanges the objects of two that are not released. It never collects. */
+  swap(other: Hold<T>): void {
+    const [own, others] = [this.#held as Held, other.#held as Held];
+    [own.handle, others.handle] = [others.handle, own.handle];
+  }
+
   release(): void {
-    if (this.#handle === undefined) throw new LifetimeError("released");
-    this.runtime.release(this.#handle);
-    this.#handle = undefined;
+    const held = this.#held;
+    if (held === undefined) throw new LifetimeError("released");
+    this.runtime.release(held.handle);
+    this.#held = undefined;
     this.runtime.once(forgottenOn).finalizers.unregister(this);
+    held.onRelease?.();
   }
 
   check(): Handle<T> {
     this.runtime.checkOpen();
-    if (this.#handle === undefined) throw new LifetimeError("released");
-    return this.#handle;
+    if (this.#held === undefined) throw new LifetimeError("released");
+    return this.#held.handle as Handle<T>;
   }
 }

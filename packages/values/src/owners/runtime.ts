@@ -23,7 +23,7 @@ export class HeapRuntime implements Runtime {
     readonly reader: Reader | undefined = undefined,
   ) {
     this.#heap = heap;
-    this.checkOpen();
+    if (heap.disposed) throw new LifetimeError("disposed");
     this.memory = memory ?? new Memory(heap);
     this.handles = heap.handles;
   }

@@ -1,16 +1,16 @@
-import type { Mutator, Ref } from "@catalpa/alloc";
+import type { Mutator } from "@catalpa/alloc";
 import { keepFromProxies } from "@catalpa/pages/internal";
 import { checkFunction } from "../contract/callbacks.js";
 import type { Runtime } from "../contract/codec.js";
 import type { Input, Type } from "../contract/type.js";
 import type { Value } from "../contract/value.js";
 import { mapCodec } from "../kinds/maps/type.js";
-import { pack } from "../walks/pack.js";
 import { type Cell, type Handle, ValueCell, ValueHandle } from "./cell.js";
 import { forgottenOn } from "./hold.js";
 import { runtimeOf } from "./runtime.js";
 import { type Scope, openScope, runInScope } from "./scope.js";
-import { type Store, ValueStore } from "./store.js";
+import type { Store } from "./store-api.js";
+import { ValueStore } from "./store.js";
 
 /** The ways to keep typed values on one heap. */
 export class Values {
@@ -37,10 +37,7 @@ export class Values {
     entries?: Iterable<readonly [Input<K>, Input<V>]>,
   ): Store<K, V> {
     const codec = mapCodec("map", this.#runtime.codecFor(key), this.#runtime.codecFor(value));
-    return new ValueStore(
-      codec,
-      entries === undefined || entries === null ? undefined : (pack(codec, entries, "entries") as Ref),
-    );
+    return new ValueStore(codec, entries);
   }
 
   /** Opens a scope, for `using` or for a later `end()`. It also ends at the first `await`. */

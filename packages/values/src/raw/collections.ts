@@ -148,15 +148,14 @@ function mapsOn<Key extends number>(runtime: Runtime, check: Check, keyType: unk
         memory.keep(check(map));
         const entry = entries.create(entries.key.keep(checkKey(key)), memory.keep(check(value)));
         const root = entries.put(codec.rootOf(map), entry);
-        return codec.create(root, codec.sizeOf(map) + Number(tree.added)) as RawMap;
+        return codec.create(root, codec.sizeOf(map) + Number(tree.hasResized)) as RawMap;
       }),
     remove: (map, key) =>
       memory.stack.frame(() => {
         const probe = probeOf(key);
         entries.key.keep(key);
-        const root = codec.rootOf(memory.keep(check(map)));
-        if (tree.find(root, probe) === NULL) return map;
-        return codec.create(tree.remove(root as Ref, probe), codec.sizeOf(map) - 1) as RawMap;
+        const root = tree.remove(codec.rootOf(memory.keep(check(map))), probe);
+        return tree.hasResized ? (codec.create(root, codec.sizeOf(map) - 1) as RawMap) : map;
       }),
     values: (map) =>
       memory.stack.frame(() => {

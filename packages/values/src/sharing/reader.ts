@@ -2,15 +2,20 @@ import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/a
 import { unwrap } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
 import { checkFunction } from "../contract/callbacks.js";
+import type { Reader } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
 import type { Plain, Type, View } from "../contract/type.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import { map } from "../kinds/maps/type.js";
 import type { MapValue } from "../kinds/maps/view.js";
 import { Memory } from "../memory/memory.js";
+import { Ownership } from "../owners/ownership.js";
 import { HeapRuntime } from "../owners/runtime.js";
-import { type Snapshot, StoreSnapshot, Version } from "../owners/store.js";
+import type { Snapshot } from "../owners/store-api.js";
+import { StoreSnapshot } from "../owners/store.js";
+import { Version } from "../owners/version.js";
 import { unpack } from "../walks/fold.js";
+import type { Copies } from "./copies.js";
 import type { SharedRoot } from "./root.js";
 import type { Scratch } from "./scratch.js";
 import { findDifference, graphOf } from "./type-graph.js";
@@ -79,7 +84,12 @@ export function openReader(
   takeLease: () => { release(): void },
 ): SharedValue<Type> | SharedSnapshot<Type, Type> {
   const heap = readOnlyHeap(buffer);
-  const reader = { copy: scratch.copy.bind(scratch), lease: {} };
+  let copies: Copies | undefined;
+  const reader: Reader & { lease: object } = {
+    copy: scratch.copy.bind(scratch),
+    viewOf: (codec, plain) => (copies ??= scratch.copiesFor(runtime)).viewOf(codec, plain),
+    lease: {},
+  };
   const runtime = new HeapRuntime(heap, new Memory(heap, shapes), reader);
   const first = runtime.codecFor(types[0]);
   const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));
@@ -104,5 +114,6 @@ export function openReader(
   };
   if (types.length === 1) return value;
   const maps = codec as MapCodec;
-  return new ReaderSnapshot(new Version(maps, maps.rootOf(ref), maps.sizeOf(ref), ref), value);
+  const ownership = new Ownership(maps.entries.tree);
+  return new ReaderSnapshot(new Version(maps, maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref), value);
 }

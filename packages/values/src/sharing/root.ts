@@ -4,7 +4,8 @@ import { LifetimeError } from "../contract/errors.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import type { ShapeTables } from "../memory/memory.js";
 import { runtimeOf } from "../owners/runtime.js";
-import { type Snapshot, StoreSnapshot } from "../owners/store.js";
+import type { Snapshot } from "../owners/store-api.js";
+import { StoreSnapshot } from "../owners/store.js";
 import { type TypeGraph, graphOf } from "./type-graph.js";
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a snapshot of any types, which vary both ways

@@ -1,10 +1,18 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { KeyNodes, Probe } from "./key-nodes.js";
 
-/** A position in one B-tree. It holds a slot for each level and no address, so the tree may move between two steps. */
+/**
+ * A position in one B-tree, which must not change meanwhile. It holds a slot for each level, and the leaf's address only if
+ * that is old, so the tree may move between two steps.
+ */
 export class KeyCursor {
   readonly #tree: KeyNodes;
+  /** The child that is taken in each branch. */
   readonly #slots: number[] = [];
+  #slot: number = 0;
+  #oldLeaf: Ref | Null = NULL;
+  /** The entries of that leaf, or 0 without one. */
+  #oldCount: number = 0;
   #isAtEnd: boolean;
 
   /** Starts at the first entry, or at the first whose key is not before `from`. */
@@ -13,41 +21,51 @@ export class KeyCursor {
     this.#isAtEnd = root === NULL;
     if (root === NULL) return;
     let node = root;
-    for (let isLeaf = false; !isLeaf;) {
+    while (!tree.isLeaf(node)) {
       const slot = from ? Math.max(0, tree.locate(node, from)) : 0;
       this.#slots.push(slot);
-      isLeaf = tree.isLeaf(node);
-      node = tree.memory.childOf(node, slot);
+      node = tree.childOf(node, slot);
     }
-    if (!from) return;
-    const isBefore = tree.locate(this.#leafOf(root), from) >= 0 && from.order.compareWithEntry(from.key, node) !== 0;
-    if (isBefore) this.next(root);
+    const located = from ? tree.locate(node, from) : -1;
+    this.#slot = Math.max(0, located);
+    if (located >= 0 && from?.order.compareWithEntry(from.key, tree.childOf(node, located)) !== 0) this.next(root);
+  }
+
+  /** Like `next`, where that does not need the root. Otherwise it returns null, and stays where it is. */
+  nextInLeaf(): Ref | Null {
+    return this.#slot + 1 < this.#oldCount ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
   }
 
   /** Returns the entry here and steps past it, or returns null at the end. */
   next(root: Ref | Null): Ref | Null {
     if (this.#isAtEnd) return NULL;
-    const { memory } = this.#tree;
+    const tree = this.#tree;
     const slots = this.#slots;
     let node = root as Ref;
     let turn = -1;
+    let nextLeaf: Ref | Null = NULL;
     for (let level = 0; level < slots.length; level++) {
-      if (slots[level] + 1 < memory.countOf(node)) turn = level;
-      node = memory.childOf(node, slots[level]);
+      const hasMore = slots[level] + 1 < tree.countOf(node);
+      if (hasMore) turn = level;
+      nextLeaf = hasMore ? tree.childOf(node, slots[level] + 1) : NULL;
+      node = tree.childOf(node, slots[level]);
     }
+    if (this.#slot === 0) tree.prefetch(node, nextLeaf);
+    const entry = tree.childOf(node, this.#slot++);
+    const isInLeaf = this.#slot < tree.countOf(node);
+    this.#oldLeaf = node;
+    this.#oldCount = isInLeaf && tree.memory.isOld(node) ? tree.countOf(node) : 0;
+    if (isInLeaf) return entry;
+    this.#slot = 0;
     if (turn < 0) this.#isAtEnd = true;
     else slots[turn]++;
     for (let level = turn + 1; level < slots.length; level++) slots[level] = 0;
-    return node;
+    return entry;
   }
 
   isBefore(other: KeyCursor): boolean {
     if (this.#isAtEnd || other.#isAtEnd) return !this.#isAtEnd;
     const level = this.#slots.findIndex((slot, i) => slot !== other.#slots[i]);
-    return level >= 0 && this.#slots[level] < other.#slots[level];
-  }
-
-  #leafOf(root: Ref): Ref {
-    return this.#slots.slice(0, -1).reduce<Ref>((node, slot) => this.#tree.memory.childOf(node, slot), root);
+    return level >= 0 ? this.#slots[level] < other.#slots[level] : this.#slot < other.#slot;
   }
 }

@@ -1,133 +1,246 @@
-import { NULL, type Null, type Ref, tryAllocate } from "@catalpa/alloc";
+import { NULL, type Null, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
+import type { SlotWriter } from "@catalpa/alloc/internal";
 import { FANOUT, KeyNodes, type Probe } from "./key-nodes.js";
 
 /** Under half, so that a node which has just been split is not merged by the next deletion. */
 const MIN_CHILDREN = (FANOUT * 3) / 8;
+/** A tree that is built in one go has room for a few insertions before its first split. */
+const BUILT_CHILDREN = FANOUT - 2;
 /** No tree in 4 GiB has more. */
 const MAX_LEVELS = Math.ceil(28 / Math.log2(MIN_CHILDREN));
-const MAX_NODES_PER_DELETION = 5 * MAX_LEVELS;
+const MAX_NODES_PER_DELETION = 2 * MAX_LEVELS;
+
+/** Who makes an edit. It owns the nodes of a later epoch than `sharedUpTo`, which nobody else can see. */
+export interface Owner {
+  /** The epoch of the nodes that it makes now. */
+  readonly epoch: number;
+  readonly sharedUpTo: number;
+}
+
+/** Persistent maps own nothing. */
+const NOBODY: Owner = { epoch: 0, sharedUpTo: Infinity };
+
+/** Entries in their order. Asking for one allocates nothing. */
+export interface SortedEntries {
+  readonly length: number;
+  entryAt(index: number): Ref;
+  rankAt(index: number): number;
+}
 
 /**
  * The edits of a B-tree, each in logarithmic time whatever the keys. A tree is its root, or null if it is empty.
  *
- * Invariant: every node but the root has from MIN_CHILDREN to FANOUT children, and all leaves are equally deep.
+ * An edit goes up from the leaf. At each level it replaces a range of one node's children with the pending ones: in a copy,
+ * which is then pending for the level above, or in the node itself if that is owned, which ends the edit. So the one write
+ * in place comes after the last allocation, and an edit that fails has changed nothing.
+ *
+ * Invariants: every node but the root has from MIN_CHILDREN to FANOUT children, and all leaves are equally deep. The
+ * nodes above an owned one are owned too.
  */
 export class KeyTree extends KeyNodes {
-  /** Whether the last `put` added an entry, and replaced none. */
-  added: boolean = false;
-  /** The pinned second half of the node that `#grow` last returned, if that had to be split. */
-  #overflow: Ref | Null = NULL;
-  /** The branches that `put` has come through, from the root, and the child that it took in each. */
+  /** Whether the last `put` added an entry and replaced none, or the last `remove` found one. */
+  hasResized: boolean = false;
+  /** No node has a later epoch. */
+  lastEpoch: number = 0;
+  /** The nodes that the edit has come through, from the root, and the child that it took in each. */
   readonly #path: Int32Array = new Int32Array(MAX_LEVELS);
   readonly #slots: Int32Array = new Int32Array(MAX_LEVELS);
+  readonly #pending: Int32Array = new Int32Array(2 * FANOUT);
+  readonly #pendingRanks: Int32Array = new Int32Array(2 * FANOUT);
+  #pendingCount: number = 0;
+  /** Whether an edit is in the allocator's slow path, where a listener may run. */
+  #isWaiting: boolean = false;
 
-  /** The tree with a pinned entry in the place of the probe's key. */
-  put(root: Ref | Null, probe: Probe, entry: Ref): Ref {
-    const { memory } = this;
-    if (root === NULL) {
-      this.added = true;
-      return this.single(true, entry, probe.rank);
-    }
-    let node = root;
-    let levels = 0;
-    let located = this.locate(node, probe);
-    for (; !this.isLeaf(node); located = this.locate(node, probe)) {
-      this.#path[levels] = node;
-      node = memory.childOf(node, (this.#slots[levels++] = Math.max(0, located)));
-    }
-    this.added = !this.isExact;
-    if (this.added) return this.#add(node, located + 1, entry, probe.rank, levels);
-    this.#path[levels] = node;
-    this.#slots[levels] = located;
-    return this.#copyPath(levels + 1, entry, probe.rank);
+  /** The tree with an entry in the place of the probe's key. */
+  put(root: Ref | Null, probe: Probe, entry: Ref, owner: Owner = NOBODY): Ref {
+    const level = this.#descend(root, probe);
+    const isNew = level < 0 || !this.isExact;
+    this.#pendingCount = 0;
+    this.#addPending(entry, probe.rank);
+    const end = level < 0 ? 0 : this.#slots[level] + 1;
+    const edited = level < 0 ? this.#pour(this.leafType, 0, 1, -1, owner) : this.#edit(level, end - Number(!isNew), end, owner);
+    this.hasResized = isNew;
+    return edited as Ref;
   }
 
-  /** The tree without the probe's key, which it must have. */
-  remove(root: Ref, probe: Probe): Ref | Null {
-    if (this.memory.countOf(root) === 1) return NULL;
-    const node = this.#remove(root, probe);
-    return !this.isLeaf(node) && this.memory.countOf(node) === 1 ? this.memory.childOf(node, 0) : node;
+  /** The tree without the probe's key. */
+  remove(root: Ref | Null, probe: Probe, owner: Owner = NOBODY): Ref | Null {
+    const level = this.#descend(root, probe);
+    const isFound = level >= 0 && this.isExact;
+    this.#pendingCount = 0;
+    const edited = isFound ? this.#edit(level, this.#slots[level], this.#slots[level] + 1, owner) : root;
+    this.hasResized = isFound;
+    return edited;
+  }
+
+  /** A tree of distinct entries, in linear time. */
+  build(entries: SortedEntries, owner: Owner): Ref | Null {
+    let span = 1;
+    while (span * BUILT_CHILDREN < entries.length) span *= BUILT_CHILDREN;
+    return entries.length === 0 ? NULL : this.#build(entries, 0, entries.length, span, owner);
   }
 
   /** A chain of as many nodes as a deletion can need. Dropping it makes room for one in a heap that is full. */
   createBallast(): Ref {
     let chain: Ref | Null = NULL;
-    for (let i = 0; i < MAX_NODES_PER_DELETION; i++) chain = this.single(false, this.memory.keep(chain as Ref), 0);
+    for (let i = 0; i < MAX_NODES_PER_DELETION; i++) {
+      const next: Ref | Null = this.memory.keep(chain);
+      chain = this.memory.allocate(this.branchType);
+      this.begin(chain, 1, 0);
+      this.set(chain, 0, next, 0);
+    }
     return chain as Ref;
   }
 
-  /** Copies the first `levels` nodes of the path around `child`, and returns the root. It pins only on the slow path. */
-  #copyPath(levels: number, child: Ref, rank: number): Ref {
-    const { memory } = this;
-    for (let level = levels - 1; level >= 0; level--) {
-      const source = this.#path[level] as Ref;
-      let node = tryAllocate(memory.words, memory.typeOf(source));
-      if (node === NULL) {
-        this.#pinPath(level + 1, child);
-        node = memory.allocate(memory.typeOf(source));
+  /** Fills the path, and returns the level of the leaf, or -1. The leaf's slot is what `locate` gave. */
+  #descend(root: Ref | Null, probe: Probe): number {
+    // Only a listener can come here meanwhile. It may not allocate, so this refuses it before the path is overwritten.
+    if (this.#isWaiting) this.memory.allocate(this.leafType);
+    if (root === NULL) return -1;
+    for (let level = 0, node = root; ; level++) {
+      const isLeaf = this.isLeaf(node);
+      const slot = this.locate(node, probe);
+      this.#path[level] = node;
+      this.#slots[level] = isLeaf ? slot : Math.max(0, slot);
+      if (isLeaf) return level;
+      node = this.childOf(node, this.#slots[level]);
+    }
+  }
+
+  /** Replaces the children from `from` up to `to` of the path's node at `level` with the pending ones. Returns the root. */
+  #edit(level: number, from: number, to: number, owner: Owner): Ref | Null {
+    for (; ; level--) {
+      const node = this.#path[level] as Ref;
+      const count = this.countOf(node) - (to - from) + this.#pendingCount;
+      if (count > FANOUT || (count < MIN_CHILDREN && level > 0)) {
+        from = this.#rebalance(level, from, to, count, owner);
+        to = from + (count > FANOUT ? 1 : 2);
+        if (level === 0) return this.#pour(this.branchType, 0, 2, -1, owner);
+        continue;
       }
-      child = this.fill(node, source, this.#slots[level], child, rank);
-      rank = this.rankOf(child);
+      if (count === 0) return NULL;
+      if (count === 1 && !this.isLeaf(node)) return this.#pending[0] as Ref;
+      if (this.epochOf(node) > owner.sharedUpTo && this.memory.slotWriter?.canWrite(node)) {
+        this.#editInPlace(level, from, to, this.memory.slotWriter);
+        return this.#path[0] as Ref;
+      }
+      const copy = this.#allocate(this.#typeOf(node), level);
+      this.copy(copy, node, owner.epoch);
+      this.#splice(copy, from, to);
+      if (level === 0) return copy;
+      this.#pendingCount = 0;
+      this.#addPending(copy, this.rankOf(copy));
+      from = this.#slots[level - 1];
+      to = from + 1;
     }
-    return child;
   }
 
-  #pinPath(levels: number, child: Ref): void {
-    for (let level = 0; level < levels; level++) this.memory.keep(this.#path[level] as Ref);
-    this.memory.keep(child);
-  }
-
-  /** Inserts an entry into the leaf below the path's `levels` branches, and splits the nodes that are full. */
-  #add(leaf: Ref, slot: number, entry: Ref, rank: number, levels: number): Ref {
-    const { memory } = this;
-    this.#pinPath(levels, leaf);
-    let first = this.#grow(leaf, slot, entry, rank);
-    for (let second; (second = this.#overflow) !== NULL;) {
-      memory.keep(first);
-      slot = --levels < 0 ? 0 : this.#slots[levels];
-      const parent =
-        levels < 0
-          ? this.single(false, first, this.rankOf(first))
-          : this.replace(this.#path[levels] as Ref, slot, first, this.rankOf(first));
-      first = this.#grow(memory.keep(parent), slot + 1, second, this.rankOf(second));
+  #editInPlace(level: number, from: number, to: number, writer: SlotWriter): void {
+    const node = this.#path[level] as Ref;
+    for (let i = 0; i < to - from || i < this.#pendingCount; i++) {
+      const replaced = i < to - from ? this.childOf(node, from + i) : NULL;
+      writer.note(node, replaced, i < this.#pendingCount ? (this.#pending[i] as Ref) : NULL);
     }
-    return this.#copyPath(levels, first, this.rankOf(first));
+    this.#splice(node, from, to);
+    // Ranks are no references, so the collector need not know of them.
+    for (let slot = from; slot === 0 && level > 0;) {
+      slot = this.#slots[--level];
+      this.setRank(this.#path[level] as Ref, slot, this.rankOf(node));
+    }
   }
 
-  /** Inserts a child, splitting the node if it is full. Sets `#overflow`. */
-  #grow(node: Ref, slot: number, child: Ref, rank: number): Ref {
+  #splice(node: Ref, from: number, to: number): void {
+    const count = this.#pendingCount;
+    if (count !== to - from) this.shift(node, to, count - (to - from));
+    for (let i = 0; i < count; i++) this.set(node, from + i, this.#pending[i] as Ref, this.#pendingRanks[i]);
+  }
+
+  /**
+   * The edit of a node that would have `count` children, which is too many or too few. They go into one or two new nodes,
+   * with a sibling's if they are too few. Those are then pending. Returns the first slot that they replace in the parent.
+   */
+  #rebalance(level: number, from: number, to: number, count: number, owner: Owner): number {
+    const node = this.#path[level] as Ref;
+    const slot = level > 0 ? this.#slots[level - 1] : 0;
+    const isFirst = count > FANOUT || slot === 0;
+    this.#insertPending(0, node, 0, from);
+    this.#insertPending(this.#pendingCount, node, to, this.countOf(node));
+    if (count <= FANOUT) {
+      const sibling = this.childOf(this.#path[level - 1] as Ref, isFirst ? slot + 1 : slot - 1);
+      this.#insertPending(isFirst ? this.#pendingCount : 0, sibling, 0, this.countOf(sibling));
+    }
+    const total = this.#pendingCount;
+    const half = total > FANOUT ? total >> 1 : total;
+    const first = this.memory.keep(this.#pour(this.#typeOf(node), 0, half, level, owner));
+    const second = half < total ? this.#pour(this.#typeOf(node), half, total, level, owner) : NULL;
+    this.#pendingCount = 0;
+    this.#addPending(first, this.rankOf(first));
+    if (second !== NULL) this.#addPending(second, this.rankOf(second));
+    return isFirst ? slot : slot - 1;
+  }
+
+  #addPending(child: Ref, rank: number): void {
+    this.#pending[this.#pendingCount] = child;
+    this.#pendingRanks[this.#pendingCount++] = rank;
+  }
+
+  /** Puts a range of a node's children before the pending child `at`. */
+  #insertPending(at: number, node: Ref, from: number, to: number): void {
+    const [pending, ranks] = [this.#pending, this.#pendingRanks];
+    for (let i = this.#pendingCount - 1; i >= at; i--) {
+      pending[i + to - from] = pending[i];
+      ranks[i + to - from] = ranks[i];
+    }
+    for (let slot = from; slot < to; slot++) {
+      pending[at + slot - from] = this.childOf(node, slot);
+      ranks[at + slot - from] = this.rankOf(node, slot);
+    }
+    this.#pendingCount += to - from;
+  }
+
+  /** A new node of some of the pending children. */
+  #pour(type: ObjectType, from: number, to: number, level: number, owner: Owner): Ref {
+    const node = this.#allocate(type, level);
+    this.begin(node, to - from, owner.epoch);
+    for (let i = from; i < to; i++) this.set(node, i - from, this.#pending[i] as Ref, this.#pendingRanks[i]);
+    return node;
+  }
+
+  #typeOf(node: Ref): ObjectType {
+    return this.isLeaf(node) ? this.leafType : this.branchType;
+  }
+
+  /** The pending children, and the path down to `level`, are pinned only on the slow path. */
+  #allocate(type: ObjectType, level: number): Ref {
     const { memory } = this;
-    this.#overflow = NULL;
-    if (memory.countOf(node) < FANOUT) return this.insert(node, slot, child, rank);
-    const half = FANOUT / 2;
-    const first = memory.keep(this.join(node, 0, half));
-    const second = memory.keep(this.join(node, half, FANOUT));
-    this.#overflow = slot <= half ? second : memory.keep(this.insert(second, slot - half, child, rank));
-    return slot <= half ? this.insert(first, slot, child, rank) : first;
+    const node = tryAllocate(memory.words, type);
+    if (node !== NULL) return node;
+    for (let i = 0; i <= level; i++) memory.keep(this.#path[i] as Ref);
+    for (let i = 0; i < this.#pendingCount; i++) memory.keep(this.#pending[i] as Ref);
+    this.#isWaiting = true;
+    try {
+      return memory.allocate(type);
+    } finally {
+      this.#isWaiting = false;
+    }
   }
 
-  #remove(node: Ref, probe: Probe): Ref {
-    const { memory } = this;
-    const slot = this.locate(memory.keep(node), probe);
-    if (this.isLeaf(node)) return this.#without(node, slot);
-    const child = memory.keep(this.#remove(memory.childOf(node, slot), probe));
-    if (memory.countOf(child) >= MIN_CHILDREN) return this.#withChild(node, slot, child);
-
-    const left = Math.max(0, slot - 1);
-    const [a, b] = [left, left + 1].map((i) => (i === slot ? child : memory.keep(memory.childOf(node, i))));
-    const [countA, countB] = [memory.countOf(a), memory.countOf(b)];
-    const firstCount = countA + countB <= FANOUT ? countA + countB : (countA + countB) >> 1;
-    const [cutA, cutB] = [Math.min(firstCount, countA), Math.max(0, firstCount - countA)];
-    const parent = memory.keep(this.#withChild(node, left, this.join(a, 0, cutA, b, 0, cutB)));
-    if (cutB === countB) return this.#without(parent, left + 1);
-    return this.#withChild(parent, left + 1, this.join(a, cutA, countA, b, cutB, countB));
-  }
-
-  #withChild(node: Ref, slot: number, child: Ref): Ref {
-    return this.replace(node, slot, this.memory.keep(child), this.rankOf(child));
-  }
-
-  #without(node: Ref, slot: number): Ref {
-    return this.join(node, 0, slot, node, slot + 1, this.memory.countOf(node));
+  /** A node over a range of entries, shared out evenly among children that hold at most `span` each. */
+  #build(entries: SortedEntries, from: number, to: number, span: number, owner: Owner): Ref {
+    const { stack } = this.memory;
+    const base = stack.depth;
+    const count = Math.ceil((to - from) / span);
+    const startOf = (slot: number): number => from + Math.floor(((to - from) * slot) / count);
+    for (let slot = 0; span > 1 && slot < count; slot++) {
+      stack.push(this.#build(entries, startOf(slot), startOf(slot + 1), span / BUILT_CHILDREN, owner));
+    }
+    const node = this.memory.allocate(span > 1 ? this.branchType : this.leafType);
+    this.begin(node, count, owner.epoch);
+    for (let slot = 0; slot < count; slot++) {
+      const child = span > 1 ? stack.get(base + slot) : entries.entryAt(from + slot);
+      this.set(node, slot, child, entries.rankAt(startOf(slot)));
+    }
+    stack.unwind(base);
+    return node;
   }
 }

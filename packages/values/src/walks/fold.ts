@@ -1,5 +1,6 @@
 import type { Ref } from "@catalpa/alloc";
-import type { Codec, CompositeCodec, Item, LeafCodec, Parts } from "../contract/codec.js";
+import type { Codec, CompositeCodec, Item, LeafCodec, Part, Parts } from "../contract/codec.js";
+import { partsOf } from "../contract/flat-value.js";
 import { HASH_START, mixWord } from "../memory/hashing.js";
 import { HEAVY, Memo } from "./memo.js";
 
@@ -16,30 +17,30 @@ interface Folder<Result, Sum> {
 interface Frame<Sum> {
   readonly parent: Frame<Sum> | undefined;
   readonly codec: CompositeCodec;
-  readonly ref: Ref;
+  readonly item: Part;
   readonly parts: Parts;
   readonly workBefore: number;
   sum: Sum;
 }
 
 /** Walks a value of any depth. It allocates nothing on the heap, so addresses hold still. */
-function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Item): Result {
+function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Part): Result {
   let frame: Frame<Sum> | undefined;
-  let memo: Memo<Item, Result> | undefined;
+  let memo: Memo<Part, Result> | undefined;
   for (let work = 0; ; { codec, item } = frame.parts) {
     let result = codec.words === 0 ? memo?.get(codec, item) : undefined;
     if (result !== undefined) {
       work += HEAVY;
     } else if (codec.isLeaf) {
-      const weight = codec.weigh(item);
+      const weight = codec.weigh(item as Item);
       work += weight;
-      result = folder.leaf(codec, item);
+      result = folder.leaf(codec, item as Item);
       if (weight >= HEAVY) (memo ??= new Memo()).set(codec, item, result);
-    } else if ((result = folder.small(codec, item as Ref)) !== undefined) {
+    } else if (typeof item !== "object" && (result = folder.small(codec, item as Ref)) !== undefined) {
       work++;
     } else {
-      const parts = codec.parts(item as Ref);
-      frame = { parent: frame, codec, ref: item as Ref, parts, workBefore: work++, sum: folder.start(parts.tag) };
+      const parts = partsOf(codec, item);
+      frame = { parent: frame, codec, item, parts, workBefore: work++, sum: folder.start(parts.tag) };
     }
     if (!frame) return result as Result;
     if (result !== undefined) frame.sum = folder.add(frame.sum, result);
@@ -47,7 +48,7 @@ function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Item
     while (!frame.parts.next()) {
       result = folder.finish(frame.codec, frame.parts.tag, frame.sum);
       if (!frame.parent) return result;
-      if (work - frame.workBefore >= HEAVY) (memo ??= new Memo()).set(frame.codec, frame.ref, result);
+      if (work - frame.workBefore >= HEAVY) (memo ??= new Memo()).set(frame.codec, frame.item, result);
       frame = frame.parent as Frame<Sum>;
       frame.sum = folder.add(frame.sum, result);
     }
@@ -71,10 +72,11 @@ const HASH: Folder<number, number> = {
 };
 
 /** The plain JavaScript value. A large part that is shared on the heap is shared in the result. */
-export function unpack(codec: Codec, item: Item): unknown {
-  return codec.isLeaf ? codec.unpack(item) : (codec.unpackSmall?.(item as Ref) ?? fold(UNPACK, codec, item));
+export function unpack(codec: Codec, item: Part): unknown {
+  if (codec.isLeaf) return codec.unpack(item as Item);
+  return (typeof item === "object" ? undefined : codec.unpackSmall?.(item as Ref)) ?? fold(UNPACK, codec, item);
 }
 
-export function hashItem(codec: Codec, item: Item): number {
-  return codec.isLeaf ? codec.hash(item) : fold(HASH, codec, item);
+export function hashItem(codec: Codec, item: Part): number {
+  return codec.isLeaf ? codec.hash(item as Item) : fold(HASH, codec, item);
 }

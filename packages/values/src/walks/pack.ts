@@ -179,7 +179,7 @@ class PackingWalk implements Packing {
 
   #hasUserCode(frame: Frame): boolean {
     return (frame.hasUserCode ??=
-      frame.packer.isVolatile || (this.#userCode ??= new UserCodeFinder()).isIn(frame.input));
+      frame.packer.isVolatile || frame.packer.readsParts || (this.#userCode ??= new UserCodeFinder()).isIn(frame.input));
   }
 
   #checkDepth(frame: Frame, parent: Frame): void {

@@ -81,7 +81,7 @@ export class JsonObject extends Value<{ [key: string]: Json }> implements Iterab
     const { keys, string } = this.#codec;
     const wanted = probe(keys.element, key, "key");
     const parts = keys.parts(this.#list(ObjectField.Keys));
-    for (let index = 0; parts.next(); index++) if (string.compare(wanted, parts.item) === 0) return index;
+    for (let index = 0; parts.next(); index++) if (string.compare(wanted, parts.item as Ref) === 0) return index;
     return -1;
   }
 }

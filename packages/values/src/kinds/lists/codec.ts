@@ -1,11 +1,12 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type Item, type Packer, type Parts, type Runtime } from "../../contract/codec.js";
+import { type Codec, CompositeCodec, type FlatForm, type Item, type Packer, type Parts, type Runtime } from "../../contract/codec.js";
 import type { ViewClass } from "../../contract/value.js";
 import { type NodeAllocator, fieldsOf } from "../../memory/memory.js";
 import { RrbBuilder } from "../../trees/rrb-builder.js";
 import type { Leaves, Piece } from "../../trees/rrb-nodes.js";
 import { Rrb } from "../../trees/rrb.js";
 import { IterablePacker } from "../../walks/iterable.js";
+import { ListForm } from "./flat.js";
 
 /** A copied leaf costs a count update for each reference in it, and next to nothing for a scalar. */
 const REFERENCES_PER_LEAF = 16;
@@ -86,6 +87,10 @@ export class ListCodec extends CompositeCodec {
 
   assemble(_tag: number, parts: unknown[]): unknown {
     return parts;
+  }
+
+  protected override createFlatForm(): FlatForm | undefined {
+    return this.element.flat && new ListForm(this.element, this.element.flat);
   }
 
   override describe(): [string, Codec[]] {

@@ -1,7 +1,7 @@
 import { NULL, type Ref } from "@catalpa/alloc";
 import { isIntegerIn } from "@catalpa/pages/internal";
 import { checkFunction } from "../../contract/callbacks.js";
-import type { Item } from "../../contract/codec.js";
+import type { Part } from "../../contract/codec.js";
 import { checkIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
 import { type Printer, printCollection } from "../../contract/print.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
@@ -133,7 +133,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
           ) as Ref,
       );
     }
-    const items: Item[] = [];
+    const items: Part[] = [];
     for (const parts = codec.parts(refOf(this)); parts.next();) items.push(parts.item);
     const sorted = items.map((_, i) => i).sort((a, b) => compareItems(codec.element, items[a], items[b]));
     return derived(this, () => pack(codec, this.#itemsAt(sorted), "list") as Ref);

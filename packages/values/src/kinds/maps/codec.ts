@@ -1,11 +1,10 @@
 import { NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type Item, type Packer, type Parts } from "../../contract/codec.js";
-import { mustBe } from "../../contract/errors.js";
+import { type Codec, CompositeCodec, type Item, type Packer, type Part, type Parts } from "../../contract/codec.js";
 import type { ViewClass } from "../../contract/value.js";
 import { fieldsOf } from "../../memory/memory.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
-import { IterablePacker } from "../../walks/iterable.js";
 import { Entries, EntryField } from "./entries.js";
+import { MapPacker, StoreInput, StorePacker } from "./packers.js";
 
 /**
  * A map or a set, by word offset.
@@ -57,12 +56,14 @@ export class MapCodec extends CompositeCodec {
   }
 
   pack(input: unknown): Packer {
-    return new MapPacker(this, input);
+    const finish = this.create.bind(this);
+    return input instanceof StoreInput ? new StorePacker(this.entries, input, finish) : new MapPacker(this.entries, input, finish);
   }
 
   /** Keys and values in turn. Equal maps have the same order, however they were made. */
   parts(map: Ref): Parts {
-    const { tree, tuple } = this.entries;
+    const { entries } = this;
+    const { tree, tuple } = entries;
     const root = this.rootOf(map);
     const cursor = new KeyCursor(tree, root);
     let entry: Ref | Null = NULL;
@@ -70,12 +71,12 @@ export class MapCodec extends CompositeCodec {
     const parts = {
       tag: this.sizeOf(map),
       codec: this.entries.key,
-      item: 0 as Item,
+      item: 0 as Part,
       next(): boolean {
         if (field === EntryField.Key) entry = cursor.next(root);
         if (entry === NULL) return false;
         parts.codec = tuple.codecs[field];
-        parts.item = tuple.get(entry, field);
+        parts.item = entries.partOf(entry, field);
         field = (field + 1) % tuple.codecs.length;
         return true;
       },
@@ -96,63 +97,5 @@ export class MapCodec extends CompositeCodec {
 
   view(item: Item): unknown {
     return new this.View(this, item as Ref);
-  }
-}
-
-/** On the stack are the root, once there is one, and above it the key that waits for its value. */
-class MapPacker extends IterablePacker {
-  readonly #owner: MapCodec;
-  #size: number = 0;
-  #field: EntryField = EntryField.Key;
-  #key: Item = 0;
-
-  constructor(owner: MapCodec, source: unknown) {
-    super(
-      source,
-      owner.entries.value ? "a Map or another iterable of [key, value] pairs" : "a Set or another iterable",
-    );
-    this.#owner = owner;
-  }
-
-  next(): boolean {
-    const { tuple, value } = this.#owner.entries;
-    if (this.#field === EntryField.Key && !this.nextElement()) return false;
-    const { element } = this;
-    if (value && !(Array.isArray(element) && element.length === 2)) {
-      this.#field = -1 as number;
-      throw mustBe("a [key, value] pair", element);
-    }
-    this.codec = tuple.codecs[this.#field];
-    this.input = value ? (element as unknown[])[this.#field] : element;
-    return true;
-  }
-
-  accept(item: Item): void {
-    const { entries, memory } = this.#owner;
-    this.codec.keep(item);
-    if (this.#field === EntryField.Key) this.#key = item;
-    if (this.#field === EntryField.Key && entries.value) {
-      this.#field = EntryField.Value;
-      return;
-    }
-    const key = entries.key.words === 0 ? memory.stack.get(this.base + Number(this.#size > 0)) : this.#key;
-    const root = entries.put(this.#root(), entries.create(key, item));
-    this.#size += Number(entries.tree.added);
-    memory.stack.unwind(this.base);
-    memory.stack.push(root);
-    this.#field = EntryField.Key;
-  }
-
-  finish(): Ref {
-    return this.#owner.create(this.#root(), this.#size);
-  }
-
-  label(): string {
-    const part = this.#owner.entries.value ? ([".key", ".value"][this.#field] ?? "") : "";
-    return `[${this.index}]${part}`;
-  }
-
-  #root(): Ref | Null {
-    return this.#size === 0 ? NULL : this.#owner.memory.stack.get(this.base);
   }
 }

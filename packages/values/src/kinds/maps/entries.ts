@@ -1,12 +1,14 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import type { Codec, Item, Runtime } from "../../contract/codec.js";
+import type { Codec, FlatForm, Item, Part, Runtime, ValueReader } from "../../contract/codec.js";
 import { Tuple } from "../../contract/tuple.js";
+import type { FlatReader } from "../../memory/flat-bytes.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
 import type { Probe } from "../../trees/key-nodes.js";
 import { KeyTree } from "../../trees/key-tree.js";
 import { compareItems } from "../../walks/compare.js";
 import { hashItem, unpack } from "../../walks/fold.js";
 import { pack, probe } from "../../walks/pack.js";
+import { FlatEntries, type Rest } from "./flat-entries.js";
 
 export function keyTreeOn({ memory }: Runtime): KeyTree {
   return new KeyTree(memory);
@@ -18,7 +20,8 @@ export enum EntryField {
 }
 
 /**
- * The entries of one type of map, set or store, and their order. A set's entries have no value.
+ * The entries of one type of map, set or store, and their order. An entry is a tuple of its key and its value, or is flat. A
+ * set's entries have no value.
  *
  * Packing a key or a value may collect, and may run the user's code. So callers get their probe or entry first, and
  * only then read the root of their tree.
@@ -26,6 +29,7 @@ export enum EntryField {
 export class Entries {
   readonly tree: KeyTree;
   readonly tuple: Tuple;
+  readonly #flat: FlatEntries;
   readonly #isSorted: boolean;
 
   constructor(
@@ -35,52 +39,92 @@ export class Entries {
   ) {
     this.tree = key.runtime.once(keyTreeOn);
     this.tuple = new Tuple(key.memory, "Entry", value ? [key, value] : [key]);
+    this.#flat = new FlatEntries(key.runtime);
     this.#isSorted = isSorted;
   }
 
-  /** A probe for the user's key. It allocates only for a key that has parts. */
+  /** A probe for the user's key. It allocates only for a key that has parts, and is not flat. */
   probeFor(input: unknown): Probe {
-    const { reader } = this.key.runtime;
-    if (reader && !this.key.isLeaf) {
-      const { hash, compareWith } = reader.copy(this.key, input, "key");
-      const compareWithEntry = (_: Item, entry: Ref): number => compareWith(this.tuple.get(entry, EntryField.Key));
-      return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
-    }
-    const key = probe(this.key, input, "key");
-    return this.probeOf(typeof key === "string" ? key : this.key.keep(key));
+    const codec = this.key;
+    if (!codec.isLeaf) return this.#probeWithParts(input);
+    const key = probe(codec, input, "key");
+    return this.probeOf(typeof key === "string" ? key : codec.keep(key));
   }
 
   /** A probe for a pinned key. */
-  probeOf(key: Item): Probe {
+  probeOf(key: Part): Probe {
     const codec = this.key;
-    const rank = !this.#isSorted ? hashItem(codec, key) : codec.isLeaf ? codec.rank(key) : 0;
+    const rank = !this.#isSorted ? hashItem(codec, key) : codec.isLeaf ? codec.rank(key as Item) : 0;
     return { rank, key, order: this };
   }
 
-  /** A pinned entry for the user's key and value. */
+  /** A probe for the key of a pinned entry. The input that it was made of saves reading it back. */
+  probeOfEntry(entry: Ref, input?: unknown): Probe {
+    if (!this.#flat.isFlat(entry)) return this.probeOf(this.key.keep(this.tuple.get(entry, EntryField.Key)));
+    const isItem = this.key.isLeaf && (typeof input === "string" || typeof input === "number");
+    return this.probeOf(isItem ? input : this.partOf(entry, EntryField.Key));
+  }
+
+  /** A pinned tuple for the user's key and value. */
   pack(keyInput: unknown, valueInput: unknown): Ref {
     const key = this.key.keep(pack(this.key, keyInput, "key"));
     return this.create(key, this.value?.keep(pack(this.value, valueInput, "value")));
   }
 
-  /** A pinned entry of pinned items. As in a `Map`, the key -0 becomes 0. */
+  /** A flat entry, which the caller must pin, or else what to pack instead. */
+  packFlat(key: unknown, value: unknown): Ref | Rest {
+    const keyForm = this.key.flat;
+    const valueForm = this.value?.flat;
+    return keyForm && valueForm ? this.#flat.pack(keyForm, key, valueForm, value) : [key, value];
+  }
+
+  /** A pinned tuple of pinned items. As in a `Map`, the key -0 becomes 0. */
   create(key: Item, value: Item = 0): Ref {
     return this.key.memory.keep(this.tuple.create([key === 0 ? 0 : key, value]));
   }
 
-  /** The tree with a pinned entry. Sets `tree.added`. */
+  /** The tree with a pinned entry. Sets `tree.hasResized`. */
   put(root: Ref | Null, entry: Ref): Ref {
-    return this.tree.put(root, this.probeOf(this.key.keep(this.tuple.get(entry, EntryField.Key))), entry);
+    return this.tree.put(root, this.probeOfEntry(entry), entry);
   }
 
-  compareWithEntry(key: Item, entry: Ref): number {
-    // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
-    if (this.value?.words === 0) this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
-    return compareItems(this.key, key, this.tuple.get(entry, EntryField.Key));
+  compareWithEntry(key: Part, entry: Ref): number {
+    if (this.#flat.isFlat(entry)) {
+      if (this.key.flat?.matches?.(key, this.#flat.open(entry))) return 0;
+    } else if (this.value?.words === 0) {
+      // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
+      this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
+    }
+    return compareItems(this.key, key, this.partOf(entry, EntryField.Key));
+  }
+
+  /** The key or the value, as the walks see it. */
+  partOf(entry: Ref, field: EntryField): Part {
+    if (!this.#flat.isFlat(entry)) return this.tuple.get(entry, field);
+    return this.#formOf(field).readPart(this.#open(entry, field));
   }
 
   unpack(entry: Ref, field: EntryField): unknown {
+    if (this.#flat.isFlat(entry)) return this.#formOf(field).read(this.#open(entry, field));
     return unpack(this.tuple.codecs[field], this.tuple.get(entry, field));
+  }
+
+  readonly readKey = (entry: Ref): unknown => this.unpack(entry, EntryField.Key);
+  readonly readWholeValue = (entry: Ref): unknown => this.unpack(entry, EntryField.Value);
+
+  readValue(entry: Ref, reader: ValueReader): unknown {
+    if (this.#flat.isFlat(entry)) return reader.ofFlat?.(this.#open(entry, EntryField.Value));
+    return reader.ofItem(this.tuple.get(entry, EntryField.Value));
+  }
+
+  /** A view needs an object of its own, so a flat value, which is small, is copied to one. */
+  view(entry: Ref, field: EntryField): unknown {
+    if (!this.#flat.isFlat(entry)) return this.tuple.view(entry, field);
+    const codec = this.tuple.codecs[field];
+    const plain = this.unpack(entry, field);
+    if (codec.words > 0 || codec.name === "string") return plain;
+    const { reader } = codec.runtime;
+    return reader ? reader.viewOf(codec, plain) : codec.view(pack(codec, plain, "value"));
   }
 
   /** Reads each entry from `start` up to `end`. `root` is asked where the tree is at every step. */
@@ -97,5 +141,26 @@ export class Entries {
       yield read(entry);
     }
     return undefined;
+  }
+
+  #probeWithParts(input: unknown): Probe {
+    const codec = this.key;
+    const flat = codec.flat ? this.#flat.probe(codec.flat, input) : { rest: input };
+    if ("part" in flat) return this.probeOf(flat.part);
+    const { reader } = codec.runtime;
+    if (!reader) return this.probeOf(codec.keep(pack(codec, flat.rest, "key")));
+    const { hash, compareWith } = reader.copy(codec, flat.rest, "key");
+    const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
+    return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
+  }
+
+  #formOf(field: EntryField): FlatForm {
+    return (field === EntryField.Key ? this.key : this.value)?.flat as FlatForm;
+  }
+
+  #open(entry: Ref, field: EntryField): FlatReader {
+    const from = this.#flat.open(entry);
+    if (field === EntryField.Value) this.#formOf(EntryField.Key).skip(from);
+    return from;
   }
 }

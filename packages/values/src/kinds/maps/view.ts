@@ -25,18 +25,17 @@ function put<M extends Keyed<Type, unknown>>(map: M, key: unknown, value?: unkno
   return derived(map, () => {
     const entry = codec.entries.pack(key, value);
     const root = codec.entries.put(rootOf(map), entry);
-    return codec.create(root, map.size + Number(codec.entries.tree.added));
+    return codec.create(root, map.size + Number(codec.entries.tree.hasResized));
   });
 }
 
 /** Reads one field of each entry, or both. */
 function iterate<T>(map: Value, field: EntryField | "both", start?: KeyCursor, end?: KeyCursor): IterableIterator<T> {
   const { runtime, memory, entries } = codecOf<MapCodec>(map);
-  const { tuple } = entries;
   const read = (entry: Ref): unknown =>
     field === "both"
-      ? runtime.operate(() => [tuple.view(memory.keep(entry), EntryField.Key), tuple.view(entry, EntryField.Value)])
-      : tuple.view(entry, field);
+      ? runtime.operate(() => [entries.view(memory.keep(entry), EntryField.Key), entries.view(entry, EntryField.Value)])
+      : entries.view(entry, field);
   return entries.iterate(() => rootOf(map), read as (entry: Ref) => T, start, end);
 }
 
@@ -55,8 +54,8 @@ abstract class Keyed<K extends Type, PlainForm> extends Value<PlainForm> {
     const { tree } = codec.entries;
     return derived(this, () => {
       const probe = codec.entries.probeFor(key);
-      if (tree.find(rootOf(this), probe) === NULL) return refOf(this);
-      return codec.create(tree.remove(rootOf(this) as Ref, probe), this.size - 1);
+      const root = tree.remove(rootOf(this), probe);
+      return tree.hasResized ? codec.create(root, this.size - 1) : refOf(this);
     });
   }
 
@@ -74,7 +73,7 @@ export class MapValue<K extends Type, V extends Type>
     const entry = find(this, key);
     return entry === NULL
       ? undefined
-      : (codecOf<MapCodec>(this).entries.tuple.view(entry, EntryField.Value) as View<V>);
+      : (codecOf<MapCodec>(this).entries.view(entry, EntryField.Value) as View<V>);
   }
 
   set(key: Input<K>, value: Input<V>): this {

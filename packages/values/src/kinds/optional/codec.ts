@@ -1,6 +1,7 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type Item, Packer, type Parts } from "../../contract/codec.js";
+import { type Codec, CompositeCodec, type FlatForm, type Item, Packer, type Parts } from "../../contract/codec.js";
 import { Tuple } from "../../contract/tuple.js";
+import { OptionalForm } from "./flat.js";
 
 /** `optional` and `nullable`. An absent value is a null reference. A scalar, or another optional, goes in a box. */
 export class OptionalCodec extends CompositeCodec {
@@ -34,6 +35,10 @@ export class OptionalCodec extends CompositeCodec {
 
   view(item: Item): unknown {
     return item === NULL ? this.absent : this.inner.view(this.#unwrap(item as Ref));
+  }
+
+  protected override createFlatForm(): FlatForm | undefined {
+    return this.inner.flat && new OptionalForm(this.inner, this.inner.flat, this.absent);
   }
 
   #unwrap(ref: Ref): Item {

@@ -1,18 +1,11 @@
 import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
-import {
-  type Codec,
-  CompositeCodec,
-  type Item,
-  Packer,
-  type Packing,
-  type Parts,
-  type Runtime,
-} from "../../contract/codec.js";
+import { type Codec, CompositeCodec, type FlatForm, type Item, Packer, type Packing, type Parts, type Runtime } from "../../contract/codec.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";
 import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";
 import { Value, type ViewClass } from "../../contract/value.js";
+import { PartlyRead, RecordForm } from "./flat.js";
 import { type Shortcut, shortcutFor } from "./shortcut.js";
 import { Variant, type VariantDeclaration } from "./variant.js";
 import { recordViewClass } from "./view.js";
@@ -53,6 +46,7 @@ export class RecordCodec extends CompositeCodec {
   }
 
   pack(input: unknown): Packer {
+    if (input instanceof PartlyRead) return new RecordPacker(input.variant, input.source, input.fields);
     if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
     if (MARK in input) throw new Mismatch(SPREAD_PROBLEM);
@@ -101,6 +95,10 @@ export class RecordCodec extends CompositeCodec {
     return [`${name} ${JSON.stringify(members)}`, variants.flatMap(({ tuple }) => tuple.codecs)];
   }
 
+  protected override createFlatForm(): FlatForm | undefined {
+    return RecordForm.of(this.variants);
+  }
+
   #bind(declarations: readonly VariantDeclaration[], types?: ReadonlyMap<string, ObjectType>): readonly Variant[] {
     const variants = declarations.map((one, tag) => new Variant(this, one, tag, types?.get(one.name)));
     this.#views = variants.map(recordViewClass);
@@ -126,10 +124,14 @@ export class RecordCodec extends CompositeCodec {
 class RecordPacker extends Packer {
   readonly #variant: Variant;
   readonly #source: Record<string, unknown>;
+  /** The first fields, if they have been read already. */
+  readonly #read: readonly unknown[];
   readonly #items: Item[] = [];
 
-  constructor(variant: Variant, source: Record<string, unknown>) {
+  constructor(variant: Variant, source: Record<string, unknown>, read: readonly unknown[] = []) {
     super();
+    this.#read = read;
+    this.readsParts = read.length > 0;
     this.#variant = variant;
     this.#source = source;
     this.checksInvariant = variant.hasInvariant;
@@ -139,7 +141,7 @@ class RecordPacker extends Packer {
     const field = this.#items.length;
     if (field === this.#variant.fieldNames.length) return false;
     this.codec = this.#variant.tuple.codecs[field];
-    this.input = this.#variant.fieldOf(this.#source, field);
+    this.input = field < this.#read.length ? this.#read[field] : this.#variant.fieldOf(this.#source, field);
     return true;
   }
 

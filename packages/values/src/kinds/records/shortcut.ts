@@ -1,11 +1,11 @@
-// A shortcut for records whose fields have no parts, which is what most stores hold. Its source is written for the
+// A shortcut for records whose fields have no parts. Its source is written for the
 // record, so that V8 sees one name and one codec at each site. The walks do the same work where there is no shortcut.
 
 import type { Ref } from "@catalpa/alloc";
 import type { Packing } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
 import { labelOf } from "../../contract/plain.js";
-import { isRefusalToEval } from "../../memory/eval.js";
+import { compile } from "../../memory/eval.js";
 import { HEAVY, isLong } from "../../walks/memo.js";
 import type { Variant } from "./variant.js";
 
@@ -21,8 +21,7 @@ function sourceFor({ tuple, owner }: Variant): string {
   const each = (line: (i: number, isRef: boolean) => string): string =>
     tuple.codecs.map((codec, i) => line(i, codec.words === 0)).join("\n");
   const word = (i: number): string => `(ref >>> 2) + ${tuple.wordOf(i)}`;
-  return `"use strict";
-    const { stack } = memory;
+  return `const { stack } = memory;
     ${each((i) => `const name${i} = names[${i}], codec${i} = codecs[${i}];`)}
     return {
       pack(input, packing) {
@@ -61,17 +60,6 @@ export function shortcutFor(variant: Variant): Shortcut | undefined {
   const { fieldNames: names, name: tag, owner, tuple } = variant;
   const { memory, tagKey = "" } = owner;
   const { codecs, type } = tuple;
-  if (
-    variant.hasInvariant ||
-    !codecs.every((codec) => codec.isLeaf) ||
-    [tagKey, ...names].some((name) => name in Object.prototype)
-  )
-    return undefined;
-  const captured = { names, codecs, memory, type, tagKey, tag, isLong, labelOf, Mismatch };
-  try {
-    return new Function(...Object.keys(captured), sourceFor(variant))(...Object.values(captured)) as Shortcut;
-  } catch (error) {
-    if (isRefusalToEval(error)) return undefined;
-    throw error;
-  }
+  if (variant.hasInvariant || variant.hasInheritedName || !codecs.every((codec) => codec.isLeaf)) return undefined;
+  return compile(sourceFor(variant), { names, codecs, memory, type, tagKey, tag, isLong, labelOf, Mismatch });
 }

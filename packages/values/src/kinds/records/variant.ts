@@ -62,6 +62,11 @@ export class Variant {
     return undefined;
   }
 
+  /** Such a name takes more than plain assignment and reading. */
+  get hasInheritedName(): boolean {
+    return this.#isInherited.includes(true) || (this.owner.tagKey ?? "") in Object.prototype;
+  }
+
   get hasInvariant(): boolean {
     return this.#invariant !== undefined;
   }

@@ -1,6 +1,7 @@
-import { type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
+import { type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import { HASH_START, mixWord } from "../../memory/hashing.js";
+import { BigIntForm, BooleanForm, FloatForm, IntegerForm } from "./flat.js";
 
 const SIGN_BIT = 1 << 31;
 const MAX_RANK = ~SIGN_BIT;
@@ -46,6 +47,10 @@ export class BooleanCodec extends ScalarCodec {
     return this.memory.words[word] !== 0;
   }
 
+  protected override createFlatForm(): FlatForm | undefined {
+    return new BooleanForm();
+  }
+
   rank(item: Item): number {
     return Number(item);
   }
@@ -70,6 +75,10 @@ export class IntegerCodec extends ScalarCodec {
 
   rank(item: Item): number {
     return (item as number) ^ (this.#isSigned ? 0 : SIGN_BIT);
+  }
+
+  protected override createFlatForm(): FlatForm | undefined {
+    return new IntegerForm(this.#isSigned);
   }
 
   #wrap(value: number): number {
@@ -107,6 +116,10 @@ export class FloatCodec extends ScalarCodec {
     return super.compare(a, b) || Number(Number.isNaN(a)) - Number(Number.isNaN(b));
   }
 
+  protected override createFlatForm(): FlatForm | undefined {
+    return new FloatForm();
+  }
+
   /** The high word, with the magnitude of a negative number inverted. Leaves the number in `#bits`. */
   rank(item: Item): number {
     if (Number.isNaN(item)) return MAX_RANK;
@@ -142,6 +155,10 @@ export class BigIntCodec extends ScalarCodec {
   override hash(item: Item): number {
     const [high, low] = [(item as bigint) >> 32n, item as bigint].map((half) => Number(BigInt.asIntN(32, half)));
     return mixWord(mixWord(HASH_START, high), low);
+  }
+
+  protected override createFlatForm(): FlatForm | undefined {
+    return new BigIntForm(this.#min < 0n);
   }
 
   /** Small numbers are the common ones, so they are their own ranks. */

@@ -1,5 +1,3 @@
-const NON_ASCII_BITS = 0x80808080 | 0;
-
 /**
  * The host's UTF-8 coders, which beat a loop several times over on long ASCII. They work on a buffer of their own, since
  * browsers refuse them a memory that is shared or resizable.
@@ -7,34 +5,35 @@ const NON_ASCII_BITS = 0x80808080 | 0;
 export class Ascii {
   /** Below this length, calling them costs more than it saves. */
   static readonly MIN_UNITS: number = 64;
-  readonly #heap: Int32Array;
-  readonly #words: Int32Array;
   readonly #bytes: Uint8Array;
+  /** The start of the buffer, by length. */
+  readonly #starts: Uint8Array[] = [];
   /** Some test environments have neither. */
-  readonly #decoder: TextDecoder | undefined = globalThis.TextDecoder && new TextDecoder();
+  readonly #decoder: TextDecoder | undefined = globalThis.TextDecoder && new TextDecoder("utf-8", { ignoreBOM: true });
   readonly #encoder: TextEncoder | undefined = globalThis.TextEncoder && new TextEncoder();
 
-  constructor(heap: Int32Array, maxUnits: number) {
-    this.#heap = heap;
-    this.#words = new Int32Array(Math.ceil(maxUnits / 4));
-    this.#bytes = new Uint8Array(this.#words.buffer);
+  constructor(maxUnits: number) {
+    this.#bytes = new Uint8Array(maxUnits);
   }
 
-  /** The string of the bytes from `from` up to `to`, counted from the heap's word `at`. It may give undefined. */
-  read(at: number, from: number, to: number): string | undefined {
-    let bits = 0;
-    for (let i = from >> 2; i << 2 < to; i++) bits |= this.#words[i] = this.#heap[at + i];
-    return bits & NON_ASCII_BITS ? undefined : this.#decoder?.decode(this.#bytes.subarray(from, to));
+  /** The string of so many bytes, if they are ASCII. */
+  read(source: Uint8Array, start: number, length: number): string | undefined {
+    const bytes = this.#startOf(length);
+    bytes.set(source.subarray(start, start + length));
+    const string = this.#decoder?.decode(bytes);
+    // Other bytes make a shorter string, or one with a replacement character.
+    return string?.length === length && !string.includes("\ufffd") ? string : undefined;
   }
 
-  /** If the string is ASCII, writes it from the heap's word `at`, pads its last word with zeros and returns true. */
-  write(at: number, string: string): boolean {
-    if (!this.#encoder) return false;
-    const last = (string.length - 1) >> 2;
-    this.#words[last] = 0;
-    const { read, written } = this.#encoder.encodeInto(string, this.#bytes);
-    if (read !== string.length || written !== read) return false;
-    for (let i = 0; i <= last; i++) this.#heap[at + i] = this.#words[i];
+  /** If the string is ASCII, writes it and returns true. */
+  write(target: Uint8Array, start: number, string: string): boolean {
+    const bytes = this.#startOf(string.length);
+    if (this.#encoder?.encodeInto(string, bytes).read !== string.length) return false;
+    target.set(bytes, start);
     return true;
+  }
+
+  #startOf(length: number): Uint8Array {
+    return (this.#starts[length] ??= this.#bytes.subarray(0, length));
   }
 }

@@ -3,6 +3,7 @@ import { Header } from "@catalpa/alloc/layout";
 import { type Memory, type NodeAllocator, fieldsOf } from "../../memory/memory.js";
 import type { Leaves, Piece } from "../../trees/rrb-nodes.js";
 import { Ascii } from "./ascii.js";
+import { type StringMaker, createStringMaker } from "./short-strings.js";
 
 /** A chunk's tag is log2 of the bytes in one of its units. */
 const NARROW = 0;
@@ -20,13 +21,15 @@ export class Chunks implements Leaves {
   readonly #bytes: Uint8Array;
   readonly #units: Uint16Array;
   readonly #ascii: Ascii;
+  readonly #narrow: StringMaker = createStringMaker();
+  readonly #wide: StringMaker = createStringMaker();
   readonly #allocators: readonly NodeAllocator[];
 
   constructor(memory: Memory) {
     this.#memory = memory;
     this.#bytes = new Uint8Array(memory.words.buffer);
     this.#units = new Uint16Array(memory.words.buffer);
-    this.#ascii = new Ascii(memory.words, this.capacity);
+    this.#ascii = new Ascii(this.capacity);
     this.#allocators = [
       memory.nodes("Chunk", NARROW, (count) => [0, Math.ceil(count / 4)]),
       memory.nodes("WideChunk", WIDE, (count) => [0, Math.ceil(count / 2)]),
@@ -47,7 +50,7 @@ export class Chunks implements Leaves {
     const bytes = this.#bytes;
     const count = to - from;
     let chunk = this.#allocate(NARROW, count);
-    if (count >= Ascii.MIN_UNITS && this.#ascii.write(fieldsOf(chunk), string.slice(from, to))) return chunk;
+    if (count >= Ascii.MIN_UNITS && this.#ascii.write(bytes, this.startOf(chunk), string.slice(from, to))) return chunk;
     let bits = 0;
     for (let i = 0, start = this.startOf(chunk); i < count; i++) bits |= bytes[start + i] = string.charCodeAt(from + i);
     if (bits <= MAX_NARROW_UNIT) return chunk;
@@ -63,14 +66,10 @@ export class Chunks implements Leaves {
   }
 
   toText(chunk: Ref, from: number, to: number): string {
-    const array = this.arrayOf(chunk);
-    const isLong = to - from >= Ascii.MIN_UNITS && array === this.#bytes;
-    const ascii = isLong ? this.#ascii.read(fieldsOf(chunk), from, to) : undefined;
-    if (ascii !== undefined) return ascii;
     const start = this.startOf(chunk) + from;
-    const units = new Array<number>(to - from);
-    for (let i = 0; i < units.length; i++) units[i] = array[start + i];
-    return String.fromCharCode(...units);
+    const length = to - from;
+    if (this.#memory.tagOf(chunk) === WIDE) return this.#wide(this.#units, start, length);
+    return (length >= Ascii.MIN_UNITS && this.#ascii.read(this.#bytes, start, length)) || this.#narrow(this.#bytes, start, length);
   }
 
   gather(pieces: readonly Piece[], count: number): Ref {

@@ -1,15 +1,20 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Codec, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
+import { type Codec, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
-import { type ViewClass, refOf } from "../../contract/value.js";
+import { type Value, type ViewClass, codecOf, refOf } from "../../contract/value.js";
+import { BytesForm, TextForm } from "./flat.js";
 import { Rope } from "./rope.js";
+import { bytesOf } from "./typed-arrays.js";
 
 const UNITS_PER_WEIGHT = 16;
 const PROBE_STEP_BYTES = 4096;
-const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
 
 export function ropeOn({ memory }: Runtime): Rope {
   return new Rope(memory);
+}
+
+function textFormOn(): TextForm {
+  return new TextForm();
 }
 
 export abstract class RopeCodec extends LeafCodec {
@@ -29,7 +34,8 @@ export abstract class RopeCodec extends LeafCodec {
   }
 
   compare(a: Item, b: Item): number {
-    return this.rope.compare(a as Ref | string, b as Ref);
+    if (typeof b !== "string") return this.rope.compare(a as Ref | string, b as Ref);
+    return typeof a === "string" ? Number(a > b) - Number(a < b) : 0 - this.rope.compare(b, a as Ref);
   }
 
   rank(item: Item): number {
@@ -37,24 +43,40 @@ export abstract class RopeCodec extends LeafCodec {
   }
 
   weigh(item: Item): number {
-    return 1 + Math.floor(this.rope.lengthOf(item as Ref) / UNITS_PER_WEIGHT);
+    return typeof item === "string" ? 1 : 1 + Math.floor(this.rope.lengthOf(item as Ref) / UNITS_PER_WEIGHT);
+  }
+
+  /** The object of a view. Throws for any other input. */
+  protected refOfView(input: unknown, expected: string): Ref {
+    if (input instanceof this.View) return refOf(input, this.runtime);
+    throw mustBe(expected, input);
+  }
+
+  /** The same for a probe. Some of a reader's views are of copies, on a heap of its own. */
+  protected probeView(input: unknown, expected: string): Item {
+    const { reader } = this.runtime;
+    const other = reader && input instanceof this.View ? codecOf(input).runtime : this.runtime;
+    const isOfCopy = other !== this.runtime && other.reader === reader;
+    return isOfCopy ? this.probe((input as Value).toJSON()) : this.refOfView(input, expected);
   }
 }
 
 /** `text` and `string`, which differ only in how a scope sees them. */
 export class TextCodec extends RopeCodec {
   pack(input: unknown): Item {
-    return typeof input === "string" ? this.rope.from(input) : this.probe(input);
+    return typeof input === "string" ? this.rope.from(input) : this.refOfView(input, "a string");
   }
 
   probe(input: unknown): Item {
-    if (typeof input === "string") return input;
-    if (input instanceof this.View) return refOf(input, this.runtime);
-    throw mustBe("a string", input);
+    return typeof input === "string" ? input : this.probeView(input, "a string");
   }
 
   unpack(item: Item): string {
-    return this.rope.toText(item as Ref, 0, this.rope.lengthOf(item as Ref));
+    return typeof item === "string" ? item : this.rope.toText(item as Ref, 0, this.rope.lengthOf(item as Ref));
+  }
+
+  protected override createFlatForm(): FlatForm | undefined {
+    return this.runtime.once(textFormOn);
   }
 
   override describe(): [string, Codec[]] {
@@ -66,37 +88,28 @@ export class TextCodec extends RopeCodec {
   }
 }
 
-/** True of a `Buffer` too, and of an array from another realm, which `instanceof` would refuse. */
-function isUint8Array(input: unknown): input is Uint8Array {
-  return ArrayBuffer.isView(input) && Reflect.get(TYPED_ARRAY, Symbol.toStringTag, input) === "Uint8Array";
-}
-
-/** The same bytes in an array that has no code of the user's: a subclass may override what it likes. */
-function plainBytes(input: Uint8Array): Uint8Array {
-  const [buffer, offset, length] = ["buffer", "byteOffset", "length"].map((name) =>
-    Reflect.get(TYPED_ARRAY, name, input),
-  );
-  return length === 0 ? new Uint8Array() : new Uint8Array(buffer, offset, length);
-}
-
 export class BytesCodec extends RopeCodec {
   pack(input: unknown): Item {
-    if (!isUint8Array(input)) return this.probe(input);
-    return this.rope.from(plainBytes(input));
+    const bytes = bytesOf(input);
+    return bytes ? this.rope.from(bytes) : this.refOfView(input, "a Uint8Array");
   }
 
   probe(input: unknown): Item {
-    if (input instanceof this.View) return refOf(input, this.runtime);
-    if (!isUint8Array(input)) throw mustBe("a Uint8Array", input);
+    const bytes = bytesOf(input);
+    if (!bytes) return this.probeView(input, "a Uint8Array");
     let units = "";
-    const bytes = plainBytes(input);
     for (let i = 0; i < bytes.length; i += PROBE_STEP_BYTES) {
       units += String.fromCharCode(...bytes.subarray(i, i + PROBE_STEP_BYTES));
     }
     return units;
   }
 
+  protected override createFlatForm(): FlatForm | undefined {
+    return new BytesForm();
+  }
+
   unpack(item: Item): Uint8Array {
+    if (typeof item === "string") return Uint8Array.from(item, (unit) => unit.charCodeAt(0));
     return this.rope.toBytes(item as Ref, 0, this.rope.lengthOf(item as Ref));
   }
 

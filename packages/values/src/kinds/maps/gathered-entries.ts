@@ -1,0 +1,126 @@
+import { type Handle, NULL, type ObjectType, type Ref } from "@catalpa/alloc";
+import type { Runtime } from "../../contract/codec.js";
+import { fieldsOf } from "../../memory/memory.js";
+import type { SortedEntries } from "../../trees/key-tree.js";
+import { type Entries, EntryField } from "./entries.js";
+
+const BLOCK_ENTRIES = 64;
+/** Keys that come again are looked for at this many entries, and whenever they have doubled. */
+const FIRST_REVIEW = 256;
+/** The entries are gathered anew if no more than this share of them are distinct. */
+const MAX_DISTINCT_SHARE = 0.75;
+const DIGIT_BITS = 8;
+const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
+
+/** The indices of signed ranks in the order of those ranks, and the ranks in that order. It is a stable radix sort. */
+function sortByRank(unsorted: Int32Array): [order: Int32Array, ranks: Int32Array] {
+  const { length } = unsorted;
+  let [ranks, nextRanks] = [unsorted.slice(), new Int32Array(length)];
+  let [order, nextOrder] = [new Int32Array(length), new Int32Array(length)];
+  for (let i = 0; i < length; i++) order[i] = i;
+  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+    const starts = new Int32Array(DIGIT_MASK + 2);
+    const digitOf = (rank: number): number => ((rank ^ (1 << 31)) >>> shift) & DIGIT_MASK;
+    for (let i = 0; i < length; i++) starts[digitOf(ranks[i]) + 1]++;
+    for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
+    for (let i = 0; i < length; i++) {
+      const to = starts[digitOf(ranks[i])]++;
+      nextRanks[to] = ranks[i];
+      nextOrder[to] = order[i];
+    }
+    [ranks, nextRanks, order, nextOrder] = [nextRanks, ranks, nextOrder, order];
+  }
+  return [order, ranks];
+}
+
+/**
+ * Entries that wait for their tree. They are in blocks that handles hold, but for the last few, which are on top of the stack.
+ * An input that gives the same keys again and again takes room for about twice its distinct ones.
+ */
+export class GatheredEntries {
+  readonly #entries: Entries;
+  readonly #runtime: Runtime;
+  readonly #blockType: ObjectType;
+  #blocks: Handle<Ref>[] = [];
+  #ranks: Int32Array = new Int32Array(FIRST_REVIEW);
+  #count: number = 0;
+
+  constructor(entries: Entries) {
+    this.#entries = entries;
+    this.#runtime = entries.key.runtime;
+    this.#blockType = entries.key.memory.define({ name: "Entries", refs: BLOCK_ENTRIES, words: 0, count: 0, tag: 0 });
+  }
+
+  /** @param keyInput What its key was made of. */
+  add(entry: Ref, keyInput: unknown): void {
+    const { stack } = this.#runtime.memory;
+    const { depth } = stack;
+    const { rank } = this.#entries.probeOfEntry(entry, keyInput);
+    stack.unwind(depth);
+    this.#append(entry, rank);
+    if (this.#count === this.#ranks.length) this.#review();
+  }
+
+  /** The last entry of each key, in their order. They are valid until `release`. */
+  sort(): SortedEntries {
+    if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
+    const { handles, memory } = this.#runtime;
+    const blocks = this.#blocks;
+    const entryOf = (index: number): Ref =>
+      memory.childOf(handles.get(blocks[Math.floor(index / BLOCK_ENTRIES)]), index % BLOCK_ENTRIES);
+    const compare = (a: number, b: number): number =>
+      this.#entries.compareWithEntry(this.#entries.partOf(entryOf(a), EntryField.Key), entryOf(b));
+
+    const [order, ranks] = sortByRank(this.#ranks.subarray(0, this.#count));
+    let length = 0;
+    for (let start = 0, end = 1; start < order.length; start = end++) {
+      while (end < order.length && ranks[end] === ranks[start]) end++;
+      if (end - start > 1) order.subarray(start, end).sort((a, b) => compare(a, b) || a - b);
+      for (let i = start; i < end; i++) {
+        if (i + 1 < end && compare(order[i], order[i + 1]) === 0) continue;
+        ranks[length] = ranks[i];
+        order[length++] = order[i];
+      }
+    }
+    return { length, entryAt: (index) => entryOf(order[index]), rankAt: (index) => ranks[index] };
+  }
+
+  release(): void {
+    for (const block of this.#blocks.splice(0)) this.#runtime.release(block);
+  }
+
+  #append(entry: Ref, rank: number): void {
+    this.#runtime.memory.keep(entry);
+    this.#ranks[this.#count++] = rank;
+    if (this.#count % BLOCK_ENTRIES === 0) this.#closeBlock(BLOCK_ENTRIES);
+  }
+
+  #closeBlock(count: number): void {
+    const { handles, memory } = this.#runtime;
+    const { stack, words } = memory;
+    const base = stack.depth - count;
+    const block = memory.allocate(this.#blockType);
+    for (let i = 0; i < BLOCK_ENTRIES; i++) words[fieldsOf(block) + i] = i < count ? stack.get(base + i) : NULL;
+    stack.unwind(base);
+    this.#blocks.push(handles.create(block));
+  }
+
+  /** Makes room for more ranks, by dropping the entries that later ones have replaced, or else by doubling it. */
+  #review(): void {
+    const distinct = this.sort();
+    if (distinct.length > MAX_DISTINCT_SHARE * this.#count) {
+      const ranks = new Int32Array(2 * this.#count);
+      ranks.set(this.#ranks);
+      this.#ranks = ranks;
+      return;
+    }
+    const before = this.#blocks;
+    this.#blocks = [];
+    this.#count = 0;
+    try {
+      for (let i = 0; i < distinct.length; i++) this.#append(distinct.entryAt(i), distinct.rankAt(i));
+    } finally {
+      for (const block of before) this.#runtime.release(block);
+    }
+  }
+}

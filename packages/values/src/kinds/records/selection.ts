@@ -1,0 +1,25 @@
+import type { Ref } from "@catalpa/alloc";
+import { show } from "@catalpa/pages/internal";
+import type { Codec, ValueReader } from "../../contract/codec.js";
+import { unpack } from "../../walks/fold.js";
+import { RecordCodec } from "./codec.js";
+import type { RecordForm } from "./flat.js";
+
+/** Reads some fields of a record, and builds nothing else. */
+export function selectFields(codec: Codec, names: readonly string[]): ValueReader {
+  if (!(codec instanceof RecordCodec) || codec.tagKey !== undefined) {
+    throw new TypeError(`Only the fields of a record can be selected, and these values are of the type ${codec.name}.`);
+  }
+  const [variant] = codec.variants;
+  const { fieldNames, tuple } = variant;
+  for (const name of names) {
+    if (fieldNames.includes(name)) continue;
+    throw new TypeError(`There is no field ${show(name)} to select. The fields are: ${fieldNames.map(show).join(", ")}.`);
+  }
+  const isWanted = fieldNames.map((name) => names.includes(name));
+  return {
+    ofItem: (item) =>
+      variant.assemble(tuple.codecs.map((part, i) => (isWanted[i] ? unpack(part, tuple.get(item as Ref, i)) : undefined))),
+    ofFlat: (codec.flat as RecordForm | undefined)?.readerOf(isWanted),
+  };
+}

@@ -1,0 +1,95 @@
+import type { FlatForm, Item, Part } from "../../contract/codec.js";
+import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+
+/** A scalar takes its own size, in little-endian order. */
+abstract class ScalarForm implements FlatForm {
+  readonly #size: number;
+
+  constructor(size: number) {
+    this.#size = size;
+  }
+
+  abstract write(input: unknown, to: FlatWriter): boolean;
+  abstract read(from: FlatReader): Item;
+
+  readPart(from: FlatReader): Part {
+    return this.read(from);
+  }
+
+  skip(from: FlatReader): void {
+    from.at += this.#size;
+  }
+}
+
+export class BooleanForm extends ScalarForm {
+  constructor() {
+    super(1);
+  }
+
+  write(input: unknown, to: FlatWriter): boolean {
+    if (typeof input !== "boolean" || !to.hasRoom(1)) return to.stop(input);
+    to.bytes[to.take(1)] = input ? 1 : 0;
+    return true;
+  }
+
+  read(from: FlatReader): boolean {
+    return from.bytes[from.take(1)] !== 0;
+  }
+}
+
+export class IntegerForm extends ScalarForm {
+  readonly #isSigned: boolean;
+
+  constructor(isSigned: boolean) {
+    super(4);
+    this.#isSigned = isSigned;
+  }
+
+  write(input: unknown, to: FlatWriter): boolean {
+    const fits = typeof input === "number" && (this.#isSigned ? input | 0 : input >>> 0) === input;
+    if (!fits || !to.hasRoom(4)) return to.stop(input);
+    to.view.setInt32(to.take(4), input, true);
+    return true;
+  }
+
+  read(from: FlatReader): number {
+    const word = from.view.getInt32(from.take(4), true);
+    return this.#isSigned ? word : word >>> 0;
+  }
+}
+
+export class FloatForm extends ScalarForm {
+  constructor() {
+    super(8);
+  }
+
+  write(input: unknown, to: FlatWriter): boolean {
+    if (typeof input !== "number" || !to.hasRoom(8)) return to.stop(input);
+    to.view.setFloat64(to.take(8), input, true);
+    return true;
+  }
+
+  read(from: FlatReader): number {
+    return from.view.getFloat64(from.take(8), true);
+  }
+}
+
+export class BigIntForm extends ScalarForm {
+  readonly #isSigned: boolean;
+
+  constructor(isSigned: boolean) {
+    super(8);
+    this.#isSigned = isSigned;
+  }
+
+  write(input: unknown, to: FlatWriter): boolean {
+    const fits = typeof input === "bigint" && (this.#isSigned ? BigInt.asIntN(64, input) : BigInt.asUintN(64, input)) === input;
+    if (!fits || !to.hasRoom(8)) return to.stop(input);
+    to.view.setBigUint64(to.take(8), input, true);
+    return true;
+  }
+
+  read(from: FlatReader): bigint {
+    return this.#isSigned ? from.view.getBigInt64(from.take(8), true) : from.view.getBigUint64(from.take(8), true);
+  }
+}

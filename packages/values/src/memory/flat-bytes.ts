@@ -1,0 +1,50 @@
+/** With its header, the largest flat entry fills a slot of 1 KiB. */
+export const MAX_FLAT_BYTES: number = 1020;
+
+/** A position in the bytes of flat values. They have no alignment. */
+export class FlatReader {
+  at: number = 0;
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+
+  constructor(buffer: ArrayBufferLike) {
+    this.bytes = new Uint8Array(buffer);
+    this.view = new DataView(buffer);
+  }
+
+  /** Steps over so many bytes, and returns where they start. */
+  take(count: number): number {
+    const { at } = this;
+    this.at = at + count;
+    return at;
+  }
+}
+
+/** Where an input is written before the heap has room for it. So nothing is unrooted while its getters run. */
+export class FlatWriter extends FlatReader {
+  readonly words: Int32Array;
+  /** Set while it holds anything, since a getter or a listener may call back in. */
+  isBusy: boolean = false;
+  #rest: unknown;
+
+  constructor() {
+    super(new ArrayBuffer(MAX_FLAT_BYTES));
+    this.words = new Int32Array(this.bytes.buffer);
+  }
+
+  hasRoom(count: number): boolean {
+    return this.at + count <= MAX_FLAT_BYTES;
+  }
+
+  /** Gives up on an input. `rest` stands for it from now on, so that no part of it is read twice. */
+  stop(rest: unknown): false {
+    this.#rest = rest;
+    return false;
+  }
+
+  takeRest(): unknown {
+    const rest = this.#rest;
+    this.#rest = undefined;
+    return rest;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Input, Plain, Type } from "../contract/type.js";
+import type { MapValue } from "../kinds/maps/view.js";
+
+/** Whatever a `Map`'s iterators are in the program's own `lib`, so that a snapshot is a `ReadonlyMap` there. */
+export type Iteration<T> = ReturnType<Map<T, unknown>["keys"]>;
+
+/** A store or a snapshot, read with only some fields of each value. It holds nothing itself, and follows later writes. */
+export interface Selected<K extends Type, Row> {
+  readonly size: number;
+  get(key: Input<K>): Row | undefined;
+  has(key: Input<K>): boolean;
+  keys(): Iteration<Plain<K>>;
+  values(): Iteration<Row>;
+  entries(): Iteration<[Plain<K>, Row]>;
+  [Symbol.iterator](): Iteration<[Plain<K>, Row]>;
+  forEach(visit: (value: Row, key: Plain<K>, source: this) => void, thisArg?: unknown): void;
+}
+
+/**
+ * One version of a store, which later writes leave alone. It is read like a `Map`, and every read gives a plain copy.
+ * Iteration is in an order that depends only on the keys, and sees the version of its first step.
+ */
+export interface Snapshot<K extends Type, V extends Type> extends Disposable {
+  readonly size: number;
+  get(key: Input<K>): Plain<V> | undefined;
+  has(key: Input<K>): boolean;
+  keys(): Iteration<Plain<K>>;
+  values(): Iteration<Plain<V>>;
+  entries(): Iteration<[Plain<K>, Plain<V>]>;
+  [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]>;
+  forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void): void;
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
+  forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void, thisArg: unknown): void;
+  /** The same entries with only these fields of each record. The others are never built. */
+  select<Name extends keyof Plain<V> & string>(...fields: Name[]): Selected<K, Pick<Plain<V>, Name>>;
+  /** The present version, in constant time. Release it when you are done. */
+  snapshot(): Snapshot<K, V>;
+  /** The present version as a map in the current scope, to read large values without copying them. */
+  view(): MapValue<K, V>;
+  /** Lets the entries go. Releasing twice is an error, but `using` may follow a release. */
+  release(): void;
+}
+
+/** A `Map` whose entries live on the heap. After an error it holds what it held before. */
+export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
+  set(key: Input<K>, value: Input<V>): this;
+  delete(key: Input<K>): boolean;
+  clear(): void;
+  /** Runs `writes`, and undoes all that it did to this store if it throws. Batches may nest. */
+  batch<R>(writes: (store: this) => R): R;
+}
+

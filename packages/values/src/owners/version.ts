@@ -1,0 +1,119 @@
+import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import type { MapCodec } from "../kinds/maps/codec.js";
+import type { Entries } from "../kinds/maps/entries.js";
+import type { Ballast } from "./ballast.js";
+import { Hold } from "./hold.js";
+import type { Escape, Ownership } from "./ownership.js";
+
+/** A tree and its size, which change together, after everything that can fail. It is a store's own, or has escaped from one. */
+export class Version {
+  readonly entries: Entries;
+  readonly hold: Hold;
+  readonly #ownership: Ownership;
+  readonly #escape: Escape | undefined;
+
+  /** @param map For a reader, which cannot allocate: the owner's map of this very version. */
+  constructor(
+    readonly codec: MapCodec,
+    root: Ref | Null,
+    public size: number,
+    ownership: Ownership,
+    escape?: Escape,
+    readonly map?: Ref,
+  ) {
+    this.entries = codec.entries;
+    this.#ownership = ownership;
+    this.#escape = escape;
+    this.hold = new Hold(codec.runtime, root, escape && ownership.end.bind(ownership, escape));
+  }
+
+  get root(): Ref | Null {
+    const root = this.hold.get();
+    return this.size === 0 ? NULL : root;
+  }
+
+  /** The same entries, which no later write changes. */
+  copy(): Version {
+    const { root } = this;
+    const ownership = this.#ownership;
+    return new Version(this.codec, root, this.size, ownership, ownership.escape(this.#escape), this.map);
+  }
+
+  view(): unknown {
+    const { codec, root, size, map } = this;
+    this.#ownership.escapeForGood(this.#escape);
+    return codec.runtime.operate(() => codec.view(map ?? codec.create(root, size)));
+  }
+
+  /** The entry, which is valid until the next allocation, or null. */
+  find(key: unknown): Ref | Null {
+    const { entries } = this;
+    const { stack } = entries.tree.memory;
+    this.hold.runtime.checkOpen();
+    const { depth } = stack;
+    try {
+      const probe = entries.probeFor(key);
+      return entries.tree.find(this.root, probe);
+    } finally {
+      if (stack.depth > depth) stack.unwind(depth);
+    }
+  }
+
+  set(key: unknown, value: unknown, ballast: Ballast): void {
+    const { entries } = this;
+    const { tree } = entries;
+    const { stack, slotWriter } = tree.memory;
+    this.hold.check();
+    const { depth } = stack;
+    try {
+      ballast.restore();
+      slotWriter?.pace();
+      const flat = entries.packFlat(key, value);
+      const entry = typeof flat === "number" ? tree.memory.keep(flat) : entries.pack(flat[0], flat[1]);
+      const probe = entries.probeOfEntry(entry, key);
+      for (let isDone = false; !isDone;) {
+        const { root, size } = this;
+        const edited = tree.put(root, probe, entry, this.#ownership);
+        isDone = this.#commit(root, edited, size, size + Number(tree.hasResized));
+      }
+    } finally {
+      if (stack.depth > depth) stack.unwind(depth);
+    }
+  }
+
+  delete(key: unknown, ballast: Ballast): boolean {
+    const { tree } = this.entries;
+    return this.hold.runtime.operate(() => {
+      tree.memory.slotWriter?.pace();
+      const probe = ballast.shrink(() => this.entries.probeFor(key));
+      return ballast.shrink(() => {
+        const { root, size } = this;
+        const edited = tree.remove(root, probe, this.#ownership);
+        return tree.hasResized && this.#commit(root, edited, size, size - 1);
+      });
+    });
+  }
+
+  clear(): void {
+    this.hold.set(NULL);
+    this.size = 0;
+  }
+
+  /** Goes back to a copy, which is left with the entries that are given up. It cannot fail. */
+  restore(before: Version): void {
+    this.hold.swap(before.hold);
+    [this.size, before.size] = [before.size, this.size];
+  }
+
+  /**
+   * Returns false if a listener has emptied the version since it had `sizeBefore`, which is all that one can do without
+   * allocating. Then the write must be made again.
+   */
+  #commit(rootBefore: Ref | Null, root: Ref | Null, sizeBefore: number, size: number): boolean {
+    if (root === rootBefore) this.hold.check();
+    else if (this.size === sizeBefore) this.hold.set(root);
+    if (this.size !== sizeBefore) return false;
+    this.size = size;
+    return true;
+  }
+}

@@ -73,22 +73,6 @@ export function cGuest(depth: number): Comparison {
   };
 }
 
-export function store(entries: number): Comparison {
-  const immutableTargets = { [TIME.name]: 0.5, [RSS.name]: 0.25, [TASK_P99.name]: 0.33, [WORST_TASK.name]: 0.25 };
-  const mapTargets = { [TIME.name]: 1.5, [RSS.name]: 0.5, [WORST_TASK.name]: 0.1 };
-  return {
-    name: "store",
-    title: `store with ${entries} entries`,
-    catalpa: contender("Catalpa", "catalpa", "store", entries),
-    peers: [
-      { ...contender("Immutable.js", "immutable", "store", entries), targets: immutableTargets },
-      { ...contender("Map", "v8", "store", entries), targets: mapTargets },
-    ],
-    metrics: [TIME, RSS, TASK_P99, WORST_TASK],
-    rounds: 3,
-  };
-}
-
 export function messageWindow(messages: number): Comparison {
   const catalpa = contender("Catalpa", "catalpa", "window", messages);
   return {
@@ -96,7 +80,7 @@ export function messageWindow(messages: number): Comparison {
     title: `window with ${messages} messages`,
     catalpa,
     peers: [
-      { ...contender("Uint8Arrays", "v8", "window", messages), targets: { [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 } },
+      { ...contender("Uint8Arrays", "v8", "window", messages), targets: { [TIME.name]: 1.3, [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 } },
       { name: "Catalpa, one V8 helper", command: ["--v8-pool-size=1", ...catalpa.command] },
     ],
     metrics: [TIME, RSS, TASK_P99, WORST_TASK],

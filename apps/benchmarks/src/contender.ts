@@ -1,31 +1,38 @@
 // One contender's process: `contender.js <collector> <program> <size or trace> [heap options] [company]` prints its
 // timing. It loads only what that contender needs.
 
-import { type Timing, measure, replayTrace } from "@catalpa/bench";
+import { type TaskTimer, type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
 import type { HeapOptions } from "@catalpa/gc";
 import type { TwinWorkload } from "@catalpa/workloads";
-import type { RowStore } from "@catalpa/workloads/internal";
+import type { PlainCustomer, PlainRow } from "@catalpa/workloads/internal";
 
 const [collector, name, sizeText, optionsText = "{}", company] = process.argv.slice(2);
 const size = Number(sizeText);
 
-/** The rows stay plain objects, which are smaller and faster than Immutable's own records. */
-async function immutableRows(): Promise<RowStore> {
-  let rows = (await import("immutable")).Map<string, Parameters<RowStore["set"]>[1]>();
-  return { get: (key) => rows.get(key), set: (key, row) => (rows = rows.set(key, row)) };
+async function runPeer(): Promise<Timing> {
+  const { playRows, playStore } = await import("@catalpa/workloads/internal");
+  const { snapshotEachWrite } = await import("./store-programs.js");
+  const withTable = await (await import("./peer-tables.js")).PEER_TABLES[collector]();
+  const program = (tasks: TaskTimer): string =>
+    name === "rows"
+      ? withTable<PlainCustomer>((table) => playRows(table, { size, tasks }))
+      : withTable<PlainRow>((table) =>
+          name === "store" ? playStore(table, { size, tasks }) : snapshotEachWrite(table, size, tasks),
+        );
+  return measureV8({ workload: name, program });
 }
 
 async function run(): Promise<Timing> {
   if (name === "guest") return (await import("./guests.js")).runGuest(collector, size);
+  if (collector !== "catalpa" && collector !== "v8") return runPeer();
   const { workloads } = await import("@catalpa/workloads");
   const workload = workloads.find((candidate) => candidate.name === name) as TwinWorkload;
-  if (collector === "v8") return measureV8({ workload: name, program: (tasks) => workload.runPlain({ size, tasks }) });
-  if (collector === "immutable") {
-    const { playStore } = await import("@catalpa/workloads/internal");
-    const rows = await immutableRows();
-    return measureV8({ workload: name, program: (tasks) => playStore(rows, { size, tasks }) });
+  if (collector === "v8" && name === "scan") {
+    const { entriesOf, sumQuantities } = await import("./store-programs.js");
+    return measureV8({ workload: name, program: (tasks) => sumQuantities(new Map(entriesOf(size)), tasks) });
   }
+  if (collector === "v8") return measureV8({ workload: name, program: (tasks) => workload.runPlain({ size, tasks }) });
   const heap = (await import("@catalpa/gc")).createHeap(JSON.parse(optionsText) as HeapOptions);
   if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });
   if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);

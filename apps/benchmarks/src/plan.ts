@@ -9,10 +9,10 @@ import {
   messageWindow,
   readers,
   replay,
-  store,
   storeMemory,
 } from "./comparisons.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
+import { rows, scan, smallStore, snapshots, store } from "./stores.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
@@ -23,7 +23,9 @@ export function comparisons(quick: boolean): Comparison[] {
         againstJvm(10),
         pauseTargets("forest", 100),
         survival(5),
-        store(10),
+        smallStore(10),
+        rows(1000),
+        scan(1000),
         messageWindow(1000),
         company("binary-trees", 8),
         storeMemory(20_000),
@@ -46,6 +48,10 @@ export function comparisons(quick: boolean): Comparison[] {
         noWorse("db", 400_000),
         ...[0, 1, 5, 15, 30, 50, 70, 90, 100].map(survival),
         store(2_000_000),
+        smallStore(20_000),
+        rows(1_000_000),
+        snapshots(2_000_000),
+        scan(1_000_000),
         messageWindow(1_000_000),
         company("binary-trees", 18),
         company("store", 3000),

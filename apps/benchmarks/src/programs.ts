@@ -1,8 +1,10 @@
 // Programs that show how one cost scales. They are no workloads, since they mean nothing without a collector.
 
-import { type Timing, measure } from "@catalpa/bench";
+import { type TaskTimer, type Timing, measure } from "@catalpa/bench";
 import { peakRssBytes } from "@catalpa/bench/node";
 import { type Heap, NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/gc";
+import { Row as StoreRow } from "@catalpa/workloads/internal";
+import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
 
 const LIVE_OBJECTS = 1_000_000;
 const CHURNED_OBJECTS = 200_000_000;
@@ -17,7 +19,7 @@ function fill(heap: Heap, entries: number): Timing {
     for (let id = 0; id < entries; id++) rows.set(`key-${1e8 + id}`, { id, price: id / 2, note: `note-${1e8 + id}` });
     return String(rows.size === entries);
   };
-  return measure(heap, { workload: "fill", collector: "catalpa", program, peakRssBytes });
+  return timed(heap, "fill", program);
 }
 
 /** Keeps a million objects, the first `handles` of them in handles too, and measures only the pauses that come after. */
@@ -34,7 +36,18 @@ function churn(heap: Heap, handles: number): Timing {
     for (let i = 0; i < CHURNED_OBJECTS; i++) create(NULL);
     return String(heap.stats().liveObjects);
   };
-  return measure(heap, { workload: "churn", collector: "catalpa", program, peakRssBytes });
+  return timed(heap, "churn", program);
 }
 
-export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = { fill, churn };
+function timed(heap: Heap, workload: string, program: (tasks: TaskTimer) => string): Timing {
+  return measure(heap, { workload, collector: "catalpa", program, peakRssBytes });
+}
+
+export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = {
+  fill,
+  churn,
+  snapshots: (heap, size) => timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
+  scan: (heap, size) =>
+    timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)).select("qty"), tasks)),
+  "scan-whole": (heap, size) => timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks)),
+};

@@ -73,7 +73,7 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
     disposed: false,
     checkRef: undefined,
     // Nothing is traced or counted, so a store may always write to its own nodes.
-    slotWriter: { pace: () => undefined, canWrite: () => true, note: () => undefined },
+    slotWriter: { isOpen: true, pace: () => undefined, canWrite: () => true, note: () => undefined },
     defineType(layout: TypeLayout): ObjectType {
       checkLayout(layout, slotSizes.length - 1);
       const { name, refs, words } = layout;

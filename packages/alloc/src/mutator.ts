@@ -64,6 +64,8 @@ export interface Handles {
   create<T extends Ref | Null>(ref: T): Handle<T>;
   /** Where the object is now. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
+  /** The same with no check, for a caller that knows the handle to be held. @internal */
+  peek?<T extends Ref | Null>(handle: Handle<T>): T;
   /** It may collect, as `create` may. */
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void;
   /** It never collects. */
@@ -75,6 +77,8 @@ export interface Handles {
  * @internal
  */
 export interface SlotWriter {
+  /** False during a pause, whose listeners may not write. */
+  readonly isOpen: boolean;
   /** Call it before a write, with nothing unrooted. It may collect, since writes count towards a collection. */
   pace(): void;
   /** Whether the node may be written now. The answer holds until the next allocation. */

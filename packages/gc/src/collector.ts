@@ -257,7 +257,7 @@ export class Collector {
     const freedBytes = this.#releaser.recallWorker();
     if (freedBytes > 0) this.#timer.lap(Lap.Release);
     this.#state = "paused";
-    this.layers.roots.slots.isPaused = true;
+    this.layers.roots.slots.isOpen = false;
     this.#depth = this.layers.roots.stack.depth;
     this.layers.space.nursery.suspend();
     return freedBytes;
@@ -281,7 +281,7 @@ export class Collector {
       this.reporter.endPause(this.#timer.end());
     } finally {
       this.#state = "running";
-      this.layers.roots.slots.isPaused = false;
+      this.layers.roots.slots.isOpen = true;
     }
     const { stack } = this.layers.roots;
     if (stack.depth === this.#depth) return;

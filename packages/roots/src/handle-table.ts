@@ -148,6 +148,11 @@ export class HandleTable implements Handles {
 
   get<T extends Ref | Null>(handle: Handle<T>): T {
     this.#checkHandle(handle);
+    return this.peek(handle);
+  }
+
+  /** @internal */
+  peek<T extends Ref | Null>(handle: Handle<T>): T {
     return this.#words[(handle >>> 2) + Entry.Held] as T;
   }
 

@@ -12,8 +12,7 @@ import type { HandleTable } from "./handle-table.js";
  * Invariant: the references of an old node that have no count are those that the logs have put in and not yet traced.
  */
 export class SlotLog implements SlotWriter {
-  /** Set by the collector. Its listeners may not write. */
-  isPaused: boolean = false;
+  isOpen: boolean = true;
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #handles: HandleTable;
@@ -36,7 +35,7 @@ export class SlotLog implements SlotWriter {
   /** A trace that is under way must find the frozen nursery as it was at the flip. */
   canWrite(node: Ref): boolean {
     const { frozen, pages } = this.#space;
-    return !this.isPaused && !(frozen.isTracing && frozen.holds(pages.table.pageOf(node), node));
+    return this.isOpen && !(frozen.isTracing && frozen.holds(pages.table.pageOf(node), node));
   }
 
   note(node: Ref, replaced: Ref | Null, held: Ref | Null): void {

@@ -6,6 +6,7 @@ import { forest } from "./forest.js";
 import { jsonRoundTrip } from "./json.js";
 import { nbody } from "./nbody.js";
 import { raytracer } from "./raytracer/index.js";
+import { rows } from "./rows.js";
 import { server } from "./server.js";
 import { store } from "./store.js";
 import { survival } from "./survival.js";
@@ -36,6 +37,7 @@ export const workloads: readonly Workload[] = Object.freeze([
   compiler,
   server,
   store,
+  rows,
   messageWindow,
   forest,
   survival,

@@ -1,26 +1,21 @@
 import { type Mutator, type Plain, f64, i32, record, text, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
+import type { MutableTable } from "./tables.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "entries", default: 2_000_000, min: 1, max: 40_000_000 };
 const TASKS = 30_000;
 const OPERATIONS_PER_TASK = 100;
 
-const Row = record({ id: i32, price: f64, qty: i32, note: text });
-type PlainRow = Plain<typeof Row>;
+export const Row = record({ id: i32, price: f64, qty: i32, note: text });
+export type PlainRow = Plain<typeof Row>;
 
-/** What the program needs of a store or a map. */
-export interface RowStore {
-  get(key: string): PlainRow | undefined;
-  set(key: string, row: PlainRow): unknown;
-}
-
-function row(i: number): PlainRow {
+export function row(i: number): PlainRow {
   return { id: i, price: i * 0.5 + 0.25, qty: i & 255, note: "note-" + i.toString(36) + "-" + (i % 97) };
 }
 
 /** The `store` workload on any implementation, so that others can be compared. */
-export function playStore(rows: RowStore, context: WorkloadContext): string {
+export function playStore(rows: Pick<MutableTable<string, PlainRow>, "get" | "set">, context: WorkloadContext): string {
   const size = checkSize(context, SIZE);
   const fillShare = size / (size + TASKS * OPERATIONS_PER_TASK);
   repeat(context, size, (i) => rows.set("key-" + i, row(i)), 0, fillShare);

@@ -1,4 +1,4 @@
-import type { Ref } from "@catalpa/alloc";
+import type { Handle, Null, Ref } from "@catalpa/alloc";
 import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
 import type { ScopeHost, ScopeStack } from "./scope-stack.js";
@@ -25,9 +25,19 @@ export interface FlatForm {
   read(from: FlatReader): unknown;
   readPart(from: FlatReader): Part;
   skip(from: FlatReader): void;
-  /** A quick test that takes no step. It may be false for an equal key too. */
-  matches?(key: Part, from: FlatReader): boolean;
+  /** A quicker way to the hash that the walks give, for an input that has just been written. */
+  hashOfWritten?(input: unknown, to: FlatWriter): number | undefined;
+  /** For a value of a fixed size, which a record's generated code then handles itself. */
+  readonly source?: FlatSource;
   readonly mayBeUndefined?: boolean;
+}
+
+/** Expressions that do the work of a form. They see a `DataView` as `view`, and are given the source of their operands. */
+export interface FlatSource {
+  readonly size: number;
+  fits(input: string): string;
+  write(at: string, input: string): string;
+  read(at: string): string;
 }
 
 /** One way to read the values of a type, in whichever form they are. */
@@ -46,6 +56,8 @@ export interface Runtime extends ScopeHost {
   readonly isDisposed: boolean;
   nextCodecId: number;
   codecFor(type: unknown): Codec;
+  /** The object of a handle that is known to be held. */
+  get<T extends Ref | Null>(handle: Handle<T>): T;
   /** What `create` made when it was first given to this heap. */
   once<T>(create: (runtime: Runtime) => T): T;
   /** Runs an operation that pins objects, and unpins them however it ends. */

@@ -90,7 +90,7 @@ export function refOf(value: Value, expected?: Runtime): Ref {
   if (expected && expected !== runtime) throw new LifetimeError("other-heap");
   runtime.checkOpen();
   insides.scope(value).checkOpen();
-  return runtime.handles.get(insides.handle(value));
+  return runtime.get(insides.handle(value));
 }
 
 /** A value of the same type as `value`, at the address that `make` returns. What `make` pins is unpinned afterwards. */

@@ -1,5 +1,5 @@
-/** With its header, the largest flat entry fills a slot of 1 KiB. */
-export const MAX_FLAT_BYTES: number = 1020;
+/** With its header and epoch, the largest flat entry fills a slot of 1 KiB. */
+export const MAX_FLAT_BYTES: number = 1016;
 
 /** A position in the bytes of flat values. They have no alignment. */
 export class FlatReader {
@@ -25,6 +25,8 @@ export class FlatWriter extends FlatReader {
   readonly words: Int32Array;
   /** Set while it holds anything, since a getter or a listener may call back in. */
   isBusy: boolean = false;
+  /** The unfinished hash of the last short text. It costs next to nothing while the text is being copied. */
+  hash: number = 0;
   #rest: unknown;
 
   constructor() {

@@ -56,7 +56,7 @@ export class Hold<T extends Ref | Null = Ref | Null> {
   }
 
   get(): T {
-    return this.runtime.handles.get(this.check());
+    return this.runtime.get(this.check());
   }
 
   set(ref: T): void {

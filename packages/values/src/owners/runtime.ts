@@ -1,4 +1,4 @@
-import type { Handle, Handles, Mutator } from "@catalpa/alloc";
+import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
 import { show, unwrap } from "@catalpa/pages/internal";
 import type { Codec, Item, Reader, Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
@@ -44,6 +44,10 @@ export class HeapRuntime implements Runtime {
     if (!codec) this.#codecs.set(type, (codec = Declaration.bind(type, this)));
     codec.declaration ??= type;
     return codec;
+  }
+
+  get<T extends Ref | Null>(handle: Handle<T>): T {
+    return this.handles.peek ? this.handles.peek(handle) : this.handles.get(handle);
   }
 
   once<T>(create: (runtime: Runtime) => T): T {

@@ -1,6 +1,7 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import type { Entries } from "../kinds/maps/entries.js";
+import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
 import type { Ballast } from "./ballast.js";
 import { Hold } from "./hold.js";
 import type { Escape, Ownership } from "./ownership.js";
@@ -9,7 +10,6 @@ import type { Escape, Ownership } from "./ownership.js";
 export class Version {
   readonly entries: Entries;
   readonly hold: Hold;
-  readonly #ownership: Ownership;
   readonly #escape: Escape | undefined;
 
   /** @param map For a reader, which cannot allocate: the owner's map of this very version. */
@@ -17,12 +17,11 @@ export class Version {
     readonly codec: MapCodec,
     root: Ref | Null,
     public size: number,
-    ownership: Ownership,
+    readonly ownership: Ownership,
     escape?: Escape,
     readonly map?: Ref,
   ) {
     this.entries = codec.entries;
-    this.#ownership = ownership;
     this.#escape = escape;
     this.hold = new Hold(codec.runtime, root, escape && ownership.end.bind(ownership, escape));
   }
@@ -35,50 +34,25 @@ export class Version {
   /** The same entries, which no later write changes. */
   copy(): Version {
     const { root } = this;
-    const ownership = this.#ownership;
+    const ownership = this.ownership;
     return new Version(this.codec, root, this.size, ownership, ownership.escape(this.#escape), this.map);
   }
 
   view(): unknown {
     const { codec, root, size, map } = this;
-    this.#ownership.escapeForGood(this.#escape);
+    this.ownership.escapeForGood(this.#escape);
     return codec.runtime.operate(() => codec.view(map ?? codec.create(root, size)));
   }
 
   /** The entry, which is valid until the next allocation, or null. */
   find(key: unknown): Ref | Null {
-    const { entries } = this;
-    const { stack } = entries.tree.memory;
-    this.hold.runtime.checkOpen();
-    const { depth } = stack;
-    try {
-      const probe = entries.probeFor(key);
-      return entries.tree.find(this.root, probe);
-    } finally {
-      if (stack.depth > depth) stack.unwind(depth);
-    }
+    return this.codec.forStores?.find(this.root, key) ?? this.#search(key);
   }
 
   set(key: unknown, value: unknown, ballast: Ballast): void {
-    const { entries } = this;
-    const { tree } = entries;
-    const { stack, slotWriter } = tree.memory;
     this.hold.check();
-    const { depth } = stack;
-    try {
-      ballast.restore();
-      slotWriter?.pace();
-      const flat = entries.packFlat(key, value);
-      const entry = typeof flat === "number" ? tree.memory.keep(flat) : entries.pack(flat[0], flat[1]);
-      const probe = entries.probeOfEntry(entry, key);
-      for (let isDone = false; !isDone;) {
-        const { root, size } = this;
-        const edited = tree.put(root, probe, entry, this.#ownership);
-        isDone = this.#commit(root, edited, size, size + Number(tree.hasResized));
-      }
-    } finally {
-      if (stack.depth > depth) stack.unwind(depth);
-    }
+    const packed = this.codec.forStores?.pack(key, value, this) ?? [key, value];
+    if (packed !== NULL) this.#put(key, packed, ballast);
   }
 
   delete(key: unknown, ballast: Ballast): boolean {
@@ -88,7 +62,7 @@ export class Version {
       const probe = ballast.shrink(() => this.entries.probeFor(key));
       return ballast.shrink(() => {
         const { root, size } = this;
-        const edited = tree.remove(root, probe, this.#ownership);
+        const edited = tree.remove(root, probe, this.ownership);
         return tree.hasResized && this.#commit(root, edited, size, size - 1);
       });
     });
@@ -103,6 +77,37 @@ export class Version {
   restore(before: Version): void {
     this.hold.swap(before.hold);
     [this.size, before.size] = [before.size, this.size];
+  }
+
+  #search(key: unknown): Ref | Null {
+    return this.hold.runtime.operate(() => {
+      const probe = this.entries.probeFor(key);
+      return this.entries.tree.find(this.root, probe);
+    });
+  }
+
+  #put(key: unknown, packed: Ref | Rest, ballast: Ballast): void {
+    const { entries } = this;
+    const { tree } = entries;
+    const { stack, slotWriter } = tree.memory;
+    const { depth } = stack;
+    try {
+      const isFlat = typeof packed === "number";
+      const entry = isFlat ? tree.memory.keep(packed) : entries.pack(packed[0], packed[1]);
+      const probe = isFlat
+        ? entries.probeOfFlat(entry, (this.codec.forStores as StoreEntries).rank, key)
+        : entries.probeOfTuple(entry);
+      this.hold.check();
+      ballast.restore();
+      slotWriter?.pace();
+      for (let isDone = false; !isDone;) {
+        const { root, size } = this;
+        const edited = tree.put(root, probe, entry, this.ownership);
+        isDone = this.#commit(root, edited, size, size + Number(tree.hasResized));
+      }
+    } finally {
+      if (stack.depth > depth) stack.unwind(depth);
+    }
   }
 
   /**

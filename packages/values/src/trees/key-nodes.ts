@@ -1,7 +1,8 @@
 import { NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
 import { type Memory, fieldsOf } from "../memory/memory.js";
 
-/** The most children of a node. `locate` is written out for this number. */
+/** The most children of a node. `countBelow` is written out for this number. */
 export const FANOUT: number = 16;
 const MAX_RANK = 0x7fffffff;
 const CACHE_LINE_WORDS = 16;
@@ -26,8 +27,8 @@ export interface Probe {
  *  └────────┴─────────┴───┴─────────┴───┴────────┴───┴────────┴───┴───────┴───────┘
  * ```
  *
- * Entries are in order of rank, and then of key, so a search reads a key only where ranks are equal. All nodes have one
- * size, so the space that one gives up fits any other.
+ * Entries are in order of rank, and then of key, so a search reads a key only where ranks are equal. All leaves have one
+ * size, so the space that one gives up fits any other, and so have all branches.
  */
 enum Node {
   Children = 1,
@@ -39,8 +40,33 @@ enum Node {
   Words = 36,
 }
 
+/** How many of a node's ranks are below one. It has no branch: it counts the groups of four, and then within one. */
+function countBelow(words: Int32Array, node: Ref, rank: number): number {
+  const ranks = (node >>> 2) + Node.Ranks;
+  const group = ranks + 4 * (+(words[ranks + 3] < rank) + +(words[ranks + 7] < rank) + +(words[ranks + 11] < rank));
+  const inGroup = +(words[group] < rank) + +(words[group + 1] < rank) + +(words[group + 2] < rank);
+  return group - ranks + inGroup + +(words[group + 3] < rank);
+}
+
+/** A closure over parameters, since V8 folds those into the code. */
+function rankSearch(words: Int32Array, tags: Uint16Array): KeyNodes["lastOfRank"] {
+  return (root, rank) => {
+    for (let node = root; node !== NULL;) {
+      const at = node >>> 2;
+      const tag = tags[(words[at] & Header.TypeMask) >>> Header.TypeShift];
+      const slot = (rank === MAX_RANK ? words[at + Node.Count] : countBelow(words, node, (rank + 1) | 0)) - 1;
+      if (slot < 0) break;
+      node = words[at + Node.Children + slot] as Ref;
+      if (tag === LEAF) return words[at + Node.Ranks + slot] === rank ? node : NULL;
+    }
+    return NULL;
+  };
+}
+
 /** Reading and writing single nodes. */
 export class KeyNodes {
+  /** The last entry of a rank, or null. It reads no key. */
+  readonly lastOfRank: (root: Ref | Null, rank: number) => Ref | Null;
   /** Whether the child that `locate` last returned starts with the very key. */
   protected isExact: boolean = false;
   protected readonly leafType: ObjectType;
@@ -50,8 +76,10 @@ export class KeyNodes {
   constructor(readonly memory: Memory) {
     const shape = { refs: FANOUT, words: Node.Words - Node.Ranks, count: 0 };
     this.leafType = memory.define({ ...shape, name: "KeyLeaf", tag: LEAF });
-    this.branchType = memory.define({ ...shape, name: "KeyBranch", tag: BRANCH });
+    // With a size of their own, the few branches lie on a few pages, which the processor keeps at hand.
+    this.branchType = memory.define({ ...shape, words: shape.words + 1, name: "KeyBranch", tag: BRANCH });
     this.#words = memory.words;
+    this.lastOfRank = rankSearch(memory.words, memory.shapes.tags);
   }
 
   isLeaf(node: Ref): boolean {
@@ -85,14 +113,9 @@ export class KeyNodes {
 
   /** The last child whose first key is not after the probe's, or -1. */
   locate(node: Ref, probe: Probe): number {
-    const words = this.#words;
     const { rank } = probe;
-    const ranks = (node >>> 2) + Node.Ranks;
-    // Counts the lower ranks without a branch: first the groups of four, and then within one.
-    const group = ranks + 4 * (+(words[ranks + 3] < rank) + +(words[ranks + 7] < rank) + +(words[ranks + 11] < rank));
-    const inGroup = +(words[group] < rank) + +(words[group + 1] < rank) + +(words[group + 2] < rank);
-    const low = group - ranks + inGroup + +(words[group + 3] < rank);
-    if (words[ranks + low] === rank) return this.#locateAmongEqual(node, probe, low);
+    const low = countBelow(this.#words, node, rank);
+    if (this.rankOf(node, low) === rank) return this.#locateAmongEqual(node, probe, low);
     this.isExact = false;
     return low - 1;
   }

@@ -85,7 +85,7 @@ export class KeyTree extends KeyNodes {
     let chain: Ref | Null = NULL;
     for (let i = 0; i < MAX_NODES_PER_DELETION; i++) {
       const next: Ref | Null = this.memory.keep(chain);
-      chain = this.memory.allocate(this.branchType);
+      chain = this.memory.allocate(i < 2 ? this.leafType : this.branchType);
       this.begin(chain, 1, 0);
       this.set(chain, 0, next, 0);
     }

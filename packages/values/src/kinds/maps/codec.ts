@@ -5,6 +5,7 @@ import { fieldsOf } from "../../memory/memory.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
 import { Entries, EntryField } from "./entries.js";
 import { MapPacker, StoreInput, StorePacker } from "./packers.js";
+import { StoreEntries } from "./store-entries.js";
 
 /**
  * A map or a set, by word offset.
@@ -26,6 +27,7 @@ export type MapKind = "map" | "sortedMap" | "set";
 export class MapCodec extends CompositeCodec {
   readonly entries: Entries;
   readonly #type: ObjectType;
+  #forStores: StoreEntries | undefined | null = null;
 
   constructor(
     name: MapKind,
@@ -36,6 +38,11 @@ export class MapCodec extends CompositeCodec {
     super(key.runtime, name);
     this.entries = new Entries(key, value, name === "sortedMap");
     this.#type = this.memory.define({ name: "Map", refs: 1, words: 1, count: 0, tag: 0 });
+  }
+
+  /** It is made at the first use, when a type that refers to a later one has its codec. */
+  get forStores(): StoreEntries | undefined {
+    return this.#forStores === null ? (this.#forStores = StoreEntries.of(this.entries)) : this.#forStores;
   }
 
   create(root: Ref | Null, size: number): Ref {
@@ -57,7 +64,7 @@ export class MapCodec extends CompositeCodec {
 
   pack(input: unknown): Packer {
     const finish = this.create.bind(this);
-    return input instanceof StoreInput ? new StorePacker(this.entries, input, finish) : new MapPacker(this.entries, input, finish);
+    return input instanceof StoreInput ? new StorePacker(this.entries, this.forStores, input, finish) : new MapPacker(this.entries, input, finish);
   }
 
   /** Keys and values in turn. Equal maps have the same order, however they were made. */

@@ -8,7 +8,7 @@ import { KeyTree } from "../../trees/key-tree.js";
 import { compareItems } from "../../walks/compare.js";
 import { hashItem, unpack } from "../../walks/fold.js";
 import { pack, probe } from "../../walks/pack.js";
-import { FlatEntries, type Rest } from "./flat-entries.js";
+import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
 
 export function keyTreeOn({ memory }: Runtime): KeyTree {
   return new KeyTree(memory);
@@ -39,7 +39,7 @@ export class Entries {
   ) {
     this.tree = key.runtime.once(keyTreeOn);
     this.tuple = new Tuple(key.memory, "Entry", value ? [key, value] : [key]);
-    this.#flat = new FlatEntries(key.runtime);
+    this.#flat = key.runtime.once(flatEntriesOn);
     this.#isSorted = isSorted;
   }
 
@@ -58,24 +58,21 @@ export class Entries {
     return { rank, key, order: this };
   }
 
-  /** A probe for the key of a pinned entry. The input that it was made of saves reading it back. */
-  probeOfEntry(entry: Ref, input?: unknown): Probe {
-    if (!this.#flat.isFlat(entry)) return this.probeOf(this.key.keep(this.tuple.get(entry, EntryField.Key)));
-    const isItem = this.key.isLeaf && (typeof input === "string" || typeof input === "number");
-    return this.probeOf(isItem ? input : this.partOf(entry, EntryField.Key));
+  /** A probe for the key of a pinned entry that is not flat. */
+  probeOfTuple(entry: Ref): Probe {
+    return this.probeOf(this.key.keep(this.tuple.get(entry, EntryField.Key)));
+  }
+
+  /** The same for a flat one. The input that it was made of may save reading it back. */
+  probeOfFlat(entry: Ref, rank: number, input: unknown): Probe {
+    const isItem = this.key.isLeaf && typeof input !== "object";
+    return { rank, key: isItem ? input : this.partOf(entry, EntryField.Key), order: this };
   }
 
   /** A pinned tuple for the user's key and value. */
   pack(keyInput: unknown, valueInput: unknown): Ref {
     const key = this.key.keep(pack(this.key, keyInput, "key"));
     return this.create(key, this.value?.keep(pack(this.value, valueInput, "value")));
-  }
-
-  /** A flat entry, which the caller must pin, or else what to pack instead. */
-  packFlat(key: unknown, value: unknown): Ref | Rest {
-    const keyForm = this.key.flat;
-    const valueForm = this.value?.flat;
-    return keyForm && valueForm ? this.#flat.pack(keyForm, key, valueForm, value) : [key, value];
   }
 
   /** A pinned tuple of pinned items. As in a `Map`, the key -0 becomes 0. */
@@ -85,14 +82,12 @@ export class Entries {
 
   /** The tree with a pinned entry. Sets `tree.hasResized`. */
   put(root: Ref | Null, entry: Ref): Ref {
-    return this.tree.put(root, this.probeOfEntry(entry), entry);
+    return this.tree.put(root, this.probeOfTuple(entry), entry);
   }
 
   compareWithEntry(key: Part, entry: Ref): number {
-    if (this.#flat.isFlat(entry)) {
-      if (this.key.flat?.matches?.(key, this.#flat.open(entry))) return 0;
-    } else if (this.value?.words === 0) {
-      // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
+    // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
+    if (this.value?.words === 0 && !this.#flat.isFlat(entry)) {
       this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
     }
     return compareItems(this.key, key, this.partOf(entry, EntryField.Key));
@@ -145,11 +140,22 @@ export class Entries {
 
   #probeWithParts(input: unknown): Probe {
     const codec = this.key;
-    const flat = codec.flat ? this.#flat.probe(codec.flat, input) : { rest: input };
-    if ("part" in flat) return this.probeOf(flat.part);
+    const { writer } = this.#flat;
+    if (codec.flat && !writer.isBusy) {
+      writer.isBusy = true;
+      try {
+        writer.at = 0;
+        const isFlat = codec.flat.write(input, writer);
+        writer.at = 0;
+        if (isFlat) return this.probeOf(codec.flat.readPart(writer));
+        input = writer.takeRest();
+      } finally {
+        writer.isBusy = false;
+      }
+    }
     const { reader } = codec.runtime;
-    if (!reader) return this.probeOf(codec.keep(pack(codec, flat.rest, "key")));
-    const { hash, compareWith } = reader.copy(codec, flat.rest, "key");
+    if (!reader) return this.probeOf(codec.keep(pack(codec, input, "key")));
+    const { hash, compareWith } = reader.copy(codec, input, "key");
     const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
     return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
   }

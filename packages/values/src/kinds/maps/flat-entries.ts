@@ -1,104 +1,107 @@
 import type { ObjectType, Ref } from "@catalpa/alloc";
 import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import type { FlatForm, Part, Runtime } from "../../contract/codec.js";
-import { FlatReader, FlatWriter, MAX_FLAT_BYTES } from "../../memory/flat-bytes.js";
-import { type Memory, fieldsOf } from "../../memory/memory.js";
-
-/** An ordinary entry has the tag 0. */
-const FLAT = 1;
-
-interface FlatSpace {
-  readonly writer: FlatWriter;
-  readonly reader: FlatReader;
-  /** By the words of an entry. */
-  readonly types: (ObjectType | undefined)[];
-}
-
-function flatSpaceOn({ memory }: Runtime): FlatSpace {
-  const types = new Array(MAX_FLAT_BYTES / 4 + 1).fill(undefined);
-  return { writer: new FlatWriter(), reader: new FlatReader(memory.words.buffer), types };
-}
-
-/** The key and the value of an entry that is not flat after all, to be packed in place of the inputs. */
-export type Rest = readonly [key: unknown, value: unknown];
+import type { Runtime } from "../../contract/codec.js";
+import { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+import type { Memory, ShapeTables } from "../../memory/memory.js";
+import type { Owner } from "../../trees/key-tree.js";
 
 /**
- * The entries that a store makes of a small key and value: one object with no references, so that a lookup misses the cache
- * once for it, and a collection has nothing to follow.
+ * The entry that a store makes of a small key and value, by word offset. It is one object with no references, so a lookup
+ * misses the cache once for it, a collection has nothing to follow, and its owner can overwrite it with no log.
  *
  * ```
- *  ┌────────┬─────┬───────┬────────┐
- *  │ header │ key │ value │ unused │   each in its flat form
- *  └────────┴─────┴───────┴────────┘
+ *  ┌────────┬───────┬─────┬───────┬────────┐
+ *  │ header │ epoch │ key │ value │ unused │   the key and the value are in their flat forms
+ *  └────────┴───────┴─────┴───────┴────────┘
  * ```
  *
  * An entry need not be flat because it could be, so nothing may depend on which it is.
  */
-export class FlatEntries {
-  readonly #memory: Memory;
-  readonly #writer: FlatWriter;
-  readonly #reader: FlatReader;
-  readonly #types: (ObjectType | undefined)[];
+enum FlatEntry {
+  /** When its store made it. A later epoch than a word holds is put too early, which only makes the entry seem shared. */
+  Epoch = 1,
+  Key = 2,
+  /** An ordinary entry has the tag 0. */
+  Tag = 1,
+}
 
-  constructor(runtime: Runtime) {
-    this.#memory = runtime.memory;
-    ({ writer: this.#writer, reader: this.#reader, types: this.#types } = runtime.once(flatSpaceOn));
-  }
+const MAX_EPOCH = 0xffffffff;
 
-  isFlat(entry: Ref): boolean {
-    return this.#memory.tagOf(entry) === FLAT;
-  }
-
+/** The flat entries of one heap. Where it says "written", it means what the heap's writer holds. */
+export interface FlatEntries {
+  readonly writer: FlatWriter;
+  isFlat(entry: Ref): boolean;
   /** A reader at the entry's key. It is valid until the next is asked for. */
-  open(entry: Ref): FlatReader {
-    this.#reader.at = (entry >>> 0) + Header.Bytes;
-    return this.#reader;
+  open(entry: Ref): FlatReader;
+  /** Whether the entry's key has the very bytes of the written one. */
+  hasWrittenKey(entry: Ref, keyBytes: number): boolean;
+  /** A new entry of what is written. The caller must pin it. */
+  create(owner: Owner): Ref;
+  /** Puts what is written into the entry, if nobody else can see that, and it is of about the right size. */
+  overwrite(entry: Ref, owner: Owner): boolean;
+}
+
+export function flatEntriesOn({ memory }: Runtime): FlatEntries {
+  const writer = new FlatWriter();
+  return entriesIn(memory, memory.words, memory.shapes, writer, writer.words, new FlatReader(memory.words.buffer));
+}
+
+/** These are closures over parameters, since V8 folds those into the code. */
+function entriesIn(
+  memory: Memory,
+  words: Int32Array,
+  { tags, counts }: ShapeTables,
+  writer: FlatWriter,
+  written: Int32Array,
+  reader: FlatReader,
+): FlatEntries {
+  /** By the words that are written. There is one type for each size class, whose count is its room in words. */
+  const types: (ObjectType | undefined)[] = new Array(written.length + 1).fill(undefined);
+
+  function define(count: number): ObjectType {
+    const size = (SLOT_BYTES.find((bytes) => bytes >= (FlatEntry.Key + count) * 4) as number) / 4;
+    const shape = { name: "FlatEntry", refs: 0, words: size - Header.Words, count: size - FlatEntry.Key, tag: FlatEntry.Tag };
+    return (types[count] = memory.define(shape));
   }
 
-  /** A new entry, which the caller must pin, or else what is left of the inputs. */
-  pack(keyForm: FlatForm, key: unknown, valueForm: FlatForm, value: unknown): Ref | Rest {
-    const writer = this.#writer;
-    if (writer.isBusy) return [key, value];
-    writer.isBusy = true;
-    try {
-      writer.at = 0;
-      // As in a `Map`, the key -0 becomes 0.
-      if (!keyForm.write(key === 0 ? 0 : key, writer)) return [writer.takeRest(), value];
-      if (valueForm.write(value, writer)) return this.#create(writer);
-      writer.at = 0;
-      return [keyForm.read(writer), writer.takeRest()];
-    } finally {
-      writer.isBusy = false;
-    }
+  function typeOf(entry: Ref): number {
+    return (words[entry >>> 2] & Header.TypeMask) >>> Header.TypeShift;
   }
 
-  /** A key as the walks see it, with nothing allocated, or else what is left of the input. */
-  probe(form: FlatForm, key: unknown): { readonly part: Part } | { readonly rest: unknown } {
-    const writer = this.#writer;
-    if (writer.isBusy) return { rest: key };
-    writer.isBusy = true;
-    try {
-      writer.at = 0;
-      if (!form.write(key, writer)) return { rest: writer.takeRest() };
-      writer.at = 0;
-      return { part: form.readPart(writer) };
-    } finally {
-      writer.isBusy = false;
-    }
+  function fill(entry: Ref, count: number): void {
+    for (let i = 0, first = (entry >>> 2) + FlatEntry.Key; i < count; i++) words[first + i] = written[i];
   }
 
-  #create({ words: written, at }: FlatWriter): Ref {
-    const count = (at + 3) >> 2;
-    const entry = this.#memory.allocate(this.#types[count] ?? this.#define(count));
-    const { words } = this.#memory;
-    for (let i = 0, first = fieldsOf(entry); i < count; i++) words[first + i] = written[i];
-    return entry;
-  }
-
-  /** There is one type for each size class. */
-  #define(count: number): ObjectType {
-    const words = (SLOT_BYTES.find((bytes) => bytes >= Header.Bytes + count * 4) as number) / 4 - Header.Words;
-    return (this.#types[count] = this.#memory.define({ name: "FlatEntry", refs: 0, words, count: 0, tag: FLAT }));
-  }
+  return {
+    writer,
+    isFlat: (entry) => tags[typeOf(entry)] === FlatEntry.Tag,
+    open(entry) {
+      reader.at = (entry >>> 0) + FlatEntry.Key * 4;
+      return reader;
+    },
+    hasWrittenKey(entry, keyBytes) {
+      const first = (entry >>> 2) + FlatEntry.Key;
+      const last = keyBytes >> 2;
+      for (let i = 0; i < last; i++) if (words[first + i] !== written[i]) return false;
+      const mask = (1 << ((keyBytes & 3) * 8)) - 1;
+      return mask === 0 || ((words[first + last] ^ written[last]) & mask) === 0;
+    },
+    create(owner) {
+      const count = (writer.at + 3) >> 2;
+      const entry = memory.allocate(types[count] ?? define(count));
+      words[(entry >>> 2) + FlatEntry.Epoch] = Math.min(owner.epoch, MAX_EPOCH);
+      fill(entry, count);
+      return entry;
+    },
+    overwrite(entry, owner) {
+      const count = (writer.at + 3) >> 2;
+      const room = counts[typeOf(entry)];
+      // At most a quarter of it may go unused.
+      if (count > room || count < room - (room >> 2)) return false;
+      if (words[(entry >>> 2) + FlatEntry.Epoch] >>> 0 <= owner.sharedUpTo || !memory.slotWriter?.isOpen) return false;
+      fill(entry, count);
+      return true;
+    },
+  };
 }

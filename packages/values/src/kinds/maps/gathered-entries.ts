@@ -51,12 +51,7 @@ export class GatheredEntries {
     this.#blockType = entries.key.memory.define({ name: "Entries", refs: BLOCK_ENTRIES, words: 0, count: 0, tag: 0 });
   }
 
-  /** @param keyInput What its key was made of. */
-  add(entry: Ref, keyInput: unknown): void {
-    const { stack } = this.#runtime.memory;
-    const { depth } = stack;
-    const { rank } = this.#entries.probeOfEntry(entry, keyInput);
-    stack.unwind(depth);
+  add(entry: Ref, rank: number): void {
     this.#append(entry, rank);
     if (this.#count === this.#ranks.length) this.#review();
   }

@@ -2,11 +2,12 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { Item } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import type { Owner } from "../../trees/key-tree.js";
+import { hashItem } from "../../walks/fold.js";
 import { IterablePacker } from "../../walks/iterable.js";
 import { Packed } from "../../walks/pack.js";
 import { type Entries, EntryField } from "./entries.js";
-import type { Rest } from "./flat-entries.js";
 import { GatheredEntries } from "./gathered-entries.js";
+import type { EntryOwner, Rest, StoreEntries } from "./store-entries.js";
 
 /** Makes the map of a root and a size. */
 type Finish = (root: Ref | Null, size: number) => Ref;
@@ -56,14 +57,14 @@ abstract class EntriesPacker extends IterablePacker {
     const { stack } = entries.key.memory;
     const step = this.#step;
     this.#step = step === EntryField.Key && entries.value ? EntryField.Value : EntryField.Key;
-    if (step === Step.FlatEntry) return this.add(item as Ref);
+    if (step === Step.FlatEntry) return this.add(item as Ref, true);
     if (step === EntryField.Key) this.#key = entries.key.keep(item);
     if (this.#step === EntryField.Value) return;
     const isOnStack = entries.key.words === 0;
     const below = stack.depth - Number(isOnStack);
     const entry = entries.create(isOnStack ? stack.get(below) : this.#key, entries.value?.keep(item));
     stack.unwind(below);
-    this.add(entry);
+    this.add(entry, false);
   }
 
   label(): string {
@@ -74,7 +75,7 @@ abstract class EntriesPacker extends IterablePacker {
   /** The whole entry, or else the key and the value to pack. */
   protected abstract begin(pair: readonly unknown[]): Ref | readonly unknown[];
   /** Takes an entry that is not pinned. */
-  protected abstract add(entry: Ref): void;
+  protected abstract add(entry: Ref, isFlat: boolean): void;
 }
 
 /** Puts in one entry after another, which suits the small maps inside values. On the stack is the root, once there is one. */
@@ -120,22 +121,23 @@ export class StoreInput {
 /** Gathers flat entries where it can, sorts them, and builds the tree in one go. */
 export class StorePacker extends EntriesPacker {
   readonly #finish: Finish;
-  readonly #owner: Owner;
+  readonly #owner: EntryOwner;
+  readonly #flat: StoreEntries | undefined;
   readonly #gathered: GatheredEntries;
-  #keyInput: unknown;
 
-  constructor(entries: Entries, { source, owner }: StoreInput, finish: Finish) {
+  constructor(entries: Entries, flat: StoreEntries | undefined, { source, owner }: StoreInput, finish: Finish) {
     super(entries, source);
     this.codec = entries.key;
     this.readsParts = true;
     this.#finish = finish;
-    this.#owner = owner;
+    this.#owner = { root: NULL, ownership: owner };
+    this.#flat = flat;
     this.#gathered = new GatheredEntries(entries);
   }
 
   finish(): Ref {
     const sorted = this.#gathered.sort();
-    const map = this.#finish(this.entries.tree.build(sorted, this.#owner), sorted.length);
+    const map = this.#finish(this.entries.tree.build(sorted, this.#owner.ownership), sorted.length);
     this.#gathered.release();
     return map;
   }
@@ -146,10 +148,12 @@ export class StorePacker extends EntriesPacker {
   }
 
   protected begin([key, value]: readonly unknown[]): Ref | Rest {
-    return this.entries.packFlat((this.#keyInput = key), value);
+    return (this.#flat?.pack(key, value, this.#owner) as Ref | Rest | undefined) ?? [key, value];
   }
 
-  protected add(entry: Ref): void {
-    this.#gathered.add(entry, this.#keyInput);
+  protected add(entry: Ref, isFlat: boolean): void {
+    const { entries } = this;
+    const rank = isFlat ? (this.#flat as StoreEntries).rank : hashItem(entries.key, entries.partOf(entry, EntryField.Key));
+    this.#gathered.add(entry, rank);
   }
 }

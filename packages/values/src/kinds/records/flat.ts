@@ -7,7 +7,7 @@ import type { FlatForm, Part } from "../../contract/codec.js";
 import { FlatParts } from "../../contract/flat-value.js";
 import { isOrdinaryObject } from "../../contract/plain.js";
 import { compile } from "../../memory/eval.js";
-import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+import { type FlatReader, type FlatWriter, MAX_FLAT_BYTES } from "../../memory/flat-bytes.js";
 import type { Variant } from "./variant.js";
 
 const MAX_VARIANTS = 256;
@@ -34,9 +34,22 @@ function generate<T>(variant: Variant, forms: readonly FlatForm[], source: strin
 const literal: (name: string) => string = JSON.stringify;
 
 function writerFor(variant: Variant, forms: readonly FlatForm[]): WriteFields {
-  const lines = variant.fieldNames.map((name, i) => `if (!form${i}.write(input[${literal(name)}], to)) return ${i};`);
+  const lines = forms.map(({ source }, i) => {
+    const write = source
+      ? `if (${source.fits("value")} && at <= ${MAX_FLAT_BYTES - source.size}) { ${source.write("at", "value")}; at += ${source.size}; }
+         else return to.stop(value), ${i};`
+      : `to.at = at; if (!form${i}.write(value, to)) return ${i}; at = to.at;`;
+    return `value = input[${literal(variant.fieldNames[i])}]; ${write}`;
+  });
+  const source = `return (input, to) => {
+    const { view } = to;
+    let { at } = to, value;
+    ${lines.join("\n")}
+    to.at = at;
+    return ${forms.length};
+  };`;
   return (
-    generate(variant, forms, `return (input, to) => { ${lines.join("\n")} return ${forms.length}; };`) ??
+    generate(variant, forms, source) ??
     ((input, to): number => {
       let field = 0;
       while (field < forms.length && forms[field].write(variant.fieldOf(input, field), to)) field++;
@@ -49,7 +62,10 @@ function writerFor(variant: Variant, forms: readonly FlatForm[]): WriteFields {
 function readerFor(variant: Variant, forms: readonly FlatForm[], isWanted: readonly boolean[]): ReadFields {
   const { fieldNames, owner } = variant;
   const visited = forms.slice(0, isWanted.lastIndexOf(true) + 1);
-  const reads = visited.map((_, i) => (isWanted[i] ? `const v${i} = form${i}.read(from);` : `form${i}.skip(from);`));
+  const reads = visited.map(({ source }, i) => {
+    if (source) return `${isWanted[i] ? `const v${i} = ${source.read("at")};` : ""} at += ${source.size};`;
+    return `from.at = at; ${isWanted[i] ? `const v${i} = form${i}.read` : `form${i}.skip`}(from); at = from.at;`;
+  });
   // An absent field is left out, so the object's literal ends at the first that may be.
   const members = owner.tagKey === undefined ? [] : [`${literal(owner.tagKey)}: ${literal(variant.name)}`];
   const additions: string[] = [];
@@ -59,7 +75,15 @@ function readerFor(variant: Variant, forms: readonly FlatForm[], isWanted: reado
     if (mayBeUndefined || additions.length > 0) additions.push(`if (v${i} !== undefined) plain[${name}] = v${i};`);
     else members.push(`${name}: v${i}`);
   }
-  const source = `return (from) => { ${reads.join("\n")} const plain = { ${members} }; ${additions.join("\n")} return plain; };`;
+  const source = `return (from) => {
+    const { view } = from;
+    let { at } = from;
+    ${reads.join("\n")}
+    from.at = at;
+    const plain = { ${members} };
+    ${additions.join("\n")}
+    return plain;
+  };`;
   return (
     generate(variant, forms, source) ??
     ((from) => variant.assemble(visited.map((form, i) => (isWanted[i] ? form.read(from) : form.skip(from)))))

@@ -1,13 +1,19 @@
-import type { FlatForm, Item, Part } from "../../contract/codec.js";
+import type { FlatForm, FlatSource, Item, Part } from "../../contract/codec.js";
 import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+
+/** `fits` is the source of a test of `$`, and `accessor` ends the names of a `DataView`'s methods. */
+function sourceOf(size: number, fits: string, accessor: string): FlatSource {
+  return {
+    size,
+    fits: (input) => fits.replaceAll("$", input),
+    write: (at, input) => `view.set${accessor}(${at}, ${input}, true)`,
+    read: (at) => `view.get${accessor}(${at}, true)`,
+  };
+}
 
 /** A scalar takes its own size, in little-endian order. */
 abstract class ScalarForm implements FlatForm {
-  readonly #size: number;
-
-  constructor(size: number) {
-    this.#size = size;
-  }
+  constructor(readonly source: FlatSource) {}
 
   abstract write(input: unknown, to: FlatWriter): boolean;
   abstract read(from: FlatReader): Item;
@@ -17,13 +23,13 @@ abstract class ScalarForm implements FlatForm {
   }
 
   skip(from: FlatReader): void {
-    from.at += this.#size;
+    from.at += this.source.size;
   }
 }
 
 export class BooleanForm extends ScalarForm {
   constructor() {
-    super(1);
+    super({ ...sourceOf(1, 'typeof $ === "boolean"', "Uint8"), read: (at) => `view.getUint8(${at}) !== 0` });
   }
 
   write(input: unknown, to: FlatWriter): boolean {
@@ -41,7 +47,7 @@ export class IntegerForm extends ScalarForm {
   readonly #isSigned: boolean;
 
   constructor(isSigned: boolean) {
-    super(4);
+    super(sourceOf(4, `typeof $ === "number" && ($ ${isSigned ? "|" : ">>>"} 0) === $`, isSigned ? "Int32" : "Uint32"));
     this.#isSigned = isSigned;
   }
 
@@ -60,7 +66,7 @@ export class IntegerForm extends ScalarForm {
 
 export class FloatForm extends ScalarForm {
   constructor() {
-    super(8);
+    super(sourceOf(8, 'typeof $ === "number"', "Float64"));
   }
 
   write(input: unknown, to: FlatWriter): boolean {
@@ -78,7 +84,8 @@ export class BigIntForm extends ScalarForm {
   readonly #isSigned: boolean;
 
   constructor(isSigned: boolean) {
-    super(8);
+    const [cut, accessor] = isSigned ? ["asIntN", "BigInt64"] : ["asUintN", "BigUint64"];
+    super(sourceOf(8, `typeof $ === "bigint" && BigInt.${cut}(64, $) === $`, accessor));
     this.#isSigned = isSigned;
   }
 

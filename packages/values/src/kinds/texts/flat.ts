@@ -1,5 +1,6 @@
-import type { FlatForm, Part } from "../../contract/codec.js";
+import type { FlatForm } from "../../contract/codec.js";
 import { type FlatReader, type FlatWriter, MAX_FLAT_BYTES } from "../../memory/flat-bytes.js";
+import { HASH_START, finishHash, hashString, mixUnit } from "../../memory/hashing.js";
 import { Ascii } from "./ascii.js";
 import { type StringMaker, createStringMaker } from "./short-strings.js";
 import { bytesOf } from "./typed-arrays.js";
@@ -52,7 +53,13 @@ export class TextForm implements FlatForm {
     const start = writeHead(to, length, 0);
     if (length >= Ascii.MIN_UNITS && this.#ascii.write(bytes, start, input)) return true;
     let bits = 0;
-    for (let i = 0; i < length; i++) bits |= bytes[start + i] = input.charCodeAt(i);
+    let hash = HASH_START;
+    for (let i = 0; i < length; i++) {
+      const unit = input.charCodeAt(i);
+      bits |= bytes[(start + i) | 0] = unit;
+      hash = mixUnit(hash, unit);
+    }
+    to.hash = hash;
     if (bits <= MAX_NARROW_UNIT) return true;
     to.at = at;
     return this.#writeWide(input, to);
@@ -76,11 +83,9 @@ export class TextForm implements FlatForm {
     from.take(readLength(from, head) << (head & Head.IsWide));
   }
 
-  matches(key: Part, from: FlatReader): boolean {
-    const { bytes, at } = from;
-    if (typeof key !== "string" || key.length > Head.MaxShortLength || bytes[at] !== key.length << 1) return false;
-    for (let i = 0; i < key.length; i++) if (key.charCodeAt(i) !== bytes[at + 1 + i]) return false;
-    return true;
+  hashOfWritten(input: unknown, to: FlatWriter): number | undefined {
+    if (typeof input !== "string") return undefined;
+    return input.length < Ascii.MIN_UNITS ? finishHash(to.hash) : hashString(input);
   }
 
   #writeWide(input: string, to: FlatWriter): boolean {

@@ -1,0 +1,89 @@
+import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import type { FlatForm } from "../../contract/codec.js";
+import type { KeyTree, Owner } from "../../trees/key-tree.js";
+import { hashItem } from "../../walks/fold.js";
+import type { Entries } from "./entries.js";
+import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
+
+/** The key and the value of an entry that is not flat after all, to be packed in place of the inputs. */
+export type Rest = readonly [key: unknown, value: unknown];
+
+/** A store, as its entries see it. */
+export interface EntryOwner {
+  readonly root: Ref | Null;
+  readonly ownership: Owner;
+}
+
+/** What a store does with entries beyond what any map does: it makes flat ones, overwrites them, and finds them quickly. */
+export class StoreEntries {
+  /** The rank of the entry that `pack` last returned. */
+  rank: number = 0;
+  readonly #entries: Entries;
+  readonly #tree: KeyTree;
+  readonly #flat: FlatEntries;
+  readonly #keyForm: FlatForm;
+  readonly #valueForm: FlatForm;
+
+  /** There are none if either type has no flat form. */
+  static of(entries: Entries): StoreEntries | undefined {
+    const [keyForm, valueForm] = [entries.key.flat, entries.value?.flat];
+    return keyForm && valueForm && new StoreEntries(entries, keyForm, valueForm);
+  }
+
+  private constructor(entries: Entries, keyForm: FlatForm, valueForm: FlatForm) {
+    this.#entries = entries;
+    this.#tree = entries.tree;
+    this.#flat = entries.key.runtime.once(flatEntriesOn);
+    this.#keyForm = keyForm;
+    this.#valueForm = valueForm;
+  }
+
+  /** The entry or null, for a key that is a string or a number. Undefined if it takes the whole search to tell. */
+  find(root: Ref | Null, key: unknown): Ref | Null | undefined {
+    const { writer } = this.#flat;
+    if (typeof key === "object" || writer.isBusy) return undefined;
+    writer.at = 0;
+    if (!this.#keyForm.write(key, writer)) return void writer.takeRest();
+    const keyBytes = writer.at;
+    const entry = this.#tree.lastOfRank(root, this.#rankOfWritten(key));
+    return entry === NULL || this.#hasWrittenKey(entry, keyBytes) ? entry : undefined;
+  }
+
+  /** Null if it has overwritten the key's entry. Otherwise a new entry, which the caller must pin, or what to pack instead. */
+  pack(key: unknown, value: unknown, owner: EntryOwner): Ref | Null | Rest {
+    const flat = this.#flat;
+    const { writer } = flat;
+    if (writer.isBusy) return [key, value];
+    writer.isBusy = true;
+    try {
+      writer.at = 0;
+      // As in a `Map`, the key -0 becomes 0.
+      if (!this.#keyForm.write(key === 0 ? 0 : key, writer)) return [writer.takeRest(), value];
+      const keyBytes = writer.at;
+      const rank = this.#rankOfWritten(key);
+      if (!this.#valueForm.write(value, writer)) {
+        writer.at = 0;
+        return [this.#keyForm.read(writer), writer.takeRest()];
+      }
+      const present = this.#tree.lastOfRank(owner.root, rank);
+      if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership)) return NULL;
+      this.rank = rank;
+      return flat.create(owner.ownership);
+    } finally {
+      writer.isBusy = false;
+    }
+  }
+
+  #hasWrittenKey(entry: Ref, keyBytes: number): boolean {
+    return this.#flat.isFlat(entry) && this.#flat.hasWrittenKey(entry, keyBytes);
+  }
+
+  /** It leaves the writer at the end of the key. */
+  #rankOfWritten(key: unknown): number {
+    const { writer } = this.#flat;
+    const rank = this.#keyForm.hashOfWritten?.(key, writer);
+    if (rank !== undefined) return rank;
+    writer.at = 0;
+    return hashItem(this.#entries.key, this.#keyForm.readPart(writer));
+  }
+}

@@ -80,7 +80,10 @@ export function messageWindow(messages: number): Comparison {
     title: `window with ${messages} messages`,
     catalpa,
     peers: [
-      { ...contender("Uint8Arrays", "v8", "window", messages), targets: { [TIME.name]: 1.3, [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 } },
+      {
+        ...contender("Uint8Arrays", "v8", "window", messages),
+        targets: { [TIME.name]: 1.3, [WORST_TASK.name]: 0.1, [RSS.name]: 0.7 },
+      },
       { name: "Catalpa, one V8 helper", command: ["--v8-pool-size=1", ...catalpa.command] },
     ],
     metrics: [TIME, RSS, TASK_P99, WORST_TASK],

@@ -41,7 +41,12 @@ async function sortedBtree(): Promise<WithTable> {
 async function lmdb(): Promise<WithTable> {
   const { ABORT, open } = await import("lmdb");
   return <V>(program: (table: Table<Key, V>) => string): string => {
-    const options = { noSync: true, useWritemap: true, mapSize: 2 ** 32, sharedStructuresKey: Symbol.for("structures") };
+    const options = {
+      noSync: true,
+      useWritemap: true,
+      mapSize: 2 ** 32,
+      sharedStructuresKey: Symbol.for("structures"),
+    };
     const db = open<V, Key>({ path: mkdtempSync("lmdb-"), ...options });
     const table = withUndoLog<Key, V>({
       get: (key) => db.get(key),

@@ -46,8 +46,10 @@ function timed(heap: Heap, workload: string, program: (tasks: TaskTimer) => stri
 export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = {
   fill,
   churn,
-  snapshots: (heap, size) => timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
+  snapshots: (heap, size) =>
+    timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
   scan: (heap, size) =>
     timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)).select("qty"), tasks)),
-  "scan-whole": (heap, size) => timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks)),
+  "scan-whole": (heap, size) =>
+    timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks)),
 };

@@ -45,9 +45,15 @@ export function rows(count: number): Comparison {
 }
 
 export function snapshots(entries: number): Comparison {
-  return against("snapshots", "snapshots", entries, `store with ${entries} entries, and a snapshot before every write`, {
-    "Immutable.js": { [TIME.name]: 0.75 },
-  });
+  return against(
+    "snapshots",
+    "snapshots",
+    entries,
+    `store with ${entries} entries, and a snapshot before every write`,
+    {
+      "Immutable.js": { [TIME.name]: 0.75 },
+    },
+  );
 }
 
 export function scan(count: number): Comparison {

@@ -23,6 +23,7 @@ import type { HeapStats } from "./stats.js";
 import { warmUp } from "./warm-up.js";
 
 const DEFAULT_IDLE_BYTES = 256 * KiB;
+const NO_WORDS = new Int32Array(0);
 
 /** Ends the worker of a heap that was never disposed of, which would otherwise keep its memory. */
 const abandoned = createFinalizers((worker: { close(): void }) => worker.close());
@@ -52,6 +53,8 @@ let collectorOf: (heap: Heap) => Collector;
 export class Heap implements Mutator {
   readonly settings: HeapSettings;
   #collector: Collector | undefined;
+  /** Empty once the heap has been disposed of, or its memory detached. */
+  #words: Int32Array = NO_WORDS;
   /** Until the heap is first used, the options by which it can be made again. */
   #unused: HeapOptions | undefined;
 
@@ -123,8 +126,7 @@ export class Heap implements Mutator {
   }
 
   get disposed(): boolean {
-    const collector = (#collector in this ? this : unwrap(this as Heap)).#collector;
-    return collector === undefined || collector.layers.space.words.length === 0;
+    return (#words in this ? this : unwrap(this as Heap)).#words.length === 0;
   }
 
   defineType(layout: TypeLayout): ObjectType {
@@ -231,6 +233,7 @@ export class Heap implements Mutator {
     const heap = unwrap(this);
     heap.#collector?.dispose();
     heap.#collector = undefined;
+    heap.#words = NO_WORDS;
   }
 
   [Symbol.dispose](): void {
@@ -239,6 +242,7 @@ export class Heap implements Mutator {
 
   #start(options: HeapOptions): Collector {
     const layers = createLayers(options);
+    this.#words = layers.space.words;
     if (layers.background) abandoned.register(this, layers.background);
     if (layers.stress === 0) warmUp(layers);
     return (this.#collector = new Collector(layers));

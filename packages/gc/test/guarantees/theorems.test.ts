@@ -1,6 +1,7 @@
 // The paper's five theorems, on counted work.
 
 import { describe, expect, it } from "vitest";
+import { i32, string } from "../../src/index.js";
 import { KiB, MiB } from "../helpers.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
@@ -39,6 +40,14 @@ const ATTACKS = {
     churn(HUGE / 2);
     expect(heap.stats()).toMatchObject({ liveObjects: 1, releasePending: false });
     return { handleBytes: held.length * 8 };
+  },
+  "a store that is written in place": ({ heap, churn }) => {
+    const store = heap.store(i32, string);
+    for (let i = 0; i < 12_000; i++) store.set(i % 4000, "x".repeat(i % 3 === 0 ? 8 : 40));
+    // Deletions allocate next to nothing, so here it is the log that brings the collections on.
+    for (let i = 0; i < 4000; i++) store.delete(i);
+    churn(4 * NURSERY);
+    expect(heap.stats().liveObjects).toBeLessThan(100);
   },
   "a deep stack": ({ stack, make, churn }) => {
     for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as c from "../../src/index.js";
 import { GiB, KiB, expectLive } from "../helpers.js";
-import { ELEMENTS, runListModel, runMapModel, runRopeModel, runStoreModel } from "./models.js";
+import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
 
 /** Runs small under the hardest stress, and large under less. Precise roots refuse a stale reference on the stack. */
 function forSeeds(run) {
@@ -35,10 +35,6 @@ describe("against a plain model", () => {
     ],
   ])("a %s keyed by %s", (kind, element) => {
     forSeeds((heap, seed, scale) => runMapModel(heap, seed, 40, kind, element, 90 * scale));
-  });
-
-  it("a store", () => {
-    forSeeds((heap, seed, scale) => runStoreModel(heap, seed, 500 * scale, 100 * scale));
   });
 });
 

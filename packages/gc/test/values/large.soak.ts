@@ -3,7 +3,8 @@
 import { expect, it } from "vitest";
 import * as c from "../../src/index.js";
 import { GiB, KiB, MiB, expectLive } from "../helpers.js";
-import { ELEMENTS, runListModel, runMapModel, runRopeModel, runStoreModel } from "./models.js";
+import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
+import { STORES, runStoreModel } from "./store-model.js";
 
 it("a store holds more entries than a Map can, and verifies", () => {
   const heap = c.createHeap({ maxHeapBytes: 2 * GiB });
@@ -38,6 +39,6 @@ it.each(Object.keys(ELEMENTS).map((element, seed) => [element, seed]))(
     runListModel(heap(), seed, 800, element, 50_000);
     runRopeModel(heap(), seed, 1500, seed % 2 ? "bytes" : "text", 1_500_000);
     runMapModel(heap(), seed, 150, ["sortedMap", "map", "set"][seed % 3], element, 4000);
-    runStoreModel(heap(), seed, 20_000, 3000);
+    for (const kind of Object.keys(STORES)) runStoreModel(heap(), seed, 10_000, 2000, kind);
   },
 );

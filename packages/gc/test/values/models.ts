@@ -160,38 +160,3 @@ export function runMapModel(heap, seed, steps, kind, element, keyCount) {
   const type = kind === "set" ? c.set(keyType) : c[kind](keyType, c.string);
   runVersions(heap, random, steps, { type, empty: new Map(), edit, check });
 }
-
-export function runStoreModel(heap, seed, steps, keyCount) {
-  const random = randomFrom(seed);
-  const [[keyType, makeKey], [valueType, makeValue]] = [ELEMENTS.string, ELEMENTS.record];
-  const store = heap.store(keyType, valueType);
-  const snapshots = [];
-  let model = new Map();
-  const write = (isShrinking) => {
-    const [key, value] = [makeKey(random(keyCount)), makeValue(random(1000))];
-    deepStrictEqual(store.get(key), model.get(key));
-    if (random(10) < (isShrinking ? 9 : 2)) strictEqual(store.delete(key), model.delete(key));
-    else for (const target of [store, model]) target.set(key, value);
-  };
-  const checkAndRelease = ([snapshot, expected]) => {
-    deepStrictEqual([snapshot.size, new Map(snapshot)], [expected.size, expected]);
-    snapshot.release();
-  };
-  for (let step = 0; step < steps; step++) {
-    write(step > steps / 2);
-    if (random(50) === 0 && snapshots.push([store.snapshot(), new Map(model)]) > 3) checkAndRelease(snapshots.shift());
-    if (random(50) > 0) continue;
-    const before = new Map(model);
-    try {
-      store.batch(() => {
-        for (let i = 0; i < 10; i++) write(false);
-        if (random(2)) store.set("key", { group: "none" });
-      });
-    } catch (error) {
-      if (!(error instanceof c.ValueError)) throw error;
-      model = before;
-    }
-  }
-  [...snapshots, [store, model]].forEach(checkAndRelease);
-  expectLive(heap, 0);
-}

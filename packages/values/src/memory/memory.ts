@@ -1,4 +1,13 @@
-import { LayoutError, type Mutator, type Null, type ObjectType, type Ref, type ShadowStack, allocate, tryAllocate } from "@catalpa/alloc";
+import {
+  LayoutError,
+  type Mutator,
+  type Null,
+  type ObjectType,
+  type Ref,
+  type ShadowStack,
+  allocate,
+  tryAllocate,
+} from "@catalpa/alloc";
 import { MAX_TYPES, type SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { kindOf, show } from "@catalpa/pages/internal";
@@ -41,7 +50,8 @@ export class Memory {
   readonly #leafCounts: Uint16Array;
   readonly #tags: Uint16Array;
   readonly #isForeign: boolean;
-  readonly #sink: Int32Array = new Int32Array(1);
+  /** A load that is only to fill the cache is stored here, so that it is not optimized away. */
+  readonly sink: Int32Array = new Int32Array(1);
 
   /** @param foreign The shapes of another thread's heap, which is only read. */
   constructor(heap: Mutator, foreign?: ShapeTables) {
@@ -128,9 +138,9 @@ export class Memory {
     return this.typeOf(ref) !== undefined;
   }
 
-  /** Starts to bring an object into the cache. The load is stored so that it is not optimized away. */
+  /** Starts to bring an object into the cache. */
   prefetch(ref: Ref | Null): void {
-    this.#sink[0] = this.words[ref >>> 2];
+    this.sink[0] = this.words[ref >>> 2];
   }
 
   childOf(ref: Ref, index: number): Ref {

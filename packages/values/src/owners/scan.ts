@@ -26,7 +26,10 @@ export class Scan<T> implements IterableIterator<T> {
   next(): IteratorResult<T, undefined> {
     const entry = this.#step();
     // With one literal, V8 makes no object where the loop is compiled together with this.
-    return { value: entry === NULL ? undefined : this.#read(entry), done: entry === NULL } as IteratorResult<T, undefined>;
+    return { value: entry === NULL ? undefined : this.#read(entry), done: entry === NULL } as IteratorResult<
+      T,
+      undefined
+    >;
   }
 
   return(value?: unknown): IteratorResult<T, undefined> {
@@ -59,7 +62,9 @@ export class Scan<T> implements IterableIterator<T> {
     try {
       const version = (this.#version ??= this.#source?.copy());
       this.#source = undefined;
-      if (version) entry = (this.#cursor ??= new KeyCursor(version.entries.tree, version.root)).next(version.root);
+      if (!version) return NULL;
+      const { root } = version;
+      entry = (this.#cursor ??= new KeyCursor(version.entries.tree, root)).next(root);
       return entry;
     } finally {
       if (entry === NULL) this.return();

@@ -49,4 +49,3 @@ export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
   /** Runs `writes`, and undoes all that it did to this store if it throws. Batches may nest. */
   batch<R>(writes: (store: this) => R): R;
 }
-

@@ -10,6 +10,8 @@ export class KeyCursor {
   /** The child that is taken in each branch. */
   readonly #slots: number[] = [];
   #slot: number = 0;
+  /** The lowest branch above the leaf that has a child left, or -1. */
+  #turn: number = -1;
   #oldLeaf: Ref | Null = NULL;
   /** The entries of that leaf, or 0 without one. */
   #oldCount: number = 0;
@@ -33,39 +35,44 @@ export class KeyCursor {
 
   /** Like `next`, where that does not need the root. Otherwise it returns null, and stays where it is. */
   nextInLeaf(): Ref | Null {
-    return this.#slot + 1 < this.#oldCount ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
+    return this.#slot < this.#oldCount ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
   }
 
   /** Returns the entry here and steps past it, or returns null at the end. */
   next(root: Ref | Null): Ref | Null {
+    if (this.#slot === this.#oldCount && this.#oldCount > 0) this.#leaveLeaf();
     if (this.#isAtEnd) return NULL;
     const tree = this.#tree;
     const slots = this.#slots;
     let node = root as Ref;
-    let turn = -1;
     let nextLeaf: Ref | Null = NULL;
+    this.#turn = -1;
     for (let level = 0; level < slots.length; level++) {
       const hasMore = slots[level] + 1 < tree.countOf(node);
-      if (hasMore) turn = level;
+      if (hasMore) this.#turn = level;
       nextLeaf = hasMore ? tree.childOf(node, slots[level] + 1) : NULL;
       node = tree.childOf(node, slots[level]);
     }
     if (this.#slot === 0) tree.prefetch(node, nextLeaf);
     const entry = tree.childOf(node, this.#slot++);
-    const isInLeaf = this.#slot < tree.countOf(node);
     this.#oldLeaf = node;
-    this.#oldCount = isInLeaf && tree.memory.isOld(node) ? tree.countOf(node) : 0;
-    if (isInLeaf) return entry;
-    this.#slot = 0;
-    if (turn < 0) this.#isAtEnd = true;
-    else slots[turn]++;
-    for (let level = turn + 1; level < slots.length; level++) slots[level] = 0;
+    this.#oldCount = tree.memory.isOld(node) ? tree.countOf(node) : 0;
+    if (this.#slot === tree.countOf(node)) this.#leaveLeaf();
     return entry;
   }
 
+  /** For cursors that have been moved only by `next`. */
   isBefore(other: KeyCursor): boolean {
     if (this.#isAtEnd || other.#isAtEnd) return !this.#isAtEnd;
     const level = this.#slots.findIndex((slot, i) => slot !== other.#slots[i]);
     return level >= 0 ? this.#slots[level] < other.#slots[level] : this.#slot < other.#slot;
+  }
+
+  #leaveLeaf(): void {
+    const slots = this.#slots;
+    this.#slot = this.#oldCount = 0;
+    if (this.#turn < 0) this.#isAtEnd = true;
+    else slots[this.#turn]++;
+    for (let level = this.#turn + 1; level < slots.length; level++) slots[level] = 0;
   }
 }

@@ -122,9 +122,11 @@ export class KeyNodes {
 
   /** Starts to bring a leaf's entries into the cache, and the leaf after it. The processor overlaps these loads. */
   prefetch(leaf: Ref, next: Ref | Null): void {
-    const { memory } = this;
-    for (let word = 0; word < Node.Words; word += CACHE_LINE_WORDS) memory.prefetch((next + word * 4) as Ref);
-    for (let slot = 0; slot < FANOUT; slot++) memory.prefetch(this.childOf(leaf, slot));
+    const words = this.#words;
+    let bits = 0;
+    for (let word = 0; word < Node.Words; word += CACHE_LINE_WORDS) bits |= words[(next >>> 2) + word];
+    for (let at = (leaf >>> 2) + Node.Children, end = at + FANOUT; at < end; at++) bits |= words[words[at] >>> 2];
+    this.memory.sink[0] = bits;
   }
 
   protected epochOf(node: Ref): number {

@@ -58,7 +58,8 @@ export class KeyTree extends KeyNodes {
     this.#pendingCount = 0;
     this.#addPending(entry, probe.rank);
     const end = level < 0 ? 0 : this.#slots[level] + 1;
-    const edited = level < 0 ? this.#pour(this.leafType, 0, 1, -1, owner) : this.#edit(level, end - Number(!isNew), end, owner);
+    const edited =
+      level < 0 ? this.#pour(this.leafType, 0, 1, -1, owner) : this.#edit(level, end - Number(!isNew), end, owner);
     this.hasResized = isNew;
     return edited as Ref;
   }

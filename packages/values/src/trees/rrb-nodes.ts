@@ -114,18 +114,19 @@ export class RrbNodes {
 
   /** A new branch with the children `from` up to `to` of a pinned one, and the pinned `child` in place of `slot`. */
   patch(source: Ref, from: number, to: number, slot: number, child: Ref): Ref {
-    const { memory } = this;
+    const { words } = this.memory;
     const count = to - from;
     const branch = this.#allocate(this.heightOf(source), count);
-    const at = fieldsOf(branch);
-    memory.copy(at, fieldsOf(source) + from, count);
-    memory.words[at + slot - from] = child;
-    const ends = fieldsOf(source) + memory.countOf(source);
-    const dropped = this.startOf(source, from);
-    const growth = this.lengthOf(child) - (memory.words[ends + slot] - this.startOf(source, slot));
+    const at = fieldsOf(branch) - from;
+    const children = fieldsOf(source);
+    const ends = children + this.memory.countOf(source);
+    const dropped = from === 0 ? 0 : words[ends + from - 1];
+    const growth = this.lengthOf(child) - (words[ends + slot] - (slot === 0 ? 0 : words[ends + slot - 1]));
     for (let i = from; i < to; i++) {
-      memory.words[at + count + i - from] = memory.words[ends + i] - dropped + (i < slot ? 0 : growth);
+      words[(at + i) | 0] = words[(children + i) | 0];
+      words[(at + count + i) | 0] = (words[(ends + i) | 0] - dropped + (i < slot ? 0 : growth)) | 0;
     }
+    words[at + slot] = child;
     return branch;
   }
 

@@ -179,7 +179,9 @@ class PackingWalk implements Packing {
 
   #hasUserCode(frame: Frame): boolean {
     return (frame.hasUserCode ??=
-      frame.packer.isVolatile || frame.packer.readsParts || (this.#userCode ??= new UserCodeFinder()).isIn(frame.input));
+      frame.packer.isVolatile ||
+      frame.packer.readsParts ||
+      (this.#userCode ??= new UserCodeFinder()).isIn(frame.input));
   }
 
   #checkDepth(frame: Frame, parent: Frame): void {
@@ -240,6 +242,7 @@ class PackingWalk implements Packing {
 /** Puts the user's input on the heap. `root` names it in an error. The caller must pin the result. */
 export function pack(codec: Codec, input: unknown, root: string): Item {
   if (codec.isLeaf) return packLeaf(codec, "pack", input, root);
+  if (input instanceof Value && codecOf(input) === codec) return refOf(input);
   try {
     return codec.packSmall?.(input) ?? new PackingWalk(codec.runtime).run(codec, input, root);
   } catch (error) {

@@ -1,5 +1,13 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type FlatForm, type Item, type Packer, type Parts, type Runtime } from "../../contract/codec.js";
+import {
+  type Codec,
+  CompositeCodec,
+  type FlatForm,
+  type Item,
+  type Packer,
+  type Parts,
+  type Runtime,
+} from "../../contract/codec.js";
 import type { ViewClass } from "../../contract/value.js";
 import { type NodeAllocator, fieldsOf } from "../../memory/memory.js";
 import { RrbBuilder } from "../../trees/rrb-builder.js";

@@ -64,7 +64,9 @@ export class MapCodec extends CompositeCodec {
 
   pack(input: unknown): Packer {
     const finish = this.create.bind(this);
-    return input instanceof StoreInput ? new StorePacker(this.entries, this.forStores, input, finish) : new MapPacker(this.entries, input, finish);
+    return input instanceof StoreInput
+      ? new StorePacker(this.entries, this.forStores, input, finish)
+      : new MapPacker(this.entries, input, finish);
   }
 
   /** Keys and values in turn. Equal maps have the same order, however they were made. */

@@ -30,6 +30,8 @@ export class Entries {
   readonly tree: KeyTree;
   readonly tuple: Tuple;
   readonly #flat: FlatEntries;
+  /** By field, once a flat entry has been read. */
+  readonly #forms: (FlatForm | undefined)[] = [undefined, undefined];
   readonly #isSorted: boolean;
 
   constructor(
@@ -161,7 +163,7 @@ export class Entries {
   }
 
   #formOf(field: EntryField): FlatForm {
-    return (field === EntryField.Key ? this.key : this.value)?.flat as FlatForm;
+    return (this.#forms[field] ??= this.tuple.codecs[field].flat as FlatForm);
   }
 
   #open(entry: Ref, field: EntryField): FlatReader {

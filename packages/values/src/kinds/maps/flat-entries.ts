@@ -34,6 +34,10 @@ export interface FlatEntries {
   isFlat(entry: Ref): boolean;
   /** A reader at the entry's key. It is valid until the next is asked for. */
   open(entry: Ref): FlatReader;
+  /** The words that it has for its key and value. */
+  roomOf(entry: Ref): number;
+  /** Exchanges all but the headers of two entries that have the same room. */
+  swap(a: Ref, b: Ref): void;
   /** Whether the entry's key has the very bytes of the written one. */
   hasWrittenKey(entry: Ref, keyBytes: number): boolean;
   /** A new entry of what is written. The caller must pin it. */
@@ -61,7 +65,13 @@ function entriesIn(
 
   function define(count: number): ObjectType {
     const size = (SLOT_BYTES.find((bytes) => bytes >= (FlatEntry.Key + count) * 4) as number) / 4;
-    const shape = { name: "FlatEntry", refs: 0, words: size - Header.Words, count: size - FlatEntry.Key, tag: FlatEntry.Tag };
+    const shape = {
+      name: "FlatEntry",
+      refs: 0,
+      words: size - Header.Words,
+      count: size - FlatEntry.Key,
+      tag: FlatEntry.Tag,
+    };
     return (types[count] = memory.define(shape));
   }
 
@@ -79,6 +89,14 @@ function entriesIn(
     open(entry) {
       reader.at = (entry >>> 0) + FlatEntry.Key * 4;
       return reader;
+    },
+    roomOf: (entry) => counts[typeOf(entry)],
+    swap(a, b) {
+      for (let i: number = FlatEntry.Epoch, end = FlatEntry.Key + counts[typeOf(a)]; i < end; i++) {
+        const word = words[(a >>> 2) + i];
+        words[(a >>> 2) + i] = words[(b >>> 2) + i];
+        words[(b >>> 2) + i] = word;
+      }
     },
     hasWrittenKey(entry, keyBytes) {
       const first = (entry >>> 2) + FlatEntry.Key;

@@ -3,6 +3,8 @@ import type { Runtime } from "../../contract/codec.js";
 import { fieldsOf } from "../../memory/memory.js";
 import type { SortedEntries } from "../../trees/key-tree.js";
 import { type Entries, EntryField } from "./entries.js";
+import { flatEntriesOn } from "./flat-entries.js";
+import { lineUp } from "./line-up.js";
 
 const BLOCK_ENTRIES = 64;
 /** Keys that come again are looked for at this many entries, and whenever they have doubled. */
@@ -57,12 +59,26 @@ export class GatheredEntries {
   }
 
   /** The last entry of each key, in their order. They are valid until `release`. */
-  sort(): SortedEntries {
+  finish(): SortedEntries {
     if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
-    const { handles, memory } = this.#runtime;
+    const sorted = this.#sort();
+    const addresses = new Int32Array(this.#count);
+    for (let i = 0; i < addresses.length; i++) addresses[i] = this.#entryIn(this.#blocks, i);
+    lineUp(this.#runtime.once(flatEntriesOn), addresses, sorted.order);
+    return sorted;
+  }
+
+  release(): void {
+    for (const block of this.#blocks.splice(0)) this.#runtime.release(block);
+  }
+
+  #entryIn(blocks: readonly Handle<Ref>[], index: number): Ref {
+    return this.#runtime.memory.childOf(this.#runtime.get(blocks[(index / BLOCK_ENTRIES) | 0]), index % BLOCK_ENTRIES);
+  }
+
+  #sort(): SortedEntries & { readonly order: Int32Array } {
     const blocks = this.#blocks;
-    const entryOf = (index: number): Ref =>
-      memory.childOf(handles.get(blocks[Math.floor(index / BLOCK_ENTRIES)]), index % BLOCK_ENTRIES);
+    const entryOf = (index: number): Ref => this.#entryIn(blocks, index);
     const compare = (a: number, b: number): number =>
       this.#entries.compareWithEntry(this.#entries.partOf(entryOf(a), EntryField.Key), entryOf(b));
 
@@ -77,11 +93,12 @@ export class GatheredEntries {
         order[length++] = order[i];
       }
     }
-    return { length, entryAt: (index) => entryOf(order[index]), rankAt: (index) => ranks[index] };
-  }
-
-  release(): void {
-    for (const block of this.#blocks.splice(0)) this.#runtime.release(block);
+    return {
+      length,
+      order: order.subarray(0, length),
+      entryAt: (index) => entryOf(order[index]),
+      rankAt: (index) => ranks[index],
+    };
   }
 
   #append(entry: Ref, rank: number): void {
@@ -102,7 +119,7 @@ export class GatheredEntries {
 
   /** Makes room for more ranks, by dropping the entries that later ones have replaced, or else by doubling it. */
   #review(): void {
-    const distinct = this.sort();
+    const distinct = this.#sort();
     if (distinct.length > MAX_DISTINCT_SHARE * this.#count) {
       const ranks = new Int32Array(2 * this.#count);
       ranks.set(this.#ranks);

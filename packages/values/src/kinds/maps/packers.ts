@@ -136,7 +136,7 @@ export class StorePacker extends EntriesPacker {
   }
 
   finish(): Ref {
-    const sorted = this.#gathered.sort();
+    const sorted = this.#gathered.finish();
     const map = this.#finish(this.entries.tree.build(sorted, this.#owner.ownership), sorted.length);
     this.#gathered.release();
     return map;
@@ -153,7 +153,9 @@ export class StorePacker extends EntriesPacker {
 
   protected add(entry: Ref, isFlat: boolean): void {
     const { entries } = this;
-    const rank = isFlat ? (this.#flat as StoreEntries).rank : hashItem(entries.key, entries.partOf(entry, EntryField.Key));
+    const rank = isFlat
+      ? (this.#flat as StoreEntries).rank
+      : hashItem(entries.key, entries.partOf(entry, EntryField.Key));
     this.#gathered.add(entry, rank);
   }
 }

@@ -66,7 +66,8 @@ export class StoreEntries {
         return [this.#keyForm.read(writer), writer.takeRest()];
       }
       const present = this.#tree.lastOfRank(owner.root, rank);
-      if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership)) return NULL;
+      if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership))
+        return NULL;
       this.rank = rank;
       return flat.create(owner.ownership);
     } finally {

@@ -71,9 +71,7 @@ export class MapValue<K extends Type, V extends Type>
 {
   get(key: Input<K>): View<V> | undefined {
     const entry = find(this, key);
-    return entry === NULL
-      ? undefined
-      : (codecOf<MapCodec>(this).entries.view(entry, EntryField.Value) as View<V>);
+    return entry === NULL ? undefined : (codecOf<MapCodec>(this).entries.view(entry, EntryField.Value) as View<V>);
   }
 
   set(key: Input<K>, value: Input<V>): this {

@@ -1,6 +1,15 @@
 import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
-import { type Codec, CompositeCodec, type FlatForm, type Item, Packer, type Packing, type Parts, type Runtime } from "../../contract/codec.js";
+import {
+  type Codec,
+  CompositeCodec,
+  type FlatForm,
+  type Item,
+  Packer,
+  type Packing,
+  type Parts,
+  type Runtime,
+} from "../../contract/codec.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";
 import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";

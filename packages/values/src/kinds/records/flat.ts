@@ -103,7 +103,8 @@ export class RecordForm implements FlatForm {
 
   /** There is none if a field has none, or an invariant needs a value on the heap to look at. */
   static of(variants: readonly Variant[]): RecordForm | undefined {
-    const isFlat = (variant: Variant): boolean => !variant.hasInvariant && variant.tuple.codecs.every(({ flat }) => flat);
+    const isFlat = (variant: Variant): boolean =>
+      !variant.hasInvariant && variant.tuple.codecs.every(({ flat }) => flat);
     return variants.length <= MAX_VARIANTS && variants.every(isFlat) ? new RecordForm(variants) : undefined;
   }
 

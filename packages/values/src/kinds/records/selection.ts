@@ -14,12 +14,16 @@ export function selectFields(codec: Codec, names: readonly string[]): ValueReade
   const { fieldNames, tuple } = variant;
   for (const name of names) {
     if (fieldNames.includes(name)) continue;
-    throw new TypeError(`There is no field ${show(name)} to select. The fields are: ${fieldNames.map(show).join(", ")}.`);
+    throw new TypeError(
+      `There is no field ${show(name)} to select. The fields are: ${fieldNames.map(show).join(", ")}.`,
+    );
   }
   const isWanted = fieldNames.map((name) => names.includes(name));
   return {
     ofItem: (item) =>
-      variant.assemble(tuple.codecs.map((part, i) => (isWanted[i] ? unpack(part, tuple.get(item as Ref, i)) : undefined))),
+      variant.assemble(
+        tuple.codecs.map((part, i) => (isWanted[i] ? unpack(part, tuple.get(item as Ref, i)) : undefined)),
+      ),
     ofFlat: (codec.flat as RecordForm | undefined)?.readerOf(isWanted),
   };
 }

@@ -90,7 +90,8 @@ export class BigIntForm extends ScalarForm {
   }
 
   write(input: unknown, to: FlatWriter): boolean {
-    const fits = typeof input === "bigint" && (this.#isSigned ? BigInt.asIntN(64, input) : BigInt.asUintN(64, input)) === input;
+    const fits =
+      typeof input === "bigint" && (this.#isSigned ? BigInt.asIntN(64, input) : BigInt.asUintN(64, input)) === input;
     if (!fits || !to.hasRoom(8)) return to.stop(input);
     to.view.setBigUint64(to.take(8), input, true);
     return true;

@@ -9,14 +9,18 @@ import { type StringMaker, createStringMaker } from "./short-strings.js";
 const NARROW = 0;
 const WIDE = 1;
 const MAX_NARROW_UNIT = 0xff;
+/** With its header, a full chunk fills a slot of 256 bytes, or nearly one of 512. */
+const CAPACITY = 252;
+const STAGE_BYTES = 64 * CAPACITY;
 
 /**
  * The leaves of texts and bytes. A chunk holds bytes, or UTF-16 code units if one of them is above 255, so every string
  * round-trips. The rest of its last word is zero.
  */
 export class Chunks implements Leaves {
-  /** With its header, a full chunk fills a slot of 256 bytes, or nearly one of 512. */
-  readonly capacity: number = 252;
+  readonly capacity: number = CAPACITY;
+  readonly #stage: Uint8Array = new Uint8Array(STAGE_BYTES);
+  readonly #stagedWords: Int32Array = new Int32Array(this.#stage.buffer);
   readonly #memory: Memory;
   readonly #bytes: Uint8Array;
   readonly #units: Uint16Array;
@@ -59,9 +63,17 @@ export class Chunks implements Leaves {
     return chunk;
   }
 
+  /** Chunks are to be made of an array in their order, from its start. */
   fromBytes(bytes: Uint8Array, from: number, to: number): Ref {
     const chunk = this.#allocate(NARROW, to - from);
-    this.#bytes.set(new Uint8Array(bytes.buffer, bytes.byteOffset + from, to - from), this.startOf(chunk));
+    // The host is slow to copy into shared memory, and makes an object for each range. So it fills a buffer now and then.
+    const offset = from % STAGE_BYTES;
+    const stage = this.#stage;
+    if (offset === 0) stage.set(bytes.length <= STAGE_BYTES ? bytes : bytes.subarray(from, from + STAGE_BYTES));
+    const [{ words }, staged] = [this.#memory, this.#stagedWords];
+    for (let at = fieldsOf(chunk), i = offset >> 2, end = (offset + to - from + 3) >> 2; i < end;)
+      words[at++] = staged[i++];
+    for (let at = this.startOf(chunk), i = to - from; i & 3; i++) this.#bytes[at + i] = 0;
     return chunk;
   }
 
@@ -69,7 +81,10 @@ export class Chunks implements Leaves {
     const start = this.startOf(chunk) + from;
     const length = to - from;
     if (this.#memory.tagOf(chunk) === WIDE) return this.#wide(this.#units, start, length);
-    return (length >= Ascii.MIN_UNITS && this.#ascii.read(this.#bytes, start, length)) || this.#narrow(this.#bytes, start, length);
+    return (
+      (length >= Ascii.MIN_UNITS && this.#ascii.read(this.#bytes, start, length)) ||
+      this.#narrow(this.#bytes, start, length)
+    );
   }
 
   gather(pieces: readonly Piece[], count: number): Ref {

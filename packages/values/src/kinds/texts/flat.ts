@@ -79,8 +79,9 @@ export class TextForm implements FlatForm {
   }
 
   skip(from: FlatReader): void {
-    const head = from.bytes[from.take(1)];
-    from.take(readLength(from, head) << (head & Head.IsWide));
+    const head = from.bytes[from.at];
+    if (head < Head.Long) from.at += 1 + ((head >> 1) << (head & Head.IsWide));
+    else from.at += Head.LongBytes + (from.view.getUint16(from.at + 1, true) << (head & Head.IsWide));
   }
 
   hashOfWritten(input: unknown, to: FlatWriter): number | undefined {

@@ -8,7 +8,11 @@ const MODES: Record<string, { include: string[]; testTimeout: number; hookTimeou
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-  soak: { include: ["{packages,apps}/*/test/**/*.{soak,fuzz}.ts", "tooling/test/*/*.soak.ts"], testTimeout: 3_600_000 },
+  soak: {
+    include: ["{packages,apps}/*/test/**/*.{soak,fuzz,test}.ts", "tooling/test/*/*.soak.ts"],
+    testTimeout: 3_600_000,
+    hookTimeout: 600_000,
+  },
   release: { include: ["tooling/test/release/*.release.ts"], testTimeout: 1_800_000, hookTimeout: 300_000 },
 };
 

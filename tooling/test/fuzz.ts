@@ -1,6 +1,8 @@
 // What the fuzzers share. Each is a test that the soak runs too, for longer and from another seed.
 
-export const FUZZING = import.meta.env.MODE === "soak" ? { scale: 200, seed: 1001 } : { scale: 1, seed: 7 };
+import { sized } from "./sizes.js";
+
+export const FUZZING = sized({ scale: 1, seed: 7 }, { scale: 200, seed: 1001 });
 
 /** Seeded whole numbers below a bound. */
 export function randomFrom(seed) {

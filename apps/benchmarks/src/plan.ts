@@ -22,7 +22,6 @@ export function comparisons(quick: boolean): Comparison[] {
         cGuest(12),
         againstJvm(10),
         pauseTargets("forest", 100),
-        survival(5),
         smallStore(10),
         rows(1000),
         scan(1000),

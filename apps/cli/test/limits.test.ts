@@ -1,7 +1,7 @@
 // Input beyond a limit is refused with its cause, in a process whose own heap is small.
 
 import { gzipSync } from "node:zlib";
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { catalpa, expectRefusal, save } from "./helpers.js";
 
 const MiB = 2 ** 20;

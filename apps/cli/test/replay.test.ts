@@ -1,7 +1,8 @@
-import { CheckError, TraceError, readTrace, replayTrace, summarizeTrace, writeTrace } from "@catalpa/bench";
+import { TraceError, readTrace, replayTrace, summarizeTrace, writeTrace } from "@catalpa/bench";
 import { createEpsilonHeap } from "@catalpa/epsilon";
 import { HeapExhaustedError } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
+import { sized } from "../../../tooling/test/sizes.js";
 import { SMALL, replay, smallHeap } from "./replaying.js";
 import { HEADER, SHAPE_NAMES, generate, sourceOf, textOf } from "./trace-model.js";
 
@@ -16,7 +17,7 @@ describe.each(SHAPE_NAMES)("a %s trace", (shape) => {
   const text = textOf(events);
 
   it.each(SETTINGS)("agrees with the model on $engine, $rc, $roots", async (settings) => {
-    using heap = smallHeap({ ...settings, verify: true, stress: Math.ceil(events.length / 23) });
+    using heap = smallHeap({ ...settings, verify: true, stress: Math.ceil(events.length / sized(11, 23)) });
     expect(await replay(heap, text)).toMatchObject(expected);
     heap.collectAll();
     expect(heap.stats()).toMatchObject({ liveObjects: 0, handles: 0 });

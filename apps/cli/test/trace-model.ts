@@ -1,6 +1,7 @@
 // A generator of traces, and their meaning on plain objects. It shares no code with the replayer.
 
 import { randomFrom } from "../../../tooling/test/fuzz.js";
+import { sized } from "../../../tooling/test/sizes.js";
 
 const mix = (h, x) => {
   const m = Math.imul(h ^ x, 0x9e3779b1);
@@ -44,7 +45,8 @@ export const SHAPE_NAMES = Object.keys(SHAPES);
 
 export function generate(shape, seed) {
   const random = randomFrom(seed);
-  const { steps, slots: slotCount, stride = 1, churn = 25, ...rules } = SHAPES[shape];
+  const { steps: fullSteps, slots: slotCount, stride = 1, churn = 25, ...rules } = SHAPES[shape];
+  const steps = fullSteps / sized(4, 1);
   const anySlot = () => random(slotCount) * stride;
   const { link = () => (random(8) === 0 ? null : anySlot()), target = anySlot } = rules;
   const types = rules.types(random);

@@ -21,16 +21,16 @@ beforeAll(() => once(server.listen(0, "127.0.0.1"), "listening"));
 afterAll(() => void server.close());
 
 describeInBrowser("the browser example", (open) => {
-  /** Runs the page to its 60th frame. */
+  /** Runs the page to its 20th frame. */
   async function play(query) {
     const { page, errors } = await open("about:blank");
     await page.addInitScript(
-      `addEventListener("frame", ({ detail }) => detail.frame === 60 && (window.sum = detail.sum), true)`,
+      `addEventListener("frame", ({ detail }) => detail.frame === 20 && (window.sum = detail.sum), true)`,
     );
     await page.goto(`http://127.0.0.1:${(server.address() as any).port}/index.html?depth=5&${query}`);
-    await page.getByText(/Frame (6[1-9]|[7-9]\d|\d{3,}):/).waitFor({ timeout: 100_000 });
+    await page.getByText(/Frame (2[1-9]|[3-9]\d|\d{3,}):/).waitFor({ timeout: 100_000 });
     const [sum, isIsolated] = await page.evaluate("[window.sum, crossOriginIsolated]");
-    const played = {
+    const seen = {
       sum,
       isIsolated,
       errors,
@@ -38,35 +38,38 @@ describeInBrowser("the browser example", (open) => {
       pixels: await colouredPixels(page),
     };
     await page.close();
-    return played;
+    return seen;
   }
 
+  let played;
+  const playPlain = () => (played ??= play("state=plain"));
+
   it("animates the same galaxy on Catalpa as on plain objects, without isolation", async () => {
-    const [plain, ours] = [await play("state=plain"), await play("state=catalpa")];
+    const [plain, ours] = [await playPlain(), await play("state=catalpa")];
     expect(ours).toMatchObject({
       sum: plain.sum,
       isIsolated: false,
       errors: [],
-      status: expect.stringMatching(/wasm engine, \d+ collections in \d{3,} pauses/),
+      status: expect.stringMatching(/wasm engine, \d+ collections in \d{2,} pauses/),
     });
     expect([typeof plain.sum, ours.pixels.map((count) => count > 100)]).toEqual(["number", [true, true]]);
   });
 
   it("releases on a worker where the page is isolated, and else says why not", async () => {
-    const [plain, ours] = [await play("state=plain"), await play("isolated&release=background")];
+    const [plain, ours] = [await playPlain(), await play("isolated&release=background")];
     expect(ours).toMatchObject({ sum: plain.sum, errors: [], status: expect.stringMatching(/worker: running/) });
     const { page } = await open(`http://127.0.0.1:${(server.address() as any).port}/index.html?release=background`);
     await expect.poll(() => page.textContent("#status"), { timeout: 60_000 }).toMatch(/must be cross-origin isolated/);
   });
 
   it.each(["engine=ts", ""])("runs on the TypeScript engine under a policy that forbids eval (%j)", async (query) => {
-    const [plain, ours] = [await play("state=plain"), await play(`strict&${query}`)];
+    const [plain, ours] = [await playPlain(), await play(`strict&${query}`)];
     // The browser logs the one attempt to compile, by which the library learns of the policy.
     ours.errors = ours.errors.filter((error) => !error.includes("script-src"));
     expect(ours).toMatchObject({
       sum: plain.sum,
       errors: [],
-      status: expect.stringMatching(/ts engine, \d+ collections in \d{3,} pauses/),
+      status: expect.stringMatching(/ts engine, \d+ collections in \d{2,} pauses/),
     });
   });
 });

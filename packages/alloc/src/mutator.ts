@@ -72,10 +72,7 @@ export interface Handles {
   release(handle: Handle): void;
 }
 
-/**
- * How a store changes nodes that nobody else can see. It is no barrier for programs, whose objects never change.
- * @internal
- */
+/** How a store changes nodes that nobody else can see. It is no barrier for programs, whose objects never change. */
 export interface SlotWriter {
   /** False during a pause, whose listeners may not write. */
   readonly isOpen: boolean;

@@ -2,7 +2,7 @@
 
 import { describe, expect, it } from "vitest";
 import { HeapExhaustedError, StackOverflowError, allocate, createHeap, raw } from "../src/index.js";
-import { COMBINATIONS, ENGINES, GiB, KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "./helpers.js";
+import { COMBINATIONS, ENGINES, GiB, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
 
 const Triple = raw.record("Triple", [raw.nullable("a"), raw.nullable("b"), raw.nullable("c")]);
 
@@ -10,6 +10,9 @@ function permutations(items) {
   if (items.length < 2) return [items];
   return items.flatMap((item, i) => permutations(items.toSpliced(i, 1)).map((rest) => [item, ...rest]));
 }
+
+/** Several times what the count in a header holds. */
+const MANY = sized(210_001, 1_000_000);
 
 describe.each(COMBINATIONS)("on $engine, $rc, $roots", (combination) => {
   const checked = { ...combination, stress: 1, verify: true };
@@ -159,26 +162,26 @@ describe.each(ENGINES)("on %s", (engine) => {
     expectLive(heap, 10_000);
   });
 
-  it.each([0, 1, 2])("a chain a million deep through field %i is traced and freed", (field) => {
+  it.each([0, 1, 2])("a very deep chain through field %i is traced and freed", (field) => {
     const heap = createHeap({ engine, nurseryBytes: 32 * MiB });
     const { create } = Triple.on(heap);
     let chain = 0;
-    for (let i = 0; i < 1e6; i++)
+    for (let i = 0; i < MANY; i++)
       chain = create(field === 0 ? chain : 0, field === 1 ? chain : 0, field === 2 ? chain : 0);
     heap.stack.push(chain);
-    expectLive(heap, 1e6);
+    expectLive(heap, MANY);
     heap.stack.pop();
     expectLive(heap, 0);
   });
 
-  it("a million parents of one object are counted, and released gradually", () => {
+  it("very many parents of one object are counted, and released gradually", () => {
     const { heap, stack, cell, get } = listHeap({ engine, nurseryBytes: 32 * MiB });
     const { create } = Triple.on(heap);
     const shared = cell(0, 5);
-    const parents = Array.from({ length: 1e6 }, () => heap.handles.create(create(0, shared, 0)));
-    expectLive(heap, 1e6 + 1);
+    const parents = Array.from({ length: MANY }, () => heap.handles.create(create(0, shared, 0)));
+    expectLive(heap, MANY + 1);
     while (parents.length > 1) {
-      for (const handle of parents.splice(-333_333)) heap.handles.release(handle);
+      for (const handle of parents.splice(-(MANY - 1) / 3)) heap.handles.release(handle);
       expectLive(heap, parents.length + 1);
     }
     expect([get.value(Triple.on(heap).get.b(heap.handles.get(parents[0]))), stack.depth]).toEqual([5, 0]);
@@ -221,7 +224,7 @@ describe.each(ENGINES)("on %s", (engine) => {
     for (const stress of [0, 1]) {
       const { heap, cell, sum } = listHeap({ engine, stress, pageBytes: 2 * KiB });
       const global = heap.defineGlobal();
-      for (let round = 0; round < (stress ? 2 : 40); round++) {
+      for (let round = 0; round < (stress ? 2 : sized(12, 40)); round++) {
         const recurse = () => global.set(cell(global.get(), 1)) ?? recurse();
         expect(recurse).toThrow(/call stack/);
         heap.stack.unwind(0);

@@ -1,6 +1,7 @@
 import { expect } from "vitest";
 import { createHeap, raw } from "../src/index.js";
 
+export { sized } from "../../../tooling/test/sizes.js";
 export { randomFrom } from "../../../tooling/test/fuzz.js";
 
 export const [KiB, MiB, GiB] = [2 ** 10, 2 ** 20, 2 ** 30];

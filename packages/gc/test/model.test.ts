@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createHeap } from "../src/index.js";
 import { runRandomProgram } from "./graph-model.js";
-import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS } from "./helpers.js";
+import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS, sized } from "./helpers.js";
 
 const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, verify: true };
 const MODES = [{}, { stress: 20 }, { sliceBytes: 8 }, { stress: 60, sliceBytes: 100 }];
+const STEPS = sized(2000, 4000);
 const seeds = fc.noShrink(fc.nat());
 const pageSizes = fc.constantFrom(2 * KiB, 8 * KiB, 16 * KiB, 64 * KiB);
 
@@ -15,26 +16,26 @@ describe.each(COMBINATIONS)("random graphs on $engine, $rc, $roots", (combinatio
     const property = fc.property(seeds, pageSizes, fc.constantFrom(1, 3, 50), (seed, pageBytes, stress) =>
       runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress }), seed, 600),
     );
-    fc.assert(property, { seed: 3, numRuns: 6 });
+    fc.assert(property, { seed: 3, numRuns: sized(2, 12) });
   });
 
   it("match the model under stress with the smallest slices", () => {
     const property = fc.property(seeds, pageSizes, fc.constantFrom(2, 40, 150), (seed, pageBytes, stress) =>
       runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress, sliceBytes: 8 }), seed, 600),
     );
-    fc.assert(property, { seed: 9, numRuns: 5 });
+    fc.assert(property, { seed: 9, numRuns: sized(2, 10) });
   });
 
   it.each(PACINGS)("match the model on the fast path with %j", (pacing) => {
     const property = fc.property(seeds, pageSizes, (seed, pageBytes) =>
       runRandomProgram(createHeap({ ...SMALL, ...combination, ...pacing, pageBytes }), seed, 6000),
     );
-    fc.assert(property, { seed: 4, numRuns: 2 });
+    fc.assert(property, { seed: 4, numRuns: sized(1, 4) });
   });
 });
 
 it("matches the model on a resizable backing", () => {
-  for (const mode of MODES) runRandomProgram(createHeap({ ...SMALL, backing: "resizable", ...mode }), 5, 4000);
+  for (const mode of MODES) runRandomProgram(createHeap({ ...SMALL, backing: "resizable", ...mode }), 5, STEPS);
 });
 
 describe.each(ENGINES)("high addresses on %s", (engine) => {
@@ -49,12 +50,12 @@ describe.each(ENGINES)("high addresses on %s", (engine) => {
     const baseAddress = 2 * GiB - firstAddress(0) - 32 * KiB;
     expect(2 * GiB - firstAddress(baseAddress)).toBeGreaterThan(0);
     expect(2 * GiB - firstAddress(baseAddress)).toBeLessThan(48 * KiB);
-    for (const mode of MODES) runRandomProgram(createHeap({ ...options, baseAddress, ...mode }), 6, 4000);
+    for (const mode of MODES) runRandomProgram(createHeap({ ...options, baseAddress, ...mode }), 6, STEPS);
   });
 
   it("matches the model just below 4 GiB", () => {
     for (const mode of MODES) {
-      runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, ...mode }), 7, 4000);
+      runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, ...mode }), 7, STEPS);
     }
   });
 });
@@ -80,6 +81,6 @@ it.each([...PACINGS, { sliceBytes: 700 }])(
       expect(states.length).toBeGreaterThan(10);
       expect(history("ts", seed, { pageBytes, stress })).toEqual(states);
     });
-    fc.assert(property, { seed: 8, numRuns: 4 });
+    fc.assert(property, { seed: 8, numRuns: sized(2, 8) });
   },
 );

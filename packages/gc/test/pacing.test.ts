@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { HeapExhaustedError, HeapStateError, createHeap, raw } from "../src/index.js";
 import { pauseCheckFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
-import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "./helpers.js";
+import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
 
 const SLICED = { nurseryBytes: MiB, sliceBytes: 4 * KiB };
 
@@ -211,7 +211,7 @@ describe("survivors between objects that die", () => {
     const { heap, stack, cell } = listHeap({ maxHeapBytes: undefined, nurseryBytes: undefined, ...options });
     const [random, chains] = [randomFrom(percent), Array.from({ length: 21_845 }, () => heap.handles.create(0))];
     stack.push(0);
-    for (let made = 0, kept = 0; made < 6e6; made++) {
+    for (let made = 0, kept = 0; made < sized(3e6, 6e6); made++) {
       const ref = cell(stack.get(0), made);
       if (random(100) >= percent) continue;
       stack.set(0, ++kept % 32 === 0 ? 0 : ref);

@@ -36,6 +36,20 @@ const FAULTS = {
     }),
 };
 
+/** How each is found out under stress alone, and with the verifier at every collection. */
+const DETECTIONS = {
+  "a lost increment": [/^The object to drop has no count/, /has a count of 0, but 1 references/],
+  "a lost decrement": [/has leaked/, /has a count of 2, but 1 references/],
+  "a missed root": [
+    /^The object to drop is \w+, where there is no object/,
+    /a root of the last collection counts \w+, where/,
+  ],
+  "a stale forward": [
+    /^The object to drop is \w+, where there is no object/,
+    /a handle or a logged slot counts \w+, where/,
+  ],
+};
+
 describe.each([true, false])("with the verifier on at every collection: %s", (verify) => {
   const options = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, engine: "ts", stress: 3, verify } as const;
 
@@ -43,12 +57,10 @@ describe.each([true, false])("with the verifier on at every collection: %s", (ve
     expect(() => runRandomProgram(createHeap(options), 1, 1500)).not.toThrow();
   });
 
-  it.each(Object.entries(FAULTS))("%s is caught", (_, plant) => {
+  it.each(Object.entries(FAULTS))("%s is caught", (name, plant) => {
     const heap = createHeap(options);
     plant(() => heap);
-    expect(() => runRandomProgram(heap, 1, 1500)).toThrow(
-      verify ? expect.objectContaining({ name: "VerificationError" }) : undefined,
-    );
+    expect(() => runRandomProgram(heap, 1, 1500)).toThrow(DETECTIONS[name][Number(verify)]);
   });
 });
 

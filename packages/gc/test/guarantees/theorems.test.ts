@@ -2,11 +2,11 @@
 
 import { describe, expect, it } from "vitest";
 import { i32, string } from "../../src/index.js";
-import { KiB, MiB } from "../helpers.js";
+import { KiB, MiB, sized } from "../helpers.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
 const NURSERY = 64 * KiB;
-const HUGE = 32 * NURSERY;
+const HUGE = sized(10, 32) * NURSERY;
 /** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
 const STEPS_PER_NURSERY_BYTE = 6;
 const STEPS_PER_ROOT = 60;
@@ -34,7 +34,7 @@ const ATTACKS = {
   "many handles made, set and released at once": ({ heap, stack, make, churn }) => {
     const { handles } = heap;
     const object = stack.get(stack.push(make(0, 2)));
-    const held = Array.from({ length: 100_000 }, () => handles.create(object));
+    const held = Array.from({ length: sized(16_000, 100_000) }, () => handles.create(object));
     for (const handle of held) handles.set(handle, make(0, 2));
     for (const handle of held) handles.release(handle);
     churn(HUGE / 2);
@@ -50,7 +50,7 @@ const ATTACKS = {
     expect(heap.stats().liveObjects).toBeLessThan(100);
   },
   "a deep stack": ({ stack, make, churn }) => {
-    for (let i = 0; i < 20_000; i++) stack.push(make(0, 4));
+    for (let i = 0; i < sized(8000, 20_000); i++) stack.push(make(0, 4));
     churn(4 * NURSERY);
     stack.unwind(0);
     churn(4 * NURSERY);
@@ -88,7 +88,7 @@ describe.each(PACED_ATTACKS)("under %s with %j", (_, pacing, attack) => {
 });
 
 it("1 and 2: neither the work for each byte nor the worst pause grows with the live heap", () => {
-  const [small, large] = [MiB, 24 * MiB].map((liveBytes) => pausesBeside(liveBytes, NURSERY));
+  const [small, large] = [MiB, sized(8, 24) * MiB].map((liveBytes) => pausesBeside(liveBytes, NURSERY));
   expect(stepsPerByte(large) / stepsPerByte(small)).toBeCloseTo(1, 1);
   expect(mostSteps(large) / mostSteps(small)).toBeCloseTo(1, 1);
 });
@@ -106,11 +106,11 @@ it("1: an object costs the same however long it lives", () => {
     };
     return stepsWith(8 * NURSERY) - stepsWith(16);
   };
-  expect(costOfLiving(100) / costOfLiving(1)).toBeCloseTo(1, 1);
+  expect(costOfLiving(sized(30, 100)) / costOfLiving(1)).toBeCloseTo(1, 1);
 });
 
-it("2: a million handles at rest add nothing to a pause", () => {
-  const [few, many] = [1, 1_000_000].map((count) => {
+it("2: handles at rest add nothing to a pause", () => {
+  const [few, many] = [1, sized(50_000, 1_000_000)].map((count) => {
     const { heap, pauses, make, churn } = countingHeap({ nurseryBytes: NURSERY });
     const object = heap.handles.create(make(0, 2));
     heap.collect();
@@ -129,7 +129,9 @@ it("4: handles that come and go with no allocation do not pile up", () => {
   const object = stack.get(stack.push(make(0, 2)));
   const heapBytesAfter = (rounds) => {
     for (let round = 0; round < rounds; round++)
-      Array.from({ length: 10_000 }, () => heap.handles.create(object)).forEach((one) => heap.handles.release(one));
+      Array.from({ length: sized(4000, 10_000) }, () => heap.handles.create(object)).forEach((one) =>
+        heap.handles.release(one),
+      );
     return heap.stats().peakHeapBytes;
   };
   const early = heapBytesAfter(4);

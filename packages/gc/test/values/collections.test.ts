@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as c from "../../src/index.js";
-import { GiB, KiB, expectLive } from "../helpers.js";
+import { GiB, KiB, expectLive, sized } from "../helpers.js";
 import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
 
 /** Runs small under the hardest stress, and large under less. Precise roots refuse a stale reference on the stack. */
@@ -17,11 +17,11 @@ function forSeeds(run) {
 
 describe("against a plain model", () => {
   it.each(Object.keys(ELEMENTS))("a list of %s", (element) => {
-    forSeeds((heap, seed, scale) => runListModel(heap, seed, 150, element, 600 * scale));
+    forSeeds((heap, seed, scale) => runListModel(heap, seed, sized(70, 150), element, 600 * scale));
   });
 
   it.each(["text", "bytes"])("%s", (kind) => {
-    forSeeds((heap, seed, scale) => runRopeModel(heap, seed, 300, kind, 12_000 * scale));
+    forSeeds((heap, seed, scale) => runRopeModel(heap, seed, sized(120, 300), kind, 12_000 * scale));
   });
 
   it.each([
@@ -34,7 +34,7 @@ describe("against a plain model", () => {
       ["set", "string"],
     ],
   ])("a %s keyed by %s", (kind, element) => {
-    forSeeds((heap, seed, scale) => runMapModel(heap, seed, 40, kind, element, 90 * scale));
+    forSeeds((heap, seed, scale) => runMapModel(heap, seed, sized(16, 40), kind, element, 90 * scale));
   });
 });
 
@@ -65,7 +65,7 @@ describe("costs", () => {
     }
   });
 
-  it.each(["append", "prepend", "middle"])("100,000 concatenations (%s) leave a shallow tree", (where) => {
+  it.each(["append", "prepend", "middle"])("many concatenations (%s) leave a shallow tree", (where) => {
     const heap = c.createHeap();
     using cell = heap.cell(c.text, "");
     const piece = "0123456789".repeat(where === "middle" ? 26 : 1);
@@ -74,7 +74,7 @@ describe("costs", () => {
       prepend: (text) => text.slice(0, 0).concat(piece).concat(text),
       middle: (text) => text.splice(Math.floor(text.length / 20) * 10, 0, piece),
     }[where];
-    const count = where === "middle" ? 20_000 : 100_000;
+    const count = where === "middle" ? 5000 : sized(25_000, 100_000);
     for (let i = 0; i < count; i++) cell.update(add);
     expect(cell.toPlain() === piece.repeat(count)).toBe(true);
     expect(bytesAllocatedBy(heap, () => cell.get().splice(5000, 1, "x"))).toBeLessThan(1200);

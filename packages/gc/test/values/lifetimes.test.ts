@@ -4,7 +4,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, it } from "vitest";
 import * as c from "../../src/index.js";
-import { KiB, MiB, expectLive, randomFrom } from "../helpers.js";
+import { KiB, MiB, expectLive, randomFrom, sized } from "../helpers.js";
 
 const Numbers = c.list(c.i32);
 const Row = c.record({ id: c.i32, note: c.text });
@@ -198,7 +198,7 @@ it("every operation gives back all that it takes", () => {
   const heap = c.createHeap({ maxHeapBytes: MiB, nurseryBytes: 64 * KiB });
   const random = randomFrom(11);
   const Everything = c.record({ list: c.list(Row), map: c.sortedMap(Row, c.json), set: c.set(c.bytes), text: c.text });
-  for (let i = 0; i < 1500; i++) {
+  for (let i = 0; i < sized(400, 1500); i++) {
     const row = { id: i, note: "n".repeat(random(600)) };
     using store = heap.store(Row, Everything);
     store.batch(() =>

@@ -3,7 +3,7 @@ import { Space } from "@catalpa/alloc";
 import { Roots } from "@catalpa/roots";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import * as c from "../../src/index.js";
-import { GiB, KiB, MiB, expectLive } from "../helpers.js";
+import { GiB, KiB, MiB, expectLive, sized } from "../helpers.js";
 import { STORES, runStoreModel } from "./store-model.js";
 
 const SMALL = { roots: "precise", pageBytes: 2 * KiB, nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB };
@@ -19,7 +19,7 @@ describe.each(Object.keys(STORES))("a store of %s matches its model", (kind) => 
     [{ sliceBytes: 2 * KiB, verify: true }, 3000, 600],
   ])("with %j", (options, steps, keys) => {
     using heap = c.createHeap({ ...SMALL, ...options });
-    runStoreModel(heap, steps + kind.length, steps, keys, kind);
+    runStoreModel(heap, steps + kind.length, steps * sized(0.6, 10), keys, kind);
   });
 });
 

@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as c from "../../src/index.js";
-import { KiB, expectLive } from "../helpers.js";
+import { KiB, expectLive, sized } from "../helpers.js";
 
 const Shape = c.union({
   circle: c.record({ radius: c.f64 }),
@@ -226,9 +226,10 @@ describe("awkward shapes", () => {
   it.each([
     ["records", Chain, (next, i) => ({ name: `n${i}`, next }), undefined, "next"],
     ["JSON", c.json, (inner, i) => (i % 2 ? [i, inner] : { inner }), null, undefined],
-  ])("100,000 nested %s are read, compared and printed", (_, type, wrap, core) => {
+  ])("deeply nested %s are read, compared and printed", (_, type, wrap, core) => {
     const heap = c.createHeap({ stackBytes: 4 * KiB, nurseryBytes: 256 * KiB });
-    const nest = (inner) => Array.from({ length: 100_000 }).reduce((value, _, i) => wrap(value, i), inner);
+    const nest = (inner) =>
+      Array.from({ length: sized(20_000, 100_000) }).reduce((value, _, i) => wrap(value, i), inner);
     heap.scope((scope) => {
       const value = scope.make(type, nest(core));
       const copy = scope.make(type, c.toPlain(value));

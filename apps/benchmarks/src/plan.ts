@@ -18,7 +18,7 @@ import { rows, scan, smallStore, snapshots, store } from "./stores.js";
 export function comparisons(quick: boolean): Comparison[] {
   return quick
     ? [
-        binaryTrees(14),
+        binaryTrees(12),
         cGuest(12),
         againstJvm(10),
         pauseTargets("forest", 100),

@@ -59,9 +59,10 @@ it("raytracer draws sky, squares and each sphere where they stand, and saves a P
 });
 
 it("server runs the same tasks in either order", () => {
+  const heap = createHeap();
   const play = (order) => {
     const names = [];
-    const checksum = server.run(createHeap(), {
+    const checksum = server.run(heap, {
       size: 6,
       order,
       tasks: { start: (name) => names.push(name), stop() {} },

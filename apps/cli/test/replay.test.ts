@@ -100,7 +100,7 @@ it("gives up on an endless line after a bounded part of it", async () => {
 
 it("leaves a heap that a trace has filled usable", async () => {
   using heap = smallHeap({ maxHeapBytes: 2 ** 18 });
-  await expect(replay(heap, textOf(generate("deep", 2).events))).rejects.toThrow(HeapExhaustedError);
+  await expect(replay(heap, textOf(generate("deep", 2, 1).events))).rejects.toThrow(HeapExhaustedError);
   expect((await replay(heap, textOf(SMALL))).liveObjects).toBe(3);
 });
 

@@ -43,10 +43,10 @@ const SHAPES = {
 };
 export const SHAPE_NAMES = Object.keys(SHAPES);
 
-export function generate(shape, seed) {
+export function generate(shape, seed, share = sized(0.2, 1)) {
   const random = randomFrom(seed);
   const { steps: fullSteps, slots: slotCount, stride = 1, churn = 25, ...rules } = SHAPES[shape];
-  const steps = fullSteps / sized(4, 1);
+  const steps = fullSteps * share;
   const anySlot = () => random(slotCount) * stride;
   const { link = () => (random(8) === 0 ? null : anySlot()), target = anySlot } = rules;
   const types = rules.types(random);

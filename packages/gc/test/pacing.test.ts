@@ -211,7 +211,7 @@ describe("survivors between objects that die", () => {
     const { heap, stack, cell } = listHeap({ maxHeapBytes: undefined, nurseryBytes: undefined, ...options });
     const [random, chains] = [randomFrom(percent), Array.from({ length: 21_845 }, () => heap.handles.create(0))];
     stack.push(0);
-    for (let made = 0, kept = 0; made < sized(3e6, 6e6); made++) {
+    for (let made = 0, kept = 0, count = sized(3e6, 6e6); made < count; made++) {
       const ref = cell(stack.get(0), made);
       if (random(100) >= percent) continue;
       stack.set(0, ++kept % 32 === 0 ? 0 : ref);

@@ -1,4 +1,10 @@
 export { type Mutator, NULL, type Null, type Ref } from "@catalpa/alloc";
+// These come first so that the declarations, and so the API report, keep the names that they give `raw`'s functions.
+export type { RawCollections, RawList, RawMap, RawText } from "./raw/collections.js";
+export type { RawConverter } from "./raw/converter.js";
+export type { Field as RawField } from "./raw/fields.js";
+export { raw } from "./raw/index.js";
+export type { BoundRecord, RawRecord } from "./raw/record.js";
 export { LifetimeError, ValueError } from "./contract/errors.js";
 export type { Input, Plain, Type, View } from "./contract/type.js";
 export type { Value } from "./contract/value.js";
@@ -19,10 +25,5 @@ export type { Cell, Handle } from "./owners/cell.js";
 export type { Scope } from "./owners/scope.js";
 export type { Selected, Snapshot, Store } from "./owners/store-api.js";
 export { type Values, valuesOn } from "./owners/values.js";
-export type { RawCollections, RawList, RawMap, RawText } from "./raw/collections.js";
-export type { RawConverter } from "./raw/converter.js";
-export type { Field as RawField } from "./raw/fields.js";
-export { raw } from "./raw/index.js";
-export type { BoundRecord, RawRecord } from "./raw/record.js";
 export type { SharedSnapshot, SharedValue } from "./sharing/reader.js";
 export type { Shareable } from "./sharing/root.js";

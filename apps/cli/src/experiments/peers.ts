@@ -8,7 +8,7 @@ import { JavaProgram } from "./java.js";
 import { type Experiment, type LabSample, PACINGS, PACING_NOTE, type Runs } from "./lab.js";
 import { PAPER_PEERS } from "./paper.js";
 
-const DEPTHS = { full: 21, quick: 14 };
+const DEPTHS = { full: 21, quick: 13 };
 const CAP_PER_LIVE_BYTE = 1.5;
 
 interface Peer {

@@ -21,9 +21,9 @@ interface Program {
 
 const PROGRAMS: readonly Program[] = [
   { workload: nbody, quickSize: 60_000, maxCollecting: 0.03, meetsV8: true },
-  { workload: raytracer, quickSize: 280, maxCollecting: 0.03, meetsV8: true },
-  { workload: db, quickSize: 40_000, maxCollecting: 0.03, meetsV8: false },
-  { workload: compiler, quickSize: 700, maxCollecting: 0.095, meetsV8: false },
+  { workload: raytracer, quickSize: 140, maxCollecting: 0.03, meetsV8: true },
+  { workload: db, quickSize: 14_000, maxCollecting: 0.03, meetsV8: false },
+  { workload: compiler, quickSize: 300, maxCollecting: 0.095, meetsV8: false },
 ];
 const MAX_TIME_RATIO = 0.75;
 const MAX_PAUSE_RATIO = 1 / 3;

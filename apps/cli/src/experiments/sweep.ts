@@ -8,7 +8,7 @@ import { figure, formatUs, rowsOf } from "./figures.js";
 import { type Experiment, type Lab, PACINGS, PACING_NOTE, type Pacing } from "./lab.js";
 import { PAPER_NURSERY_MIB, PAPER_PAGE_KIB, type SweepFigures } from "./paper.js";
 
-const QUICK_FUNCTIONS = 600;
+const QUICK = { functions: 300, settings: 2 };
 
 interface Setting {
   readonly flag: "nursery" | "page";
@@ -28,11 +28,12 @@ async function sweepOne(
   { flag, title, unit, unitBytes, paper }: Setting,
   { suffix, flags }: Pacing,
 ): Promise<Pick<Section, "tables" | "charts">> {
-  const [amounts, theirs] = [[...paper.keys()], [...paper.values()]];
+  const points = [...paper].slice(0, lab.quick ? QUICK.settings : undefined);
+  const [amounts, theirs] = [points.map(([amount]) => amount), points.map(([, figures]) => figures)];
   const job = {
     collector: "catalpa",
     subject: compiler.name,
-    size: lab.quick ? QUICK_FUNCTIONS : compiler.size.default,
+    size: lab.quick ? QUICK.functions : compiler.size.default,
   } as const;
   const contenders = amounts.map((amount) =>
     contenderFor(`${amount} ${unit}`, { ...job, flags: { nursery: 8 * MiB, ...flags, [flag]: amount * unitBytes } }),

@@ -10,7 +10,7 @@ import { PAPER_TASKS } from "./paper.js";
 
 const KINDS = Object.keys(PAPER_TASKS);
 /** Tasks of each kind. V8 is still compiling the program during the first ones, which are left out. */
-const PLANS = { full: { warmUp: 10, counted: 50 }, quick: { warmUp: 2, counted: 4 } };
+const PLANS = { full: { warmUp: 10, counted: 50 }, quick: { warmUp: 0, counted: 2 } };
 const MAX_SHIFT = 0.02;
 
 const planOf = (lab: Lab): (typeof PLANS)["full"] => (lab.quick ? PLANS.quick : PLANS.full);

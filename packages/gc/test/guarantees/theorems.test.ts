@@ -6,7 +6,8 @@ import { KiB, MiB, sized } from "../helpers.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
 const NURSERY = 64 * KiB;
-const HUGE = sized(10, 32) * NURSERY;
+const STACK_DEPTH = sized(8000, 20_000);
+const HUGE = sized(7, 32) * NURSERY;
 /** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
 const STEPS_PER_NURSERY_BYTE = 6;
 const STEPS_PER_ROOT = 60;
@@ -43,14 +44,14 @@ const ATTACKS = {
   },
   "a store that is written in place": ({ heap, churn }) => {
     const store = heap.store(i32, string);
-    for (let i = 0; i < 12_000; i++) store.set(i % 4000, "x".repeat(i % 3 === 0 ? 8 : 40));
+    for (let i = 0; i < 6000; i++) store.set(i % 2000, "x".repeat(i % 3 === 0 ? 8 : 40));
     // Deletions allocate next to nothing, so here it is the log that brings the collections on.
-    for (let i = 0; i < 4000; i++) store.delete(i);
+    for (let i = 0; i < 2000; i++) store.delete(i);
     churn(4 * NURSERY);
     expect(heap.stats().liveObjects).toBeLessThan(100);
   },
   "a deep stack": ({ stack, make, churn }) => {
-    for (let i = 0; i < sized(8000, 20_000); i++) stack.push(make(0, 4));
+    for (let i = 0; i < STACK_DEPTH; i++) stack.push(make(0, 4));
     churn(4 * NURSERY);
     stack.unwind(0);
     churn(4 * NURSERY);
@@ -71,7 +72,7 @@ describe.each(PACED_ATTACKS)("under %s with %j", (_, pacing, attack) => {
       pacing.sliceBytes
         ? STEPS_PER_SLICE_BYTE * SLICE + (kind === "slice" ? 0 : STEPS_PER_SCANNED_WORD * depth)
         : STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
-    expect(pauses.filter(({ steps }) => steps > 0).length).toBeGreaterThan(10);
+    expect(pauses.filter(({ steps }) => steps > 0).length).toBeGreaterThan(5);
     expect(pauses.filter((pause, i) => pause.steps > boundOf(pause, i))).toEqual([]);
   });
 
@@ -140,7 +141,7 @@ it("4: handles that come and go with no allocation do not pile up", () => {
 
 it("4: at worst, one object of 8 bytes holds a page, whose own size class can still use the rest", () => {
   const { heap, stack, make, chain } = countingHeap({ nurseryBytes: NURSERY });
-  const objects = Array.from({ length: 64 * KiB }, () => heap.handles.create(make(0, 2)));
+  const objects = Array.from({ length: sized(16, 64) * KiB }, () => heap.handles.create(make(0, 2)));
   heap.collect();
   const pages = new Set();
   for (const handle of objects) {

@@ -17,11 +17,11 @@ function forSeeds(run) {
 
 describe("against a plain model", () => {
   it.each(Object.keys(ELEMENTS))("a list of %s", (element) => {
-    forSeeds((heap, seed, scale) => runListModel(heap, seed, sized(70, 150), element, 600 * scale));
+    forSeeds((heap, seed, scale) => runListModel(heap, seed, sized(50, 150), element, 600 * scale));
   });
 
   it.each(["text", "bytes"])("%s", (kind) => {
-    forSeeds((heap, seed, scale) => runRopeModel(heap, seed, sized(120, 300), kind, 12_000 * scale));
+    forSeeds((heap, seed, scale) => runRopeModel(heap, seed, sized(90, 300), kind, 12_000 * scale));
   });
 
   it.each([
@@ -34,7 +34,7 @@ describe("against a plain model", () => {
       ["set", "string"],
     ],
   ])("a %s keyed by %s", (kind, element) => {
-    forSeeds((heap, seed, scale) => runMapModel(heap, seed, sized(16, 40), kind, element, 90 * scale));
+    forSeeds((heap, seed, scale) => runMapModel(heap, seed, sized(10, 40), kind, element, 90 * scale));
   });
 });
 

@@ -39,7 +39,7 @@ it("epsilon says when it is full, and which flags it has no use for", () => {
 
 it.each([
   [
-    `replay ${save("cut.gz", gzipSync(text).subarray(0, 9000))}`,
+    `replay ${save("cut.gz", gzipSync(text).subarray(0, gzipSync(text).length >> 1))}`,
     2,
     /cut.gz, line \d+: The gzip data is damaged or cut off/,
   ],

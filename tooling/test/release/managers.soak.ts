@@ -4,7 +4,7 @@ import { it } from "vitest";
 import { PNPM, emptyProject, expectWorkingInstall, gitUrl, npx } from "./project.js";
 
 it.each([
-  ["pnpm", [PNPM, "add", "--allow-build=catalpa"]],
+  ["pnpm", [PNPM, "add", `--allow-build=catalpa@${gitUrl()}`]],
   ["Yarn 1", ["yarn@1", "add"]],
 ])("%s installs from the git URL", (_, command) => {
   const project = emptyProject();

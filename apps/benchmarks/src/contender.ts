@@ -11,16 +11,16 @@ const [collector, name, sizeText, optionsText = "{}", company] = process.argv.sl
 const size = Number(sizeText);
 
 async function runPeer(): Promise<Timing> {
-  const { playRows, playStore } = await import("@catalpa/workloads/internal");
+  const { playDrift, playRows, playStore } = await import("@catalpa/workloads/internal");
   const { snapshotEachWrite } = await import("./store-programs.js");
   const withTable = await (await import("./peer-tables.js")).PEER_TABLES[collector]();
-  const program = (tasks: TaskTimer): string =>
-    name === "rows"
-      ? withTable<PlainCustomer>((table) => playRows(table, { size, tasks }))
-      : withTable<PlainRow>((table) =>
-          name === "store" ? playStore(table, { size, tasks }) : snapshotEachWrite(table, size, tasks),
-        );
-  return measureV8({ workload: name, program });
+  const programs: Record<string, (tasks: TaskTimer) => string> = {
+    store: (tasks) => withTable<PlainRow>((table) => playStore(table, { size, tasks })),
+    rows: (tasks) => withTable<PlainCustomer>((table) => playRows(table, { size, tasks })),
+    drift: (tasks) => withTable<string>((table) => playDrift(table, { size, tasks })),
+    snapshots: (tasks) => withTable<PlainRow>((table) => snapshotEachWrite(table, size, tasks)),
+  };
+  return measureV8({ workload: name, program: programs[name] });
 }
 
 async function run(): Promise<Timing> {

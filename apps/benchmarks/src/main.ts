@@ -15,7 +15,10 @@ import { comparisons } from "./plan.js";
 
 async function run(names: string[], flags: { rounds?: number; quick: boolean }): Promise<void> {
   printLine(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
-  for (const { name, title, catalpa, peers, metrics, ...comparison } of comparisons(flags.quick)) {
+  const planned = comparisons(flags.quick);
+  const missing = names.find((wanted) => !planned.some(({ name }) => name === wanted));
+  if (missing) printLine(`${missing} has no quick form: leave --quick out to run it.`);
+  for (const { name, title, catalpa, peers, metrics, ...comparison } of planned) {
     if (names.length > 0 && !names.includes(name)) continue;
     const rounds = flags.rounds ?? comparison.rounds;
     printLine(`\n${title}: medians of ${rounds} runs`);

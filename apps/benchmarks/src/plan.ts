@@ -12,7 +12,7 @@ import {
   storeMemory,
 } from "./comparisons.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
-import { rows, scan, smallStore, snapshots, store } from "./stores.js";
+import { drift, rows, scan, smallStore, snapshots, store } from "./stores.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
@@ -24,6 +24,7 @@ export function comparisons(quick: boolean): Comparison[] {
         pauseTargets("forest", 100),
         smallStore(10),
         rows(1000),
+        drift(100),
         scan(1000),
         messageWindow(1000),
         company("binary-trees", 8),
@@ -50,6 +51,7 @@ export function comparisons(quick: boolean): Comparison[] {
         smallStore(20_000),
         rows(1_000_000),
         snapshots(2_000_000),
+        drift(200_000),
         scan(1_000_000),
         messageWindow(1_000_000),
         company("binary-trees", 18),

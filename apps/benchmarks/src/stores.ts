@@ -1,5 +1,6 @@
 // The store, against other maps.
 
+import type { Result } from "@catalpa/bench";
 import { METRICS, type Metric } from "@catalpa/commands/internal";
 import { type Comparison, type Peer, contender } from "./comparisons.js";
 
@@ -42,6 +43,13 @@ export function rows(count: number): Comparison {
     "lmdb-js": {},
     "sorted-btree": {},
   });
+}
+
+export function drift(entries: number): Comparison {
+  const comparison = against("drift", "drift", entries, `${entries} values whose size drifts`, { Map: {}, "lmdb-js": {} });
+  const { peakHeapBytes, pauseP99, pauseP999, mutatorUtilization } = METRICS;
+  const live: Metric = { ...peakHeapBytes, name: "peak live", read: (sample) => (sample as Partial<Result>).maxLiveBytes };
+  return { ...comparison, metrics: [...comparison.metrics, peakHeapBytes, live, pauseP99, pauseP999, mutatorUtilization] };
 }
 
 export function snapshots(entries: number): Comparison {

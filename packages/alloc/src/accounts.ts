@@ -19,6 +19,10 @@ export class PageAccounts {
   readonly unsettled: number;
   /** The page list of the frozen pages that hold old objects. They are filed when they are swept. @internal */
   frozenList: number;
+  /** The page list of the pages that compaction is vacating. @internal */
+  readonly vacatingList: number;
+  /** By size class, the free slots on the pages that hold old objects. @internal */
+  readonly holes: Int32Array = new Int32Array(SLOT_BYTES.length);
   #oldBytes: number = 0;
   #oldObjects: number = 0;
   #oldPages: number = 0;
@@ -34,6 +38,7 @@ export class PageAccounts {
     this.bins = new UtilizationBins(pages, SLOT_BYTES.length);
     this.unsettled = pages.tables.fixed(1);
     this.frozenList = pages.tables.fixed(1);
+    this.vacatingList = pages.tables.fixed(1);
     this.#words = pages.memory.words;
     this.#table = pages.table;
     this.#pool = pages.pool;
@@ -83,6 +88,7 @@ export class PageAccounts {
       if (state === PageState.Old) this.file(page);
       else if (state === PageState.Empty) this.#keepLentPage(page);
       else if (state === PageState.Evacuation) this.#settleEvacuationPage(page);
+      else if (state === PageState.Vacating) this.#settleVacatingPage(page);
       page = next;
     }
     this.#words[this.unsettled] = Paging.None;
@@ -95,7 +101,9 @@ export class PageAccounts {
     this.#table.set(page, PageField.UsedSlots, before + slots);
     this.#oldBytes += slots * this.#table.get(page, PageField.SlotBytes);
     this.#oldObjects += slots;
-    this.#oldPages += Number(before + slots > 0) - Number(before > 0);
+    const pages = Number(before + slots > 0) - Number(before > 0);
+    this.#oldPages += pages;
+    this.holes[this.#table.get(page, PageField.SizeClass)] += pages * this.#table.get(page, PageField.SlotCount) - slots;
   }
 
   /**
@@ -120,6 +128,39 @@ export class PageAccounts {
     const post = this.#cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation + Cursor.Page;
     if (this.#words[post] !== Paging.None) this.file(this.#words[post]);
     this.#words[post] = Paging.None;
+  }
+
+  /** Takes an old page out of its bin, until it is empty or is filed again. @internal */
+  vacate(page: Page): void {
+    this.#table.unlink(page);
+    this.#table.set(page, PageField.State, PageState.Vacating);
+    this.#table.link(page, this.vacatingList);
+  }
+
+  /** Files up to `maxPages` of the vacating pages. Returns how many. @internal */
+  stopVacating(maxPages: number): number {
+    let pages = 0;
+    for (; pages < maxPages && this.#words[this.vacatingList] !== Paging.None; pages++) {
+      this.file(this.#words[this.vacatingList]);
+    }
+    return pages;
+  }
+
+  /** How many pages a size class could do without, if its objects lay together. @internal */
+  surplusPages(sizeClass: number): number {
+    return Math.floor(this.holes[sizeClass] / Math.floor(this.#table.pageBytes / SLOT_BYTES[sizeClass]));
+  }
+
+  /** The same for all classes. @internal */
+  get allSurplusPages(): number {
+    let pages = 0;
+    for (let sizeClass = 0; sizeClass < SLOT_BYTES.length; sizeClass++) pages += this.surplusPages(sizeClass);
+    return pages;
+  }
+
+  #settleVacatingPage(page: Page): void {
+    if (this.#table.get(page, PageField.UsedSlots) === 0) this.file(page);
+    else if (this.#poison) this.#slots.poison(page);
   }
 
   /**

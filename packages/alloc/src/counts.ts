@@ -49,6 +49,16 @@ export class Counts {
     return last;
   }
 
+  /** Gives the spilled part of an object's count, if it has one, to the copy that has its header. @internal */
+  follow(ref: Ref, copy: Ref): void {
+    if ((this.#words[copy >>> 2] & Header.Spilled) === 0) return;
+    const entry = this.#entryOf(ref);
+    const units = this.#words[entry + Spill.Units];
+    this.#words[entry + Spill.Units] = 0;
+    this.#removeEntry(entry, ref);
+    this.#words[this.#addEntry(copy) + Spill.Units] = units;
+  }
+
   /** Increments a count whose header is full. */
   #spill(ref: Ref): void {
     const words = this.#words;

@@ -57,10 +57,10 @@ export class EvacuationPages {
     this.#close(cursor);
     this.#accounts.retireEvacuationPage(sizeClass);
 
-    let page = this.#accounts.bins.takeLowest(sizeClass, this.#pool.idlePages > 0 ? PREFERRED_BINS : undefined);
+    let page = this.#accounts.bins.takeLowest(sizeClass, this.#pool.readyPages > 0 ? PREFERRED_BINS : undefined);
     if (page !== Paging.None) {
       this.#table.set(page, PageField.State, PageState.Evacuation);
-    } else if (this.#pool.idlePages > 0) {
+    } else if (this.#pool.readyPages > 0) {
       page = this.#pool.take(PageState.Evacuation);
       this.#slots.format(page, sizeClass);
     } else {

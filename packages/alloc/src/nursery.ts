@@ -84,6 +84,11 @@ export class Nursery {
     return this.#handedBytes - unused;
   }
 
+  /** The same with what is left of the runs that are in use, in constant time. @internal */
+  get handedBytes(): number {
+    return this.#handedBytes;
+  }
+
   /** The nursery trigger: whether it is time to collect. */
   get isFull(): boolean {
     if (this.#handedBytes < this.#triggerBytes) return false;

@@ -1,6 +1,7 @@
 import type { Page, PageTable, Pages } from "@catalpa/pages";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import { Cursor, Poison, Run } from "./layout.js";
+import type { Ref } from "./mutator.js";
 import { SLOT_BYTES } from "./size-classes.js";
 
 const BIT_MASK = (1 << Paging.BitmapWordShift) - 1;
@@ -156,6 +157,30 @@ export class Slots {
       this.#words.fill(Poison.Word, start + first * slotWords, start + end * slotWords);
       first = this.#find(page, end, count, false);
     }
+  }
+
+  /** The first old slot from `slot` on, or else the page's number of slots. */
+  nextOld(page: Page, slot: number): number {
+    return this.#find(page, slot, this.#table.get(page, PageField.SlotCount), true);
+  }
+
+  /** The same for a slot that is not old. */
+  nextFree(page: Page, slot: number): number {
+    return this.#find(page, slot, this.#table.get(page, PageField.SlotCount), false);
+  }
+
+  addressOf(page: Page, slot: number): Ref {
+    return ((this.#table.startOf(page) + slot * this.#table.get(page, PageField.SlotBytes)) | 0) as Ref;
+  }
+
+  /** Copies an object, header and all, into a free slot of a page of its size, which it marks as old. */
+  copyTo(ref: Ref, page: Page, slot: number): Ref {
+    const words = this.#words;
+    const copy = this.addressOf(page, slot);
+    const count = this.#table.get(page, PageField.SlotBytes) >>> 2;
+    for (let i = 0, from = ref >>> 2, to = copy >>> 2; i < count; i++) words[to + i] = words[from + i];
+    this.flip(page, slot);
+    return copy;
   }
 
   /** The first slot from `slot` that is old, or that is not, or else `bound`. */

@@ -73,6 +73,11 @@ export class TypeTable {
     return this.#types[(header & Header.TypeMask) >>> Header.TypeShift];
   }
 
+  /** How many references an object with this header has. @internal */
+  refsOf(header: number): number {
+    return this.#words[this.entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
+  }
+
   /** The size class of a type of this heap. Throws for any other type. @internal */
   sizeClassOf(type: ObjectType): number {
     if (this.ofHeader(type.header) !== type) {

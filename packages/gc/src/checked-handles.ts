@@ -2,7 +2,7 @@ import { type Handle, type Handles, InvalidReferenceError, type Null, type Ref }
 import { show } from "@catalpa/pages/internal";
 
 /**
- * The handles of stress mode. A table's handle is an address, which is used again after its release and is the same in
+ * The handles of stress mode. A table's handle is a place, which is used again after its release and is the same in
  * other heaps. These are serial numbers from a random start, so that one which is stale or of another heap is found out.
  */
 export class CheckedHandles implements Handles {

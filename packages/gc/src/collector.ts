@@ -1,16 +1,19 @@
-import { HeapExhaustedError, type ObjectType } from "@catalpa/alloc";
+import type { ObjectType } from "@catalpa/alloc";
 import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
-import { KiB, show, showBytes } from "@catalpa/pages/internal";
+import { KiB, show } from "@catalpa/pages/internal";
 import { checkBudget } from "@catalpa/rc/internal";
+import { SlicedCompaction } from "./compaction/sliced.js";
+import { compactWhole } from "./compaction/whole.js";
 import { Cycle } from "./cycle.js";
-import { DETACHED, HeapStateError } from "./errors.js";
 import type { CollectionCause } from "./events.js";
 import { checkRoomToRefill } from "./headroom.js";
 import type { Layers } from "./layers.js";
 import { NurserySize } from "./nursery-size.js";
-import { Pacer } from "./pacer.js";
+import { COMPACTION_RATE, Pacer } from "./pacer.js";
+import { Pauser } from "./pauser.js";
 import { Releaser } from "./releaser.js";
 import { Reporter } from "./reporter.js";
+import { Room } from "./room.js";
 import type { HeapStats } from "./stats.js";
 import { verifyHeap } from "./verify/index.js";
 
@@ -28,51 +31,71 @@ const TRIM_PER_SLICE = 4;
  */
 export class Collector {
   readonly reporter: Reporter = new Reporter();
+  readonly room: Room;
   readonly #timer: PhaseTimer = new PhaseTimer();
   readonly #nurserySize: NurserySize;
   readonly #releaser: Releaser;
+  readonly #compaction: SlicedCompaction;
   readonly #cycle: Cycle;
   readonly #pacer: Pacer;
-  #state: "running" | "paused" | "disposed" = "running";
-  /** The depth of the shadow stack when the pause began. */
-  #depth: number = 0;
+  readonly #pauser: Pauser;
   /** The allocations and changes of handles since stress mode last collected. */
   #allocations: number = 0;
+  /** Whether `collectSome` has flipped since it last had nothing left to do. */
+  #hasIdleFlip: boolean = false;
 
   constructor(readonly layers: Layers) {
-    this.#nurserySize = new NurserySize(layers);
-    this.#releaser = new Releaser(layers);
-    this.#cycle = new Cycle(layers, this.#timer, this.reporter, this.#releaser, this.#nurserySize);
-    this.#pacer = new Pacer(layers, this.#cycle, this.#releaser, this.#nurserySize);
-    this.#pacer.schedule();
+    const [timer, reporter] = [this.#timer, this.reporter];
+    const nurserySize = (this.#nurserySize = new NurserySize(layers));
+    const releaser = (this.#releaser = new Releaser(layers));
+    const compaction = (this.#compaction = new SlicedCompaction(layers));
+    const cycle = (this.#cycle = new Cycle(layers, timer, reporter, releaser, nurserySize, compaction));
+    const pacer = (this.#pacer = new Pacer(layers, cycle, releaser, nurserySize, compaction));
+    const room = (this.room = new Room(layers, {
+      collectUntil: (hasRoom) => this.#collectUntil(hasRoom),
+      compact: () => this.#compact(),
+      allocatedBytes: () => this.allocatedBytes,
+    }));
+    this.#pauser = new Pauser(layers, { timer, reporter, releaser, cycle, pacer, room });
+    pacer.schedule();
     layers.handleHooks.onDue = (): void => {
       // A listener may take a snapshot or read a value.
-      if (this.#state === "paused") return;
+      if (this.#pauser.state === "paused") return;
       if (layers.stress > 0) this.#countForStress();
       this.#pace();
     };
-    layers.handleHooks.makeRoom = (): void => this.#makeRoom("a handle", () => layers.roots.handles.hasRoom);
+    layers.handleHooks.makeRoom = (): void => this.#makeRoom("a handle", () => layers.roots.handles.hasRoom, true);
+  }
+
+  /** About all that was ever allocated. It takes constant time. */
+  get allocatedBytes(): number {
+    return this.reporter.totals.flippedBytes + this.layers.space.nursery.handedBytes;
   }
 
   /** The allocation slow path. */
   refill(type: ObjectType): void {
     const { space, stress } = this.layers;
     const sizeClass = space.types.sizeClassOf(type);
-    if (this.#state === "running" && stress === 0 && space.words.length > 0 && space.nursery.refillQuickly(sizeClass))
-      return;
-    this.#refillSlowly(type, sizeClass);
+    const isUsual = this.#pauser.state === "running" && stress === 0 && space.words.length > 0;
+    if (!isUsual || !space.nursery.refillQuickly(sizeClass)) this.#refillSlowly(type, sizeClass);
   }
 
   /** Begins a collection, and takes it as far as one slice goes. */
   flip(cause: CollectionCause): void {
-    const { sliceBytes } = this.layers;
-    if (sliceBytes === Infinity) return this.#collect(cause, this.layers.space.nursery.bytes, () => true);
-    this.#beginPause();
+    const { sliceBytes, space } = this.layers;
+    const isWhole = sliceBytes === Infinity;
+    this.#pauser.begin();
     try {
-      this.#cycle.count(Infinity, true);
-      this.#cycle.advance(this.#flip(cause, sliceBytes));
+      if (isWhole) {
+        const clockBytes = this.#pacer.now;
+        this.#collect(cause, () => true);
+        this.#compactSome(COMPACTION_RATE * clockBytes);
+      } else {
+        this.#cycle.count(Infinity, true);
+        this.#cycle.advance(this.#flip(cause, sliceBytes));
+      }
     } finally {
-      this.#endPause(TRIM_PER_SLICE * sliceBytes, true);
+      this.#pauser.end(isWhole ? space.nursery.bytes : TRIM_PER_SLICE * sliceBytes, true);
     }
   }
 
@@ -81,53 +104,80 @@ export class Collector {
     if (!this.#pacer.hasWork) return false;
     const cycle = this.#cycle;
     const { isCounting, isOpen } = cycle;
-    let progress = this.#beginPause();
+    let progress = this.#pauser.begin();
     try {
       if (isOpen) {
         cycle.advance(budgetBytes);
         progress += cycle.progress;
       } else if (progress < budgetBytes) {
         const left = budgetBytes - progress;
-        progress += this.#pacer.isShort ? this.#releaser.releaseSome(left) : this.#releaser.paySome(left);
+        const work = this.#pacer.isShort ? this.#releaser.releaseSome(left) : this.#releaser.paySome(left);
+        progress += work > 0 ? work : this.#compactSome(left);
       }
       this.#pacer.noteSlice(progress);
     } finally {
       const isMilestone = isCounting !== cycle.isCounting || isOpen !== cycle.isOpen;
-      this.#endPause(TRIM_PER_SLICE * budgetBytes, isMilestone || this.layers.stress > 0);
+      this.#pauser.end(TRIM_PER_SLICE * budgetBytes, isMilestone || this.layers.stress > 0);
     }
     return true;
   }
 
   collect(): void {
-    this.#collect("collect", this.layers.space.nursery.bytes, () => true);
+    this.#pause(this.layers.space.nursery.bytes, true, () => this.#collect("collect", () => true));
   }
 
   collectAll(): void {
-    this.#collect("collectAll", Infinity, () => false);
+    this.#pause(Infinity, true, () => this.#collect("collectAll", () => false));
+  }
+
+  compact(): void {
+    this.#pause(Infinity, false, () => {
+      this.#collect("collectAll", () => false);
+      this.#compact();
+    });
   }
 
   /** Goes on with the collection, and then with known garbage. No live object moves. Returns whether more is waiting. */
   releaseSome(budgetBytes: number): boolean {
-    const { space, background } = this.layers;
     const cycle = this.#cycle;
-    this.checkRunning();
+    this.#pauser.checkRunning();
     checkBudget(budgetBytes);
-    const isWaiting = (): boolean => cycle.isOpen || background?.isBusy || this.#releaser.hasGarbage;
-    if (budgetBytes === 0 || !isWaiting()) return isWaiting();
-    this.#beginPause();
-    try {
+    if (budgetBytes === 0 || !this.#isWaiting) return this.#isWaiting;
+    this.#pause(budgetBytes, true, () => {
       const left = cycle.isOpen ? cycle.advance(budgetBytes) : budgetBytes;
       const releasedBytes = cycle.isOpen || left <= 0 ? 0 : this.#releaser.releaseUnreported(left);
-      if (releasedBytes > 0) this.reporter.noteIdleRelease(releasedBytes, space.accounts.oldBytes);
-    } finally {
-      this.#endPause(budgetBytes, true);
+      if (releasedBytes > 0) this.reporter.noteIdleRelease(releasedBytes, this.layers.space.accounts.oldBytes);
+    });
+    return this.#isWaiting;
+  }
+
+  /** One step towards what `collectAll` does. Returns whether there is another. */
+  collectSome(budgetBytes: number): boolean {
+    const { space, roots } = this.layers;
+    this.#pauser.checkRunning();
+    if (checkBudget(budgetBytes) === 0) return true;
+    // Nothing tells of a change to the stack or the globals, so each run of steps has at least one flip.
+    const needsFlip = (): boolean => !this.#hasIdleFlip || this.#pacer.now > 0 || roots.handles.releasedCount > 0;
+    if (this.#isWaiting) {
+      this.releaseSome(budgetBytes);
+    } else if (needsFlip()) {
+      this.flip("collect");
+      this.#hasIdleFlip = true;
+    } else {
+      this.#pause(TRIM_PER_SLICE * budgetBytes, false, () => undefined);
     }
-    return isWaiting();
+    if (this.#isWaiting || needsFlip() || space.pages.pool.canTrim) return true;
+    return (this.#hasIdleFlip = false);
+  }
+
+  /** Throws unless this share of the reserve is there, or can be made up. */
+  restoreReserve(share: number): void {
+    if (!this.room.hasReserve(share)) this.#makeRoom("more data", () => this.room.hasReserve(share), false);
   }
 
   stats(): Omit<HeapStats, "forgottenHandles"> {
     return {
-      ...this.reporter.totals.stats(this.layers, this.#cycle.untracedBytes),
+      ...this.reporter.totals.stats(this.layers, this.#cycle.untracedBytes, this.#compaction.bytes),
       nurseryBytes: this.#nurserySize.bytes,
     };
   }
@@ -140,34 +190,31 @@ export class Collector {
   }
 
   dispose(): void {
-    if (this.#state === "paused") this.checkRunning();
+    if (this.#pauser.state === "paused") this.#pauser.checkRunning();
     this.layers.background?.close();
     this.layers.leases.closeAll();
-    this.#state = "disposed";
+    this.#pauser.state = "disposed";
     this.reporter.collectionListeners.all = this.reporter.pauseListeners.all = [];
     this.layers.space.nursery.suspend();
     this.layers.space.pages.memory.dispose();
   }
 
-  checkRunning(): void {
-    if (this.layers.space.words.length === 0 && this.#state !== "disposed") throw new HeapStateError(DETACHED);
-    if (this.#state === "running") return;
-    if (this.#state === "disposed") throw new HeapStateError("The heap has been disposed of.");
-    throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");
+  get #isWaiting(): boolean {
+    return this.#cycle.isOpen || this.layers.background?.isBusy || this.#releaser.hasGarbage;
   }
 
   #refillSlowly(type: ObjectType, sizeClass: number): void {
-    const { nursery } = this.layers.space;
-    this.checkRunning();
+    const { space, moves, stress } = this.layers;
+    this.#pauser.checkRunning();
     checkRoomToRefill();
-    if (this.layers.stress > 0) this.#countForStress();
-    if (nursery.isFull) this.#pace();
-    while (!nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass);
+    if (stress > 0) this.#countForStress();
+    if (space.nursery.isFull) this.#pace();
+    while (!space.nursery.refill(sizeClass)) this.#makeRoomFor(type, sizeClass, moves.isTemporary(type));
   }
 
   /** Does what is due, if anything is. */
   #pace(): void {
-    this.checkRunning();
+    this.#pauser.checkRunning();
     const cause = this.#pacer.flipCause;
     if (cause) return this.flip(cause);
     const budgetBytes = this.#pacer.takeDueBudget();
@@ -181,10 +228,30 @@ export class Collector {
     this.flip("stress");
   }
 
-  /** One whole collection in one pause. It then releases garbage beyond the strategy's share until `isEnough` holds. */
-  #collect(cause: CollectionCause, trimBytes: number, isEnough: (releasedBytes: number) => boolean): void {
+  #pause(trimBytes: number, keepsNursery: boolean, work: () => void): void {
+    this.#pauser.begin();
+    try {
+      work();
+    } finally {
+      this.#pauser.end(trimBytes, true, keepsNursery);
+    }
+  }
+
+  #makeRoomFor(type: ObjectType, sizeClass: number, mayUseReserve: boolean): void {
+    const hasRoom = (): boolean => this.layers.space.nursery.hasPageFor(sizeClass);
+    this.#makeRoom(`a ${show(type.name)} of ${type.slotBytes} bytes`, hasRoom, mayUseReserve);
+  }
+
+  #makeRoom(what: string, hasRoom: () => boolean, mayUseReserve: boolean): void {
+    this.#pause(0, true, () => this.room.make(hasRoom, mayUseReserve));
+    if (!hasRoom()) throw this.room.exhausted(what);
+  }
+
+  // The rest run in a pause.
+
+  /** One whole collection. It then releases garbage beyond the strategy's share until `isEnough` holds. */
+  #collect(cause: CollectionCause, isEnough: (releasedBytes: number) => boolean): void {
     const { accounts } = this.layers.space;
-    this.#beginPause();
     try {
       this.#cycle.count(Infinity, true);
       this.#releaser.payAll();
@@ -197,103 +264,53 @@ export class Collector {
       }
     } finally {
       this.#cycle.end();
-      this.#endPause(trimBytes, true);
     }
   }
 
-  /** In a pause, once the last collection has its counts right. Returns what is left of the budget. */
+  /** Once the last collection has its counts right. Returns what is left of the budget. */
   #flip(cause: CollectionCause, budgetBytes: number): number {
     this.#cycle.end();
     this.#pacer.noteFlip();
     return this.#cycle.flip(cause, budgetBytes);
   }
 
-  #makeRoomFor(type: ObjectType, sizeClass: number): void {
-    const { nursery } = this.layers.space;
-    this.#makeRoom(`a ${show(type.name)} of ${type.slotBytes} bytes`, () => nursery.hasPageFor(sizeClass));
-  }
-
-  #makeRoom(what: string, hasRoom: () => boolean): void {
-    const { space, pacing } = this.layers;
-    // Room for one object would only bring the next whole collection on at once, so make room for a nursery.
-    if (pacing === "none") this.#collect("full", 0, (freedBytes) => freedBytes >= space.nursery.bytes && hasRoom());
-    else this.#workUntil(hasRoom);
-    if (hasRoom()) return;
-    const { liveBytes, fragmentedBytes, handles } = this.stats();
-    throw new HeapExhaustedError(
-      `The heap is full at ${showBytes(space.pages.maxHeapBytes)}, with no room for ${what}: ` +
-        `${liveBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and there are ${handles} handles. ` +
-        "An open scope, a snapshot or a cell keeps what it holds. Let go of some data, or allow a larger heap.",
-    );
-  }
-
-  /** One pause that goes on with the work in hand, and then with a new collection, only until there is room. */
-  #workUntil(hasRoom: () => boolean): void {
-    const cycle = this.#cycle;
-    const releaser = this.#releaser;
-    const { sliceBytes } = this.layers;
+  /** Goes on with the work in hand, and then with a new collection, only until there is room. */
+  #collectUntil(hasRoom: () => boolean): boolean {
+    const [cycle, releaser] = [this.#cycle, this.#releaser];
+    const { space, sliceBytes } = this.layers;
     const work = (): boolean => {
       while (cycle.isCounting && !hasRoom()) cycle.count(sliceBytes, true);
       while (!hasRoom() && releaser.hasGarbage) releaser.releaseSome(sliceBytes);
       this.#timer.lap(Lap.Release);
       return hasRoom();
     };
-    this.#beginPause();
-    try {
-      if (work()) return;
+    if (sliceBytes === Infinity) {
+      // Room for one object would only bring the next whole collection on at once, so make room for a nursery.
+      this.#collect("full", (freedBytes) => freedBytes >= space.nursery.bytes && hasRoom());
+    } else if (!work()) {
       this.#flip("full", Infinity);
       cycle.advance(sliceBytes);
       work();
-    } finally {
-      this.#endPause(0, true);
     }
+    if (!hasRoom()) this.#compaction.stop();
+    return hasRoom();
   }
 
-  /** Returns what the worker has freed since the last pause. If it throws, nothing has changed. */
-  #beginPause(): number {
-    this.checkRunning();
-    this.#timer.start();
-    this.layers.checkRoomToPause();
-    const freedBytes = this.#releaser.recallWorker();
-    if (freedBytes > 0) this.#timer.lap(Lap.Release);
-    this.#state = "paused";
-    this.layers.roots.slots.isOpen = false;
-    this.#depth = this.layers.roots.stack.depth;
-    this.layers.space.nursery.suspend();
-    return freedBytes;
+  #compact(): void {
+    this.#timer.lap(Lap.Release);
+    this.#compaction.stop();
+    compactWhole(this.layers);
+    this.#timer.lap(Lap.Sweep);
   }
 
-  /** @param isToVerify The verifier reads the whole heap, so it does not run after every slice. */
-  #endPause(trimBytes: number, isToVerify: boolean): void {
-    const cycle = this.#cycle;
-    try {
-      if (!cycle.isCounting && this.#releaser.owedWork === 0) cycle.end();
-      this.#trim(trimBytes);
-      if (isToVerify && this.layers.verify) {
-        this.#timer.lap();
-        verifyHeap(this.layers);
-        this.#timer.lap(Lap.Verify);
-      }
-      // From here the counts are the worker's.
-      if (!cycle.isCounting) this.#releaser.resumeWorker();
-      this.#pacer.schedule();
-      this.#timer.lap();
-      this.reporter.endPause(this.#timer.end());
-    } finally {
-      this.#state = "running";
-      this.layers.roots.slots.isOpen = true;
-    }
-    const { stack } = this.layers.roots;
-    if (stack.depth === this.#depth) return;
-    stack.unwind(Math.min(stack.depth, this.#depth));
-    throw new HeapStateError("A collection listener or strategy must leave the shadow stack as it found it.");
-  }
-
-  /** Gives memory back, if the backing can, except for what the next cycle will want. */
-  #trim(maxBytes: number): void {
-    const { pages, nursery } = this.layers.space;
-    if (!pages.memory.canShrink) return;
-    const { pageBytes } = pages.table;
-    pages.pool.trim(nursery.bytes / pageBytes + pages.pool.reservePages, maxBytes / pageBytes);
+  /** Returns the work done. */
+  #compactSome(budgetBytes: number): number {
+    if (!this.#compaction.hasWork) return 0;
+    this.#timer.lap(Lap.Release);
+    const before = this.#pacer.now;
+    const work = this.#compaction.advance(budgetBytes);
+    this.#pacer.excuse(this.#pacer.now - before);
+    this.#timer.lap(Lap.Sweep);
+    return work;
   }
 }

@@ -2,6 +2,7 @@ import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Work } from "@catalpa/alloc/layout";
 import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
 import type { PinnedRoots } from "@catalpa/young";
+import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { CollectionCause } from "./events.js";
 import type { Layers } from "./layers.js";
 import type { NurserySize, Survivors } from "./nursery-size.js";
@@ -46,18 +47,20 @@ export class Cycle {
   readonly #reporter: Reporter;
   readonly #releaser: Releaser;
   readonly #nurserySize: NurserySize;
+  readonly #compaction: SlicedCompaction;
   #stage: Stage = Stage.Ended;
   #cause: CollectionCause = "collect";
   readonly #found: Survivors = { allocatedBytes: 0, survivedBytes: 0, isEvacuated: true, pages: 0 };
   /** How many more released handles this collection drops, whatever its strategy. */
   #dropsLeft: number = 0;
 
-  constructor(layers: Layers, timer: PhaseTimer, reporter: Reporter, releaser: Releaser, nurserySize: NurserySize) {
+  constructor(layers: Layers, timer: PhaseTimer, reporter: Reporter, releaser: Releaser, nurserySize: NurserySize, compaction: SlicedCompaction) {
     this.#layers = layers;
     this.#timer = timer;
     this.#reporter = reporter;
     this.#releaser = releaser;
     this.#nurserySize = nurserySize;
+    this.#compaction = compaction;
   }
 
   get isOpen(): boolean {
@@ -197,6 +200,7 @@ export class Cycle {
     if (frozen.isSwept) {
       const isTypical = this.#cause === "nursery" || this.#cause === "handles";
       this.#nurserySize.follow(this.#found, isTypical);
+      this.#compaction.review(this.#found.allocatedBytes);
       this.#stage = Stage.Drop;
     }
     this.#timer.lap(Lap.Sweep);
@@ -216,10 +220,9 @@ export class Cycle {
     if (set.isDiffing || handles.frozenLog.length > 0 || this.#dropsLeft > 0) return left;
 
     this.#stage = Stage.Release;
-    this.#releaser.callStrategy(
-      { allocatedBytes: this.#found.allocatedBytes, survivedBytes: this.#found.survivedBytes },
-      isSliced,
-    );
+    // Each copy has left an original to be freed.
+    const allocatedBytes = this.#found.allocatedBytes + this.#compaction.takeCopiedBytes();
+    this.#releaser.callStrategy({ allocatedBytes, survivedBytes: this.#found.survivedBytes }, isSliced);
     this.#timer.lap(Lap.Release);
     return left;
   }

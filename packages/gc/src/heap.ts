@@ -12,6 +12,7 @@ import {
   type Value,
   valuesOn,
 } from "@catalpa/values";
+import { type CollectorHooks, Scratch, forgetRuntime } from "@catalpa/values/internal";
 import { Collector } from "./collector.js";
 import { DETACHED, HeapStateError } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
@@ -23,6 +24,7 @@ import type { HeapStats } from "./stats.js";
 import { warmUp } from "./warm-up.js";
 
 const DEFAULT_IDLE_BYTES = 256 * KiB;
+const SCRATCH_NURSERY_BYTES = 256 * KiB;
 const NO_WORDS = new Int32Array(0);
 
 /** Ends the worker of a heap that was never disposed of, which would otherwise keep its memory. */
@@ -120,6 +122,19 @@ export class Heap implements Mutator {
     return collectorOf(this).layers.roots.slots;
   }
 
+  /** @internal */
+  get collectorHooks(): CollectorHooks {
+    const collector = collectorOf(this);
+    const scratch = new Scratch(createScratchHeap);
+    return {
+      moves: collector.layers.moves,
+      room: collector.room,
+      restoreReserve: (share) => collector.restoreReserve(share),
+      allocatedBytes: () => collector.allocatedBytes,
+      copyElsewhere: (codec, input, name) => scratch.copy(codec, input, name),
+    };
+  }
+
   get checkRef(): Mutator["checkRef"] {
     if (this.settings.stress === 0) return undefined;
     return (ref: number, what: string): ObjectType => collectorOf(this).layers.space.checkRef(ref, what);
@@ -195,6 +210,22 @@ export class Heap implements Mutator {
   }
 
   /**
+   * Collects all garbage, and moves the objects of sparse pages together, however long that takes. What the stack, a global
+   * or a lease holds stays where it is. A resizable backing then gives its empty pages back to the system.
+   */
+  compact(): void {
+    collectorOf(this).compact();
+  }
+
+  /**
+   * For idle time: one step of about `budgetBytes` towards what `collectAll` does. Returns whether there is another. Like an
+   * allocation, it may move or free what is not rooted.
+   */
+  collectSome(budgetBytes: number = DEFAULT_IDLE_BYTES): boolean {
+    return collectorOf(this).collectSome(budgetBytes);
+  }
+
+  /**
    * For idle time: does about `budgetBytes` of the work that is waiting. That is the rest of a sliced collection, and
    * then the garbage that collections have left. It moves nothing, so no reference goes stale. Returns whether more is waiting.
    */
@@ -234,6 +265,7 @@ export class Heap implements Mutator {
     heap.#collector?.dispose();
     heap.#collector = undefined;
     heap.#words = NO_WORDS;
+    forgetRuntime(heap);
   }
 
   [Symbol.dispose](): void {
@@ -247,6 +279,11 @@ export class Heap implements Mutator {
     if (layers.stress === 0) warmUp(layers);
     return (this.#collector = new Collector(layers));
   }
+}
+
+/** A heap for keys that cannot be put on the heap in which they are looked up. */
+export function createScratchHeap(): Heap {
+  return new Heap({ nurseryBytes: SCRATCH_NURSERY_BYTES });
 }
 
 /** Makes a heap. Throws an `OptionError` that names a wrong option. */

@@ -5,6 +5,7 @@ import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } fr
 import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
 import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
+import { Moves } from "@catalpa/values/internal";
 import { Tracer } from "@catalpa/young";
 import { CheckedHandles } from "./checked-handles.js";
 import { pauseCheckFor } from "./headroom.js";
@@ -78,6 +79,7 @@ export interface Layers {
   /** The table, as the program sees it. */
   readonly handles: Handles;
   readonly leases: Leases;
+  readonly moves: Moves;
   readonly handleHooks: HandleHooks;
   /** Throws a `RangeError` if JavaScript's stack has too little room left. */
   readonly checkRoomToPause: () => void;
@@ -164,6 +166,7 @@ export function createLayers(options: HeapOptions): Layers {
     background,
     handles,
     leases,
+    moves: new Moves(),
     handleHooks,
     checkRoomToPause,
   };

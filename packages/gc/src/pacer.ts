@@ -1,5 +1,6 @@
 import { KiB } from "@catalpa/pages/internal";
 import { NURSERY_BYTES_PER_CHANGE } from "@catalpa/roots/internal";
+import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { Cycle } from "./cycle.js";
 import type { Layers } from "./layers.js";
 import type { NurserySize } from "./nursery-size.js";
@@ -10,6 +11,8 @@ const RATE = 3;
 const DEADLINE = 0.9;
 /** A strategy's budget raises the rate no further. What is left of it then passes to the next collection. */
 const MAX_RELEASE_RATE = 12;
+/** What a round of compaction adds to the rate. */
+export const COMPACTION_RATE: number = 6;
 /** A heap is short of room when less is empty than a nursery and this share of the old space. */
 const SHORT_SHARE = 1 / 16;
 const MAX_BOOST = 64;
@@ -32,6 +35,7 @@ export class Pacer {
   readonly #cycle: Cycle;
   readonly #releaser: Releaser;
   readonly #nurserySize: NurserySize;
+  readonly #compaction: SlicedCompaction;
   #paidUntil: number = 0;
   /** A deep stack or many handles may have hurried the collection so far, and left less time for its release. */
   #countingRate: number = RATE;
@@ -40,11 +44,12 @@ export class Pacer {
   /** The room that there was when the present work began. */
   #startingRoomBytes: number = 0;
 
-  constructor(layers: Layers, cycle: Cycle, releaser: Releaser, nurserySize: NurserySize) {
+  constructor(layers: Layers, cycle: Cycle, releaser: Releaser, nurserySize: NurserySize, compaction: SlicedCompaction) {
     this.#layers = layers;
     this.#cycle = cycle;
     this.#releaser = releaser;
     this.#nurserySize = nurserySize;
+    this.#compaction = compaction;
   }
 
   /** Why a flip is due, if it is. */
@@ -59,7 +64,8 @@ export class Pacer {
   /** A heap that is short of room frees its garbage whatever its strategy. */
   get hasWork(): boolean {
     if (this.#layers.pacing === "none") return false;
-    return this.#cycle.isOpen || this.#releaser.owedWork > 0 || (this.isShort && this.#releaser.hasGarbage);
+    if (this.#cycle.isOpen || this.#compaction.hasWork) return true;
+    return this.#releaser.owedWork > 0 || (this.isShort && this.#releaser.hasGarbage);
   }
 
   get isShort(): boolean {
@@ -68,7 +74,7 @@ export class Pacer {
 
   /** The budget of the slice that is due, or 0 if none is. */
   takeDueBudget(): number {
-    const now = this.#now;
+    const now = this.now;
     if (now < this.#paidUntil || !this.hasWork) return 0;
     const { sliceBytes } = this.#layers;
     if (this.#canLeaveToWorker(now)) {
@@ -80,14 +86,19 @@ export class Pacer {
 
   /** Call it before the nursery is frozen. */
   noteFlip(): void {
-    this.#frozenBytes = Math.min(this.#now, this.#layers.space.nursery.bytes);
+    this.#frozenBytes = Math.min(this.now, this.#layers.space.nursery.bytes);
     this.#paidUntil = this.#glanceBytes / RATE;
     if (!this.#releaser.hasGarbage) this.#startingRoomBytes = 0;
     this.#startingRoomBytes = Math.max(this.#startingRoomBytes, this.#roomBytes);
   }
 
+  /** Says that a slice has moved the clock on by its own changes, for which nothing is owed. */
+  excuse(bytes: number): void {
+    this.#paidUntil += bytes;
+  }
+
   noteSlice(progress: number): void {
-    const now = this.#now;
+    const now = this.now;
     const rate = this.#rate(now);
     const surplus = progress - Math.max(0, now - this.#paidUntil) * rate;
     // Each time that the room halves, the slices come four times as close together.
@@ -101,14 +112,14 @@ export class Pacer {
     const { space, roots } = this.#layers;
     const allocatedBytes = space.nursery.allocatedBytes;
     const flipBytes = this.#flipBytes(allocatedBytes);
-    const untilSlice = this.hasWork ? Math.max(1, this.#paidUntil - this.#now) : Infinity;
+    const untilSlice = this.hasWork ? Math.max(1, this.#paidUntil - this.now) : Infinity;
     space.nursery.setDue(Math.min(flipBytes, allocatedBytes + untilSlice), flipBytes, untilSlice);
     roots.handles.dueChanges = Math.ceil(
       Math.min(flipBytes / NURSERY_BYTES_PER_CHANGE, roots.handles.log.length + untilSlice / NURSERY_BYTES_PER_CHANGE),
     );
   }
 
-  get #now(): number {
+  get now(): number {
     const { space, roots } = this.#layers;
     return space.nursery.allocatedBytes + roots.handles.log.length * NURSERY_BYTES_PER_CHANGE;
   }
@@ -128,7 +139,8 @@ export class Pacer {
   }
 
   get #cycleBytes(): number {
-    return Math.max(this.#nurserySize.bytes, this.#cycle.isOpen ? this.#frozenBytes : 0);
+    const wantedBytes = Math.min(this.#nurserySize.bytes, this.#compaction.cycleBytes);
+    return Math.max(wantedBytes, this.#cycle.isOpen ? this.#frozenBytes : 0);
   }
 
   /** A sliced flip comes when half of the room is used, at the latest, so that the program can go on during the trace. */
@@ -146,13 +158,14 @@ export class Pacer {
   #rate(now: number): number {
     const rate = Math.max(RATE, this.#neededRate(this.#cycle.workLeft, now));
     if (this.#cycle.isCounting) this.#countingRate = rate;
-    return Math.min(rate, Math.max(MAX_RELEASE_RATE, this.#countingRate));
+    const compactionRate = this.#compaction.hasWork ? COMPACTION_RATE : 0;
+    return Math.min(rate, Math.max(MAX_RELEASE_RATE, this.#countingRate)) + compactionRate;
   }
 
   /** Whether the worker has little to book, and slices could still do the rest of its work in time. */
   #canLeaveToWorker(now: number): boolean {
     const { background, sliceBytes } = this.#layers;
-    if (!background?.isBusy || background.hasFinished || this.isShort) return false;
+    if (!background?.isBusy || background.hasFinished || this.isShort || this.#compaction.hasWork) return false;
     const { freedBytes } = background;
     return (
       freedBytes < WORKER_SLICES * sliceBytes && this.#neededRate(this.#cycle.workLeft - freedBytes, now) < HELPING_RATE

@@ -22,7 +22,7 @@ class Listeners<Event> {
 
 /**
  * Notes what happens during a pause, and at its end adds that to the totals and tells the listeners. A pause that ends one
- * collection and begins the next belongs to the second.
+ * collection and begins the next belongs to the second. One that had no other pause is reported with that too.
  */
 export class Reporter {
   readonly totals: Totals = new Totals();
@@ -33,13 +33,14 @@ export class Reporter {
   #pauses: number = 0;
   #gcMs: number = 0;
   /** What has happened in this pause. */
-  #earlier: CollectionEvent | undefined;
+  #earlier: ((pause: Pause) => CollectionEvent)[] | undefined;
   #hasFlipped: boolean = false;
   #ended: Outcome | undefined;
   #idleRelease: Outcome | undefined;
 
   noteFlip(allocatedBytes: number): void {
-    this.#earlier = this.#takeEnded();
+    const ended = this.#takeEnded();
+    if (ended) (this.#earlier ??= []).push(ended);
     this.#hasFlipped = true;
     this.totals.openBytes = allocatedBytes;
   }
@@ -62,7 +63,7 @@ export class Reporter {
       this.#gcMs += pauseMs;
     }
     const earlier = this.#earlier;
-    const collection = this.#takeEnded();
+    const collection = this.#takeEnded()?.(pause);
     const idle = this.#idleRelease && { ...pause, ...this.#idleRelease, pauses: 1, gcMs: pauseMs };
     const kind = !this.#hasFlipped ? "slice" : collection ? "whole" : "flip";
     this.#earlier = this.#idleRelease = undefined;
@@ -71,19 +72,22 @@ export class Reporter {
     try {
       if (this.pauseListeners.all.length > 0) this.pauseListeners.tell({ kind, startMs, pauseMs, phaseMs, collection });
     } finally {
-      this.collectionListeners.tell(earlier);
+      earlier?.forEach((ended) => this.collectionListeners.tell(ended(pause)));
       this.collectionListeners.tell(collection);
       this.collectionListeners.tell(idle);
     }
   }
 
-  #takeEnded(): CollectionEvent | undefined {
+  /** The event is made once the present pause is known. */
+  #takeEnded(): ((present: Pause) => CollectionEvent) | undefined {
     if (!this.#ended) return undefined;
     const { cause, allocatedBytes, survivedBytes, releasedBytes, liveBytes } = this.#ended;
-    const { startMs, pauseMs, phaseMs } = this.#longest as Pause;
-    const [pauses, gcMs] = [this.#pauses, this.#gcMs];
+    const [longest, pauses, gcMs] = [this.#longest, this.#pauses, this.#gcMs];
     this.#ended = this.#longest = undefined;
     this.#pauses = this.#gcMs = 0;
-    return { cause, startMs, pauseMs, phaseMs, pauses, gcMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
+    return (present) => {
+      const { startMs, pauseMs, phaseMs } = longest ?? present;
+      return { cause, startMs, pauseMs, phaseMs, pauses, gcMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
+    };
   }
 }

@@ -61,6 +61,11 @@ export class Totals {
   #survivedBytes: number = 0;
   #maxLiveBytes: number = 0;
 
+  /** All that was allocated before the last flip. */
+  get flippedBytes(): number {
+    return this.#collectedBytes + (this.openBytes ?? 0);
+  }
+
   add({ allocatedBytes, survivedBytes, liveBytes }: Outcome): void {
     this.openBytes = undefined;
     this.#collections++;
@@ -72,13 +77,14 @@ export class Totals {
   stats(
     { space, roots, queue, background, leases }: Layers,
     untracedBytes: number,
+    compactionBytes: number,
   ): Omit<HeapStats, "nurseryBytes" | "forgottenHandles"> {
     const { accounts, pages } = space;
     const { pauses } = this;
     const youngBytes = space.nursery.allocatedBytes;
     const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
     const fragmentedBytes = oldPageBytes - accounts.oldBytes;
-    const outsideBytes = roots.set.bytes + roots.handles.logBytes;
+    const outsideBytes = roots.set.bytes + roots.handles.logBytes + compactionBytes;
     const hasGarbage = background?.isBusy || !queue.isEmpty || roots.handles.releasedCount > 0;
     return {
       collections: this.#collections,
@@ -87,7 +93,7 @@ export class Totals {
       maxPauseMs: pauses.maxMs,
       pauseUs: pauses.percentilesUs(),
       mutatorUtilization: pauses.mutatorUtilization,
-      allocatedBytes: this.#collectedBytes + (this.openBytes ?? 0) + youngBytes,
+      allocatedBytes: this.flippedBytes + youngBytes,
       youngBytes,
       survivalRate: this.#collectedBytes === 0 ? 0 : this.#survivedBytes / this.#collectedBytes,
       usedBytes: accounts.oldBytes + youngBytes + untracedBytes + roots.handles.pageCount * pages.table.pageBytes,

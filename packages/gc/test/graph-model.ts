@@ -78,8 +78,12 @@ export function runRandomProgram(heap, seed, steps, onCheck = () => undefined) {
       const field = random(model[from]?.children.length ?? 0);
       if (!model[from]?.children.length) set(pick(), roots[from].get(), model[from]);
       else set(pick(), heap.words[(roots[from].get() >>> 2) + 1 + field], model[from].children[field]);
-    } else if (choice < 985) {
+    } else if (choice < 981) {
       set(pick(), 0, null);
+    } else if (choice < 983) {
+      heap.compact();
+    } else if (choice < 985) {
+      heap.collectSome(random(2000));
     } else if (choice < 990) {
       heap.releaseSome(random(2000));
     } else if (choice < 993) {

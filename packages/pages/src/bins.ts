@@ -24,6 +24,11 @@ export class UtilizationBins {
     return this.#lists + group * UtilizationBins.COUNT + bin;
   }
 
+  /** Whether a page list is one of the group's bins. @internal */
+  isOfGroup(list: number, group: number): boolean {
+    return list >= this.listOf(group, 0) && list < this.listOf(group + 1, 0);
+  }
+
   /** Files a page, or moves it, now that `used` of its `capacity` slots are taken. */
   file(page: Page, group: number, used: number, capacity: number): void {
     const list = used === capacity ? 0 : this.listOf(group, ((used * UtilizationBins.COUNT) / capacity) | 0);

@@ -17,6 +17,8 @@ export enum PageField {
   State = 0,
   /** Where an empty page stands in the pool. */
   PoolIndex = 1,
+  /** The number by which handles know their page. */
+  HandlePage = 1,
   Next = 2,
   Previous = 3,
   /** The word that heads the list which this page is on, or 0. */
@@ -49,6 +51,8 @@ export enum PageState {
   Evacuation = 3,
   /** Holds handles. */
   Handles = 4,
+  /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. */
+  Vacating = 5,
 }
 
 export enum Paging {

@@ -22,6 +22,8 @@ import { SYSTEM_PAGE_BYTES } from "./tables.js";
 export class PagePool {
   /** How many idle pages `lend` leaves for evacuation. @internal */
   reservePages: number = 0;
+  /** How many of the free pages are kept from everyone, for a heap that is full. They are the last to be mapped. @internal */
+  withheldPages: number = 0;
   readonly #memory: LinearMemory;
   readonly #words: Int32Array;
   readonly #table: PageTable;
@@ -54,14 +56,24 @@ export class PagePool {
     return this.#length - this.#lent;
   }
 
+  /** The pages that are idle or not mapped. @internal */
+  get freePages(): number {
+    return this.idlePages + this.#table.capacity - this.#mapped;
+  }
+
+  /** The idle pages that are not withheld. @internal */
+  get readyPages(): number {
+    return Math.min(this.idlePages, this.freePages - this.withheldPages);
+  }
+
   /** How many more pages there are to lend, mapped or not, before the reserve is touched. @internal */
   get sparePages(): number {
-    return Math.max(0, this.idlePages - this.reservePages + this.#table.capacity - this.#mapped);
+    return Math.max(0, this.freePages - this.withheldPages - this.reservePages);
   }
 
   /** The page that `lendNext` would lend, or 0 if the heap has to grow first. @internal */
   get nextToLend(): Page {
-    return this.#length - this.#lent > this.reservePages ? this.#words[this.#array + this.#lent] : Paging.None;
+    return this.readyPages > this.reservePages ? this.#words[this.#array + this.#lent] : Paging.None;
   }
 
   /** The pages that have memory behind them now. They are the first ones of the heap, in any state. */
@@ -76,7 +88,7 @@ export class PagePool {
 
   /** @internal */
   get canTake(): boolean {
-    return this.idlePages > 0 || this.#mapped < this.#table.capacity;
+    return this.freePages > this.withheldPages;
   }
 
   /**
@@ -85,7 +97,14 @@ export class PagePool {
    * @internal
    */
   get canLend(): boolean {
-    return this.idlePages > Math.min(this.reservePages, this.#lent) || this.#mapped < this.#table.capacity;
+    return this.readyPages > Math.min(this.reservePages, this.#lent) || this.#canGrow;
+  }
+
+  /** Whether `trim` has a page to give back. @internal */
+  get canTrim(): boolean {
+    const last = this.#table.firstPage + this.#mapped - 1;
+    const isEmpty = this.#mapped > 0 && this.#table.get(last, PageField.State) === PageState.Empty;
+    return this.#memory.canShrink && isEmpty && !this.isLent(last);
   }
 
   /** @internal */
@@ -154,8 +173,8 @@ export class PagePool {
 
   /** Takes a page out of the pool and gives it `state`, or returns 0. Grows the heap only if no page is idle. */
   take(state: PageState): Page {
+    if (!this.canTake) return Paging.None;
     if (this.idlePages === 0) this.#grow();
-    if (this.idlePages === 0) return Paging.None;
     const page = this.at(--this.#length);
     this.#table.set(page, PageField.State, state);
     return page;
@@ -180,13 +199,15 @@ export class PagePool {
   trim(keepPages: number, maxPages: number): void {
     if (!this.#memory.canShrink) return;
     const table = this.#table;
-    for (let trimmed = 0; trimmed < maxPages && this.idlePages > keepPages; trimmed++) {
-      const last = table.firstPage + this.#mapped - 1;
-      if (table.get(last, PageField.State) !== PageState.Empty || this.isLent(last)) break;
-      this.keep(last, PageState.Empty);
+    for (let trimmed = 0; trimmed < maxPages && this.idlePages > keepPages && this.canTrim; trimmed++) {
+      this.keep(table.firstPage + this.#mapped - 1, PageState.Empty);
       this.#mapped--;
     }
     this.#memory.setEnd((table.firstPage + this.#mapped) * table.pageBytes);
+  }
+
+  get #canGrow(): boolean {
+    return this.#table.capacity - this.#mapped > this.withheldPages;
   }
 
   /** Moves the page at `from` into a hole of the array, and returns where the hole is now. */
@@ -203,7 +224,7 @@ export class PagePool {
   /** Adds the next fresh page, if the heap has one, and writes to it so that its page faults happen now. */
   #grow(): void {
     const table = this.#table;
-    if (this.#mapped === table.capacity) return;
+    if (!this.#canGrow) return;
     const page = table.firstPage + this.#mapped;
     const start = page * table.pageBytes;
     const end = start + table.pageBytes;

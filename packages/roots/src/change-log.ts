@@ -80,6 +80,15 @@ export class ChangeLog {
     return this.length++;
   }
 
+  /** For compaction: has the changes name what `follow` makes of their objects. None may be of a slot. */
+  follow(follow: (ref: Ref) => Ref): void {
+    for (let change = 0; change < this.length; change++) {
+      const [replaced, held] = [this.replacedAt(change), this.heldAt(change)];
+      if (replaced !== NULL) this.setReplaced(change, follow(replaced));
+      if (held !== NULL) this.setHeld(change, follow(held));
+    }
+  }
+
   /** Forgets the last change, once all are traced. */
   pop(): void {
     this.traced = --this.length;

@@ -11,9 +11,10 @@ import type { Page, PagePool, PageTable } from "@catalpa/pages";
 import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import { ChangeLog } from "./change-log.js";
+import { HandlePages } from "./handle-pages.js";
 
 /**
- * A handle is the address of one of these entries, here by word offset.
+ * A handle names one of these entries, here by word offset.
  *
  * ```
  *            ┌─────────────────────┬──────────────────────────────┐
@@ -70,6 +71,7 @@ export class HandleTable implements Handles {
   readonly #words: Int32Array;
   readonly #table: PageTable;
   readonly #pool: PagePool;
+  readonly #pages: HandlePages;
   readonly #collector: HandleCollector;
   readonly #maxChanges: number;
   /** The page list of those with a free entry. */
@@ -81,7 +83,6 @@ export class HandleTable implements Handles {
   #releasedCount: number = 0;
   #droppableCount: number = 0;
   #count: number = 0;
-  #pageCount: number = 0;
   /** The handle whose `set` is waiting for a pause, unless the user's code has released it there. */
   #setting: number = NULL;
 
@@ -91,6 +92,7 @@ export class HandleTable implements Handles {
     this.#words = space.words;
     this.#table = space.pages.table;
     this.#pool = space.pages.pool;
+    this.#pages = new HandlePages(space.pages.table);
     this.#collector = collector;
     this.#maxChanges = this.dueChanges = Math.ceil(space.nursery.bytes / NURSERY_BYTES_PER_CHANGE);
     this.#open = space.pages.tables.fixed(1);
@@ -126,7 +128,7 @@ export class HandleTable implements Handles {
 
   /** @internal */
   get pageCount(): number {
-    return this.#pageCount;
+    return this.#pages.count;
   }
 
   create<T extends Ref | Null>(ref: T): Handle<T> {
@@ -137,7 +139,7 @@ export class HandleTable implements Handles {
     if (this.#words[this.#open] === Paging.None) this.#addPage();
     const page = this.#words[this.#open];
     const entry = table.get(page, PageField.FirstFreeHandle);
-    const next = this.#words[(entry >>> 2) + Entry.Held] & ~FREE;
+    const next = this.#words[this.#pages.wordOf(entry) + Entry.Held] & ~FREE;
     table.set(page, PageField.FirstFreeHandle, next);
     table.set(page, PageField.UsedSlots, table.get(page, PageField.UsedSlots) + 1);
     if (next === 0) table.unlink(page);
@@ -153,20 +155,20 @@ export class HandleTable implements Handles {
 
   /** @internal */
   peek<T extends Ref | Null>(handle: Handle<T>): T {
-    return this.#words[(handle >>> 2) + Entry.Held] as T;
+    return this.#words[this.#pages.wordOf(handle) + Entry.Held] as T;
   }
 
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void {
     this.#checkHandle(handle);
     if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
     if (this.#isDue) this.#collectBeforeSetting(handle, ref);
-    this.#write(handle, this.#words[(handle >>> 2) + Entry.Held] as Ref | Null, ref);
+    this.#write(handle, this.peek(handle), ref);
   }
 
   release(handle: Handle): void {
     this.#checkHandle(handle);
     if (handle === this.#setting) this.#setting = NULL;
-    const word = handle >>> 2;
+    const word = this.#pages.wordOf(handle);
     const change = this.#changeOf(handle);
     if (change >= 0) {
       this.log.setHeld(change, NULL);
@@ -185,7 +187,7 @@ export class HandleTable implements Handles {
   traceChanged(trace: (word: number) => void): void {
     const { log } = this;
     for (let change = 0; change < log.length; change++) {
-      if (log.heldAt(change) !== NULL && log.nodeAt(change) === NULL) trace((log.entryAt(change) >>> 2) + Entry.Held);
+      if (log.heldAt(change) !== NULL && log.nodeAt(change) === NULL) trace(this.#pages.wordOf(log.entryAt(change)) + Entry.Held);
     }
   }
 
@@ -200,13 +202,14 @@ export class HandleTable implements Handles {
   dropReleased(drop: (ref: Ref) => void, count: number): void {
     for (; count > 0 && this.#droppable !== NULL; count--) {
       const entry = this.#droppable;
-      const held = this.#words[(entry >>> 2) + Entry.Held] & ~RELEASED;
+      const word = this.#pages.wordOf(entry);
+      const held = this.#words[word + Entry.Held] & ~RELEASED;
       if (held !== NULL) drop(held as Ref);
-      this.#droppable = this.#words[(entry >>> 2) + Entry.Link] & ~LINKED;
+      this.#droppable = this.#words[word + Entry.Link] & ~LINKED;
       this.#droppableCount--;
       this.#releasedCount--;
       this.#free(entry);
-      this.#removeIfEmpty(this.#table.pageOf(entry));
+      this.#removeIfEmpty(this.#pages.pageOf(entry));
     }
   }
 
@@ -221,7 +224,7 @@ export class HandleTable implements Handles {
     this.frozenLog = log;
     log.traced = isTraced ? log.length : 0;
     if (this.#released === NULL) return;
-    this.#words[(this.#firstReleased >>> 2) + Entry.Link] = this.#droppable | LINKED;
+    this.#words[this.#pages.wordOf(this.#firstReleased) + Entry.Link] = this.#droppable | LINKED;
     this.#droppable = this.#released;
     this.#droppableCount = this.#releasedCount;
     this.#released = NULL;
@@ -234,7 +237,7 @@ export class HandleTable implements Handles {
     for (; taken < count && log.length > 0; taken++) {
       const last = log.length - 1;
       if (log.replacedAt(last) !== NULL) drop(log.replacedAt(last) as Ref);
-      if (log.nodeAt(last) === NULL) this.#removeIfEmpty(this.#table.pageOf(log.entryAt(last)));
+      if (log.nodeAt(last) === NULL) this.#removeIfEmpty(this.#pages.pageOf(log.entryAt(last)));
       log.pop();
     }
     return taken;
@@ -242,34 +245,75 @@ export class HandleTable implements Handles {
 
   /** Calls `visit` with the object of each held or released entry of a page, unless the log has a change of it. @internal */
   forEachAtRestOn(page: Page, visit: (held: Ref) => void): void {
-    const start = this.#table.startOf(page);
-    for (let offset = 0; offset < this.#table.pageBytes; offset += Entry.Bytes) {
-      const entry = (start + offset) | 0;
-      const held = this.#words[(entry >>> 2) + Entry.Held];
+    for (let index = 0; index < this.entriesPerPage; index++) {
+      const entry = this.#entryAt(page, index);
+      const held = this.#words[this.#pages.wordOf(entry) + Entry.Held];
       const change = held & FREE ? -1 : this.#changeOf(entry);
       const isLogged = change >= 0 && this.log.heldAt(change) === held;
       if ((held & RELEASED) !== FREE && (held & ~RELEASED) !== NULL && !isLogged) visit((held & ~RELEASED) as Ref);
     }
   }
 
+  /** @internal */
+  get entriesPerPage(): number {
+    return this.#table.pageBytes / Entry.Bytes;
+  }
+
+  /** The word in which an entry of a page holds its object with a count, or 0 if it is free, released or changed. @internal */
+  wordAtRest(page: Page, index: number): number {
+    const entry = this.#entryAt(page, index);
+    const word = this.#pages.wordOf(entry) + Entry.Held;
+    return this.#words[word] & FREE || this.#changeOf(entry) >= 0 ? 0 : word;
+  }
+
+  /** For compaction: has every entry of a page hold what `follow` makes of its object. @internal */
+  followOn(page: Page, follow: (ref: Ref) => Ref): void {
+    for (let index = 0; index < this.entriesPerPage; index++) {
+      const word = this.#pages.wordOf(this.#entryAt(page, index)) + Entry.Held;
+      const state = this.#words[word] & RELEASED;
+      const held = this.#words[word] ^ state;
+      if (state !== FREE && held !== NULL) this.#words[word] = follow(held as Ref) | state;
+    }
+  }
+
+  /** Moves a page of handles to an idle page, and returns it to the pool. The handles stay the same. @internal */
+  movePage(from: Page, to: Page): void {
+    const table = this.#table;
+    const start = table.startOf(from) >>> 2;
+    this.#pool.keep(to, PageState.Handles);
+    this.#words.copyWithin(table.startOf(to) >>> 2, start, start + (table.pageBytes >>> 2));
+    table.set(to, PageField.FirstFreeHandle, table.get(from, PageField.FirstFreeHandle));
+    table.set(to, PageField.UsedSlots, table.get(from, PageField.UsedSlots));
+    if (table.get(from, PageField.List) !== 0) table.link(to, this.#open);
+    this.#pages.move(from, to);
+    table.fill(from, LINKED);
+    table.set(from, PageField.UsedSlots, 0);
+    table.unlink(from);
+    this.#pool.put(from);
+  }
+
+  #entryAt(page: Page, index: number): number {
+    return (this.#pages.firstHandleOf(page) + index * Entry.Bytes) | 0;
+  }
+
   /** The index of the entry's change in the log, or -1. */
   #changeOf(entry: number): number {
-    const change = this.#words[(entry >>> 2) + Entry.Link] >>> 1;
+    const change = this.#words[this.#pages.wordOf(entry) + Entry.Link] >>> 1;
     return change < this.log.length && this.log.entryAt(change) === entry ? change : -1;
   }
 
   #free(entry: number): void {
     const table = this.#table;
-    const page = table.pageOf(entry);
+    const page = this.#pages.pageOf(entry);
     const next = table.get(page, PageField.FirstFreeHandle);
-    this.#words[(entry >>> 2) + Entry.Held] = next | FREE;
+    this.#words[this.#pages.wordOf(entry) + Entry.Held] = next | FREE;
     table.set(page, PageField.FirstFreeHandle, entry);
     table.set(page, PageField.UsedSlots, table.get(page, PageField.UsedSlots) - 1);
     if (next === 0) table.link(page, this.#open);
   }
 
   #write(entry: number, before: Ref | Null, held: Ref | Null): void {
-    const word = entry >>> 2;
+    const word = this.#pages.wordOf(entry);
     const change = this.#changeOf(entry);
     if (change >= 0) this.log.setHeld(change, held);
     else this.#words[word + Entry.Link] = (this.log.add(entry, before, held) << 1) | LINKED;
@@ -295,40 +339,32 @@ export class HandleTable implements Handles {
   }
 
   #checkHandle(handle: Handle): void {
-    const table = this.#table;
-    const address = typeof handle === "number" ? handle | 0 : NULL;
-    const page = table.pageOf(address);
     const isEntry =
-      address === handle &&
-      this.#pool.isMapped(page) &&
-      table.get(page, PageField.State) === PageState.Handles &&
-      table.offsetOf(address) % Entry.Bytes === 0;
-    if (isEntry && (this.#words[(handle >>> 2) + Entry.Held] & FREE) === 0) return;
+      typeof handle === "number" && (handle & -Entry.Bytes) === handle && this.#pages.pageOf(handle) !== Paging.None;
+    if (isEntry && (this.#words[this.#pages.wordOf(handle) + Entry.Held] & FREE) === 0) return;
     throw new InvalidReferenceError(`${show(handle)} is not a handle of this heap, or has been released.`);
   }
 
   #addPage(): void {
     const table = this.#table;
     const page = this.#pool.take(PageState.Handles);
-    const start = table.startOf(page);
+    this.#pages.add(page);
     table.fill(page, LINKED);
     let next = 0;
-    for (let i = table.pageBytes / Entry.Bytes - 1; i >= 0; i--) {
-      const entry = start + i * Entry.Bytes;
-      this.#words[(entry >>> 2) + Entry.Held] = next | FREE;
+    for (let index = this.entriesPerPage - 1; index >= 0; index--) {
+      const entry = this.#entryAt(page, index);
+      this.#words[this.#pages.wordOf(entry) + Entry.Held] = next | FREE;
       next = entry;
     }
     table.set(page, PageField.FirstFreeHandle, next);
     table.link(page, this.#open);
-    this.#pageCount++;
   }
 
-  /** A change may name a page that has gone back to the pool since, and may even be in use again. */
+  /** A change may name a page that has gone back to the pool since, or whose number another has taken. */
   #removeIfEmpty(page: Page): void {
-    const table = this.#table;
-    if (table.get(page, PageField.State) !== PageState.Handles || table.get(page, PageField.UsedSlots) !== 0) return;
-    table.unlink(page);
+    if (page === Paging.None || this.#table.get(page, PageField.UsedSlots) !== 0) return;
+    this.#table.unlink(page);
+    this.#pages.remove(page);
     this.#pool.put(page);
-    this.#pageCount--;
   }
 }

@@ -1,5 +1,6 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
 export { FixedHandles } from "./fixed-handles.js";
+export { RefList } from "./ref-list.js";
 export { createShadowStack } from "./shadow-stack.js";
 export { NURSERY_BYTES_PER_CHANGE } from "./handle-table.js";

@@ -63,6 +63,11 @@ export class RootSet {
     return [...previous.slice(this.#dropped, this.#departed), ...previous.slice(this.#passedPrevious), ...current];
   }
 
+  /** The roots of the last collection, once its diff has ended. @internal */
+  get last(): Words<Ref> {
+    return this.#previous;
+  }
+
   /** The roots of the last scan that the diff has yet to come to. @internal */
   get uncounted(): Ref[] {
     return this.#isDiffing ? [...this.#current].slice(this.#passedCurrent) : [];

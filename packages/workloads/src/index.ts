@@ -1,6 +1,7 @@
 import { binaryTrees } from "./binary-trees.js";
 import { compiler } from "./compiler/index.js";
 import { db } from "./db/index.js";
+import { drift } from "./drift.js";
 import { edit } from "./edit.js";
 import { forest } from "./forest.js";
 import { jsonRoundTrip } from "./json.js";
@@ -38,6 +39,7 @@ export const workloads: readonly Workload[] = Object.freeze([
   server,
   store,
   rows,
+  drift,
   messageWindow,
   forest,
   survival,

@@ -1,4 +1,4 @@
-import type { Handle, Handles } from "@catalpa/alloc";
+import type { Handle, Handles, Ref } from "@catalpa/alloc";
 import type { Register } from "./register.js";
 
 /** A pause looks at this many leases, so that their number does not lengthen it. */
@@ -28,6 +28,10 @@ export class Leases {
   /** Takes over a handle. */
   add(register: Register, handle: Handle): void {
     this.#entries.set(register, { handle, probedMs: performance.now() });
+  }
+
+  forEachRoot(visit: (ref: Ref) => void): void {
+    for (const { handle } of this.#entries.values()) visit(this.#handles.get(handle) as Ref);
   }
 
   /** Lets go of the values whose leases are over: of some, or if `isThorough` of all. */

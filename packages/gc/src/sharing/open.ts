@@ -1,7 +1,7 @@
-import { MiB, createFinalizers, kindOf, show } from "@catalpa/pages/internal";
+import { createFinalizers, kindOf, show } from "@catalpa/pages/internal";
 import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
 import { Scratch, openReader } from "@catalpa/values/internal";
-import { createHeap } from "../heap.js";
+import { createScratchHeap } from "../heap.js";
 import { Register } from "./register.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 
@@ -9,7 +9,7 @@ import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 const forgotten = createFinalizers((leave: () => void) => leave());
 
 /** One for the thread, and made only if a reader needs it, since making a heap takes milliseconds. */
-const scratch = new Scratch(() => createHeap({ nurseryBytes: MiB / 4 }));
+const scratch = new Scratch(createScratchHeap);
 
 function enter(register: Register): { release(): void } {
   const seat = register.enter();

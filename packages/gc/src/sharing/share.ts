@@ -9,7 +9,7 @@ import type { Leases } from "./leases.js";
 import { Register } from "./register.js";
 import { type Lease, type ShareOptions, TOKEN_FORMAT, type WholeToken } from "./token.js";
 
-/** An old object neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
+/** An old object under a lease neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
 export function share(
   heap: Mutator,
   backing: Backing,

@@ -36,6 +36,8 @@ export function verifyPages({ space, roots }: Layers, census: Census): void {
       expectOn(page, census.isFrozen(page) ? accounts.frozenList : nursery.reused);
     } else if (used === 0) {
       fail(`page ${page} holds nothing but was not returned to the pool`);
+    } else if (state === PageState.Vacating) {
+      expectOn(page, accounts.vacatingList);
     } else if (state === PageState.Evacuation) {
       const cursor = space.cursors + (sizeClass << Cursor.ClassShift) + Cursor.Evacuation;
       if (words[cursor + Cursor.Page] !== page) fail(`evacuation page ${page} is not that of its size class`);
@@ -46,6 +48,7 @@ export function verifyPages({ space, roots }: Layers, census: Census): void {
     }
   }
 
+  const holes = new Int32Array(SLOT_BYTES.length);
   let used = 0;
   const count = (): number => used++;
   for (let page = table.firstPage; pool.isMapped(page); page++) {
@@ -63,7 +66,9 @@ export function verifyPages({ space, roots }: Layers, census: Census): void {
     found.oldObjects += used;
     found.oldBytes += used * SLOT_BYTES[table.get(page, PageField.SizeClass)];
     found.oldPages += Number(used > 0);
+    if (used > 0) holes[table.get(page, PageField.SizeClass)] += table.get(page, PageField.SlotCount) - used;
   }
+  if (holes.some((count, i) => count !== accounts.holes[i])) fail("the accounts have the wrong number of free slots");
 
   const { oldBytes, oldObjects, oldPages } = accounts;
   const emptyPages = pool.lentPages + pool.idlePages;

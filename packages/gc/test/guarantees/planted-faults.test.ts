@@ -86,7 +86,7 @@ const SLICED_FAULTS = {
       }
       return traceSlice(budget);
     });
-    return /queued/;
+    return /queued|the dead queue wrongly leads/;
   },
   "a frozen page reused": () => {
     let frozen;

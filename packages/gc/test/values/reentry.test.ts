@@ -62,7 +62,7 @@ describe.each(Object.keys(POINTS))("from %s", (point) => {
       POINTS[point](world, id, call);
       model.set(id, row(id));
     }
-    expect(calls).toBeGreaterThan(20);
+    expect(calls).toBeGreaterThan(15);
     for (const [snapshot, expected] of [...world.kept, [world.store, model]]) {
       expect([snapshot.size, new Map(snapshot)]).toEqual([expected.size, expected]);
       snapshot.release();

@@ -70,8 +70,18 @@ export function runStoreModel(heap, seed, steps, keyCount, kind) {
     },
     (source, expected) => {
       const iterator = source.entries();
-      const { value, done } = iterator.next();
-      return () => checkEntries("An iterator", done ? [] : [value, ...iterator], expected);
+      const seen = [];
+      const advance = () => {
+        const { value, done } = iterator.next();
+        if (!done) seen.push(value);
+      };
+      advance();
+      const finish = () => {
+        for (let i = random(40); i > 0; i--) advance();
+        if (random(2)) readers.push(finish);
+        else checkEntries("An iterator", [...seen, ...iterator], expected);
+      };
+      return finish;
     },
     (source, expected) => {
       const held = heap.scope(() => heap.hold(source.view()));
@@ -109,6 +119,7 @@ export function runStoreModel(heap, seed, steps, keyCount, kind) {
     else if (choice < 8 || readers.length > MAX_READERS) readers.splice(random(readers.length), 1)[0]?.();
     else if (choice < 10 && depth < 2) batch(depth);
     else if (choice === 10 && random(20) === 0) [store, model].forEach((one) => one.clear());
+    else if (choice === 11 && random(4) === 0) heap.compact();
     else write(store, model, isShrinking);
   }
 

@@ -57,13 +57,13 @@ describe("a planted fault is caught:", () => {
 
   it("a write that is not logged", () => {
     vi.spyOn(SlotLog, "note").mockImplementation(() => undefined);
-    expect(() => run({ verify: true, stress: 50 })).toThrow(/old "KeyLeaf".* is to the young|has leaked/);
+    expect(() => run({ verify: true, stress: 50 })).toThrow(/old "Key\w+".* is to the young|has leaked/);
   });
 
   it("a write to a frozen node", () => {
     vi.spyOn(SlotLog, "canWrite").mockImplementation(() => true);
     expect(() => run({ verify: true, stress: 50, sliceBytes: 8 })).toThrow(
-      /(frozen|old) "Key\w+".* is to the young|the log has put/,
+      /(frozen|old) "Key\w+".* is to the young|the log has put|logged slot counts the frozen/,
     );
   });
 });
@@ -81,7 +81,6 @@ describe("what a write allocates", () => {
     write();
     return heap.stats().allocatedBytes - before;
   };
-  store.set(0, "The first new entry brings the spare nodes.");
 
   it("nothing for a value of about the same size, or for a deletion", () => {
     expect([bytesOf(() => store.set(1, "after")), bytesOf(() => store.delete(2))]).toEqual([0, 0]);

@@ -1,6 +1,7 @@
 import type { Handle, Null, Ref } from "@catalpa/alloc";
 import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
+import type { RoomHooks } from "./collector-hooks.js";
 import type { ScopeHost, ScopeStack } from "./scope-stack.js";
 
 /**
@@ -53,7 +54,10 @@ export interface Runtime extends ScopeHost {
   readonly scopes: ScopeStack;
   /** Present where the heap is another thread's. Whatever can read reaches the runtime, and so the lease. */
   readonly reader: Reader | undefined;
+  readonly hooks: CollectorHooks | undefined;
   readonly isDisposed: boolean;
+  /** How many of the user's iterators have been started, which cannot be read a second time. */
+  iteratorsRead: number;
   nextCodecId: number;
   codecFor(type: unknown): Codec;
   /** The object of a handle that is known to be held. */
@@ -63,6 +67,11 @@ export interface Runtime extends ScopeHost {
   /** Runs an operation that pins objects, and unpins them however it ends. */
   operate<T>(operation: () => T): T;
   unpack(codec: Codec, item: Item): unknown;
+}
+
+export interface CollectorHooks extends RoomHooks {
+  /** Like a reader's `copy`, for a heap that has no room for a key. */
+  copyElsewhere(codec: Codec, input: unknown, name: string): Copy;
 }
 
 /** A reader may not write to the heap that it reads, so it puts its inputs on another. */

@@ -41,6 +41,9 @@ const ADVICE = {
     "This value's scope ended at an await, or when its task finished. " +
     "Call heap.hold(value) before the await, and get the value from the handle in a new scope after it.",
   released: "This store, snapshot, cell or handle has been released. Release it once, after its last use.",
+  "iterator-ended":
+    "This iterator seemed abandoned, and was ended to make room, since its store has changed. " +
+    "Close the iterators that you do not finish, with return() or using, or iterate over a snapshot.",
   "lease-ended": "This token's lease has been released, or its heap disposed of. Ask the owner for a new token.",
   "read-only":
     "A shared value can only be read. To make new values from it, copy it to a heap of your own with toPlain.",

@@ -13,6 +13,8 @@ export interface ScopeHost {
 /** The handles of the values that were made or read in one scope. */
 export class ScopeState {
   readonly handles: Handle[] = [];
+  /** Whether something was taken out of a collection in it. */
+  hasShrunk: boolean = false;
   onEnd: (() => void) | undefined;
   ended: "scope-ended" | "scope-awaited" | undefined;
 
@@ -45,6 +47,16 @@ export class ScopeStack {
     if (this.#standIn && this.#standIn.of === this.#innermost) return this.#standIn.scope;
     if (this.#innermost) return this.#innermost;
     throw new LifetimeError("no-scope");
+  }
+
+  get hasShrunk(): boolean {
+    return this.#innermost?.hasShrunk ?? false;
+  }
+
+  count(): { scopes: number; values: number } {
+    let [scopes, values] = [0, 0];
+    for (let scope = this.#innermost; scope; scope = scope.outer, scopes++) values += scope.handles.length;
+    return { scopes, values };
   }
 
   open(): ScopeState {

@@ -99,3 +99,10 @@ export function derived<V extends Value>(value: V, make: () => Ref): V {
   refOf(value);
   return codec.view(codec.runtime.operate(make)) as V;
 }
+
+/** The same for an edit that only takes something out. A full heap lets a cell keep what comes of it. */
+export function reduced<V extends Value>(value: V, make: () => Ref): V {
+  const result = derived(value, make);
+  if (refOf(result) !== refOf(value)) scopeOf(result).hasShrunk = true;
+  return result;
+}

@@ -11,6 +11,7 @@ import {
 import { MAX_TYPES, type SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { kindOf, show } from "@catalpa/pages/internal";
+import { Identity, Moves } from "./moves.js";
 
 /** What an object's type says about it besides its layout, so that the object need not. */
 export interface Shape {
@@ -21,6 +22,8 @@ export interface Shape {
   readonly count: number;
   /** Which variant it is, or which level of a tree. */
   readonly tag: number;
+  /** Whether it lies so deep in a map that not even raw code gets a reference to it. */
+  readonly isHidden?: boolean;
 }
 
 /** The shapes, by type number. An entry is written once, before its type has any object. */
@@ -41,7 +44,10 @@ export class Memory {
   readonly view: DataView;
   readonly stack: ShadowStack;
   readonly slotWriter: SlotWriter | undefined;
+  readonly moves: Moves;
   readonly #heap: Mutator;
+  /** Whether `moves` tells of every move of an old object. */
+  readonly #knowsMoves: boolean;
   readonly #types: Map<string, ObjectType> = new Map();
   /** The types that were defined here, by number. */
   readonly #byNumber: ObjectType[] = [];
@@ -54,13 +60,15 @@ export class Memory {
   readonly sink: Int32Array = new Int32Array(1);
 
   /** @param foreign The shapes of another thread's heap, which is only read. */
-  constructor(heap: Mutator, foreign?: ShapeTables) {
+  constructor(heap: Mutator, moves?: Moves, foreign?: ShapeTables) {
     const Buffer = (kindOf(heap.words.buffer) === "SharedArrayBuffer" && globalThis.SharedArrayBuffer) || ArrayBuffer;
     const table = (): Uint16Array => new Uint16Array(new Buffer((MAX_TYPES + 1) * Uint16Array.BYTES_PER_ELEMENT));
     this.shapes = foreign ?? { counts: table(), leafCounts: table(), tags: table() };
     ({ counts: this.#counts, leafCounts: this.#leafCounts, tags: this.#tags } = this.shapes);
     this.#isForeign = foreign !== undefined;
     this.#heap = heap;
+    this.moves = moves ?? new Moves();
+    this.#knowsMoves = moves !== undefined || this.#isForeign;
     this.words = heap.words;
     this.view = new DataView(heap.words.buffer);
     this.stack = heap.stack;
@@ -68,7 +76,7 @@ export class Memory {
   }
 
   /** The heap's type for a shape. Equal shapes share one, so declaring many value types does not use them up. */
-  define({ name, refs, words, count, tag }: Shape): ObjectType {
+  define({ name, refs, words, count, tag, isHidden }: Shape): ObjectType {
     const key = `${refs} ${words} ${count} ${tag} ${name}`;
     let type = this.#types.get(key);
     if (type) return type;
@@ -77,6 +85,7 @@ export class Memory {
     this.#counts[type.header >>> Header.TypeShift] = count;
     this.#tags[type.header >>> Header.TypeShift] = tag;
     if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
+    this.moves.add(type, isHidden ? Identity.Nobody : Identity.RawCollections);
     this.#types.set(key, type);
     this.#byNumber[type.header >>> Header.TypeShift] = type;
     return type;
@@ -129,9 +138,9 @@ export class Memory {
     return (this.words[ref >>> 2] & Header.TypeMask) === type.header || this.#isForeign;
   }
 
-  /** An old object stays where it is. */
-  isOld(ref: Ref): boolean {
-    return (this.words[ref >>> 2] & Header.TagMask) === Header.Old;
+  /** Whether the object stays where it is until `moves.count` changes. */
+  isSettled(ref: Ref): boolean {
+    return this.#knowsMoves && (this.words[ref >>> 2] & Header.TagMask) === Header.Old;
   }
 
   isDefinedHere(ref: Ref): boolean {

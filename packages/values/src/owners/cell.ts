@@ -1,4 +1,4 @@
-import type { Ref } from "@catalpa/alloc";
+import { NULL, type Ref } from "@catalpa/alloc";
 import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import { callNow } from "../contract/callbacks.js";
 import type { Codec, Runtime } from "../contract/codec.js";
@@ -8,6 +8,7 @@ import type { Input, Plain, Type, View } from "../contract/type.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
+import { admit } from "./growth.js";
 import { Hold } from "./hold.js";
 
 /** Keeps one value alive beyond its scope. */
@@ -57,7 +58,8 @@ export class ValueHandle<V> extends Holder implements Handle<V> {
     if (!(value instanceof Value)) {
       throw new TypeError(`Only a value on the heap can be held, not ${show(value)}. Put a plain value in a cell.`);
     }
-    const hold = new Hold(runtime, refOf(value, runtime));
+    admit(runtime, NULL, refOf(value, runtime));
+    const hold = new Hold(runtime, "held value", refOf(value));
     super(hold);
     this.#hold = hold;
     this.#codec = codecOf(value);
@@ -69,9 +71,12 @@ export class ValueHandle<V> extends Holder implements Handle<V> {
   }
 }
 
-function boxed(box: Tuple, input: unknown): Ref {
+/** @param hold What the new box is to replace, if anything. */
+function boxed(box: Tuple, input: unknown, hold?: Hold<Ref>): Ref {
   const [codec] = box.codecs;
-  return codec.runtime.operate(() => box.create([codec.keep(pack(codec, input, "value"))]));
+  const ref = codec.runtime.operate(() => box.create([codec.keep(pack(codec, input, "value"))]));
+  admit(codec.runtime, hold?.get() ?? NULL, ref);
+  return ref;
 }
 
 export class ValueCell<T extends Type> extends Holder implements Cell<T> {
@@ -85,7 +90,7 @@ export class ValueCell<T extends Type> extends Holder implements Cell<T> {
 
   constructor(codec: Codec, initial: Input<T>) {
     const box = new Tuple(codec.memory, "Box", [codec]);
-    const hold = new Hold(codec.runtime, boxed(box, initial));
+    const hold = new Hold(codec.runtime, "cell", boxed(box, initial));
     super(hold);
     this.#hold = hold;
     this.#box = box;
@@ -99,7 +104,7 @@ export class ValueCell<T extends Type> extends Holder implements Cell<T> {
   set(input: Input<T>): void {
     const cell = unwrap(this);
     cell.#checkWritable();
-    cell.#hold.set(boxed(cell.#box, input));
+    cell.#hold.set(boxed(cell.#box, input, cell.#hold));
   }
 
   update(change: (value: View<T>) => Input<T>): void {
@@ -108,7 +113,7 @@ export class ValueCell<T extends Type> extends Holder implements Cell<T> {
     cell.#isUpdating = true;
     try {
       cell.#hold.runtime.scopes.run(() =>
-        cell.#hold.set(boxed(cell.#box, callNow("A cell's update", change, cell.get()))),
+        cell.#hold.set(boxed(cell.#box, callNow("A cell's update", change, cell.get()), cell.#hold)),
       );
     } finally {
       cell.#isUpdating = false;

@@ -1,6 +1,6 @@
 import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
 import { show, unwrap } from "@catalpa/pages/internal";
-import type { Codec, Item, Reader, Runtime } from "../contract/codec.js";
+import type { Codec, CollectorHooks, Item, Reader, Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
 import { LifetimeError } from "../contract/errors.js";
 import { ScopeStack } from "../contract/scope-stack.js";
@@ -12,7 +12,9 @@ export class HeapRuntime implements Runtime {
   readonly memory: Memory;
   readonly handles: Handles;
   readonly scopes: ScopeStack = new ScopeStack(this);
+  readonly hooks: CollectorHooks | undefined;
   nextCodecId: number = 0;
+  iteratorsRead: number = 0;
   readonly #heap: Mutator;
   readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
   readonly #made: Map<unknown, unknown> = new Map();
@@ -24,7 +26,8 @@ export class HeapRuntime implements Runtime {
   ) {
     this.#heap = heap;
     if (heap.disposed) throw new LifetimeError("disposed");
-    this.memory = memory ?? new Memory(heap);
+    this.hooks = memory ? undefined : (heap as { collectorHooks?: CollectorHooks }).collectorHooks;
+    this.memory = memory ?? new Memory(heap, this.hooks?.moves);
     this.handles = heap.handles;
   }
 
@@ -77,4 +80,9 @@ export function runtimeOf(heap: Mutator): Runtime {
   let runtime = byHeap.get(heap);
   if (!runtime) byHeap.set(heap, (runtime = new HeapRuntime(heap)));
   return runtime;
+}
+
+/** So that a heap which has been disposed of does not keep its memory by way of its values. */
+export function forgetRuntime(heap: Mutator): void {
+  byHeap.delete(heap);
 }

@@ -1,14 +1,24 @@
-import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import { HeapExhaustedError, NULL, type Null, type Ref } from "@catalpa/alloc";
 import { keepFromProxies } from "@catalpa/pages/internal";
+import { LifetimeError } from "../contract/errors.js";
 import { KeyCursor } from "../trees/key-cursor.js";
+import { holdingsOn } from "./holdings.js";
 import type { Version } from "./version.js";
 
 /** What the language's own iterators inherit, helpers included. */
 const ITERATOR: object = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]()));
 
-/** An iterator over the version of its first step. Like a generator, it is closed by `break` and by an error. */
+/**
+ * An iterator over the version of its first step. Like a generator, it is closed by `break` and by an error.
+ *
+ * It holds that version, less the part that it has passed once the store has changed. If the heap takes the version away,
+ * it can go on only with a source that has not been written since.
+ */
 export class Scan<T> implements IterableIterator<T> {
   #source: Version | undefined;
+  /** The source's count of writes at the first step. */
+  #writes: number = 0;
+  #isLoop: boolean = false;
   #version: Version | undefined;
   #cursor: KeyCursor | undefined;
   readonly #read: (entry: Ref) => T;
@@ -33,7 +43,7 @@ export class Scan<T> implements IterableIterator<T> {
   }
 
   return(value?: unknown): IteratorResult<T, undefined> {
-    this.#version?.hold.release();
+    if (this.#version?.hold.isReleased === false) this.#version.hold.release();
     this.#source = this.#version = this.#cursor = undefined;
     return { value: value as undefined, done: true };
   }
@@ -44,6 +54,7 @@ export class Scan<T> implements IterableIterator<T> {
   }
 
   [Symbol.iterator](): this {
+    this.#isLoop = true;
     return this;
   }
 
@@ -58,16 +69,47 @@ export class Scan<T> implements IterableIterator<T> {
   }
 
   #stepFromRoot(): Ref | Null {
+    const source = this.#source;
+    if (!source) return NULL;
     let entry: Ref | Null = NULL;
     try {
-      const version = (this.#version ??= this.#source?.copy());
-      this.#source = undefined;
-      if (!version) return NULL;
+      if (source.writes !== this.#writes) this.#letGoOfPassed();
+      const version = this.#hold(source);
       const { root } = version;
       entry = (this.#cursor ??= new KeyCursor(version.entries.tree, root)).next(root);
       return entry;
     } finally {
-      if (entry === NULL) this.return();
+      // One that has lost its version stays open, so that it never seems to have come to the end.
+      if (entry === NULL && !this.#version?.hold.isReleased) this.return();
+    }
+  }
+
+  #hold(source: Version): Version {
+    const { runtime } = source.hold;
+    const { iterators } = runtime.once(holdingsOn);
+    const now = runtime.hooks?.allocatedBytes() ?? 0;
+    const held = this.#version?.hold.held;
+    if (held?.place && !held.isReleased) {
+      iterators.noteStep(held.place, now);
+      return this.#version as Version;
+    }
+    runtime.checkOpen();
+    const { writes } = source;
+    if (held && (writes !== this.#writes || source.hold.isReleased)) throw new LifetimeError("iterator-ended");
+    const version = (this.#version = source.copy("iterator"));
+    version.hold.held.place = iterators.add(version.hold.held, this.#isLoop, now);
+    this.#writes = writes;
+    return version;
+  }
+
+  /** So that a loop which deletes or replaces what it visits does not keep all that, and works in a full heap. */
+  #letGoOfPassed(): void {
+    const version = this.#version;
+    if (!version || version.hold.isReleased || version.hold.runtime.isDisposed) return;
+    try {
+      version.dropBefore((this.#cursor as KeyCursor).path);
+    } catch (error) {
+      if (!(error instanceof HeapExhaustedError) && !version.hold.isReleased) throw error;
     }
   }
 }

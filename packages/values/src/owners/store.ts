@@ -11,7 +11,7 @@ import { StoreInput } from "../kinds/maps/packers.js";
 import type { MapValue } from "../kinds/maps/view.js";
 import { selectFields } from "../kinds/records/selection.js";
 import { pack } from "../walks/pack.js";
-import { type Ballast, ballastOn } from "./ballast.js";
+import { admit } from "./growth.js";
 import { Ownership } from "./ownership.js";
 import { Scan } from "./scan.js";
 import type { Iteration, Selected, Snapshot, Store } from "./store-api.js";
@@ -68,7 +68,7 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
   }
 
   [Symbol.iterator](): Iteration<[Plain<K>, Row]> {
-    return this.entries();
+    return this.entries()[Symbol.iterator]();
   }
 
   forEach(visit: (value: Row, key: Plain<K>, source: this) => void, thisArg?: unknown): void {
@@ -118,7 +118,7 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
   }
 
   snapshot(): Snapshot<K, V> {
-    return new StoreSnapshot(versionOf(this).copy());
+    return new StoreSnapshot(versionOf(this).copy("snapshot"));
   }
 
   view(): MapValue<K, V> {
@@ -136,33 +136,30 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
 
 function firstVersion(codec: MapCodec, entries: unknown): Version {
   const ownership = new Ownership(codec.entries.tree);
-  if (entries === undefined || entries === null) return new Version(codec, NULL, 0, ownership);
+  if (entries === undefined || entries === null) return new Version(codec, "store", NULL, 0, ownership);
   const isMap = entries instanceof Value && codecOf(entries) === codec;
   if (entries instanceof Value) refOf(entries, codec.runtime);
   const map = pack(codec, isMap ? entries : new StoreInput(entries, ownership), "entries") as Ref;
-  return new Version(codec, codec.rootOf(map), codec.sizeOf(map), ownership);
+  admit(codec.runtime, NULL, map);
+  return new Version(codec, "store", codec.rootOf(map), codec.sizeOf(map), ownership);
 }
 
 export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K, V> implements Store<K, V> {
-  readonly #ballast: Ballast;
-
   static {
     keepFromProxies(this, "Store");
   }
 
   constructor(codec: MapCodec, entries: unknown) {
     super(firstVersion(codec, entries));
-    this.#ballast = codec.runtime.once(ballastOn);
-    this.#ballast.addUser();
   }
 
   set(key: Input<K>, value: Input<V>): this {
-    versionOf(this).set(key, value, ValueStore.#ballastOf(this));
+    versionOf(this).set(key, value);
     return this;
   }
 
   delete(key: Input<K>): boolean {
-    return versionOf(this).delete(key, ValueStore.#ballastOf(this));
+    return versionOf(this).delete(key);
   }
 
   clear(): void {
@@ -171,7 +168,7 @@ export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K,
 
   batch<R>(writes: (store: this) => R): R {
     const version = versionOf(this);
-    const before = version.copy();
+    const before = version.copy("open batch");
     try {
       return callNow("A batch", writes, this);
     } catch (error) {
@@ -180,14 +177,5 @@ export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K,
     } finally {
       before.hold.release();
     }
-  }
-
-  override release(): void {
-    super.release();
-    ValueStore.#ballastOf(this).removeUser();
-  }
-
-  static #ballastOf(store: ValueStore<Type, Type>): Ballast {
-    return (#ballast in store ? store : unwrap<ValueStore<Type, Type>>(store)).#ballast;
   }
 }

@@ -6,7 +6,7 @@ import type { Input, Type } from "../contract/type.js";
 import type { Value } from "../contract/value.js";
 import { mapCodec } from "../kinds/maps/type.js";
 import { type Cell, type Handle, ValueCell, ValueHandle } from "./cell.js";
-import { forgottenOn } from "./hold.js";
+import { holdingsOn } from "./holdings.js";
 import { runtimeOf } from "./runtime.js";
 import { type Scope, openScope, runInScope } from "./scope.js";
 import type { Store } from "./store-api.js";
@@ -27,7 +27,7 @@ export class Values {
 
   /** How many stores, snapshots, cells, handles and iterators were never released, and were found by a finalizer. */
   get forgottenHandles(): number {
-    return this.#runtime.once(forgottenOn).count;
+    return this.#runtime.once(holdingsOn).forgottenCount;
   }
 
   /** A store that is used like a `Map`: plain values in, and plain values out. */

@@ -2,19 +2,28 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import type { Entries } from "../kinds/maps/entries.js";
 import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
-import type { Ballast } from "./ballast.js";
+import type { Owner } from "../trees/key-tree.js";
 import { Hold } from "./hold.js";
+import type { OwnerKind } from "./holdings.js";
 import type { Escape, Ownership } from "./ownership.js";
+
+/** A store adds nothing while less than this share of a full heap's reserve is left. It never takes any for that. */
+const RESERVE_TO_ADD = 1 / 2;
 
 /** A tree and its size, which change together, after everything that can fail. It is a store's own, or has escaped from one. */
 export class Version {
   readonly entries: Entries;
   readonly hold: Hold;
+  /** How often its entries have changed. */
+  writes: number = 0;
   readonly #escape: Escape | undefined;
+  /** For an iterator's version: who owns the branches that `dropBefore` has made. */
+  #dropper: Owner | undefined;
 
   /** @param map For a reader, which cannot allocate: the owner's map of this very version. */
   constructor(
     readonly codec: MapCodec,
+    kind: OwnerKind,
     root: Ref | Null,
     public size: number,
     readonly ownership: Ownership,
@@ -23,7 +32,7 @@ export class Version {
   ) {
     this.entries = codec.entries;
     this.#escape = escape;
-    this.hold = new Hold(codec.runtime, root, escape && ownership.end.bind(ownership, escape));
+    this.hold = new Hold(codec.runtime, kind, root, escape && ownership.end.bind(ownership, escape));
   }
 
   get root(): Ref | Null {
@@ -32,10 +41,10 @@ export class Version {
   }
 
   /** The same entries, which no later write changes. */
-  copy(): Version {
+  copy(kind: OwnerKind): Version {
     const { root } = this;
     const ownership = this.ownership;
-    return new Version(this.codec, root, this.size, ownership, ownership.escape(this.#escape), this.map);
+    return new Version(this.codec, kind, root, this.size, ownership, ownership.escape(this.#escape), this.map);
   }
 
   view(): unknown {
@@ -49,34 +58,56 @@ export class Version {
     return this.codec.forStores?.find(this.root, key) ?? this.#search(key);
   }
 
-  set(key: unknown, value: unknown, ballast: Ballast): void {
+  set(key: unknown, value: unknown): void {
+    const { moves } = this.entries.tree.memory;
+    const { isAdding } = moves;
     this.hold.check();
-    const packed = this.codec.forStores?.pack(key, value, this) ?? [key, value];
-    if (packed !== NULL) this.#put(key, packed, ballast);
+    moves.isAdding = true;
+    try {
+      const packed = this.codec.forStores?.pack(key, value, this) ?? [key, value];
+      if (packed === NULL) this.writes++;
+      else this.#put(key, packed);
+    } finally {
+      moves.isAdding = isAdding;
+    }
   }
 
-  delete(key: unknown, ballast: Ballast): boolean {
+  delete(key: unknown): boolean {
     const { tree } = this.entries;
     return this.hold.runtime.operate(() => {
       tree.memory.slotWriter?.pace();
-      const probe = ballast.shrink(() => this.entries.probeFor(key));
-      return ballast.shrink(() => {
-        const { root, size } = this;
-        const edited = tree.remove(root, probe, this.ownership);
-        return tree.hasResized && this.#commit(root, edited, size, size - 1);
-      });
+      const probe = this.entries.probeFor(key);
+      const { root, size } = this;
+      const edited = tree.remove(root, probe, this.ownership);
+      return tree.hasResized && this.#commit(root, edited, size, size - 1);
     });
   }
 
   clear(): void {
     this.hold.set(NULL);
     this.size = 0;
+    this.writes++;
   }
 
   /** Goes back to a copy, which is left with the entries that are given up. It cannot fail. */
   restore(before: Version): void {
     this.hold.swap(before.hold);
     [this.size, before.size] = [before.size, this.size];
+    this.writes++;
+  }
+
+  /** For an iterator's version: lets go of all that lies before a cursor's path. It may collect. */
+  dropBefore(path: readonly number[]): void {
+    const { tree } = this.entries;
+    if (!tree.memory.slotWriter?.isOpen) return;
+    const owner = (this.#dropper ??= { sharedUpTo: tree.lastEpoch, epoch: ++tree.lastEpoch });
+    this.hold.runtime.operate(() => {
+      for (let level = 0; level < path.length; level++) {
+        const root = this.root as Ref;
+        const edited = tree.dropBefore(root, path, level, owner);
+        if (edited !== root) this.hold.set(edited);
+      }
+    });
   }
 
   #search(key: unknown): Ref | Null {
@@ -86,7 +117,7 @@ export class Version {
     });
   }
 
-  #put(key: unknown, packed: Ref | Rest, ballast: Ballast): void {
+  #put(key: unknown, packed: Ref | Rest): void {
     const { entries } = this;
     const { tree } = entries;
     const { stack, slotWriter } = tree.memory;
@@ -98,7 +129,8 @@ export class Version {
         ? entries.probeOfFlat(entry, (this.codec.forStores as StoreEntries).rank, key)
         : entries.probeOfTuple(entry);
       this.hold.check();
-      ballast.restore();
+      const { hooks } = this.hold.runtime;
+      if (hooks?.room.isReserveInUse) hooks.restoreReserve(RESERVE_TO_ADD);
       slotWriter?.pace();
       for (let isDone = false; !isDone;) {
         const { root, size } = this;
@@ -119,6 +151,7 @@ export class Version {
     else if (this.size === sizeBefore) this.hold.set(root);
     if (this.size !== sizeBefore) return false;
     this.size = size;
+    this.writes++;
     return true;
   }
 }

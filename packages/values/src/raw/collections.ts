@@ -172,6 +172,7 @@ export function collections(heap: Mutator): RawCollections {
   const runtime = runtimeOf(heap);
   const known = byRuntime.get(runtime);
   if (known) return known;
+  runtime.memory.moves.isSeenRaw = true;
   const { checkRef } = heap;
   const check: Check = checkRef ? (ref) => checkRef(ref, "The value for a collection") && ref : (ref) => ref;
   const lists = listsOn(runtime, check);

@@ -42,6 +42,7 @@ function itemOf(codec: Codec, value: unknown): Item {
 
 export function converter(heap: Mutator, type: Type): RawConverter {
   const codec = runtimeOf(heap).codecFor(type);
+  codec.memory.moves.isSeenRaw = true;
   return {
     valueType: codec.words < 2 ? "i32" : codec.name === "f64" ? "f64" : "i64",
     isReference: codec.words === 0,

@@ -90,7 +90,7 @@ export function openReader(
     viewOf: (codec, plain) => (copies ??= scratch.copiesFor(runtime)).viewOf(codec, plain),
     lease: {},
   };
-  const runtime = new HeapRuntime(heap, new Memory(heap, shapes), reader);
+  const runtime = new HeapRuntime(heap, new Memory(heap, undefined, shapes), reader);
   const first = runtime.codecFor(types[0]);
   const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));
   const difference = findDifference(type, graphOf(codec));
@@ -115,5 +115,5 @@ export function openReader(
   if (types.length === 1) return value;
   const maps = codec as MapCodec;
   const ownership = new Ownership(maps.entries.tree);
-  return new ReaderSnapshot(new Version(maps, maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref), value);
+  return new ReaderSnapshot(new Version(maps, "snapshot", maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref), value);
 }

@@ -1,9 +1,10 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import type { Moves } from "../memory/moves.js";
 import type { KeyNodes, Probe } from "./key-nodes.js";
 
 /**
- * A position in one B-tree, which must not change meanwhile. It holds a slot for each level, and the leaf's address only if
- * that is old, so the tree may move between two steps.
+ * A position in one B-tree, which must not change meanwhile. It holds a slot for each level, and the leaf's address only
+ * while that is known not to have moved, so the tree may move between two steps.
  */
 export class KeyCursor {
   readonly #tree: KeyNodes;
@@ -15,11 +16,14 @@ export class KeyCursor {
   #oldLeaf: Ref | Null = NULL;
   /** The entries of that leaf, or 0 without one. */
   #oldCount: number = 0;
+  readonly #moves: Moves;
+  #movesSeen: number = 0;
   #isAtEnd: boolean;
 
   /** Starts at the first entry, or at the first whose key is not before `from`. */
   constructor(tree: KeyNodes, root: Ref | Null, from?: Probe) {
     this.#tree = tree;
+    this.#moves = tree.memory.moves;
     this.#isAtEnd = root === NULL;
     if (root === NULL) return;
     let node = root;
@@ -33,9 +37,15 @@ export class KeyCursor {
     if (located >= 0 && from?.order.compareWithEntry(from.key, tree.childOf(node, located)) !== 0) this.next(root);
   }
 
+  /** The child that is taken in each branch, from the root, as of the last step from there. */
+  get path(): readonly number[] {
+    return this.#isAtEnd ? [] : this.#slots;
+  }
+
   /** Like `next`, where that does not need the root. Otherwise it returns null, and stays where it is. */
   nextInLeaf(): Ref | Null {
-    return this.#slot < this.#oldCount ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
+    const isInLeaf = this.#slot < this.#oldCount && this.#movesSeen === this.#moves.count;
+    return isInLeaf ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
   }
 
   /** Returns the entry here and steps past it, or returns null at the end. */
@@ -56,7 +66,8 @@ export class KeyCursor {
     if (this.#slot === 0) tree.prefetch(node, nextLeaf);
     const entry = tree.childOf(node, this.#slot++);
     this.#oldLeaf = node;
-    this.#oldCount = tree.memory.isOld(node) ? tree.countOf(node) : 0;
+    this.#oldCount = tree.memory.isSettled(node) ? tree.countOf(node) : 0;
+    this.#movesSeen = this.#moves.count;
     if (this.#slot === tree.countOf(node)) this.#leaveLeaf();
     return entry;
   }

@@ -74,7 +74,7 @@ export class KeyNodes {
   readonly #words: Int32Array;
 
   constructor(readonly memory: Memory) {
-    const shape = { refs: FANOUT, words: Node.Words - Node.Ranks, count: 0 };
+    const shape = { refs: FANOUT, words: Node.Words - Node.Ranks, count: 0, isHidden: true };
     this.leafType = memory.define({ ...shape, name: "KeyLeaf", tag: LEAF });
     // With a size of their own, the few branches lie on a few pages, which the processor keeps at hand.
     this.branchType = memory.define({ ...shape, words: shape.words + 1, name: "KeyBranch", tag: BRANCH });

@@ -8,7 +8,6 @@ const MIN_CHILDREN = (FANOUT * 3) / 8;
 const BUILT_CHILDREN = FANOUT - 2;
 /** No tree in 4 GiB has more. */
 const MAX_LEVELS = Math.ceil(28 / Math.log2(MIN_CHILDREN));
-const MAX_NODES_PER_DELETION = 2 * MAX_LEVELS;
 
 /** Who makes an edit. It owns the nodes of a later epoch than `sharedUpTo`, which nobody else can see. */
 export interface Owner {
@@ -48,8 +47,6 @@ export class KeyTree extends KeyNodes {
   readonly #pending: Int32Array = new Int32Array(2 * FANOUT);
   readonly #pendingRanks: Int32Array = new Int32Array(2 * FANOUT);
   #pendingCount: number = 0;
-  /** Whether an edit is in the allocator's slow path, where a listener may run. */
-  #isWaiting: boolean = false;
 
   /** The tree with an entry in the place of the probe's key. */
   put(root: Ref | Null, probe: Probe, entry: Ref, owner: Owner = NOBODY): Ref {
@@ -81,22 +78,29 @@ export class KeyTree extends KeyNodes {
     return entries.length === 0 ? NULL : this.#build(entries, 0, entries.length, span, owner);
   }
 
-  /** A chain of as many nodes as a deletion can need. Dropping it makes room for one in a heap that is full. */
-  createBallast(): Ref {
-    let chain: Ref | Null = NULL;
-    for (let i = 0; i < MAX_NODES_PER_DELETION; i++) {
-      const next: Ref | Null = this.memory.keep(chain);
-      chain = this.memory.allocate(i < 2 ? this.leafType : this.branchType);
-      this.begin(chain, 1, 0);
-      this.set(chain, 0, next, 0);
+  /**
+   * The tree with nulls for the children before a path, in the branch at one level of it. Only a cursor that is on that path
+   * can use the result.
+   */
+  dropBefore(root: Ref, path: readonly number[], level: number, owner: Owner): Ref {
+    let node = root;
+    for (let above = 0; above < level; above++) node = this.childOf(node, path[above]);
+    let first = path[level];
+    while (first > 0 && this.childOf(node, first - 1) !== NULL) first--;
+    if (first === path[level]) return root;
+    for (let at = 0, branch = root; at <= level; branch = this.childOf(branch, path[at++])) {
+      this.#path[at] = branch;
+      this.#slots[at] = path[at];
     }
-    return chain as Ref;
+    this.#pendingCount = 0;
+    for (let slot = first; slot < path[level]; slot++) this.#addPending(NULL, this.rankOf(node, slot));
+    return this.#edit(level, first, path[level], owner) as Ref;
   }
 
   /** Fills the path, and returns the level of the leaf, or -1. The leaf's slot is what `locate` gave. */
   #descend(root: Ref | Null, probe: Probe): number {
-    // Only a listener can come here meanwhile. It may not allocate, so this refuses it before the path is overwritten.
-    if (this.#isWaiting) this.memory.allocate(this.leafType);
+    // Only a listener can come here during an edit. It may not allocate, so this refuses it before the path is overwritten.
+    if (this.memory.moves.isEditing) this.memory.allocate(this.leafType);
     if (root === NULL) return -1;
     for (let level = 0, node = root; ; level++) {
       const isLeaf = this.isLeaf(node);
@@ -116,7 +120,7 @@ export class KeyTree extends KeyNodes {
       if (count > FANOUT || (count < MIN_CHILDREN && level > 0)) {
         from = this.#rebalance(level, from, to, count, owner);
         to = from + (count > FANOUT ? 1 : 2);
-        if (level === 0) return this.#pour(this.branchType, 0, 2, -1, owner);
+        if (level === 0) return this.#pour(this.branchType, 0, 2, level, owner);
         continue;
       }
       if (count === 0) return NULL;
@@ -180,7 +184,7 @@ export class KeyTree extends KeyNodes {
     return isFirst ? slot : slot - 1;
   }
 
-  #addPending(child: Ref, rank: number): void {
+  #addPending(child: Ref | Null, rank: number): void {
     this.#pending[this.#pendingCount] = child;
     this.#pendingRanks[this.#pendingCount++] = rank;
   }
@@ -218,11 +222,11 @@ export class KeyTree extends KeyNodes {
     if (node !== NULL) return node;
     for (let i = 0; i <= level; i++) memory.keep(this.#path[i] as Ref);
     for (let i = 0; i < this.#pendingCount; i++) memory.keep(this.#pending[i] as Ref);
-    this.#isWaiting = true;
+    memory.moves.isEditing = true;
     try {
       return memory.allocate(type);
     } finally {
-      this.#isWaiting = false;
+      memory.moves.isEditing = false;
     }
   }
 

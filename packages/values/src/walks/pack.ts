@@ -151,6 +151,7 @@ class PackingWalk implements Packing {
     if (small !== undefined) this.#noteReading(input);
     const packer = small ?? codec.pack(input, this);
     if (typeof packer === "object") {
+      if (packer.isVolatile && !(input instanceof Value)) this.#runtime.iteratorsRead++;
       return {
         codec,
         input,

@@ -5,7 +5,7 @@ import type { Part } from "../../contract/codec.js";
 import { checkIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
 import { type Printer, printCollection } from "../../contract/print.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
-import { PRINT, Value, codecOf, derived, refOf, refuseIndexing } from "../../contract/value.js";
+import { PRINT, Value, codecOf, derived, reduced, refOf, refuseIndexing } from "../../contract/value.js";
 import { compareItems } from "../../walks/compare.js";
 import { Packed, pack } from "../../walks/pack.js";
 import type { ListCodec } from "./codec.js";
@@ -44,7 +44,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
 
   remove(index: number): List<T> {
     checkIndex("index", index, this.length - 1);
-    return derived(this, () => this.#codec.tree.splice(refOf(this), index, index + 1, NULL));
+    return reduced(this, () => this.#codec.tree.splice(refOf(this), index, index + 1, NULL));
   }
 
   push(...elements: Input<T>[]): List<T> {
@@ -58,7 +58,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
 
   /** As for an array. The result holds on to nothing outside the range. */
   slice(start: number = 0, end: number = Infinity): List<T> {
-    return derived(this, () => this.#codec.tree.slice(refOf(this), ...sliceBounds(start, end, this.length)));
+    return reduced(this, () => this.#codec.tree.slice(refOf(this), ...sliceBounds(start, end, this.length)));
   }
 
   concat(...others: Iterable<Input<T>>[]): List<T> {

@@ -1,5 +1,6 @@
-import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import type { Codec, FlatForm, Item, Part, Runtime, ValueReader } from "../../contract/codec.js";
+import { HeapExhaustedError, NULL, type Null, type Ref } from "@catalpa/alloc";
+import type { Codec, Copy, FlatForm, Item, Part, Runtime, ValueReader } from "../../contract/codec.js";
+import { LifetimeError } from "../../contract/errors.js";
 import { Tuple } from "../../contract/tuple.js";
 import type { FlatReader } from "../../memory/flat-bytes.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
@@ -155,9 +156,30 @@ export class Entries {
         writer.isBusy = false;
       }
     }
-    const { reader } = codec.runtime;
-    if (!reader) return this.probeOf(codec.keep(pack(codec, input, "key")));
-    const { hash, compareWith } = reader.copy(codec, input, "key");
+    const { runtime } = codec;
+    if (runtime.reader) return this.#probeOfCopy(runtime.reader.copy(codec, input, "key"));
+    const { iteratorsRead } = runtime;
+    try {
+      return this.probeOf(codec.keep(pack(codec, input, "key")));
+    } catch (error) {
+      const canRetry = error instanceof HeapExhaustedError && runtime.iteratorsRead === iteratorsRead;
+      if (canRetry) return this.#probeElsewhere(input, error);
+      throw error;
+    }
+  }
+
+  /** For a key that is too large even for a full heap's reserve. One that has views among its parts cannot leave. */
+  #probeElsewhere(input: unknown, exhausted: HeapExhaustedError): Probe {
+    const { hooks } = this.key.runtime;
+    if (!hooks) throw exhausted;
+    try {
+      return this.#probeOfCopy(hooks.copyElsewhere(this.key, input, "key"));
+    } catch (error) {
+      throw error instanceof LifetimeError ? exhausted : error;
+    }
+  }
+
+  #probeOfCopy({ hash, compareWith }: Copy): Probe {
     const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
     return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
   }

@@ -71,6 +71,7 @@ function entriesIn(
       words: size - Header.Words,
       count: size - FlatEntry.Key,
       tag: FlatEntry.Tag,
+      isHidden: true,
     };
     return (types[count] = memory.define(shape));
   }

@@ -3,7 +3,7 @@ import { readOptions } from "@catalpa/pages/internal";
 import { checkFunction } from "../../contract/callbacks.js";
 import { type Printer, printCollection } from "../../contract/print.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
-import { PRINT, Value, codecOf, derived, refOf } from "../../contract/value.js";
+import { PRINT, Value, codecOf, derived, reduced, refOf } from "../../contract/value.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
 import type { MapCodec } from "./codec.js";
 import { EntryField } from "./entries.js";
@@ -52,7 +52,7 @@ abstract class Keyed<K extends Type, PlainForm> extends Value<PlainForm> {
   delete(key: Input<K>): this {
     const codec = codecOf<MapCodec>(this);
     const { tree } = codec.entries;
-    return derived(this, () => {
+    return reduced(this, () => {
       const probe = codec.entries.probeFor(key);
       const root = tree.remove(rootOf(this), probe);
       return tree.hasResized ? codec.create(root, this.size - 1) : refOf(this);

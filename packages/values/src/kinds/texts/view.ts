@@ -2,7 +2,7 @@ import { NULL, type Ref } from "@catalpa/alloc";
 import { isIntegerIn } from "@catalpa/pages/internal";
 import { checkIndex, clampIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
 import { type Printer, limitOf, printAs, printCollection } from "../../contract/print.js";
-import { PRINT, Value, codecOf, derived, refOf, refuseIndexing } from "../../contract/value.js";
+import { PRINT, Value, codecOf, derived, reduced, refOf, refuseIndexing } from "../../contract/value.js";
 import { pack, probe } from "../../walks/pack.js";
 import type { RopeCodec } from "./codec.js";
 
@@ -25,7 +25,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
 
   /** As for an array. The result holds on to nothing outside the range. */
   slice(start: number = 0, end: number = Infinity): this {
-    return derived(this, () => this.#codec.rope.slice(refOf(this), ...sliceBounds(start, end, this.length)));
+    return reduced(this, () => this.#codec.rope.slice(refOf(this), ...sliceBounds(start, end, this.length)));
   }
 
   /** The value with `deleted` units from `start` replaced by `inserted`. The range must lie within it. */
@@ -33,7 +33,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     checkIndex("start", start, this.length);
     checkIndex("number deleted", deleted, this.length - start);
     if (inserted !== undefined) return this.#replace(start, deleted, inserted);
-    return derived(this, () => this.#codec.rope.splice(refOf(this), start, start + deleted, NULL));
+    return reduced(this, () => this.#codec.rope.splice(refOf(this), start, start + deleted, NULL));
   }
 
   /** Where `wanted` first occurs at or after `from`, or -1. */

@@ -1,0 +1,49 @@
+import type { ObjectType } from "@catalpa/alloc";
+import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc/internal";
+import { Header } from "@catalpa/alloc/layout";
+
+/** Who could tell an object from an equal copy, by its address. */
+export enum Identity {
+  /** The type is not one of the values'. */
+  Anyone = 0,
+  RawCollections = 1,
+  Nobody = 2,
+}
+
+/** What a collector that moves old objects, and the typed values on its heap, must know of each other. */
+export class Moves {
+  /** It changes whenever the address of an old object may have gone stale. */
+  count: number = 0;
+  hasOwners: boolean = false;
+  /** Whether the program sees values as raw references too. */
+  isSeenRaw: boolean = false;
+  /** Whether a tree's edit is in the allocator's slow path, with nodes in hand that it may yet write. */
+  isEditing: boolean = false;
+  /** Whether a store is allocating what it means to keep. */
+  isAdding: boolean = false;
+  readonly #identities: Uint8Array = new Uint8Array(MAX_TYPES + 1);
+  /** By the words of a slot, whether a type of that size has references. */
+  readonly #parents: Uint8Array = new Uint8Array(Header.Words + MAX_FIELD_WORDS + 1);
+
+  add(type: ObjectType, identity: Identity): void {
+    this.#identities[type.header >>> Header.TypeShift] = identity;
+    if (type.refs > 0) this.#parents[type.slotBytes >>> 2] = 1;
+  }
+
+  mayCopy(header: number): boolean {
+    return this.#identityOf(header) > (this.isSeenRaw ? Identity.RawCollections : Identity.Anyone);
+  }
+
+  hasParentsOf(slotBytes: number): boolean {
+    return this.#parents[slotBytes >>> 2] === 1;
+  }
+
+  /** Whether a new object of this type may be part of a read, a deletion, or a write that is judged when it ends. */
+  isTemporary(type: ObjectType): boolean {
+    return !this.isAdding && this.#identityOf(type.header) !== Identity.Anyone;
+  }
+
+  #identityOf(header: number): Identity {
+    return this.#identities[(header & Header.TypeMask) >>> Header.TypeShift];
+  }
+}

@@ -1,0 +1,82 @@
+import type { Handle } from "@catalpa/alloc";
+import { type Finalizers, createFinalizers } from "@catalpa/pages/internal";
+import type { Runtime } from "../contract/codec.js";
+import type { Owners } from "../contract/collector-hooks.js";
+import { OpenIterators, type Place } from "./open-iterators.js";
+
+export type OwnerKind = "store" | "snapshot" | "iterator" | "open batch" | "cell" | "held value";
+
+/** What there is to let go of. It does not refer to its owner, so a finalizer can have it, and so can the heap. */
+export interface Held {
+  handle: Handle;
+  isReleased: boolean;
+  readonly kind: OwnerKind;
+  readonly onRelease: (() => void) | undefined;
+  /** An iterator's, once it has taken a step. */
+  place: Place<Held> | undefined;
+}
+
+/** All that the owners of one heap hold. */
+export class Holdings implements Owners {
+  /** The owners that V8 has collected before they were released. */
+  forgottenCount: number = 0;
+  readonly iterators: OpenIterators<Held>;
+  readonly #runtime: Runtime;
+  readonly #counts: Record<OwnerKind, number> = {
+    store: 0,
+    snapshot: 0,
+    iterator: 0,
+    "open batch": 0,
+    cell: 0,
+    "held value": 0,
+  };
+  #hasTold: boolean = false;
+  readonly #finalizers: Finalizers<Held> = createFinalizers((held) => {
+    this.forgottenCount++;
+    this.release(held);
+  });
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+    this.iterators = new OpenIterators((held) => {
+      this.release(held);
+      // So that its cursor does not go on in the leaf that it had.
+      runtime.memory.moves.count++;
+    });
+  }
+
+  add(owner: object, kind: OwnerKind, handle: Handle, onRelease: (() => void) | undefined): Held {
+    const held: Held = { handle, isReleased: false, kind, onRelease, place: undefined };
+    this.#finalizers.register(owner, held, held);
+    this.#counts[kind]++;
+    if (!this.#hasTold) this.#runtime.hooks?.room.addOwners(this);
+    this.#hasTold = true;
+    return held;
+  }
+
+  release(held: Held): void {
+    this.#runtime.release(held.handle);
+    held.isReleased = true;
+    this.#finalizers.unregister(held);
+    this.#counts[held.kind]--;
+    if (held.place) this.iterators.remove(held.place);
+    held.onRelease?.();
+  }
+
+  endIterators(isLastResort: boolean): boolean {
+    return this.iterators.endForRoom(isLastResort);
+  }
+
+  count(): ReturnType<Owners["count"]> {
+    const owners = Object.entries(this.#counts);
+    const { scopes, values } = this.#runtime.scopes.count();
+    return {
+      counts: [...owners, ["open scope", scopes], ["value in scopes", values]],
+      handles: owners.reduce((sum, [, count]) => sum + count, values),
+    };
+  }
+}
+
+export function holdingsOn(runtime: Runtime): Holdings {
+  return new Holdings(runtime);
+}

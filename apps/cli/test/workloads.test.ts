@@ -6,13 +6,14 @@ import { sized } from "../../../tooling/test/sizes.js";
 import { catalpa, expectRefusal, resultOf, save } from "./helpers.js";
 
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
-const rows = workloads.find(({ name }) => name === "rows");
+const [rows, drift] = ["rows", "drift"].map((wanted) => workloads.find(({ name }) => name === wanted));
 const STRESS = "--stress 3 --roots precise";
 
 it.each([
   ["store", store, 50],
   ["window", messageWindow, sized(2000, 201_000)],
   ["rows", rows, 3000],
+  ["drift", drift, 2000],
 ])("%s gives the answer of its plain twin, and times its tasks", (name, workload, size) => {
   const { checksum, taskUs } = resultOf(`run ${name} --size ${size} --nursery 1m`);
   expect([checksum, taskUs.max >= taskUs.p50]).toEqual([workload.runPlain({ size }), true]);

@@ -191,12 +191,12 @@ export class Collector {
 
   dispose(): void {
     if (this.#pauser.state === "paused") this.#pauser.checkRunning();
-    this.layers.background?.close();
+    const workerEnded = this.layers.background?.close();
     this.layers.leases.closeAll();
     this.#pauser.state = "disposed";
     this.reporter.collectionListeners.all = this.reporter.pauseListeners.all = [];
     this.layers.space.nursery.suspend();
-    this.layers.space.pages.memory.dispose();
+    this.layers.space.pages.memory.dispose(workerEnded);
   }
 
   get #isWaiting(): boolean {

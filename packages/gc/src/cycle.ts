@@ -1,6 +1,7 @@
 import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Work } from "@catalpa/alloc/layout";
 import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
+import { STEPS_PER_DROP } from "@catalpa/roots/internal";
 import type { PinnedRoots } from "@catalpa/young";
 import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { CollectionCause } from "./events.js";
@@ -83,7 +84,8 @@ export class Cycle {
     const { set, handles } = this.#layers.roots;
     const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#found.allocatedBytes;
     const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
-    return this.untracedBytes + (set.stepsLeft + 2 * handles.frozenLog.length + drops) * Work.Root + releaseBytes;
+    const changeSteps = (1 + STEPS_PER_DROP) * handles.frozenLog.length;
+    return this.untracedBytes + (set.stepsLeft + changeSteps + drops) * Work.Root + releaseBytes;
   }
 
   /**

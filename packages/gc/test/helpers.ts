@@ -43,3 +43,15 @@ export function expectLive(heap, objects) {
   heap.verify();
   expect(heap.stats().liveObjects).toBe(objects);
 }
+
+/** Calls `add` with 0, 1, 2 and so on until the heap is full, and returns how many calls went through. */
+export function fill(add) {
+  for (let i = 0; ; i++) {
+    try {
+      add(i);
+    } catch (error) {
+      if (error.name === "HeapExhaustedError") return i;
+      throw error;
+    }
+  }
+}

@@ -61,9 +61,14 @@ export class LinearMemory {
     if (this.canShrink && length !== this.#buffer.byteLength) this.#buffer.resize(length);
   }
 
-  /** Gives the memory back at once if it can, and otherwise has V8 come for it in good time. @internal */
-  dispose(): void {
+  /**
+   * Gives the memory back at once if it can, and otherwise has V8 come for it in good time.
+   * @param unused Settles when another thread has let go of it.
+   * @internal
+   */
+  dispose(unused?: Promise<unknown>): void {
     this.setEnd(0);
+    if (this.isShared) void unused?.then(noteAbandoned.bind(undefined, { ...this.#usage }));
     if (this.isShared) noteAbandoned(this.#usage);
   }
 }

@@ -5,7 +5,7 @@ import { PageField, Paging } from "@catalpa/pages/layout";
 import type { DeadQueue } from "./dead-queue.js";
 import { Control, Turn } from "./layout.js";
 import { KERNEL } from "./worker.generated.js";
-import { startWorker } from "./worker.js";
+import { type EndWorker, startWorker } from "./worker.js";
 
 const MAX_GRANT_BYTES = 2 ** 30;
 /** A slice takes some tens of microseconds. Waits are counted and not timed, so a suspended process loses none. */
@@ -42,7 +42,7 @@ export class BackgroundRelease {
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #control: number;
-  #endWorker: (() => void) | undefined;
+  #endWorker: EndWorker | undefined;
   #failure: string | undefined;
   #isClosed: boolean = false;
   /** What the worker was given, while it may have the turn. */
@@ -111,11 +111,11 @@ export class BackgroundRelease {
   }
 
   /** Ends the worker without waiting for it. The counts are of no use afterwards. */
-  close(): void {
+  close(): ReturnType<EndWorker> {
     this.#isClosed = true;
     Atomics.store(this.#words, this.#control + Control.Turn, Turn.Closed);
     Atomics.notify(this.#words, this.#control + Control.Turn);
-    this.#endWorker?.();
+    return this.#endWorker?.();
   }
 
   readonly #fail = (reason: string): void => {

@@ -7,6 +7,8 @@ export interface WorkerJob {
   readonly words: readonly number[];
 }
 
+export type EndWorker = () => Promise<unknown> | undefined;
+
 const RUN = `({ code, imports, words }) => {
   const { work } = new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports;
   while (work(...words));
@@ -15,7 +17,7 @@ const RUN = `({ code, imports, words }) => {
 interface NodeWorker {
   on(event: string, listener: (detail: unknown) => void): NodeWorker;
   unref(): void;
-  terminate(): unknown;
+  terminate(): Promise<unknown>;
 }
 
 interface NodeProcess {
@@ -23,10 +25,10 @@ interface NodeProcess {
 }
 
 /**
- * Returns a function that ends the thread. The thread never keeps a process alive.
+ * Returns a function that ends the thread, and says when it has where the host tells. The thread never keeps a process alive.
  * @param onEnd Is told why the thread has ended, if it does. It may be told twice.
  */
-export function startWorker(job: WorkerJob, onEnd: (reason: string) => void): () => void {
+export function startWorker(job: WorkerJob, onEnd: (reason: string) => void): EndWorker {
   const threads = (globalThis as { process?: NodeProcess }).process?.getBuiltinModule?.("node:worker_threads");
   if (threads) {
     // The program's own flags and preloads are not for this thread.
@@ -34,7 +36,7 @@ export function startWorker(job: WorkerJob, onEnd: (reason: string) => void): ()
     const worker = new threads.Worker(`(${RUN})(require("node:worker_threads").workerData)`, options);
     worker.on("error", (error) => onEnd(String(error))).on("exit", () => onEnd("it was ended"));
     worker.unref();
-    return () => void worker.terminate();
+    return () => worker.terminate();
   }
   const url = URL.createObjectURL(new Blob([`onmessage = ({ data }) => (${RUN})(data);`], { type: "text/javascript" }));
   const worker = new Worker(url, { name: "catalpa release" });
@@ -43,5 +45,6 @@ export function startWorker(job: WorkerJob, onEnd: (reason: string) => void): ()
   return () => {
     worker.terminate();
     URL.revokeObjectURL(url);
+    return undefined;
   };
 }

@@ -37,6 +37,8 @@ const RELEASED = 3;
 const LINKED = 1;
 /** A collection is due when one handle has changed for so many bytes of the nursery. */
 export const NURSERY_BYTES_PER_CHANGE: number = 64;
+/** Dropping a count takes so many steps, since its object is likely to be out of the cache. */
+export const STEPS_PER_DROP: number = 4;
 /** More than 1, so that dropping gains on making. */
 const DROPS_PER_CHANGE = 2;
 
@@ -230,12 +232,13 @@ export class HandleTable implements Handles {
     this.#released = NULL;
   }
 
-  /** After every increment: calls `drop` for what up to `count` frozen changes replaced. Returns how many it took. @internal */
-  dropFrozen(drop: (ref: Ref) => void, count: number): number {
+  /** After every increment: calls `drop` for what frozen changes replaced, for about `steps`. Returns the steps taken. @internal */
+  dropFrozen(drop: (ref: Ref) => void, steps: number): number {
     const log = this.frozenLog;
     let taken = 0;
-    for (; taken < count && log.length > 0; taken++) {
+    while (taken < steps && log.length > 0) {
       const last = log.length - 1;
+      taken += log.replacedAt(last) === NULL ? 1 : STEPS_PER_DROP;
       if (log.replacedAt(last) !== NULL) drop(log.replacedAt(last) as Ref);
       if (log.nodeAt(last) === NULL) this.#removeIfEmpty(this.#pages.pageOf(log.entryAt(last)));
       log.pop();

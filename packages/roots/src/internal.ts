@@ -3,4 +3,4 @@
 export { FixedHandles } from "./fixed-handles.js";
 export { RefList } from "./ref-list.js";
 export { createShadowStack } from "./shadow-stack.js";
-export { NURSERY_BYTES_PER_CHANGE } from "./handle-table.js";
+export { NURSERY_BYTES_PER_CHANGE, STEPS_PER_DROP } from "./handle-table.js";

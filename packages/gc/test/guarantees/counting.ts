@@ -2,7 +2,9 @@
 
 import { Space } from "@catalpa/alloc";
 import { vi } from "vitest";
+import { conservativeRoots } from "@catalpa/roots";
 import { createHeap } from "../../src/index.js";
+import { watchReachable } from "./reachable.js";
 
 /** Every pause begins by suspending the nursery. */
 const Nursery = Object.getPrototypeOf(new Space({ maxHeapBytes: 2 ** 20 }).nursery);
@@ -13,7 +15,10 @@ Nursery.suspend = function () {
   suspend.call(this);
 };
 
-export function countingHeap(options) {
+/**
+ * With `knowsLive`, each collection is told the bytes that were reachable at its flip. `atFlip` is run as the collector's own work.
+ */
+export function countingHeap({ knowsLive = false, atFlip = undefined, ...options }) {
   const meter = { steps: 0, touched: undefined };
   const note = (index) => {
     meter.steps++;
@@ -31,7 +36,15 @@ export function countingHeap(options) {
   const construct = (Real, parts) =>
     parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts);
   vi.stubGlobal("Int32Array", new Proxy(Int32Array, { construct }));
-  const heap = createHeap({ ...options, engine: "ts", backing: "wasm" });
+  const reachableAtFlips = [];
+  const scan = (roots) => {
+    const { steps } = meter;
+    reachableAtFlips.push(reachableBytes?.());
+    meter.steps = steps;
+    atFlip?.(heap);
+    conservativeRoots.scan(roots);
+  };
+  const heap = createHeap({ ...options, roots: { name: "watched", scan }, engine: "ts", backing: "wasm" });
   vi.unstubAllGlobals();
 
   const [pauses, collections] = [[], []];
@@ -42,11 +55,12 @@ export function countingHeap(options) {
     pauses.push({ kind, allocatedBytes, steps: meter.steps - stepsAtStart, depth: heap.stack.depth });
   });
   heap.onCollection((event) => {
-    collections.push({ ...event, isPending: event.cause === "nursery" && heap.stats().releasePending });
+    if (event.cause !== "releaseSome") collections.push({ ...event, reachableBytes: reachableAtFlips.shift() });
   });
 
   // The program's own work goes uncounted, and quickly.
   const words = new Int32Array(heap.memory.buffer);
+  const reachableBytes = knowsLive ? watchReachable(heap, words) : undefined;
   const types = new Map();
   /** An object of `size` words, whose first `refs` fields all refer to `child`. */
   const make = (child, size, refs = 1) => {
@@ -77,8 +91,8 @@ export const stepsPerByte = (pauses) =>
   pauses.reduce((sum, { allocatedBytes }) => sum + allocatedBytes, 0);
 
 /** The pauses of one piece of work beside so much live data: a chain that all survives, and then dies under a churn. */
-export function pausesBeside(liveBytes, nurseryBytes) {
-  const { heap, stack, pauses, chain, churn } = countingHeap({ nurseryBytes, maxHeapBytes: 2 ** 31 });
+export function pausesBeside(liveBytes, nurseryBytes, options = {}) {
+  const { heap, stack, pauses, chain, churn } = countingHeap({ nurseryBytes, maxHeapBytes: 2 ** 31, ...options });
   stack.push(chain(liveBytes, 512));
   heap.collect();
   pauses.length = 0;

@@ -10,6 +10,21 @@ export interface ScopeHost {
   release(handle: Handle): void;
 }
 
+/** Waits for the synchronous code to end. It leads to its heap only while a scope is open, so it keeps none alive. */
+interface Watch {
+  isWaiting: boolean;
+  endAll: (() => void) | undefined;
+}
+
+function startWatch(): Watch {
+  const watch: Watch = { isWaiting: true, endAll: undefined };
+  void Promise.resolve().then(() => {
+    watch.isWaiting = false;
+    watch.endAll?.();
+  });
+  return watch;
+}
+
 /** The handles of the values that were made or read in one scope. */
 export class ScopeState {
   readonly handles: Handle[] = [];
@@ -37,7 +52,7 @@ export class ScopeStack {
   #innermost: ScopeState | undefined;
   /** During `within`, the scope that stands in for one that was innermost. */
   #standIn: { readonly scope: ScopeState; readonly of: ScopeState | undefined } | undefined;
-  #isWatching: boolean = false;
+  #watch: Watch | undefined;
 
   constructor(runtime: ScopeHost) {
     this.#runtime = runtime;
@@ -61,8 +76,8 @@ export class ScopeStack {
 
   open(): ScopeState {
     this.#runtime.checkOpen();
-    if (!this.#isWatching) void Promise.resolve().then(this.#endAll);
-    this.#isWatching = true;
+    if (!this.#watch?.isWaiting) this.#watch = startWatch();
+    this.#watch.endAll = this.#endAll;
     return (this.#innermost = new ScopeState(this.#innermost));
   }
 
@@ -75,6 +90,7 @@ export class ScopeStack {
       for (let handle; (handle = innermost.handles.pop()) !== undefined;) this.#runtime.release(handle);
       innermost.onEnd?.();
     }
+    if (!this.#innermost && this.#watch) this.#watch.endAll = undefined;
   }
 
   /** Runs `body` in a scope of its own. */
@@ -110,7 +126,6 @@ export class ScopeStack {
   }
 
   readonly #endAll = (): void => {
-    this.#isWatching = false;
     while (this.#innermost) this.end(this.#innermost, "scope-awaited");
   };
 }

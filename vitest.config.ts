@@ -1,12 +1,14 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
-import { defineConfig } from "vitest/config";
+import { type ViteUserConfig, defineConfig } from "vitest/config";
 
-const MODES: Record<string, { include: string[]; testTimeout: number; hookTimeout?: number }> = {
+const MODES: Record<string, NonNullable<ViteUserConfig["test"]>> = {
   test: {
     include: ["{packages,apps,examples}/*/test/**/*.{test,fuzz}.ts", "tooling/test/*.test.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // These tests start hundreds of processes and use no network. Extra certificates would more than double each start.
+    env: { NODE_EXTRA_CA_CERTS: "" },
   },
   soak: {
     include: ["{packages,apps}/*/test/**/*.{soak,fuzz,test}.ts", "tooling/test/*/*.soak.ts"],

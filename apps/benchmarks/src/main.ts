@@ -33,9 +33,7 @@ const NAMES = [...new Set(comparisons(false).map(({ name }) => name))];
 
 const program = new Command("npm run bench --")
   .description("Compares Catalpa with its peers. Each run is a whole process of its own.")
-  .addArgument(
-    new Argument("[names...]", "comparisons to run (default: all)").choices(NAMES),
-  )
+  .addArgument(new Argument("[names...]", "comparisons to run (default: all)").choices(NAMES))
   .option("--rounds <n>", "runs of each contender (default: 1 to 9, by the comparison)", parseRounds)
   .option("--quick", "small sizes, to see that the benchmarks run", false)
   .action(run);

@@ -46,10 +46,20 @@ export function rows(count: number): Comparison {
 }
 
 export function drift(entries: number): Comparison {
-  const comparison = against("drift", "drift", entries, `${entries} values whose size drifts`, { Map: {}, "lmdb-js": {} });
+  const comparison = against("drift", "drift", entries, `${entries} values whose size drifts`, {
+    Map: {},
+    "lmdb-js": {},
+  });
   const { peakHeapBytes, pauseP99, pauseP999, mutatorUtilization } = METRICS;
-  const live: Metric = { ...peakHeapBytes, name: "peak live", read: (sample) => (sample as Partial<Result>).maxLiveBytes };
-  return { ...comparison, metrics: [...comparison.metrics, peakHeapBytes, live, pauseP99, pauseP999, mutatorUtilization] };
+  const live: Metric = {
+    ...peakHeapBytes,
+    name: "peak live",
+    read: (sample) => (sample as Partial<Result>).maxLiveBytes,
+  };
+  return {
+    ...comparison,
+    metrics: [...comparison.metrics, peakHeapBytes, live, pauseP99, pauseP999, mutatorUtilization],
+  };
 }
 
 export function snapshots(entries: number): Comparison {

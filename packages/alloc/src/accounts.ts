@@ -103,7 +103,8 @@ export class PageAccounts {
     this.#oldObjects += slots;
     const pages = Number(before + slots > 0) - Number(before > 0);
     this.#oldPages += pages;
-    this.holes[this.#table.get(page, PageField.SizeClass)] += pages * this.#table.get(page, PageField.SlotCount) - slots;
+    this.holes[this.#table.get(page, PageField.SizeClass)] +=
+      pages * this.#table.get(page, PageField.SlotCount) - slots;
   }
 
   /**

@@ -62,6 +62,8 @@ export interface Handles {
   readonly count: number;
   /** Makes a handle. Like an allocation it may collect, and it protects its own argument. */
   create<T extends Ref | Null>(ref: T): Handle<T>;
+  /** The same with no check, for a caller that knows the reference to be good. @internal */
+  createUnchecked?<T extends Ref | Null>(ref: T): Handle<T>;
   /** Where the object is now. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
   /** The same with no check, for a caller that knows the handle to be held. @internal */

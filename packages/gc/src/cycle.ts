@@ -55,7 +55,14 @@ export class Cycle {
   /** How many more released handles this collection drops, whatever its strategy. */
   #dropsLeft: number = 0;
 
-  constructor(layers: Layers, timer: PhaseTimer, reporter: Reporter, releaser: Releaser, nurserySize: NurserySize, compaction: SlicedCompaction) {
+  constructor(
+    layers: Layers,
+    timer: PhaseTimer,
+    reporter: Reporter,
+    releaser: Releaser,
+    nurserySize: NurserySize,
+    compaction: SlicedCompaction,
+  ) {
     this.#layers = layers;
     this.#timer = timer;
     this.#reporter = reporter;

@@ -44,7 +44,13 @@ export class Pacer {
   /** The room that there was when the present work began. */
   #startingRoomBytes: number = 0;
 
-  constructor(layers: Layers, cycle: Cycle, releaser: Releaser, nurserySize: NurserySize, compaction: SlicedCompaction) {
+  constructor(
+    layers: Layers,
+    cycle: Cycle,
+    releaser: Releaser,
+    nurserySize: NurserySize,
+    compaction: SlicedCompaction,
+  ) {
     this.#layers = layers;
     this.#cycle = cycle;
     this.#releaser = releaser;

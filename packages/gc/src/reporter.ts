@@ -87,7 +87,18 @@ export class Reporter {
     this.#pauses = this.#gcMs = 0;
     return (present) => {
       const { startMs, pauseMs, phaseMs } = longest ?? present;
-      return { cause, startMs, pauseMs, phaseMs, pauses, gcMs, allocatedBytes, survivedBytes, releasedBytes, liveBytes };
+      return {
+        cause,
+        startMs,
+        pauseMs,
+        phaseMs,
+        pauses,
+        gcMs,
+        allocatedBytes,
+        survivedBytes,
+        releasedBytes,
+        liveBytes,
+      };
     };
   }
 }

@@ -25,12 +25,15 @@ function thinned(options, count, every) {
 }
 
 describe("compact", () => {
-  it.each([{}, { pacing: "none" }, { rc: "background" }, { baseAddress: 3 * GiB }])("leaves one page partly filled, with %j", (options) => {
-    const { heap, expectKept } = thinned({ ...options, verify: true }, 20_000, 7);
-    heap.compact();
-    expect(heap.stats().fragmentedBytes).toBeLessThan(8 * KiB);
-    expectKept();
-  });
+  it.each([{}, { pacing: "none" }, { rc: "background" }, { baseAddress: 3 * GiB }])(
+    "leaves one page partly filled, with %j",
+    (options) => {
+      const { heap, expectKept } = thinned({ ...options, verify: true }, 20_000, 7);
+      heap.compact();
+      expect(heap.stats().fragmentedBytes).toBeLessThan(8 * KiB);
+      expectKept();
+    },
+  );
 
   it("leaves what the stack and the globals hold in place, and moves their children", () => {
     const { heap, stack, cell, get, kept, expectKept } = thinned({}, 20_000, 50);
@@ -40,14 +43,21 @@ describe("compact", () => {
     stack.push(refs[300] + 4);
     heap.compact();
     const now = kept.map((handle) => heap.handles.get(handle));
-    expect([now[100], now[300], get.next(parent), now[200] === refs[200]]).toEqual([refs[100], refs[300], now[200], false]);
+    expect([now[100], now[300], get.next(parent), now[200] === refs[200]]).toEqual([
+      refs[100],
+      refs[300],
+      now[200],
+      false,
+    ]);
     expectKept();
     heap.verify();
   });
 
   it("moves an object whose count has spilled, and a chain of any length", () => {
     const { heap, stack, cell, get, kept } = thinned({ backing: "resizable" }, 60_000, 59_999);
-    const Pair = c.raw.record("Pair", [c.raw.nullable("next", "Pair"), c.raw.ref("shared", "Cell"), c.raw.i32("n")]).on(heap);
+    const Pair = c.raw
+      .record("Pair", [c.raw.nullable("next", "Pair"), c.raw.ref("shared", "Cell"), c.raw.i32("n")])
+      .on(heap);
     const slot = stack.push(0);
     for (let i = 0; i < 70_000; i++) stack.set(slot, Pair.create(stack.get(slot), heap.handles.get(kept[1]), i));
     const chain = heap.handles.create(stack.get(slot));
@@ -75,7 +85,11 @@ describe("compact", () => {
 
   it("moves nothing that a reader can see, and all of it once the lease has ended", () => {
     const heap = c.createHeap({ backing: "shared", nurseryBytes: 64 * KiB });
-    const store = heap.store(c.i32, c.json, range(8000).map((i) => [i, [`${i}`]]));
+    const store = heap.store(
+      c.i32,
+      c.json,
+      range(8000).map((i) => [i, [`${i}`]]),
+    );
     heap.collect();
     for (let i = 0; i < 8000; i++) if (i % 10) store.delete(i);
     const lease = heap.share(store);
@@ -208,7 +222,9 @@ describe("with no call from the user, values whose size drifts stay near their l
       if (phase === LENGTHS.length - 1) onPeak(heap);
       thin(keys.filter((key) => key % 50 > 0));
     });
-    LENGTHS.forEach((length, phase) => expect(read(phase * COUNT + 50)).toEqual(wrap(textOf(phase * COUNT + 50, length))));
+    LENGTHS.forEach((length, phase) =>
+      expect(read(phase * COUNT + 50)).toEqual(wrap(textOf(phase * COUNT + 50, length))),
+    );
     heap.verify();
   }
 
@@ -251,7 +267,10 @@ describe("compaction in slices", () => {
     const heap = c.createHeap({ ...STRESS, verify: false });
     const spy = vi.spyOn(Replacer.prototype, "advance");
     const Row = c.record({ name: c.string, tags: c.list(c.string) });
-    const cell = heap.cell(c.list(Row), range(1500).map((i) => ({ name: `${i}`, tags: [`${i}`] })));
+    const cell = heap.cell(
+      c.list(Row),
+      range(1500).map((i) => ({ name: `${i}`, tags: [`${i}`] })),
+    );
     cell.update((rows) => rows.filter((_, i) => i % 10 === 0));
     const others = range(5).map((i) => heap.scope(() => heap.cell(c.list(Row), [...cell.get()].slice(i))));
     heap.collectAll();
@@ -268,7 +287,10 @@ describe("compaction in slices", () => {
     const { lists, texts } = c.raw.collections(heap);
     using store = heap.store(c.i32, c.i32);
     const all = heap.stack.push(lists.build(2000, (i) => texts.from(`${i}`)));
-    heap.stack.set(all, lists.build(200, (i) => lists.get(heap.stack.get(all), 10 * i)));
+    heap.stack.set(
+      all,
+      lists.build(200, (i) => lists.get(heap.stack.get(all), 10 * i)),
+    );
     const random = randomFrom(1);
     for (let i = 0; i < 3000; i++) {
       const index = random(200);
@@ -286,6 +308,8 @@ describe("compaction in slices", () => {
       return copies.set(original, add.call(this, original, copy)).get(original);
     });
     vi.spyOn(KnownCopies.prototype, "find").mockImplementation((original) => copies.get(original) ?? 0);
-    expect(() => run("texts to rows", { verify: true, stress: 200 })).toThrow(/The heap is invalid|differs from its model/);
+    expect(() => run("texts to rows", { verify: true, stress: 200 })).toThrow(
+      /The heap is invalid|differs from its model/,
+    );
   });
 });

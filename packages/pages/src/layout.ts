@@ -51,7 +51,7 @@ export enum PageState {
   Evacuation = 3,
   /** Holds handles. */
   Handles = 4,
-  /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. */
+  /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. @internal */
   Vacating = 5,
 }
 

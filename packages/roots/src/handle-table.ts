@@ -135,6 +135,11 @@ export class HandleTable implements Handles {
 
   create<T extends Ref | Null>(ref: T): Handle<T> {
     if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
+    return this.createUnchecked(ref);
+  }
+
+  /** @internal */
+  createUnchecked<T extends Ref | Null>(ref: T): Handle<T> {
     if (this.#isDue) this.#collector.onDue(ref);
     const table = this.#table;
     if (!this.hasRoom) this.#collector.makeRoom(ref);
@@ -189,7 +194,8 @@ export class HandleTable implements Handles {
   traceChanged(trace: (word: number) => void): void {
     const { log } = this;
     for (let change = 0; change < log.length; change++) {
-      if (log.heldAt(change) !== NULL && log.nodeAt(change) === NULL) trace(this.#pages.wordOf(log.entryAt(change)) + Entry.Held);
+      if (log.heldAt(change) !== NULL && log.nodeAt(change) === NULL)
+        trace(this.#pages.wordOf(log.entryAt(change)) + Entry.Held);
     }
   }
 

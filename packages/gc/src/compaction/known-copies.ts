@@ -57,7 +57,12 @@ export class KnownCopies {
       if (entries[at + Entry.Original] === NULL) break;
       if (entries[at + Entry.Original] !== original) continue;
       const copy = entries[at + Entry.Copy] as Ref;
-      return copy !== NULL && this.#space.objectAt(copy) === copy && !this.#isLeaving(copy) && this.#areEqual(original, copy) ? copy : NULL;
+      return copy !== NULL &&
+        this.#space.objectAt(copy) === copy &&
+        !this.#isLeaving(copy) &&
+        this.#areEqual(original, copy)
+        ? copy
+        : NULL;
     }
     return NULL;
   }

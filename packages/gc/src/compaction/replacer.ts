@@ -122,7 +122,8 @@ export class Replacer {
     this.#left -= Work.Root;
     if (!this.#moves.mayCopy(header)) return true;
     const isSettled =
-      this.#space.types.refsOf(header) === 0 || (levels > 0 && this.#left > 0 && this.#replaceChildren(ref, levels - 1));
+      this.#space.types.refsOf(header) === 0 ||
+      (levels > 0 && this.#left > 0 && this.#replaceChildren(ref, levels - 1));
     const isShared = header >>> Header.CountShift > 1 || (header & Header.Spilled) !== 0;
 
     let copy = this.known.find(ref);

@@ -92,7 +92,8 @@ export class SlicedCompaction {
     if (this.hasWork || (this.#stage === Stage.Wait && --this.#waits > 0)) return;
     this.#isDue = this.#restBytes <= 0 && this.#isSparse;
     const { accounts } = this.#layers.space;
-    if (this.#isDue) this.#quotas.forEach((_, sizeClass) => (this.#quotas[sizeClass] = accounts.surplusPages(sizeClass)));
+    if (this.#isDue)
+      this.#quotas.forEach((_, sizeClass) => (this.#quotas[sizeClass] = accounts.surplusPages(sizeClass)));
     else this.#replacer.known.clear();
     if (this.#isDue) this.#watchedBytes = WATCHED_NURSERIES * this.#layers.space.nursery.bytes;
     if (this.#isDue || this.#stage === Stage.Wait) this.#stage = Stage.Refile;

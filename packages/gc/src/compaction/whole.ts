@@ -102,7 +102,8 @@ function followMoves({ space, roots, moves }: Layers): void {
   for (let page = words[accounts.vacatingList]; page !== Paging.None; page = table.get(page, PageField.Next)) {
     isVacated[page] = 1;
   }
-  const follow = (ref: Ref): Ref => (isVacated[table.pageOf(ref)] ? ((words[ref >>> 2] & ~Header.TagMask) as Ref) : ref);
+  const follow = (ref: Ref): Ref =>
+    isVacated[table.pageOf(ref)] ? ((words[ref >>> 2] & ~Header.TagMask) as Ref) : ref;
 
   roots.handles.log.follow(follow);
   for (let page = table.firstPage; pool.isMapped(page); page++) {

@@ -89,7 +89,10 @@ function expectBoundedPauses({ pauses, sliceBytes }) {
       ? STEPS_PER_SLICE_BYTE * SLICE + (kind === "slice" ? 0 : STEPS_PER_SCANNED_WORD * depth)
       : STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
   expect(pauses.filter(({ steps }) => steps > 0).length).toBeGreaterThan(5);
-  expect(pauses.filter((pause, i) => pause.steps > boundOf(pause, i)), "the long pauses").toEqual([]);
+  expect(
+    pauses.filter((pause, i) => pause.steps > boundOf(pause, i)),
+    "the long pauses",
+  ).toEqual([]);
 }
 
 /** Where nothing dies, the old space must hold exactly what is reachable. */
@@ -97,7 +100,10 @@ function expectEffectiveCollections({ collections }) {
   const isEffective = ({ liveBytes, reachableBytes, releasedBytes, allocatedBytes }) =>
     liveBytes === reachableBytes || (liveBytes > reachableBytes && releasedBytes >= 1.5 * allocatedBytes);
   expect(collections.length).toBeGreaterThan(4);
-  expect(collections.filter((one) => !isEffective(one)), "the collections that fell behind").toEqual([]);
+  expect(
+    collections.filter((one) => !isEffective(one)),
+    "the collections that fell behind",
+  ).toEqual([]);
 }
 
 function expectConstantOverhead({ heap, collections, handleBytes = 0 }) {
@@ -130,18 +136,23 @@ describe.each(PACINGS.flatMap((pacing) => Object.keys(ATTACKS).map((attack) => [
   (attack, pacing) => {
     let run;
     const played = () => (run ??= play(attack, pacing));
-    it("2: each pause is bounded by the slice, or else the nursery, and by the stack", () => expectBoundedPauses(played()));
+    it("2: each pause is bounded by the slice, or else the nursery, and by the stack", () =>
+      expectBoundedPauses(played()));
     it("3: each collection frees all garbage, or 1.5 × what was allocated", () => expectEffectiveCollections(played()));
-    it("4: the heap stays within a constant of what is reachable, and its page table", () => expectConstantOverhead(played()));
+    it("4: the heap stays within a constant of what is reachable, and its page table", () =>
+      expectConstantOverhead(played()));
   },
 );
 
 it("1 and 2: neither the work for each byte nor the worst pause grows with the live heap", () => expectFixedWork({}));
 
-it("5: of the old space, a collection touches only the headers on the fringe, and what it frees", () => expectOnlyTheFringe({}));
+it("5: of the old space, a collection touches only the headers on the fringe, and what it frees", () =>
+  expectOnlyTheFringe({}));
 
 describe("a theorem's own test fails when it is broken:", () => {
-  const strategy = (budgetOf) => ({ rc: { name: "broken", release: (queue, cycle) => queue.releaseLater(budgetOf(cycle)) } });
+  const strategy = (budgetOf) => ({
+    rc: { name: "broken", release: (queue, cycle) => queue.releaseLater(budgetOf(cycle)) },
+  });
   /** As a tracing collector would, it walks the old chain at the bottom of the stack. */
   const TRACING = {
     atFlip({ stack, words }) {

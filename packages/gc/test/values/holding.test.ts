@@ -60,13 +60,18 @@ describe("abandoned iterators", () => {
     heap.collect();
     peekAt(snapshot, 9000);
     expect(heap.stats().handles).toBeLessThan(8300);
-    for (const [source, iterator] of [unchanged, ofSnapshot]) expect([...iterator]).toEqual([...source.values()].slice(1));
+    for (const [source, iterator] of [unchanged, ofSnapshot])
+      expect([...iterator]).toEqual([...source.values()].slice(1));
     written.forEach(([store, iterator], i) => (writes[i](store), expect(() => iterator.next()).toThrow(ENDED)));
   });
 
   it("a loop that replaces what it visits keeps only what is ahead of it", () => {
     const heap = c.createHeap();
-    const store = heap.store(c.i32, c.string, range(5000).map((key) => [key, "a".repeat(200)]));
+    const store = heap.store(
+      c.i32,
+      c.string,
+      range(5000).map((key) => [key, "a".repeat(200)]),
+    );
     heap.collectAll();
     const { liveBytes } = heap.stats();
     let visited = 0;
@@ -89,7 +94,10 @@ describe("a full store can be read and emptied", () => {
     numbers: [c.f64, (i) => i / 2],
     "long texts": [c.text, (i) => `${i}`.padEnd(3000, "é")],
     bytes: [c.bytes, (i) => new Uint8Array(Uint32Array.of(i, ...range(400)).buffer)],
-    "records with an invariant": [c.record({ id: c.i32, s: c.string }, { invariant: () => true }), (id) => ({ id, s: "s" })],
+    "records with an invariant": [
+      c.record({ id: c.i32, s: c.string }, { invariant: () => true }),
+      (id) => ({ id, s: "s" }),
+    ],
     "recursive records": [Tree, (id) => ({ id, below: [{ id: 1, below: [] }] })],
     sets: [c.set(c.string), (i) => new Set([`${i}`, "b"])],
     "JSON of many sizes": [c.json, (i) => [i, ...range(30).map((n) => "x".repeat(8 * n))]],
@@ -180,7 +188,12 @@ describe("a full cell can be read and emptied", () => {
 it("an exhausted heap says who holds it", () => {
   const heap = c.createHeap({ maxHeapBytes: MiB, backing: "shared" });
   const [store] = range(2).map(() => heap.store(c.i32, c.string, [[0, "a"]]));
-  const kept = [...range(3).map(() => store.snapshot()), heap.cell(c.i32, 1), heap.share(store), heap.handles.create(0)];
+  const kept = [
+    ...range(3).map(() => store.snapshot()),
+    heap.cell(c.i32, 1),
+    heap.share(store),
+    heap.handles.create(0),
+  ];
   using scope = heap.scope();
   kept.push(heap.hold(scope.make(c.text, "held")), scope.make(c.text, "made"));
   for (const [key] of store) {
@@ -193,23 +206,30 @@ it("an exhausted heap says who holds it", () => {
 });
 
 describe("collectSome", () => {
-  it.each([{}, { pacing: "none" }, { rc: "background" }, { backing: "resizable" }])("frees a released store in bounded steps, with %j", (options) => {
-    const heap = c.createHeap(options);
-    const store = heap.store(c.i32, c.string, range(30_000).map((key) => [key, "x".repeat(100)]));
-    heap.collectAll();
-    const { heapBytes } = heap.stats();
-    store.release();
-    expect(heap.releaseSome()).toBe(false);
-    let most = 0;
-    for (let isMore = true; isMore;) {
-      const before = heap.stats();
-      isMore = heap.collectSome(32 * KiB);
-      const after = heap.stats();
-      most = Math.max(most, before.liveBytes - after.liveBytes, (before.heapBytes - after.heapBytes) / 4);
-    }
-    expect([heap.stats().liveBytes, most > 0, most < 80 * KiB]).toEqual([0, true, true]);
-    expect(heap.stats().heapBytes < heapBytes / 4).toBe(options.backing === "resizable");
-  });
+  it.each([{}, { pacing: "none" }, { rc: "background" }, { backing: "resizable" }])(
+    "frees a released store in bounded steps, with %j",
+    (options) => {
+      const heap = c.createHeap(options);
+      const store = heap.store(
+        c.i32,
+        c.string,
+        range(30_000).map((key) => [key, "x".repeat(100)]),
+      );
+      heap.collectAll();
+      const { heapBytes } = heap.stats();
+      store.release();
+      expect(heap.releaseSome()).toBe(false);
+      let most = 0;
+      for (let isMore = true; isMore;) {
+        const before = heap.stats();
+        isMore = heap.collectSome(32 * KiB);
+        const after = heap.stats();
+        most = Math.max(most, before.liveBytes - after.liveBytes, (before.heapBytes - after.heapBytes) / 4);
+      }
+      expect([heap.stats().liveBytes, most > 0, most < 80 * KiB]).toEqual([0, true, true]);
+      expect(heap.stats().heapBytes < heapBytes / 4).toBe(options.backing === "resizable");
+    },
+  );
 
   it("finds what the stack has let go of, in every run of steps", () => {
     const { heap, stack, range } = listHeap();

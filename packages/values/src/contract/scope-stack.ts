@@ -118,7 +118,8 @@ export class ScopeStack {
 
   /** Holds an object until `scope` ends. It may collect. */
   hold<T extends Ref | Null>(scope: ScopeState, ref: T): Handle<T> {
-    const handle = this.#runtime.handles.create(ref);
+    const { handles } = this.#runtime;
+    const handle = handles.createUnchecked ? handles.createUnchecked(ref) : handles.create(ref);
     if (scope.ended) this.#runtime.release(handle);
     scope.checkOpen();
     scope.handles.push(handle);

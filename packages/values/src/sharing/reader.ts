@@ -115,5 +115,8 @@ export function openReader(
   if (types.length === 1) return value;
   const maps = codec as MapCodec;
   const ownership = new Ownership(maps.entries.tree);
-  return new ReaderSnapshot(new Version(maps, "snapshot", maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref), value);
+  return new ReaderSnapshot(
+    new Version(maps, "snapshot", maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref),
+    value,
+  );
 }

@@ -65,12 +65,27 @@ export class Rrb extends RrbNodes {
     const length = this.lengthOf(root);
     const growth = (inserted === NULL ? 0 : this.lengthOf(memory.keep(inserted))) - (to - from);
     checkLength(length + growth);
+    const appended = from === length && inserted !== NULL ? this.#appendInLeaf(root, inserted) : NULL;
+    if (appended !== NULL) return appended;
     if (this.#staysInLeaf(root, from, to, inserted, growth)) {
       return this.#rootOver(this.#spliceLeaf(root, from, to, inserted, from === length));
     }
     const head = this.slice(root, 0, from);
     const start = memory.keep(inserted === NULL ? head : this.concat(head, inserted));
     return this.concat(start, this.slice(root, to, length));
+  }
+
+  /** The usual append, with no arrays on the way: the last leaf has room. Otherwise it returns null, and has made nothing. */
+  #appendInLeaf(node: Ref, inserted: Ref): Ref | Null {
+    const { memory } = this;
+    const count = memory.countOf(node);
+    if (this.heightOf(node) > 0) {
+      const child = this.#appendInLeaf(memory.keep(memory.childOf(node, count - 1)), inserted);
+      return child === NULL ? NULL : this.patch(node, 0, count, count - 1, memory.keep(child));
+    }
+    const total = count + memory.countOf(inserted);
+    if (this.heightOf(inserted) > 0 || total > this.leaves.capacity) return NULL;
+    return this.leaves.gather([this.#whole(node), this.#whole(inserted)], total);
   }
 
   #staysInLeaf(root: Ref, from: number, to: number, inserted: Ref | Null, growth: number): boolean {

@@ -21,6 +21,8 @@ export class Chunks implements Leaves {
   readonly capacity: number = CAPACITY;
   readonly #stage: Uint8Array = new Uint8Array(STAGE_BYTES);
   readonly #stagedWords: Int32Array = new Int32Array(this.#stage.buffer);
+  readonly #out: Uint8Array = new Uint8Array(CAPACITY);
+  readonly #outWords: Int32Array = new Int32Array(this.#out.buffer);
   readonly #memory: Memory;
   readonly #bytes: Uint8Array;
   readonly #units: Uint16Array;
@@ -71,10 +73,25 @@ export class Chunks implements Leaves {
     const stage = this.#stage;
     if (offset === 0) stage.set(bytes.length <= STAGE_BYTES ? bytes : bytes.subarray(from, from + STAGE_BYTES));
     const [{ words }, staged] = [this.#memory, this.#stagedWords];
-    for (let at = fieldsOf(chunk), i = offset >> 2, end = (offset + to - from + 3) >> 2; i < end;)
-      words[at++] = staged[i++];
+    const end = (offset + to - from + 3) >> 2;
+    let [at, i] = [fieldsOf(chunk), offset >> 2];
+    // Four words a step, since V8 does not unroll a loop.
+    for (; i + 4 <= end; at += 4, i += 4) {
+      words[at] = staged[i];
+      words[at + 1] = staged[i + 1];
+      words[at + 2] = staged[i + 2];
+      words[at + 3] = staged[i + 3];
+    }
+    while (i < end) words[at++] = staged[i++];
     for (let at = this.startOf(chunk), i = to - from; i & 3; i++) this.#bytes[at + i] = 0;
     return chunk;
+  }
+
+  /** By way of a buffer of its own, since the host copies out of shared memory a byte at a time. */
+  copyBytes(chunk: Ref, from: number, to: number, target: Uint8Array, at: number): void {
+    const [{ words }, out] = [this.#memory, this.#outWords];
+    for (let i = from >> 2, first = fieldsOf(chunk), end = (to + 3) >> 2; i < end; i++) out[i] = words[first + i];
+    target.set(to - from === CAPACITY ? this.#out : this.#out.subarray(from, to), at);
   }
 
   toText(chunk: Ref, from: number, to: number): string {

@@ -2,6 +2,7 @@ import type { Ref } from "@catalpa/alloc";
 import { HASH_START, finishHash, hashString, mixUnit } from "../../memory/hashing.js";
 import type { Memory } from "../../memory/memory.js";
 import { RrbBuilder } from "../../trees/rrb-builder.js";
+import { BRANCHING } from "../../trees/rrb-nodes.js";
 import { Rrb, checkLength } from "../../trees/rrb.js";
 import { Chunks } from "./chunks.js";
 
@@ -26,6 +27,13 @@ export class Rope extends Rrb {
     if (length <= capacity) return this.#chunkOf(source, 0, length);
     checkLength(length);
     return this.memory.stack.frame(() => {
+      if (length <= capacity * BRANCHING) {
+        const chunks: Ref[] = [];
+        for (let i = 0; i < length; i += capacity) {
+          chunks.push(this.memory.keep(this.#chunkOf(source, i, Math.min(length, i + capacity))));
+        }
+        return this.branch(chunks);
+      }
       const builder = new RrbBuilder(this);
       for (let i = 0; i < length; i += capacity) builder.add(this.#chunkOf(source, i, Math.min(length, i + capacity)));
       return builder.finish();
@@ -48,8 +56,7 @@ export class Rope extends Rrb {
     const bytes = new Uint8Array(to - from);
     let at = 0;
     this.forEachPiece(rope, from, to, (chunk, from, to) => {
-      const start = this.#chunks.startOf(chunk);
-      bytes.set(this.#chunks.arrayOf(chunk).subarray(start + from, start + to), at);
+      this.#chunks.copyBytes(chunk, from, to, bytes, at);
       at += to - from;
     });
     return bytes;

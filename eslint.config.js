@@ -10,6 +10,8 @@ const MAY_IMPORT = {
   commands: ["report", "workloads", "bench", "roots", "pages"],
   report: ["bench"],
   workloads: ["values", "bench", "roots", "alloc", "pages"],
+  // It is tested on a collected heap, and depends on `values` alone.
+  json: ["gc", "values"],
   wasm: ["gc", ...BELOW_GC],
   gc: BELOW_GC,
   values: ["roots", "alloc", "pages"],

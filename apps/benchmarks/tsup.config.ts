@@ -1,3 +1,6 @@
 import { bundle } from "../../tooling/bundle.js";
 
-export default bundle([], { programs: ["src/main.ts", "src/contender.ts", "src/readers.ts"], platform: "node" });
+export default bundle([], {
+  programs: ["src/main.ts", "src/contender.ts", "src/readers.ts", "src/documents.ts"],
+  platform: "node",
+});

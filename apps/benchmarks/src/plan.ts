@@ -11,6 +11,7 @@ import {
   replay,
   storeMemory,
 } from "./comparisons.js";
+import { editJson, loadJson } from "./json.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
 import { drift, rows, scan, smallStore, snapshots, store } from "./stores.js";
 
@@ -26,6 +27,8 @@ export function comparisons(quick: boolean): Comparison[] {
         rows(1000),
         drift(100),
         scan(1000),
+        loadJson("small", 0.75),
+        editJson("small", 10),
         messageWindow(1000),
         company("binary-trees", 8),
         storeMemory(20_000),
@@ -53,6 +56,9 @@ export function comparisons(quick: boolean): Comparison[] {
         snapshots(2_000_000),
         drift(200_000),
         scan(1_000_000),
+        ...["caniuse", "mdn"].map((document) => loadJson(document, 0.6)),
+        ...["rows", "geojson"].map((document) => loadJson(document, 0.75)),
+        editJson("mdn", 20_000),
         messageWindow(1_000_000),
         company("binary-trees", 18),
         company("store", 3000),

@@ -5,7 +5,12 @@ import {
   ValueError,
   VerificationError,
   bool,
+  date,
+  f32,
   f64,
+  i8,
+  oneOf,
+  tuple,
   i32,
   list,
   optional,
@@ -188,4 +193,34 @@ it("the verifier finds a reference to static data before a collection follows it
   const more = `${PUSH} (func (export "run") (call $push (call $link (i32.const ${NAME}) (i32.const 1))) (drop (call $link (i32.const 0) (i32.const 2))))`;
   const guest = await loadGuest(guestWith({ more }), { heap: STRESS });
   expect(() => guest.call("run")).toThrow(/reference 0 of .*Link.* is to /);
+});
+
+it("passes dates, literals and narrow numbers as numbers, and tuples as references", async () => {
+  const more = '(func (export "double") (param f64) (result f64) (f64.mul (local.get 0) (f64.const 2)))';
+  using guest = await loadGuest(guestWith({ more }), { heap: STRESS });
+  const call = (name, from, to, value) => guest.function(name, [from], to)(value);
+  const [State, Pair] = [oneOf("new", "paid"), tuple(text, date)];
+  expect([call("double", date, date, new Date(21)), call("double", f32, f32, 0.25)]).toEqual([new Date(42), 0.5]);
+  expect([call("same", State, i32, "paid"), call("same", i32, State, 0), call("same", i32, i8, 0x1ff)]).toEqual([
+    1,
+    "new",
+    -1,
+  ]);
+  expect(call("same", Pair, Pair, ["a", new Date(1)])).toEqual(["a", new Date(1)]);
+  expect(() => call("same", i32, State, 2)).toThrow(/has given 2 for a oneOf of 2 literals/);
+});
+
+it("compacts around what the guest's stack and globals hold", async () => {
+  using guest = await loadGuest(guestWith(), { heap: { verify: true } });
+  const { heap } = guest;
+  const [link, poke] = [guest.function("link", [i32, i32], i32), guest.function("poke", [i32, i32])];
+  const held = Array.from({ length: 8000 }, (_, i) => heap.handles.create(link(0, i)));
+  heap.collect();
+  held.forEach((handle, i) => i % 100 && heap.handles.release(handle));
+  const [pinned, moved] = [4000, 2000].map((i) => heap.handles.get(held[i]));
+  poke(GLOBAL, pinned);
+  heap.compact();
+  const now = [4000, 2000].map((i) => heap.handles.get(held[i]));
+  expect([now[0], now[1] === moved, heap.words[(now[1] >>> 2) + 2]]).toEqual([pinned, false, 2000]);
+  expect(heap.stats().fragmentedBytes).toBeLessThan(8192);
 });

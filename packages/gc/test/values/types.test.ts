@@ -35,6 +35,15 @@ const TYPES = [
   ["f64", c.f64, fc.double()],
   ["i64", c.i64, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)],
   ["u64", c.u64, fc.bigInt(0n, 2n ** 64n - 1n)],
+  ["i8", c.i8, fc.integer({ min: -128, max: 127 })],
+  ["u16", c.u16, fc.nat(0xffff)],
+  ["f32", c.f32, fc.float()],
+  ["date", c.date, fc.date({ noInvalidDate: true })],
+  ["oneOf", c.oneOf("b", "a", 1, null, 2n), fc.constantFrom("b", "a", 1, null, 2n)],
+  ["tuples", c.tuple(c.u8, c.optional(c.text)), fc.tuple(fc.nat(255), fc.option(anyString, { nil: undefined }))],
+  ["either", c.either(c.text, c.f64, c.list(c.text)), fc.oneof(anyString, fc.double(), fc.array(anyString))],
+  ["dictionaries", c.dictionary(c.i32), fc.dictionary(fc.string(), fc.integer(), { noNullPrototype: true })],
+  ["custom", c.custom(c.i64, { encode: BigInt, decode: String }), fc.integer().map(String)],
   ["text", c.text, anyString],
   ["bytes", c.bytes, fc.uint8Array({ maxLength: 900, size: "max" })],
   ["optionals", c.optional(c.nullable(c.i32)), fc.constantFrom(undefined, null, 0, 7)],
@@ -88,7 +97,7 @@ it.each(TYPES)("%s round-trips alone, in records, in lists and as a key", (_, ty
         .values(),
     ]).toEqual([[0, 1], [1], [1, 0]][c.compare(listA, listB) + 1]);
   });
-  fc.assert(property, { seed: 10, numRuns: 60 });
+  fc.assert(property, { seed: 10, numRuns: sized(30, 300) });
   expectLive(heap, 0);
 });
 

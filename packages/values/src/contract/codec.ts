@@ -1,6 +1,7 @@
 import type { Handle, Null, Ref } from "@catalpa/alloc";
 import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
+import type { Leaves } from "../trees/rrb-nodes.js";
 import type { RoomHooks } from "./collector-hooks.js";
 import type { ScopeHost, ScopeStack } from "./scope-stack.js";
 
@@ -12,6 +13,8 @@ export type Item = number | boolean | bigint | string;
 
 /** A value with parts that lies in a flat entry, and has no object of its own. */
 export interface FlatValue {
+  /** The plain value, where that is at hand. */
+  readonly plain?: unknown;
   parts(): Parts;
 }
 
@@ -46,6 +49,24 @@ export interface ValueReader {
   ofItem(item: Item): unknown;
   /** Undefined where the type has no flat form. */
   readonly ofFlat: ((from: FlatReader) => unknown) | undefined;
+}
+
+/** How well the outside of an input fits a type. `either` takes the type that fits best. */
+export enum Fit {
+  No,
+  /** It is taken, but is not the type's usual input. */
+  Perhaps,
+  Yes,
+  /** It is a view of the very type. */
+  Same,
+}
+
+/** How the elements of a list lie in its leaves. */
+export interface ListLeaves extends Leaves {
+  /** An element that has no object of its own is a {@link FlatValue}, though it passes for an item. */
+  get(leaf: Ref, index: number): Item;
+  /** A leaf of scalars, or of pinned references. */
+  of(items: readonly Item[]): Ref;
 }
 
 /** What a codec needs of its heap. */
@@ -108,6 +129,9 @@ export abstract class Packer {
   checksInvariant: boolean = false;
   /** Whether `next` reads whole parts, with whatever getters they have. */
   readsParts: boolean = false;
+  /** For one that packs some parts itself: how many in all, and by how much its last `next` has made the stack grow. */
+  work: number = 0;
+  pinned: number = 0;
 
   abstract next(): boolean;
   /** Takes the packed part. It must pin a reference before it allocates. */
@@ -135,9 +159,14 @@ abstract class BaseCodec {
   readonly id: number;
   /** A type that gives this codec, by which its like is found on another heap. */
   declaration: unknown;
+  /** For a type whose lists have leaves of their own. */
+  readonly listLeaves?: ListLeaves;
+  /** Whether making its plain value runs the user's code, which may allocate. */
+  readonly runsUserCode: boolean = false;
   readonly #derived: Map<string, Codec> = new Map();
   #flat: FlatForm | undefined;
   #isFlatKnown: boolean = false;
+  #hasUserCode: boolean | undefined;
 
   /** @param words The words that a value takes in a field, or 0 if it is one reference. */
   constructor(
@@ -154,6 +183,14 @@ abstract class BaseCodec {
     if (this.#isFlatKnown) return this.#flat;
     this.#isFlatKnown = true;
     return (this.#flat = this.createFlatForm?.());
+  }
+
+  /** Whether this type, or any that it is made of, runs the user's code. */
+  get hasUserCode(): boolean {
+    if (this.#hasUserCode !== undefined) return this.#hasUserCode;
+    const all = new Set<BaseCodec>([this]);
+    for (const codec of all) for (const part of codec.describe()[1]) all.add(part);
+    return (this.#hasUserCode = [...all].some(({ runsUserCode }) => runsUserCode));
   }
 
   protected createFlatForm?(): FlatForm | undefined;
@@ -188,6 +225,14 @@ abstract class BaseCodec {
     return runtime.codecFor(this.declaration);
   }
 
+  /** The item for a parameter or a result of compiled code, which has only signed integers and whole words. */
+  fromGuest(value: unknown): Item {
+    return value as Item;
+  }
+
+  /** It looks only at the outside, and reads no part that it need not. */
+  abstract fit(input: unknown): Fit;
+
   /** The value as a scope sees it. It may collect. */
   abstract view(item: Item): unknown;
 }
@@ -219,7 +264,7 @@ export abstract class CompositeCodec extends BaseCodec {
   abstract assemble(tag: number, parts: unknown[]): unknown;
   /** Shortcuts for small values. They give undefined for the rest. */
   packSmall?(input: unknown, packing?: Packing): Ref | undefined;
-  unpackSmall?(ref: Ref): object | undefined;
+  unpackSmall?(ref: Ref): unknown;
 }
 
 export type Codec = LeafCodec | CompositeCodec;

@@ -33,3 +33,17 @@ export function compose<T extends Type>(name: string, parts: readonly Type[], bi
   for (const part of parts) checkType(part, `The argument of ${name}`);
   return declare(name, (runtime) => bind(...parts.map((part) => runtime.codecFor(part))));
 }
+
+/** The same for any number of parts. It is one type wherever it is written with the same ones. */
+export function composeAll<T extends Type>(
+  name: string,
+  parts: readonly Type[],
+  create: (runtime: Runtime, codecs: Codec[]) => Codec,
+): T {
+  for (const part of parts) checkType(part, `An argument of ${name}`);
+  return declare(name, (runtime) => {
+    const codecs = parts.map((part) => runtime.codecFor(part));
+    const key = `${name} ${codecs.map(({ id }) => id)}`;
+    return codecs[0]?.derive(key, () => create(runtime, codecs)) ?? create(runtime, codecs);
+  });
+}

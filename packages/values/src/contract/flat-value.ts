@@ -15,19 +15,32 @@ export class FlatParts implements FlatValue {
   }
 
   parts(): Parts {
-    let index = 0;
-    const parts = {
-      tag: this.#tag,
-      codec: this.#codecs[0],
-      item: 0 as Part,
-      next: (): boolean => {
-        if (index === this.#items.length) return false;
-        parts.codec = this.#codecs[index % this.#codecs.length];
-        parts.item = this.#items[index++];
-        return true;
-      },
-    };
-    return parts;
+    return new ListedParts(this.#tag, this.#codecs, this.#items);
+  }
+}
+
+class ListedParts implements Parts {
+  codec: Codec;
+  item: Part = 0;
+  readonly #codecs: readonly Codec[];
+  readonly #items: readonly Part[];
+  #index: number = 0;
+
+  constructor(
+    readonly tag: number,
+    codecs: readonly Codec[],
+    items: readonly Part[],
+  ) {
+    this.codec = codecs[0];
+    this.#codecs = codecs;
+    this.#items = items;
+  }
+
+  next(): boolean {
+    if (this.#index === this.#items.length) return false;
+    this.codec = this.#codecs[this.#index % this.#codecs.length];
+    this.item = this.#items[this.#index++];
+    return true;
   }
 }
 

@@ -33,3 +33,24 @@ export function isOrdinaryObject(input: unknown): input is Record<string, unknow
     Object.getPrototypeOf(input) === Object.prototype || Object.prototype.toString.call(input) === "[object Object]"
   );
 }
+
+/** The same for one of no class, from any realm. */
+export function isPlainObject(input: unknown): input is Record<string, unknown> {
+  if (typeof input !== "object" || input === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(input);
+  if (prototype === Object.prototype) return true;
+  return (prototype === null || Object.getPrototypeOf(prototype) === null) && isOrdinaryObject(input);
+}
+
+const ARRAY_ITERATOR = Array.prototype[Symbol.iterator];
+const TYPED_ARRAY_ITERATOR = Uint8Array.prototype[Symbol.iterator];
+
+/** Whether it is an array that gives by index what it gives by its iterator. */
+export function isBuiltInArray(input: unknown): input is ArrayLike<unknown> {
+  return Array.isArray(input) && input[Symbol.iterator] === ARRAY_ITERATOR;
+}
+
+/** The same for a typed array. */
+export function isTypedArray(input: unknown): input is ArrayLike<number | bigint> {
+  return ArrayBuffer.isView(input) && (input as Uint8Array)[Symbol.iterator] === TYPED_ARRAY_ITERATOR;
+}

@@ -1,6 +1,6 @@
 import type { Handle, Ref } from "@catalpa/alloc";
 import { keepFromProxies, show } from "@catalpa/pages/internal";
-import type { Codec, Runtime } from "./codec.js";
+import { type Codec, Fit, type Runtime } from "./codec.js";
 import { LifetimeError } from "./errors.js";
 import { MARK, createMark } from "./mark.js";
 import { INSPECT, type Printer } from "./print.js";
@@ -78,6 +78,10 @@ export function codecOf<C extends Codec = Codec>(value: Value): C {
   throw new TypeError(
     `Expected a value on a heap, but got ${show(value)}.${MARK in Object(value) ? " Get the value from a cell or a handle with get(), and from a store with view()." : ""}`,
   );
+}
+
+export function fitOf(codec: Codec, input: unknown): Fit {
+  return input instanceof Value && codecOf(input) === codec ? Fit.Same : codec.fit(input);
 }
 
 export function scopeOf(value: Value): ScopeState {

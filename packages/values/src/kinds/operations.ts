@@ -7,8 +7,9 @@ import { hashString } from "../memory/hashing.js";
 import { compareItems } from "../walks/compare.js";
 import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
+import { timeOf } from "./dates/type.js";
 import { JsonCodec } from "./json/codec.js";
-import type { ListCodec } from "./lists/codec.js";
+import { ListCodec } from "./lists/codec.js";
 
 type Scalar = boolean | number | bigint | string | null | undefined;
 /** What a field may give in a scope, or the plain form of one. */
@@ -42,7 +43,9 @@ function kindOfView(value: Value): string {
 
 /** A plain JavaScript copy, which is valid for ever. A scalar, as JSON or an optional may hold, is its own copy. */
 export function toPlain<V extends Value | Scalar>(value: V): V extends Value ? V[typeof PLAIN_FORM] : V;
-export function toPlain(value: Value | Scalar): unknown {
+export function toPlain<V extends Value | Scalar | Date>(value: V): V extends Value ? V[typeof PLAIN_FORM] : V;
+export function toPlain(value: Value | Scalar | Date): unknown {
+  if (value instanceof Date) return new Date(value);
   if (value === null || (typeof value !== "object" && typeof value !== "function")) return value;
   return unpack(codecOf(value), refOf(value));
 }
@@ -51,7 +54,10 @@ export function toPlain(value: Value | Scalar): unknown {
 export function hash(value: Value): number;
 // eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
 export function hash(value: Value | Scalar): number;
-export function hash(value: Value | Scalar): number {
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- and so is the second
+export function hash(value: Value | Scalar | Date): number;
+export function hash(value: Value | Scalar | Date): number {
+  if (value instanceof Date) return hash(value.getTime());
   if (!isScalar(value)) return hashItem(codecOf(value), refOf(value));
   return hashString(typeof value === "string" ? value : `\uffff${typeof value === "bigint" ? Number(value) : value}`);
 }
@@ -65,7 +71,7 @@ function compareScalars(a: Scalar, b: Scalar): number {
 /** The order of a view and something of another kind, or NaN if there is none. Undefined if they are of one kind. */
 function compareKinds(a: Value, b: unknown): number | undefined {
   const codec = codecOf(a);
-  const isJsonArray = (codec as ListCodec).element instanceof JsonCodec;
+  const isJsonArray = codec instanceof ListCodec && codec.element instanceof JsonCodec;
   if (b === null || b === undefined) return 1;
   if (!(b instanceof Value)) {
     if (!isJsonArray) return undefined;
@@ -78,6 +84,7 @@ function compareKinds(a: Value, b: unknown): number | undefined {
 }
 
 function order(a: unknown, b: unknown): number {
+  if (a instanceof Date && timeOf(b) !== undefined) return compareScalars(a.getTime(), timeOf(b));
   if (!(a instanceof Value) && b instanceof Value) return 0 - order(b, a);
   if (isScalar(a) && isScalar(b)) return compareScalars(a, b);
   if (isScalar(a) || isScalar(b)) {
@@ -107,6 +114,7 @@ function order(a: unknown, b: unknown): number {
 export function compare<V extends Value>(a: V, b: V | V[typeof PLAIN_FORM]): number;
 export function compare<V extends Value | Scalar>(a: V, b: Comparable<V>): number;
 export function compare<V extends Value | Scalar>(a: Comparable<V>, b: V): number;
+export function compare(a: Date | null | undefined, b: Date | null | undefined): number;
 export function compare(a: unknown, b: unknown): number {
   const result = order(a, b);
   if (!Number.isNaN(result)) return result;
@@ -117,6 +125,7 @@ export function compare(a: unknown, b: unknown): number {
 export function equals<V extends Value>(a: V, b: V | V[typeof PLAIN_FORM]): boolean;
 export function equals<V extends Value | Scalar>(a: V, b: Comparable<V>): boolean;
 export function equals<V extends Value | Scalar>(a: Comparable<V>, b: V): boolean;
+export function equals(a: Date | null | undefined, b: Date | null | undefined): boolean;
 export function equals(a: unknown, b: unknown): boolean {
   return order(a, b) === 0;
 }

@@ -22,12 +22,14 @@ export interface Shape {
   readonly count: number;
   /** Which variant it is, or which level of a tree. */
   readonly tag: number;
+  /** One more small number, for a kind of object that needs it. */
+  readonly note?: number;
   /** Whether it lies so deep in a map that not even raw code gets a reference to it. */
   readonly isHidden?: boolean;
 }
 
 /** The shapes, by type number. An entry is written once, before its type has any object. */
-export type ShapeTables = Readonly<Record<"counts" | "leafCounts" | "tags", Uint16Array>>;
+export type ShapeTables = Readonly<Record<"counts" | "leafCounts" | "tags" | "notes", Uint16Array>>;
 
 /** Allocates a node with room for `count` elements. The caller writes all its fields before the next allocation. */
 export type NodeAllocator = (count: number) => Ref;
@@ -63,7 +65,7 @@ export class Memory {
   constructor(heap: Mutator, moves?: Moves, foreign?: ShapeTables) {
     const Buffer = (kindOf(heap.words.buffer) === "SharedArrayBuffer" && globalThis.SharedArrayBuffer) || ArrayBuffer;
     const table = (): Uint16Array => new Uint16Array(new Buffer((MAX_TYPES + 1) * Uint16Array.BYTES_PER_ELEMENT));
-    this.shapes = foreign ?? { counts: table(), leafCounts: table(), tags: table() };
+    this.shapes = foreign ?? { counts: table(), leafCounts: table(), tags: table(), notes: table() };
     ({ counts: this.#counts, leafCounts: this.#leafCounts, tags: this.#tags } = this.shapes);
     this.#isForeign = foreign !== undefined;
     this.#heap = heap;
@@ -76,7 +78,7 @@ export class Memory {
   }
 
   /** The heap's type for a shape. Equal shapes share one, so declaring many value types does not use them up. */
-  define({ name, refs, words, count, tag, isHidden }: Shape): ObjectType {
+  define({ name, refs, words, count, tag, note = 0, isHidden }: Shape): ObjectType {
     const key = `${refs} ${words} ${count} ${tag} ${name}`;
     let type = this.#types.get(key);
     if (type) return type;
@@ -84,6 +86,7 @@ export class Memory {
     if (this.#isForeign) return type;
     this.#counts[type.header >>> Header.TypeShift] = count;
     this.#tags[type.header >>> Header.TypeShift] = tag;
+    this.shapes.notes[type.header >>> Header.TypeShift] = note;
     if (tag === 0) this.#leafCounts[type.header >>> Header.TypeShift] = count;
     this.moves.add(type, isHidden ? Identity.Nobody : Identity.RawCollections);
     this.#types.set(key, type);
@@ -126,6 +129,10 @@ export class Memory {
 
   tagOf(ref: Ref): number {
     return this.#tags[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
+  }
+
+  noteOf(ref: Ref): number {
+    return this.shapes.notes[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
   }
 
   /** The count of an object whose tag is 0, and else 0. One load tells a short list's length from a tree. */

@@ -14,6 +14,8 @@ export enum Identity {
 export class Moves {
   /** It changes whenever the address of an old object may have gone stale. */
   count: number = 0;
+  /** It changes whenever the address of a young object may have. */
+  flips: number = 0;
   hasOwners: boolean = false;
   /** Whether the program sees values as raw references too. */
   isSeenRaw: boolean = false;

@@ -64,7 +64,10 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
   entries(): Iteration<[Plain<K>, Row]> {
     const version = versionOf(this);
     const [readKey, read] = [version.entries.readKey, Reading.#own(this).#read];
-    return new Scan(version, (entry) => [readKey(entry), read(entry)]) as Iteration<[Plain<K>, Row]>;
+    const { hasUserCode, memory } = version.entries.key;
+    const readBoth = (entry: Ref): unknown => [readKey(entry), read(entry)];
+    const readPinned = (entry: Ref): unknown => memory.stack.frame(() => readBoth(memory.keep(entry)));
+    return new Scan(version, hasUserCode ? readPinned : readBoth) as Iteration<[Plain<K>, Row]>;
   }
 
   [Symbol.iterator](): Iteration<[Plain<K>, Row]> {

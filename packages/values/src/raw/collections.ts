@@ -4,6 +4,7 @@
 import { type Mutator, NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { Runtime } from "../contract/codec.js";
 import { checkIndex } from "../contract/indices.js";
+import type { FieldLeaves } from "../kinds/lists/leaves.js";
 import { listCodec } from "../kinds/lists/type.js";
 import { EntryField } from "../kinds/maps/entries.js";
 import { mapCodec } from "../kinds/maps/type.js";
@@ -65,11 +66,12 @@ function listsOn(runtime: Runtime, check: Check): RawLists {
   const { stack, words } = memory;
   // A reference is laid out alike whatever it points to, so the codec of texts stands for them all.
   const { tree, leaves } = listCodec(runtime.codecFor(text));
+  const allocateLeaf = (leaves as FieldLeaves).allocate;
 
   function buildLeaf(from: number, count: number, make: (index: number) => Ref): Ref {
     const base = stack.depth;
     for (let i = 0; i < count; i++) stack.push(check(make(from + i)));
-    const leaf = leaves.allocate(count);
+    const leaf = allocateLeaf(count);
     for (let i = 0; i < count; i++) words[fieldsOf(leaf) + i] = stack.get(base + i);
     stack.unwind(base);
     return leaf;

@@ -3,6 +3,7 @@ import type { Codec, Item } from "../contract/codec.js";
 import type { Type } from "../contract/type.js";
 import { OptionalCodec } from "../kinds/optional/codec.js";
 import { RecordCodec } from "../kinds/records/codec.js";
+import { FloatCodec } from "../kinds/scalars/codec.js";
 import { runtimeOf } from "../owners/runtime.js";
 import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
@@ -35,16 +36,14 @@ function itemOf(codec: Codec, value: unknown): Item {
       `Compiled code has given an object of its own in the place of a ${name}, which only the host can make.`,
     );
   }
-  if (name === "bool") return value !== 0;
-  if (name === "u32") return (value as number) >>> 0;
-  return name === "u64" ? BigInt.asUintN(64, value as bigint) : (value as Item);
+  return codec.fromGuest(value);
 }
 
 export function converter(heap: Mutator, type: Type): RawConverter {
   const codec = runtimeOf(heap).codecFor(type);
   codec.memory.moves.isSeenRaw = true;
   return {
-    valueType: codec.words < 2 ? "i32" : codec.name === "f64" ? "f64" : "i64",
+    valueType: codec instanceof FloatCodec ? "f64" : codec.words < 2 ? "i32" : "i64",
     isReference: codec.words === 0,
     isNullable: codec instanceof OptionalCodec,
     toRaw: (input, name) => pack(codec, input, name),

@@ -8,7 +8,7 @@ import { HEAVY, Memo } from "./memo.js";
 interface Folder<Result, Sum> {
   leaf(codec: LeafCodec, item: Item): Result;
   /** The result for a small value in one step, if there is a way. */
-  small(codec: CompositeCodec, ref: Ref): Result | undefined;
+  small(codec: CompositeCodec, item: Part): Result | undefined;
   start(tag: number): Sum;
   add(sum: Sum, part: Result): Sum;
   finish(codec: CompositeCodec, tag: number, sum: Sum): Result;
@@ -36,7 +36,7 @@ function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Part
       work += weight;
       result = folder.leaf(codec, item as Item);
       if (weight >= HEAVY) (memo ??= new Memo()).set(codec, item, result);
-    } else if (typeof item !== "object" && (result = folder.small(codec, item as Ref)) !== undefined) {
+    } else if ((result = folder.small(codec, item)) !== undefined) {
       work++;
     } else {
       const parts = partsOf(codec, item);
@@ -57,7 +57,7 @@ function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Part
 
 const UNPACK: Folder<unknown, unknown[]> = {
   leaf: (codec, item) => codec.unpack(item),
-  small: (codec, ref) => codec.unpackSmall?.(ref),
+  small: (codec, item) => (typeof item === "object" ? item.plain : codec.unpackSmall?.(item as Ref)),
   start: () => [],
   add: (parts, part) => (parts.push(part), parts),
   finish: (codec, tag, parts) => codec.assemble(tag, parts),
@@ -74,7 +74,36 @@ const HASH: Folder<number, number> = {
 /** The plain JavaScript value. A large part that is shared on the heap is shared in the result. */
 export function unpack(codec: Codec, item: Part): unknown {
   if (codec.isLeaf) return codec.unpack(item as Item);
-  return (typeof item === "object" ? undefined : codec.unpackSmall?.(item as Ref)) ?? fold(UNPACK, codec, item);
+  if (codec.hasUserCode) return unpackInTwoSteps(codec, item);
+  return UNPACK.small(codec, item) ?? fold(UNPACK, codec, item);
+}
+
+/** A value that has been read, and whose plain form may be yet to be made of those of its parts. */
+interface Reading {
+  plain: unknown;
+  readonly assemble?: () => unknown;
+}
+
+/** Reads everything first, and only then runs the user's code, which may move what has been read. */
+function unpackInTwoSteps(codec: Codec, item: Part): unknown {
+  const readings: Reading[] = [];
+  const read: Folder<Reading, Reading[]> = {
+    leaf: (leaf, part) => ({ plain: leaf.unpack(part) }),
+    small: () => undefined,
+    start: () => [],
+    add: (parts, part) => (parts.push(part), parts),
+    finish(composite, tag, parts) {
+      const assemble = (): unknown =>
+        composite.assemble(
+          tag,
+          parts.map(({ plain }) => plain),
+        );
+      return readings[readings.push({ plain: undefined, assemble }) - 1];
+    },
+  };
+  const root = fold(read, codec, item);
+  for (const reading of readings) reading.plain = reading.assemble?.();
+  return root.plain;
 }
 
 export function hashItem(codec: Codec, item: Part): number {

@@ -3,6 +3,14 @@ import { Packer } from "../contract/codec.js";
 import { mustBe } from "../contract/errors.js";
 import { Value, codecOf } from "../contract/value.js";
 
+/** A text is not taken for its characters. */
+export function isIterable(input: unknown): input is Iterable<unknown> {
+  const isText = input instanceof Value && codecOf(input).describe()[0] === "text";
+  return (
+    typeof input === "object" && typeof (input as Iterable<unknown> | null)?.[Symbol.iterator] === "function" && !isText
+  );
+}
+
 /** Builds a collection from the elements of an iterable. */
 export abstract class IterablePacker extends Packer {
   /** The index of the present element. */
@@ -12,12 +20,9 @@ export abstract class IterablePacker extends Packer {
 
   constructor(source: unknown, expected: string) {
     super();
-    const iterable = source as Iterable<unknown> | null;
-    const isText = source instanceof Value && codecOf(source).describe()[0] === "text";
-    if (typeof iterable !== "object" || typeof iterable?.[Symbol.iterator] !== "function" || isText)
-      throw mustBe(expected, source);
+    if (!isIterable(source)) throw mustBe(expected, source);
     this.isVolatile = !(Array.isArray(source) || kindOf(source) === "Map" || kindOf(source) === "Set");
-    this.#iterator = iterable[Symbol.iterator]();
+    this.#iterator = source[Symbol.iterator]();
   }
 
   protected nextElement(): boolean {

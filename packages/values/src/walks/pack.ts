@@ -107,6 +107,7 @@ class PackingWalk implements Packing {
       while (!this.#next(frame)) {
         let ref = frame.packer.finish();
         if (frame.packer.checksInvariant) this.#memo.noteUserCode();
+        this.#work += frame.packer.work;
         stack.unwind(frame.packer.base);
         frames.pop();
         if (frames.length === 0) return ref;
@@ -125,7 +126,7 @@ class PackingWalk implements Packing {
     if (frame.packer.isVolatile) this.#memo.forget();
     else if (this.#memo.isWatching && this.#hasUserCode(frame)) this.#memo.noteUserCode();
     const hasMore = frame.packer.next();
-    if (stack.depth === depth) return hasMore;
+    if (stack.depth === depth + frame.packer.pinned) return hasMore;
     throw new Mismatch("has a getter or an iterator that does not leave the shadow stack as it found it");
   }
 

@@ -1,18 +1,31 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type Item, type Packer, type Packing, type Parts } from "../../contract/codec.js";
-import { Mismatch, mustBe } from "../../contract/errors.js";
-import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
-import { isOrdinaryObject, labelOf, setOwn } from "../../contract/plain.js";
+import {
+  type Codec,
+  CompositeCodec,
+  Fit,
+  type FlatValue,
+  type Item,
+  type Packer,
+  type Packing,
+  type Part,
+  type Parts,
+} from "../../contract/codec.js";
+import { mustBe } from "../../contract/errors.js";
+import { FlatParts } from "../../contract/flat-value.js";
+import { isBuiltInArray, isPlainObject } from "../../contract/plain.js";
 import { Tuple } from "../../contract/tuple.js";
 import { type ViewClass, codecOf, refOf } from "../../contract/value.js";
-import { pack } from "../../walks/pack.js";
-import { type ListCodec, ListPacker } from "../lists/codec.js";
-import { listCodec } from "../lists/type.js";
+import { HEAVY } from "../../walks/memo.js";
+import { DICTIONARY_TAG, type DictionaryCodec, namesOf } from "../dictionaries/codec.js";
+import { type Recent, recentOn } from "../dictionaries/recent.js";
+import { dictionaryCodec } from "../dictionaries/type.js";
 import { List } from "../lists/view.js";
 import type { TextCodec } from "../texts/codec.js";
 import { Text } from "../texts/view.js";
+import { type Element, JsonLeaves, type Scalar } from "./leaves.js";
+import { JsonPacker } from "./packer.js";
 
-/** A JSON value is a tuple with one of these tags. An array holds a list, and an object a list of keys and one of values. */
+/** In their order. */
 enum Kind {
   Null,
   False,
@@ -23,112 +36,126 @@ enum Kind {
   Object,
 }
 
-/** Objects with up to this many keys share their list of keys with the like objects of the same input. */
-const MAX_SHARED_KEYS = 64;
+/** A box's tag is its kind plus this. With no count and such a tag, an object is neither a leaf nor a branch. */
+const FIRST_BOX_TAG = 2;
 
-function isJsonObject(input: unknown): input is Record<string, unknown> {
-  if (!isOrdinaryObject(input)) return false;
-  const prototype: unknown = Object.getPrototypeOf(input);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+function kindOfScalar(scalar: Scalar): Kind {
+  if (typeof scalar === "boolean") return scalar ? Kind.True : Kind.False;
+  return scalar === null ? Kind.Null : typeof scalar === "number" ? Kind.Number : Kind.String;
 }
 
+/** A value that lies in a leaf. It serves as the item of that element. */
+class InLeaf implements FlatValue {
+  constructor(
+    readonly codec: JsonCodec,
+    readonly plain: Scalar,
+  ) {}
+
+  parts(): Parts {
+    return this.codec.partsOfScalar(this.plain);
+  }
+}
+
+/**
+ * A string is a text, an array a list of JSON, and an object a dictionary of JSON, each with nothing around it. Other scalars
+ * lie in their list's leaf, and are boxed only where they need a reference of their own.
+ */
 export class JsonCodec extends CompositeCodec {
-  readonly keys: ListCodec;
-  readonly values: ListCodec;
-  readonly object: Tuple;
-  readonly #tuples: readonly Tuple[];
+  override readonly listLeaves: JsonLeaves;
+  readonly dictionaries: DictionaryCodec;
+  readonly recent: Recent;
+  readonly #number: Codec;
+  readonly #string: TextCodec;
+  readonly #boxes: readonly Tuple[];
 
   constructor(
     number: Codec,
-    readonly string: TextCodec,
+    string: TextCodec,
     readonly View: ViewClass,
   ) {
     super(number.runtime, "json");
-    this.keys = listCodec(string);
-    this.values = listCodec(this);
-    const fields = [[], [], [], [number], [string], [this.values], [this.keys, this.values]];
-    this.#tuples = fields.map((codecs, kind) => new Tuple(this.memory, "Json", codecs, kind));
-    this.object = this.#tuples[Kind.Object];
+    this.#number = number;
+    this.#string = string;
+    this.#boxes = [[], [], [], [number]].map(
+      (codecs, kind) => new Tuple(this.memory, "Json", codecs, FIRST_BOX_TAG + kind),
+    );
+    this.listLeaves = new JsonLeaves(this.memory, {
+      itemOf: (scalar) => new InLeaf(this, scalar) as Part as Item,
+      unbox: (ref) => this.#unbox(ref),
+    });
+    this.dictionaries = dictionaryCodec(this);
+    this.recent = this.runtime.once(recentOn);
+  }
+
+  fit(input: unknown): Fit {
+    const isView = input instanceof List || input instanceof Text || this.dictionaries.isView(input);
+    const isPlain = input === null || ["boolean", "number", "string"].includes(typeof input) || Array.isArray(input);
+    return isView || isPlain || isPlainObject(input) ? Fit.Perhaps : Fit.No;
+  }
+
+  override packSmall(input: unknown): Ref | undefined {
+    if (typeof input === "string") return this.recent.string(input);
+    // `JSON.parse("1e999")` is infinite, but no JSON is NaN.
+    if (typeof input === "number") return Number.isNaN(input) ? undefined : this.#boxes[Kind.Number].create([input]);
+    return input === null || typeof input === "boolean" ? this.#boxes[kindOfScalar(input)].create([]) : undefined;
   }
 
   pack(input: unknown, packing: Packing): Item | Packer {
-    if (input === null) return this.#create(Kind.Null);
-    if (typeof input === "boolean") return this.#create(input ? Kind.True : Kind.False);
-    // `JSON.parse("1e999")` is infinite, but no JSON is NaN.
-    if (typeof input === "number" && !Number.isNaN(input)) return this.#create(Kind.Number, input);
-    if (typeof input === "string") return this.#create(Kind.String, this.string.pack(input));
-    if (input instanceof Text) return this.#create(Kind.String, refOf(input));
-    if (input instanceof List && codecOf(input) === this.values) return this.#create(Kind.Array, refOf(input));
-    if (Array.isArray(input) || input instanceof List) {
-      return new JsonPacker(this.values, input, undefined, (values) => this.#create(Kind.Array, values));
-    }
-    if (!isJsonObject(input)) throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);
-    if (typeof input[MARK] === "function") throw new Mismatch(SPREAD_PROBLEM);
-    const keys = Object.keys(input);
-    return new JsonPacker(this.values, keys, input, (list) => this.#createObject(keys, list, packing));
+    const { values } = this.dictionaries;
+    if (Array.isArray(input))
+      return isBuiltInArray(input) ? new JsonPacker(this, input, undefined, packing) : values.pack(input);
+    if (isPlainObject(input)) return new JsonPacker(this, input, namesOf(input), packing);
+    if (input instanceof List) return codecOf(input) === values ? refOf(input) : values.pack(input);
+    if (input instanceof Text || this.dictionaries.isView(input)) return refOf(input);
+    throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);
+  }
+
+  override unpackSmall(ref: Ref): unknown {
+    const kind = this.#kindOf(ref);
+    if (kind < Kind.String) return this.#unbox(ref);
+    return kind === Kind.String && this.#string.weigh(ref) < HEAVY ? this.#string.unpack(ref) : undefined;
   }
 
   parts(ref: Ref): Parts {
-    return this.#tuples[this.memory.tagOf(ref)].parts(ref);
+    const kind = this.#kindOf(ref);
+    if (kind === Kind.Object) return this.dictionaries.parts(ref, kind);
+    if (kind < Kind.String) return this.partsOfScalar(this.#unbox(ref) as Scalar);
+    return new FlatParts(kind, [kind === Kind.String ? this.#string : this.dictionaries.values], [ref]).parts();
+  }
+
+  partsOfScalar(scalar: Scalar): Parts {
+    const kind = kindOfScalar(scalar);
+    const items = kind < Kind.Number ? [] : [scalar as Item];
+    return new FlatParts(kind, [kind === Kind.String ? this.#string : this.#number], items).parts();
   }
 
   assemble(kind: Kind, parts: unknown[]): unknown {
     if (kind <= Kind.True) return kind === Kind.Null ? null : kind === Kind.True;
-    if (kind !== Kind.Object) return parts[0];
-    const [keys, values] = parts as [string[], unknown[]];
-    const plain = {};
-    keys.forEach((key, i) => setOwn(plain, key, values[i]));
-    return plain;
+    return kind === Kind.Object ? this.dictionaries.assemble(kind, parts) : parts[0];
   }
 
-  view(item: Item): unknown {
-    const kind: Kind = this.memory.tagOf(item as Ref);
+  view(item: Part): unknown {
+    if (typeof item === "object") return item.plain;
+    const kind = this.#kindOf(item as Ref);
     if (kind === Kind.Object) return new this.View(this, item as Ref);
-    return kind <= Kind.True ? this.assemble(kind, []) : this.#tuples[kind].view(item as Ref, 0);
+    if (kind === Kind.Array) return this.dictionaries.values.view(item);
+    return kind === Kind.String ? this.#string.unpack(item) : this.#unbox(item as Ref);
   }
 
-  #create(kind: Kind, item?: Item): Ref {
-    const tuple = this.#tuples[kind];
-    return this.memory.stack.frame(() => tuple.create(item === undefined ? [] : [tuple.codecs[0].keep(item)]));
+  #kindOf(ref: Ref): Kind {
+    const { memory } = this;
+    const tag = memory.tagOf(ref);
+    if (tag >= FIRST_BOX_TAG && memory.countOf(ref) === 0)
+      return tag === DICTIONARY_TAG ? Kind.Object : tag - FIRST_BOX_TAG;
+    // Texts and lists have the same branches.
+    while (this.#string.rope.heightOf(ref) > 0) ref = memory.childOf(ref, 0);
+    return this.listLeaves.isLeaf(ref) ? Kind.Array : Kind.String;
   }
 
-  #createObject(keys: string[], values: Ref, packing: Packing): Ref {
-    this.memory.keep(values);
-    const packKeys = (): Ref => pack(this.keys, keys, "key") as Ref;
-    const list = keys.length <= MAX_SHARED_KEYS ? packing.shared(JSON.stringify(keys), packKeys) : packKeys();
-    return this.object.create([this.memory.keep(list), values]);
-  }
-}
-
-/** Packs the elements of an array, or the values of an object. */
-class JsonPacker extends ListPacker {
-  readonly #object: Readonly<Record<string, unknown>> | undefined;
-  readonly #wrap: (values: Ref) => Ref;
-
-  /** @param source The elements, or the object's keys. */
-  constructor(
-    list: ListCodec,
-    source: unknown,
-    object: Record<string, unknown> | undefined,
-    wrap: (values: Ref) => Ref,
-  ) {
-    super(list, source);
-    this.#object = object;
-    this.#wrap = wrap;
-  }
-
-  /** A value is read when its turn has come, since a getter may refill the one before. */
-  override next(): boolean {
-    const hasMore = super.next();
-    if (hasMore && this.#object) this.input = this.#object[this.element as string];
-    return hasMore;
-  }
-
-  override finish(): Ref {
-    return this.#wrap(super.finish());
-  }
-
-  override label(): string {
-    return this.#object ? labelOf(this.element as string) : super.label();
+  /** Undefined for what is no box. */
+  #unbox(ref: Ref): Element {
+    const kind = this.#kindOf(ref);
+    if (kind >= Kind.String) return undefined;
+    return (kind === Kind.Number ? this.#boxes[kind].get(ref, 0) : this.assemble(kind, [])) as Scalar;
   }
 }

@@ -2,61 +2,22 @@ import type { Ref } from "@catalpa/alloc";
 import {
   type Codec,
   CompositeCodec,
+  Fit,
   type FlatForm,
   type Item,
+  type ListLeaves,
   type Packer,
   type Parts,
   type Runtime,
 } from "../../contract/codec.js";
+import { Mismatch } from "../../contract/errors.js";
+import { isTypedArray } from "../../contract/plain.js";
 import type { ViewClass } from "../../contract/value.js";
-import { type NodeAllocator, fieldsOf } from "../../memory/memory.js";
 import { RrbBuilder } from "../../trees/rrb-builder.js";
-import type { Leaves, Piece } from "../../trees/rrb-nodes.js";
 import { Rrb } from "../../trees/rrb.js";
-import { IterablePacker } from "../../walks/iterable.js";
+import { IterablePacker, isIterable } from "../../walks/iterable.js";
 import { ListForm } from "./flat.js";
-
-/** A copied leaf costs a count update for each reference in it, and next to nothing for a scalar. */
-const REFERENCES_PER_LEAF = 16;
-const SCALARS_PER_LEAF = 32;
-
-/** A list's leaves hold its elements side by side, scalars in place. */
-class ListLeaves implements Leaves {
-  readonly capacity: number;
-  readonly allocate: NodeAllocator;
-  readonly #element: Codec;
-  readonly #stride: number;
-
-  constructor(element: Codec) {
-    const { words } = element;
-    this.capacity = words === 0 ? REFERENCES_PER_LEAF : SCALARS_PER_LEAF;
-    this.#element = element;
-    this.#stride = Math.max(1, words);
-    this.allocate = element.memory.nodes("ListLeaf", 0, (count) => (words === 0 ? [count, 0] : [0, count * words]));
-  }
-
-  get(leaf: Ref, index: number): Item {
-    return this.#element.read(fieldsOf(leaf) + index * this.#stride);
-  }
-
-  /** A leaf of scalars, or of pinned references. */
-  of(items: readonly Item[]): Ref {
-    const leaf = this.allocate(items.length);
-    for (let i = 0; i < items.length; i++) this.#element.write(fieldsOf(leaf) + i * this.#stride, items[i]);
-    return leaf;
-  }
-
-  gather(pieces: readonly Piece[], count: number): Ref {
-    const stride = this.#stride;
-    const leaf = this.allocate(count);
-    let at = fieldsOf(leaf);
-    for (const { node, from, to } of pieces) {
-      this.#element.memory.copy(at, fieldsOf(node) + from * stride, (to - from) * stride);
-      at += (to - from) * stride;
-    }
-    return leaf;
-  }
-}
+import { leavesFor } from "./leaves.js";
 
 export class ListCodec extends CompositeCodec {
   readonly leaves: ListLeaves;
@@ -71,7 +32,7 @@ export class ListCodec extends CompositeCodec {
     readonly View: ViewClass,
   ) {
     super(element.runtime, "list");
-    this.leaves = new ListLeaves(element);
+    this.leaves = leavesFor(element);
     this.tree = new Rrb(this.memory, this.leaves);
   }
 
@@ -85,8 +46,37 @@ export class ListCodec extends CompositeCodec {
     return this.leaves.get(this.tree.leafAt(list, index), this.tree.offset);
   }
 
-  pack(input: unknown): Packer {
-    return new ListPacker(this, input);
+  /** A list of the items that `itemAt` packs. It leaves the stack as it was. */
+  build(length: number, itemAt: (index: number) => Item): Ref {
+    const { element, leaves, memory } = this;
+    return memory.stack.frame(() => {
+      const builder = new RrbBuilder(this.tree);
+      let index = 0;
+      do {
+        const { depth } = memory.stack;
+        const items: Item[] = [];
+        while (index < length && items.length < leaves.capacity) items.push(element.keep(itemAt(index++)));
+        const leaf = leaves.of(items);
+        memory.stack.unwind(depth);
+        builder.add(leaf);
+      } while (index < length);
+      return builder.finish();
+    });
+  }
+
+  fit(input: unknown): Fit {
+    return Array.isArray(input) || input instanceof this.View ? Fit.Yes : isIterable(input) ? Fit.Perhaps : Fit.No;
+  }
+
+  pack(input: unknown): Item | Packer {
+    const { element } = this;
+    if (!element.isLeaf || element.words === 0 || !isTypedArray(input)) return new ListPacker(this, input);
+    let at = 0;
+    try {
+      return this.build(input.length, (index) => element.pack(input[(at = index)]));
+    } catch (error) {
+      throw error instanceof Mismatch ? new Mismatch(error.message, `[${at}]`) : error;
+    }
   }
 
   parts(list: Ref): Parts {

@@ -1,11 +1,11 @@
 import type { Codec, FlatForm, Part } from "../../contract/codec.js";
 import { FlatParts } from "../../contract/flat-value.js";
+import { isBuiltInArray, isTypedArray } from "../../contract/plain.js";
 import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 
 const MAX_LENGTH = 0xff;
-const ARRAY_ITERATOR = Array.prototype[Symbol.iterator];
 
-/** A byte for the length, and then the elements. Only an array is written: any other iterable may be read but once. */
+/** A byte for the length, and then the elements. Only an array or a typed array is written: any other iterable may be read but once. */
 export class ListForm implements FlatForm {
   readonly #codec: Codec;
   readonly #element: FlatForm;
@@ -16,7 +16,7 @@ export class ListForm implements FlatForm {
   }
 
   write(input: unknown, to: FlatWriter): boolean {
-    if (!Array.isArray(input) || input[Symbol.iterator] !== ARRAY_ITERATOR) return to.stop(input);
+    if (!isBuiltInArray(input) && !isTypedArray(input)) return to.stop(input);
     const { length } = input;
     if (!(length <= MAX_LENGTH) || !to.hasRoom(1)) return to.stop(input);
     const start = to.take(1);
@@ -44,7 +44,7 @@ export class ListForm implements FlatForm {
   }
 
   /** What has been written is read back, and the element that did not fit is replaced by its rest. */
-  #stop(input: unknown[], written: number, start: number, to: FlatWriter): false {
+  #stop(input: ArrayLike<unknown>, written: number, start: number, to: FlatWriter): false {
     to.bytes[(to.at = start)] = written;
     const elements = [...this.read(to), to.takeRest()];
     for (let i = written + 1; i < input.length; i++) elements.push(input[i]);

@@ -191,8 +191,11 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   }
 
   /** Each is read when the packer asks for it, and is pinned before the next allocation. */
-  *#itemsAt(indices: readonly number[]): Generator<Packed> {
-    for (const index of indices) yield new Packed(this.#codec.get(refOf(this), index));
+  *#itemsAt(indices: readonly number[]): Generator<unknown> {
+    for (const index of indices) {
+      const item = this.#codec.get(refOf(this), index) as Part;
+      yield typeof item === "object" ? item.plain : new Packed(item);
+    }
   }
 }
 

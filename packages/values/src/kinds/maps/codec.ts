@@ -1,8 +1,18 @@
 import { NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type Item, type Packer, type Part, type Parts } from "../../contract/codec.js";
+import { kindOf } from "@catalpa/pages/internal";
+import {
+  type Codec,
+  CompositeCodec,
+  Fit,
+  type Item,
+  type Packer,
+  type Part,
+  type Parts,
+} from "../../contract/codec.js";
 import type { ViewClass } from "../../contract/value.js";
 import { fieldsOf } from "../../memory/memory.js";
 import { KeyCursor } from "../../trees/key-cursor.js";
+import { isIterable } from "../../walks/iterable.js";
 import { Entries, EntryField } from "./entries.js";
 import { MapPacker, StoreInput, StorePacker } from "./packers.js";
 import { StoreEntries } from "./store-entries.js";
@@ -60,6 +70,11 @@ export class MapCodec extends CompositeCodec {
 
   sizeOf(map: Ref): number {
     return this.memory.words[fieldsOf(map) + MapField.Size];
+  }
+
+  fit(input: unknown): Fit {
+    const isUsual = kindOf(input) === (this.entries.value ? "Map" : "Set") || input instanceof this.View;
+    return isUsual ? Fit.Yes : isIterable(input) ? Fit.Perhaps : Fit.No;
   }
 
   pack(input: unknown): Packer {

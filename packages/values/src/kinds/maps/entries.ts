@@ -68,8 +68,9 @@ export class Entries {
 
   /** The same for a flat one. The input that it was made of may save reading it back. */
   probeOfFlat(entry: Ref, rank: number, input: unknown): Probe {
-    const isItem = this.key.isLeaf && typeof input !== "object";
-    return { rank, key: isItem ? input : this.partOf(entry, EntryField.Key), order: this };
+    const codec = this.key;
+    const key = codec.isLeaf && typeof input !== "object" ? codec.probe(input) : this.partOf(entry, EntryField.Key);
+    return { rank, key, order: this };
   }
 
   /** A pinned tuple for the user's key and value. */
@@ -171,7 +172,7 @@ export class Entries {
   /** For a key that is too large even for a full heap's reserve. One that has views among its parts cannot leave. */
   #probeElsewhere(input: unknown, exhausted: HeapExhaustedError): Probe {
     const { hooks } = this.key.runtime;
-    if (!hooks) throw exhausted;
+    if (!hooks || this.key.hasUserCode) throw exhausted;
     try {
       return this.#probeOfCopy(hooks.copyElsewhere(this.key, input, "key"));
     } catch (error) {

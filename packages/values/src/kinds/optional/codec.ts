@@ -1,6 +1,16 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { type Codec, CompositeCodec, type FlatForm, type Item, Packer, type Parts } from "../../contract/codec.js";
+import {
+  type Codec,
+  CompositeCodec,
+  Fit,
+  type FlatForm,
+  type Item,
+  type Packer,
+  type Parts,
+} from "../../contract/codec.js";
+import { OnePartPacker } from "../../contract/one-part.js";
 import { Tuple } from "../../contract/tuple.js";
+import { fitOf } from "../../contract/value.js";
 import { OptionalForm } from "./flat.js";
 
 /** `optional` and `nullable`. An absent value is a null reference. A scalar, or another optional, goes in a box. */
@@ -16,8 +26,12 @@ export class OptionalCodec extends CompositeCodec {
     this.#box = needsBox ? new Tuple(this.memory, "Box", [inner]) : undefined;
   }
 
+  fit(input: unknown): Fit {
+    return input === this.absent ? Fit.Yes : fitOf(this.inner, input);
+  }
+
   pack(input: unknown): Item | Packer {
-    return input === this.absent ? NULL : new OptionalPacker(this.inner, input, this.#box);
+    return input === this.absent ? NULL : new OnePartPacker(this.inner, input, this.#box);
   }
 
   parts(ref: Ref): Parts {
@@ -43,33 +57,5 @@ export class OptionalCodec extends CompositeCodec {
 
   #unwrap(ref: Ref): Item {
     return this.#box ? this.#box.get(ref, 0) : ref;
-  }
-}
-
-class OptionalPacker extends Packer {
-  readonly #box: Tuple | undefined;
-  #item: Item | undefined;
-
-  constructor(inner: Codec, input: unknown, box: Tuple | undefined) {
-    super();
-    this.codec = inner;
-    this.input = input;
-    this.#box = box;
-  }
-
-  next(): boolean {
-    return this.#item === undefined;
-  }
-
-  accept(item: Item): void {
-    this.#item = this.codec.keep(item);
-  }
-
-  finish(): Ref {
-    return this.#box ? this.#box.create([this.#item as Item]) : (this.#item as Ref);
-  }
-
-  label(): string {
-    return "";
   }
 }

@@ -3,6 +3,7 @@ import { show } from "@catalpa/pages/internal";
 import {
   type Codec,
   CompositeCodec,
+  Fit,
   type FlatForm,
   type Item,
   Packer,
@@ -54,6 +55,12 @@ export class RecordCodec extends CompositeCodec {
     this.#bind(declarations, types);
   }
 
+  fit(input: unknown): Fit {
+    const variant = isOrdinaryObject(input) ? this.#variantFor(input) : undefined;
+    // A tag is enough, so that an error names the field that is wrong.
+    return variant && (this.tagKey !== undefined || variant.fitsKeysOf(input as object)) ? Fit.Yes : Fit.No;
+  }
+
   pack(input: unknown): Packer {
     if (input instanceof PartlyRead) return new RecordPacker(input.variant, input.source, input.fields);
     if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
@@ -67,7 +74,7 @@ export class RecordCodec extends CompositeCodec {
         labelOf(this.tagKey as string),
       );
     }
-    variant.checkKeys(input);
+    if (!variant.dropsUnknown) variant.checkKeys(input);
     return new RecordPacker(variant, input);
   }
 
@@ -76,7 +83,7 @@ export class RecordCodec extends CompositeCodec {
       return undefined;
     const variant = this.#variantFor(input as Record<string, unknown>);
     const shortcut = variant && this.#shortcuts[variant.tuple.tag];
-    return shortcut && variant.unknownKeyOf(input) === undefined ? shortcut.pack(input, packing) : undefined;
+    return shortcut && variant.takesKeysOf(input) ? shortcut.pack(input, packing) : undefined;
   }
 
   override unpackSmall(ref: Ref): object | undefined {

@@ -122,7 +122,7 @@ export class RecordForm implements FlatForm {
     const tag = this.#tagKey === undefined ? 0 : this.#tagOf(input[this.#tagKey]);
     if (tag < 0) return to.stop(input);
     const { variant, forms, write } = this.#variants[tag];
-    if (variant.unknownKeyOf(input) !== undefined) return to.stop(input);
+    if (!variant.takesKeysOf(input)) return to.stop(input);
     if (this.#tagKey !== undefined) {
       if (!to.hasRoom(1)) return to.stop(new PartlyRead(variant, input, []));
       to.bytes[to.take(1)] = tag;

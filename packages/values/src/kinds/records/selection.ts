@@ -21,9 +21,13 @@ export function selectFields(codec: Codec, names: readonly string[]): ValueReade
   const isWanted = fieldNames.map((name) => names.includes(name));
   return {
     ofItem: (item) =>
-      variant.assemble(
-        tuple.codecs.map((part, i) => (isWanted[i] ? unpack(part, tuple.get(item as Ref, i)) : undefined)),
-      ),
+      // A custom field may allocate.
+      codec.runtime.operate(() => {
+        codec.keep(item);
+        const read = (part: Codec, i: number): unknown =>
+          isWanted[i] ? unpack(part, tuple.get(item as Ref, i)) : undefined;
+        return variant.assemble(tuple.codecs.map(read));
+      }),
     ofFlat: (codec.flat as RecordForm | undefined)?.readerOf(isWanted),
   };
 }

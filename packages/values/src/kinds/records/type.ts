@@ -1,14 +1,22 @@
 import { LayoutError } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { readOptions, show } from "@catalpa/pages/internal";
+import { checkChoice, readOptions, show } from "@catalpa/pages/internal";
 import type { Runtime } from "../../contract/codec.js";
 import { Declaration, checkType } from "../../contract/declaration.js";
 import { isOrdinaryObject } from "../../contract/plain.js";
 import { RecordCodec } from "./codec.js";
 import type { Fields, RecordType, RecordValue, UnionType } from "./forms.js";
+import { type StandardSchema, isSchema } from "./schema.js";
 import type { VariantDeclaration } from "./variant.js";
 
-type Invariant = VariantDeclaration["invariant"];
+type Rules = Pick<VariantDeclaration, "invariant" | "dropsUnknown">;
+
+export interface RecordOptions<F extends Fields> {
+  /** A function that returns true, or else false or a reason. Or a Standard Schema, as those of Zod, Valibot and ArkType are. */
+  readonly invariant?: ((value: RecordValue<F>) => boolean | string) | StandardSchema;
+  /** What becomes of an input's fields that the record does not have. Default: `"refuse"`. */
+  readonly unknownFields?: "refuse" | "drop";
+}
 
 /**
  * Checks the members of a declaration, and returns a function that lists them. A member that is a getter is read and
@@ -36,20 +44,20 @@ function members<M>(
 
 class RecordDeclaration extends Declaration {
   readonly #fields: () => [string, Declaration][];
-  readonly #invariant: Invariant;
+  readonly #rules: Rules;
 
-  constructor(fields: Fields, invariant: Invariant) {
+  constructor(fields: Fields, rules: Rules) {
     super(
       "record",
       (runtime) => new RecordCodec(runtime, undefined, () => [RecordDeclaration.variant(this, "", runtime)]),
     );
     this.#fields = members("record", fields, (type, name) => checkType(type, `The field ${show(name)}`));
-    this.#invariant = invariant;
+    this.#rules = rules;
   }
 
   static variant(record: RecordDeclaration, name: string, runtime: Runtime): VariantDeclaration {
     const fields = record.#fields().map(([field, type]) => [field, runtime.codecFor(type)] as const);
-    return { name, fields, invariant: record.#invariant };
+    return { name, fields, ...record.#rules };
   }
 }
 
@@ -94,13 +102,17 @@ class UnionDeclaration extends Declaration {
  */
 export function record<F extends Fields>(
   fields: F,
-  options: { readonly invariant?: (value: RecordValue<F>) => boolean | string } = {},
-): RecordType<F> {
-  const { invariant } = readOptions(options, ["invariant"]);
-  if (invariant !== undefined && typeof invariant !== "function") {
-    throw new OptionError("invariant", `must be a function, but is ${show(invariant)}.`);
+  options?: { readonly invariant?: (value: RecordValue<F>) => boolean | string },
+): RecordType<F>;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
+export function record<F extends Fields>(fields: F, options: RecordOptions<F>): RecordType<F>;
+export function record<F extends Fields>(fields: F, options: RecordOptions<F> = {}): RecordType<F> {
+  const { invariant, unknownFields = "refuse" } = readOptions(options, ["invariant", "unknownFields"]);
+  if (invariant !== undefined && typeof invariant !== "function" && !isSchema(invariant)) {
+    throw new OptionError("invariant", `must be a function or a Standard Schema, but is ${show(invariant)}.`);
   }
-  return Object.freeze(new RecordDeclaration(fields, invariant)) as unknown as RecordType<F>;
+  const dropsUnknown = checkChoice("unknownFields", unknownFields, ["refuse", "drop"]) === "drop";
+  return Object.freeze(new RecordDeclaration(fields, { invariant, dropsUnknown })) as unknown as RecordType<F>;
 }
 
 /** Declares a tagged union of records. A value has its variant's name in the field `tag`, which is `"kind"` by default. */

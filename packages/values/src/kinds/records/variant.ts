@@ -1,16 +1,19 @@
 import type { ObjectType, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/internal";
-import type { Codec } from "../../contract/codec.js";
+import { type Codec, Fit } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
 import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { hasBelowObject, setOwn } from "../../contract/plain.js";
 import { Tuple } from "../../contract/tuple.js";
+import { unpack } from "../../walks/fold.js";
+import { type StandardSchema, checkSchema, isSchema } from "./schema.js";
 
 /** One variant of a union, or a record, which is a union of one variant with no tag. */
 export interface VariantDeclaration {
   readonly name: string;
   readonly fields: readonly (readonly [name: string, codec: Codec])[];
-  readonly invariant: ((value: never) => unknown) | undefined;
+  readonly invariant: ((value: never) => unknown) | StandardSchema | undefined;
+  readonly dropsUnknown: boolean;
 }
 
 /** A variant on one heap. Its number is in its objects' type, and takes no room in them. */
@@ -18,17 +21,19 @@ export class Variant {
   readonly name: string;
   readonly fieldNames: readonly string[];
   readonly tuple: Tuple;
+  readonly dropsUnknown: boolean;
   readonly #invariant: VariantDeclaration["invariant"];
   /** By field: whether every object inherits something of that name, such as `constructor`. */
   readonly #isInherited: readonly boolean[];
 
   constructor(
     readonly owner: Codec & { readonly tagKey: string | undefined },
-    { name, fields, invariant }: VariantDeclaration,
+    { name, fields, invariant, dropsUnknown }: VariantDeclaration,
     tag: number,
     adopted?: ObjectType,
   ) {
     this.name = name;
+    this.dropsUnknown = dropsUnknown;
     this.fieldNames = fields.map(([fieldName]) => fieldName);
     this.tuple = new Tuple(
       owner.memory,
@@ -49,6 +54,18 @@ export class Variant {
 
   fieldOf(input: Record<string, unknown>, field: number): unknown {
     return this.#isInherited[field] && !this.hasField(input, field) ? undefined : input[this.fieldNames[field]];
+  }
+
+  /** Whether a whole input has no field that is refused. */
+  takesKeysOf(input: object): boolean {
+    return this.dropsUnknown ? !(MARK in input) : this.unknownKeyOf(input) === undefined;
+  }
+
+  /** Whether the input has every field that it must, and none that is refused. */
+  fitsKeysOf(input: object): boolean {
+    const isThere = (codec: Codec, field: number): boolean =>
+      this.hasField(input, field) || codec.fit(undefined) === Fit.Yes;
+    return this.takesKeysOf(input) && this.tuple.codecs.every(isThere);
   }
 
   /** A field of the input that would be lost, if it has one. */
@@ -86,6 +103,10 @@ export class Variant {
     if (!invariant) return;
     const { owner } = this;
     owner.memory.keep(ref);
+    if (isSchema(invariant)) {
+      const fields = this.tuple.codecs.map((codec, field) => unpack(codec, this.tuple.get(ref, field)));
+      return checkSchema(invariant, this.#fill({}, fields));
+    }
     const verdict = owner.runtime.scopes.run(() => invariant(owner.view(ref) as never));
     if (verdict === true) return;
     if (typeof verdict === "string") throw new Mismatch(`breaks its invariant: ${verdict}`);
@@ -95,10 +116,13 @@ export class Variant {
   }
 
   assemble(parts: readonly unknown[]): Record<string, unknown> {
-    const { fieldNames, owner } = this;
     const plain = {};
-    if (owner.tagKey !== undefined) setOwn(plain, owner.tagKey, this.name);
-    for (let i = 0; i < parts.length; i++) if (parts[i] !== undefined) setOwn(plain, fieldNames[i], parts[i]);
+    if (this.owner.tagKey !== undefined) setOwn(plain, this.owner.tagKey, this.name);
+    return this.#fill(plain, parts);
+  }
+
+  #fill(plain: Record<string, unknown>, parts: readonly unknown[]): Record<string, unknown> {
+    for (let i = 0; i < parts.length; i++) if (parts[i] !== undefined) setOwn(plain, this.fieldNames[i], parts[i]);
     return plain;
   }
 }

@@ -21,6 +21,19 @@ function checkChanges(variant: Variant, changes: unknown): asserts changes is Re
   variant.checkKeys(changes);
 }
 
+/** What a path needs of a record's view, whatever its fields hide. */
+export interface RecordInsides {
+  readonly fieldNames: readonly string[];
+  readonly tagKey: string | undefined;
+  with(this: Value, changes: unknown): Value;
+}
+
+const INSIDES = Symbol("insides");
+
+export function insidesOf(view: Value): RecordInsides | undefined {
+  return (view as { [INSIDES]?: RecordInsides })[INSIDES];
+}
+
 /** A class with a getter for each field of one variant. A field called `with` hides the method. */
 export function recordViewClass(variant: Variant): ViewClass {
   const { owner, tuple } = variant;
@@ -60,6 +73,8 @@ export function recordViewClass(variant: Variant): ViewClass {
     }
   }
 
+  const insides = { fieldNames: variant.fieldNames, tagKey: owner.tagKey, with: RecordValue.prototype.with };
+  Object.defineProperty(RecordValue.prototype, INSIDES, { value: insides });
   const define = (name: string, read: (ref: Ref) => unknown): void => {
     const get = function (this: Value): unknown {
       return read(ownRefOf(this));

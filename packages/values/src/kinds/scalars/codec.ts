@@ -1,4 +1,4 @@
-import { type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
+import { Fit, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import { HASH_START, mixWord } from "../../memory/hashing.js";
 import { BigIntForm, BooleanForm, FloatForm, IntegerForm } from "./flat.js";
@@ -7,7 +7,7 @@ const SIGN_BIT = 1 << 31;
 const MAX_RANK = ~SIGN_BIT;
 
 /** A value that lies in its field. */
-abstract class ScalarCodec extends LeafCodec {
+export abstract class ScalarCodec extends LeafCodec {
   probe(input: unknown): Item {
     return this.pack(input);
   }
@@ -38,6 +38,14 @@ export class BooleanCodec extends ScalarCodec {
     super(runtime, "bool", 1);
   }
 
+  fit(input: unknown): Fit {
+    return typeof input === "boolean" ? Fit.Yes : Fit.No;
+  }
+
+  override fromGuest(value: unknown): Item {
+    return value !== 0;
+  }
+
   pack(input: unknown): Item {
     if (typeof input === "boolean") return input;
     throw mustBe("true or false", input);
@@ -62,6 +70,14 @@ export class IntegerCodec extends ScalarCodec {
   constructor(runtime: Runtime, name: "i32" | "u32") {
     super(runtime, name, 1);
     this.#isSigned = name === "i32";
+  }
+
+  fit(input: unknown): Fit {
+    return typeof input === "number" && this.#wrap(input) === input ? Fit.Yes : Fit.No;
+  }
+
+  override fromGuest(value: unknown): Item {
+    return this.#wrap(value as number);
   }
 
   pack(input: unknown): Item {
@@ -90,8 +106,12 @@ export class IntegerCodec extends ScalarCodec {
 export class FloatCodec extends ScalarCodec {
   readonly #bits: DataView = new DataView(new ArrayBuffer(8));
 
-  constructor(runtime: Runtime) {
-    super(runtime, "f64", 2);
+  constructor(runtime: Runtime, name: string = "f64", words: number = 2) {
+    super(runtime, name, words);
+  }
+
+  fit(input: unknown): Fit {
+    return typeof input === "number" ? Fit.Yes : Fit.No;
   }
 
   pack(input: unknown): Item {
@@ -137,10 +157,17 @@ export class BigIntCodec extends ScalarCodec {
     this.#min = name === "i64" ? -(2n ** 63n) : 0n;
   }
 
+  fit(input: unknown): Fit {
+    return typeof input === "bigint" && this.fromGuest(input) === input ? Fit.Yes : Fit.No;
+  }
+
   pack(input: unknown): Item {
-    const max = this.#min + (2n ** 64n - 1n);
-    if (typeof input === "bigint" && input >= this.#min && input <= max) return input;
-    throw mustBe(`a bigint from ${this.#min} to ${max}`, input);
+    if (this.fit(input) === Fit.Yes) return input as bigint;
+    throw mustBe(`a bigint from ${this.#min} to ${this.#min + (2n ** 64n - 1n)}`, input);
+  }
+
+  override fromGuest(value: unknown): Item {
+    return this.#min < 0n ? BigInt.asIntN(64, value as bigint) : BigInt.asUintN(64, value as bigint);
   }
 
   override read(word: number): Item {

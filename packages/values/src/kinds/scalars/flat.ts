@@ -2,7 +2,7 @@ import type { FlatForm, FlatSource, Item, Part } from "../../contract/codec.js";
 import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 
 /** `fits` is the source of a test of `$`, and `accessor` ends the names of a `DataView`'s methods. */
-function sourceOf(size: number, fits: string, accessor: string): FlatSource {
+export function sourceOf(size: number, fits: string, accessor: string): FlatSource {
   return {
     size,
     fits: (input) => fits.replaceAll("$", input),
@@ -12,7 +12,7 @@ function sourceOf(size: number, fits: string, accessor: string): FlatSource {
 }
 
 /** A scalar takes its own size, in little-endian order. */
-abstract class ScalarForm implements FlatForm {
+export abstract class ScalarForm implements FlatForm {
   constructor(readonly source: FlatSource) {}
 
   abstract write(input: unknown, to: FlatWriter): boolean;

@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { type Codec, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
+import { type Codec, Fit, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import { type Value, type ViewClass, codecOf, refOf } from "../../contract/value.js";
 import { BytesForm, TextForm } from "./flat.js";
@@ -63,6 +63,10 @@ export abstract class RopeCodec extends LeafCodec {
 
 /** `text` and `string`, which differ only in how a scope sees them. */
 export class TextCodec extends RopeCodec {
+  fit(input: unknown): Fit {
+    return typeof input === "string" || input instanceof this.View ? Fit.Yes : Fit.No;
+  }
+
   pack(input: unknown): Item {
     return typeof input === "string" ? this.rope.from(input) : this.refOfView(input, "a string");
   }
@@ -89,6 +93,10 @@ export class TextCodec extends RopeCodec {
 }
 
 export class BytesCodec extends RopeCodec {
+  fit(input: unknown): Fit {
+    return bytesOf(input) ? Fit.Yes : Fit.No;
+  }
+
   pack(input: unknown): Item {
     const bytes = bytesOf(input);
     return bytes ? this.rope.from(bytes) : this.refOfView(input, "a Uint8Array");

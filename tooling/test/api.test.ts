@@ -54,7 +54,9 @@ it.each(entries)("$specifier is as reported", async (entry) => {
   });
   const [, code] = /```ts\n([^]*)```/.exec(readFileSync(join(temporary, entry.report), "utf8"));
   // Whether a member has a comment is no part of the API.
-  const declarations = code.replace(/^ *\/\/ .*\n/gm, "").trim();
+  const uncommented = code.replace(/^ *\/\/ .*\n/gm, "").trim();
+  // Nor is the suffix by which the bundler tells `raw.f32` from the type `f32`. Its released lines have none.
+  const declarations = uncommented.replaceAll("f32$1", "f32");
   expect(declarations).not.toContain("/internal");
   // A class may be exported as a type alone.
   const values = Object.keys(await import(entry.types.replace(/\.d\.ts$/, ".js")));

@@ -1,5 +1,5 @@
 // Checks JSON text as it arrives, and says where its values begin and end. It makes none of them: `JSON.parse` does that, a
-// piece at a time, faster than any tokenizer in JavaScript and with no difference in what comes out.
+// piece at a time, so nothing can differ in what comes out. A tokenizer that works on UTF-8 would change lone surrogates.
 
 /** The text is no JSON. */
 export class JsonSyntaxError extends SyntaxError {

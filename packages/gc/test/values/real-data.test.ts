@@ -192,7 +192,9 @@ describe.each([
   it("is an invariant, of a union's variant too", () => {
     const Group = c.union({ group: c.record({ ages: c.list(c.i32) }, { invariant }) });
     const cell = c.createHeap(STRESS).cell(Group, { kind: "group", ages: [1] });
-    expect(() => cell.set({ kind: "group", ages: [1, -1] })).toThrow(/^value\.ages\[1\] breaks its invariant: .*(0|negative)/);
+    expect(() => cell.set({ kind: "group", ages: [1, -1] })).toThrow(
+      /^value\.ages\[1\] breaks its invariant: .*(0|negative)/,
+    );
     expect(() => cell.update((group) => group.with({ ages: [-1] }))).toThrow(/^changes\.ages\[0\] breaks/);
     expect(cell.toPlain().ages).toEqual([1]);
   });

@@ -112,6 +112,8 @@ export interface Copy {
 
 /** What a codec may ask of the walk that packs an input. */
 export interface Packing {
+  /** Whether it has met a part twice, and so needs to know of each that runs the user's code. */
+  readonly isWatching: boolean;
   /** What `create` made for `key` earlier in this walk, or else what it makes now. */
   shared(key: string, create: () => Ref): Ref;
   /** Packs a long field of a record that has no frame. */

@@ -73,6 +73,10 @@ class PackingWalk implements Packing {
     }
   }
 
+  get isWatching(): boolean {
+    return this.#memo.isWatching;
+  }
+
   shared(key: string, create: () => Ref): Ref {
     const { handles } = this.#runtime;
     const handle = (this.#shared ??= new Map()).get(key);

@@ -23,7 +23,7 @@ import { List } from "../lists/view.js";
 import type { TextCodec } from "../texts/codec.js";
 import { Text } from "../texts/view.js";
 import { type Element, JsonLeaves, type Scalar } from "./leaves.js";
-import { JsonPacker } from "./packer.js";
+import { type Begun, JsonPacker } from "./packer.js";
 
 /** In their order. */
 enum Kind {
@@ -64,6 +64,7 @@ export class JsonCodec extends CompositeCodec {
   override readonly listLeaves: JsonLeaves;
   readonly dictionaries: DictionaryCodec;
   readonly recent: Recent;
+  begun: Begun | undefined;
   readonly #number: Codec;
   readonly #string: TextCodec;
   readonly #boxes: readonly Tuple[];
@@ -101,10 +102,12 @@ export class JsonCodec extends CompositeCodec {
   }
 
   pack(input: unknown, packing: Packing): Item | Packer {
+    const { begun } = this;
+    this.begun = undefined;
+    if (begun && begun.source === input) return new JsonPacker(this, packing, begun.source, begun.names, begun.values);
     const { values } = this.dictionaries;
-    if (Array.isArray(input))
-      return isBuiltInArray(input) ? new JsonPacker(this, input, undefined, packing) : values.pack(input);
-    if (isPlainObject(input)) return new JsonPacker(this, input, namesOf(input), packing);
+    if (Array.isArray(input)) return isBuiltInArray(input) ? new JsonPacker(this, packing, input) : values.pack(input);
+    if (isPlainObject(input)) return new JsonPacker(this, packing, input, namesOf(input));
     if (input instanceof List) return codecOf(input) === values ? refOf(input) : values.pack(input);
     if (input instanceof Text || this.dictionaries.isView(input)) return refOf(input);
     throw mustBe("null, a boolean, a number, a string, an array or a plain object", input);

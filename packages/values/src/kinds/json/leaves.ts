@@ -12,7 +12,8 @@ import type { Piece } from "../../trees/rrb-nodes.js";
  *  └────────┴───────┴───┴───────┴───────┴─────────┴───┴─────────┘
  * ```
  *
- * Each group is in the order of the elements. The type's note is one more than the number of references.
+ * Each group is in the order of the elements, and a leaf of references alone has no `forms`.
+ * The type's note is one more than the number of references.
  */
 enum Form {
   Reference = 0,
@@ -49,7 +50,7 @@ export function isSmallString(string: string): boolean {
 
 function formOf(element: Element): Form {
   if (typeof element !== "number") return element === undefined ? Form.Reference : Form.Small;
-  return Object.is(element | 0, element) ? Form.Integer : Form.Float;
+  return (element | 0) === element && (element !== 0 || 1 / element > 0) ? Form.Integer : Form.Float;
 }
 
 function smallWordOf(element: Exclude<Scalar, number>): number {
@@ -104,7 +105,7 @@ export class JsonLeaves implements ListLeaves {
     const base = stack.depth;
     const elements = items.map((item) => this.#scalars.unbox(item as Ref));
     for (let i = 0; i < items.length; i++) if (elements[i] === undefined) stack.push(items[i] as Ref);
-    return this.build(elements, base);
+    return this.build(elements, elements.length, base);
   }
 
   gather(pieces: readonly Piece[]): Ref {
@@ -118,25 +119,27 @@ export class JsonLeaves implements ListLeaves {
         elements.push(scalar);
       }
     }
-    return this.build(elements, base);
+    return this.build(elements, elements.length, base);
   }
 
   /** A leaf of elements whose references are on the stack from `base`. It pops those. */
-  build(elements: readonly Element[], base: number): Ref {
+  build(elements: readonly Element[], count: number, base: number): Ref {
     const { words, view, stack } = this.#memory;
     const refs = stack.depth - base;
-    let [forms, floats] = [0, 0];
-    for (let i = 0; i < elements.length; i++) {
+    let forms = 0;
+    let floats = 0;
+    for (let i = 0; i < count; i++) {
       const form = formOf(elements[i]);
       forms |= form << (Form.Bits * i);
       if (form === Form.Float) floats++;
     }
-    const leaf = this.#memory.allocate(this.#typeFor(elements.length, refs, floats));
+    const leaf = this.#memory.allocate(this.#typeFor(count, refs, floats));
     let at = fieldsOf(leaf);
     for (let i = 0; i < refs; i++) words[at++] = stack.get(base + i);
-    words[at++] = forms;
+    if (forms !== 0) words[at++] = forms;
     for (let i = 0, left = forms; left !== 0; i++, left >>>= Form.Bits) {
-      const [form, element] = [left & Form.Mask, elements[i]];
+      const form = left & Form.Mask;
+      const element = elements[i];
       if (form === Form.Small) words[at++] = smallWordOf(element as string);
       else if (form === Form.Integer) words[at++] = element as number;
       else if (form === Form.Float) view.setFloat64(4 * ((at += 2) - 2), element as number, true);
@@ -147,7 +150,7 @@ export class JsonLeaves implements ListLeaves {
 
   #typeFor(count: number, refs: number, floats: number): ObjectType {
     const number = (count * (LEAF_CAPACITY + 1) + refs) * (LEAF_CAPACITY + 1) + floats;
-    const words = 1 + count - refs + floats;
+    const words = count === refs ? 0 : 1 + count - refs + floats;
     return (this.#types[number] ??= this.#memory.define({
       name: `JsonLeaf(${count})`,
       refs,
@@ -162,20 +165,25 @@ export class JsonLeaves implements ListLeaves {
     return fieldsOf(leaf) + this.#memory.noteOf(leaf) - 1;
   }
 
+  #formsOf(leaf: Ref): number {
+    const memory = this.#memory;
+    return memory.noteOf(leaf) > memory.countOf(leaf) ? 0 : memory.words[this.#formsWordOf(leaf)];
+  }
+
   #referenceAt(leaf: Ref, index: number): Ref {
-    const before = this.#memory.words[this.#formsWordOf(leaf)] & ~(-1 << (Form.Bits * index));
+    const before = this.#formsOf(leaf) & ~(-1 << (Form.Bits * index));
     return this.#memory.childOf(leaf, index - countBits((before | (before >>> 1)) & LOW_BITS));
   }
 
   /** Undefined for a reference. */
   #scalarAt(leaf: Ref, index: number): Element {
     const { words, view } = this.#memory;
-    const formsWord = this.#formsWordOf(leaf);
-    const form = (words[formsWord] >>> (Form.Bits * index)) & Form.Mask;
+    const forms = this.#formsOf(leaf);
+    const form = (forms >>> (Form.Bits * index)) & Form.Mask;
     if (form === Form.Reference) return undefined;
-    const before = words[formsWord] & ~(-1 << (Form.Bits * index));
+    const before = forms & ~(-1 << (Form.Bits * index));
     const [scalars, floats] = [(before | (before >>> 1)) & LOW_BITS, before & (before >>> 1) & LOW_BITS];
-    const at = formsWord + 1 + countBits(scalars) + countBits(floats);
+    const at = this.#formsWordOf(leaf) + 1 + countBits(scalars) + countBits(floats);
     return form === Form.Float
       ? view.getFloat64(4 * at, true)
       : form === Form.Integer

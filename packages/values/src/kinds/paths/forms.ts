@@ -22,23 +22,24 @@ type GivenFor<V, K extends keyof V> = V extends { with(changes: infer Changes): 
 type IndexOf<K> = K extends `${infer Index extends number}` ? Index : never;
 
 /** A union of the steps that can be taken from a view. */
-type Steps<V> = V extends DictionaryValue<infer T>
-  ? Step<string, T["~view"] | undefined, T["~input"]>
-  : V extends List<infer T>
-    ? Step<number, T["~view"] | undefined, T["~input"]>
-    : V extends JsonObject
-      ? Step<string, JsonView | undefined, JsonInput>
-      : V extends MapValue<infer K, infer T>
-        ? Step<K["~input"], T["~view"] | undefined, T["~input"]>
-        : V extends Text | Bytes | SetValue<never>
-          ? never
-          : V extends Value<infer Plain>
-            ? Plain extends readonly unknown[]
-              ? { [K in keyof Plain & keyof V]: Step<IndexOf<K>, V[K], V[K] | PlainOf<V[K]>> }[keyof Plain &
-                  keyof V &
-                  `${number}`]
-              : { [K in keyof Plain & keyof V]-?: Step<K, V[K], GivenFor<V, K>> }[keyof Plain & keyof V]
-            : never;
+type Steps<V> =
+  V extends DictionaryValue<infer T>
+    ? Step<string, T["~view"] | undefined, T["~input"]>
+    : V extends List<infer T>
+      ? Step<number, T["~view"] | undefined, T["~input"]>
+      : V extends JsonObject
+        ? Step<string, JsonView | undefined, JsonInput>
+        : V extends MapValue<infer K, infer T>
+          ? Step<K["~input"], T["~view"] | undefined, T["~input"]>
+          : V extends Text | Bytes | SetValue<never>
+            ? never
+            : V extends Value<infer Plain>
+              ? Plain extends readonly unknown[]
+                ? { [K in keyof Plain & keyof V]: Step<IndexOf<K>, V[K], V[K] | PlainOf<V[K]>> }[keyof Plain &
+                    keyof V &
+                    `${number}`]
+                : { [K in keyof Plain & keyof V]-?: Step<K, V[K], GivenFor<V, K>> }[keyof Plain & keyof V]
+              : never;
 
 type Taken<S, Key> = S extends Step<infer Wanted, unknown, unknown> ? (Key extends Wanted ? S : never) : never;
 type PartOf<S, Name extends "key" | "found" | "given"> = S extends Step<unknown, unknown, unknown> ? S[Name] : never;

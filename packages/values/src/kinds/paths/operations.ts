@@ -77,7 +77,11 @@ export function getIn(value: unknown, path: unknown): unknown {
 }
 
 /** The value with `input` at the end of a path. The index after a list's last appends, and missing JSON objects are made. */
-export function setIn<V, const P extends Keys>(value: V, path: P & NoInfer<Path<V, P>>, input: NoInfer<InputAt<V, P>>): V;
+export function setIn<V, const P extends Keys>(
+  value: V,
+  path: P & NoInfer<Path<V, P>>,
+  input: NoInfer<InputAt<V, P>>,
+): V;
 export function setIn(value: unknown, path: unknown, input: unknown): unknown {
   return update(value, path, () => input);
 }

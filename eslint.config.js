@@ -24,7 +24,7 @@ const MAY_IMPORT = {
 };
 
 /** The folders of `values`, from the bottom. */
-const VALUES_FLOORS = ["memory", "trees", "contract", "walks", "kinds", "owners", "sharing", "raw"];
+const VALUES_FLOORS = ["memory", "trees", "contract", "walks", "kinds", "owners", "sharing", "files", "raw"];
 
 /** These may import Node's modules anywhere. */
 const NODE_ONLY = ["commands"];

@@ -1,7 +1,8 @@
-import type { ObjectType } from "@catalpa/alloc";
+import type { Handle, ObjectType } from "@catalpa/alloc";
 import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
 import { KiB, show } from "@catalpa/pages/internal";
 import { checkBudget } from "@catalpa/rc/internal";
+import type { Pin } from "@catalpa/values/internal";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
 import { Cycle } from "./cycle.js";
@@ -168,6 +169,28 @@ export class Collector {
     }
     if (this.#isWaiting || needsFlip() || space.pages.pool.canTrim) return true;
     return (this.#hasIdleFlip = false);
+  }
+
+  createPin(budgetBytes: number): Pin {
+    const { leases, moves } = this.layers;
+    const handles: Handle[] = [];
+    let { flips } = moves;
+    leases.pins.add(handles);
+    return {
+      add(handle) {
+        handles.push(handle);
+        ({ flips } = moves);
+      },
+      settleSome: () => {
+        this.#pauser.checkRunning();
+        // A flip first makes the counts of the collection before it right.
+        if (moves.flips > flips + Number(this.#cycle.isCounting)) return false;
+        if (this.#cycle.isCounting) this.slice(budgetBytes);
+        else this.flip("collect");
+        return true;
+      },
+      release: () => void leases.pins.delete(handles),
+    };
   }
 
   /** Throws unless this share of the reserve is there, or can be made up. */

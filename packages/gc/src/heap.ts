@@ -7,9 +7,12 @@ import {
   type Input,
   type Scope,
   type Shareable,
+  type Snapshots,
+  type SortedStore,
   type Store,
   type Type,
   type Value,
+  type Versioned,
   valuesOn,
 } from "@catalpa/values";
 import { type CollectorHooks, Scratch, forgetRuntime } from "@catalpa/values/internal";
@@ -130,6 +133,7 @@ export class Heap implements Mutator {
       moves: collector.layers.moves,
       room: collector.room,
       restoreReserve: (share) => collector.restoreReserve(share),
+      createPin: () => collector.createPin(DEFAULT_IDLE_BYTES),
       allocatedBytes: () => collector.allocatedBytes,
       copyElsewhere: (codec, input, name) => scratch.copy(codec, input, name),
     };
@@ -171,6 +175,25 @@ export class Heap implements Mutator {
     entries?: Iterable<readonly [Input<K>, Input<V>]>,
   ): Store<K, V> {
     return valuesOn(this).store(key, value, entries);
+  }
+
+  /** A store in the order of its keys, with ranges. */
+  sortedStore<K extends Type, V extends Type>(
+    key: K,
+    value: V,
+    entries?: Iterable<readonly [Input<K>, Input<V>]>,
+  ): SortedStore<K, V> {
+    return valuesOn(this).sortedStore(key, value, entries);
+  }
+
+  /** Runs `writes`, and if it throws, undoes all that it did to every store and cell of this heap. Batches may nest. */
+  batch<R>(writes: () => R): R {
+    return valuesOn(this).batch(writes);
+  }
+
+  /** A snapshot of each of some stores and cells, in their order. They are released together. */
+  snapshot<const Sources extends readonly Versioned[]>(sources: Sources): Snapshots<Sources> {
+    return valuesOn(this).snapshot(sources);
   }
 
   /** Opens a scope in which values are used in place, for `using` or a later `end()`. It also ends at the first `await`. */

@@ -104,7 +104,7 @@ export class Room {
   }
 
   get #presentPins(): number {
-    return this.#layers.roots.set.last.length + this.#layers.leases.count;
+    return this.#layers.roots.set.last.length + this.#layers.leases.count + this.#layers.leases.pins.size;
   }
 
   #isWorthCompacting(): boolean {

@@ -6,7 +6,7 @@ import type { Layers } from "../layers.js";
 
 /**
  * A 1 for each mapped page, from the first, that has an object which must not move: a root of the last collection, or any
- * part of a value that other threads may be reading. Moving the page's other objects would free nothing.
+ * part of a value that other threads may be reading, or that is being saved. Moving the page's other objects would free nothing.
  */
 export function findPinnedPages(layers: Layers): Uint8Array {
   const { table, pool } = layers.space.pages;
@@ -14,7 +14,7 @@ export function findPinnedPages(layers: Layers): Uint8Array {
   const pin = (ref: Ref): void => void (pinned[table.pageOf(ref) - table.firstPage] = 1);
   const roots = layers.roots.set.last;
   for (let i = 0; i < roots.length; i++) pin(roots.at(i));
-  if (layers.leases.count > 0) visitLeased(layers, pin);
+  if (layers.leases.pinsAny) visitLeased(layers, pin);
   return pinned;
 }
 

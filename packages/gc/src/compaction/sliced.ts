@@ -119,7 +119,7 @@ export class SlicedCompaction {
     const { space, moves, leases, stress } = this.#layers;
     const { accounts, nursery } = space;
     const { table, pool } = space.pages;
-    if (!moves.hasOwners || leases.count > 0) return false;
+    if (!moves.hasOwners || leases.pinsAny) return false;
     if (stress > 0) return accounts.allSurplusPages > 0;
     // With so many empty pages at hand, the heap is far from growing.
     if (pool.idlePages * table.pageBytes > nursery.bytes + accounts.oldBytes) return false;
@@ -159,7 +159,7 @@ export class SlicedCompaction {
     const { space, leases, moves } = this.#layers;
     const replacer = this.#replacer;
     // A reader on another thread must find its value as it was.
-    if (leases.count === 0 && this.#chosenBytes > 0) {
+    if (!leases.pinsAny && this.#chosenBytes > 0) {
       if (!moves.isEditing) left = replacer.advance(left);
       if (!replacer.hasEnded) return left;
     }

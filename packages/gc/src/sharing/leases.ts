@@ -1,4 +1,4 @@
-import type { Handle, Handles, Ref } from "@catalpa/alloc";
+import { type Handle, type Handles, NULL, type Ref } from "@catalpa/alloc";
 import type { Register } from "./register.js";
 
 /** A pause looks at this many leases, so that their number does not lengthen it. */
@@ -16,6 +16,8 @@ export class Leases {
   readonly #handles: Handles;
   /** Those that have waited longest for a look come first. */
   readonly #entries: Map<Register, Entry> = new Map();
+  /** The values that this thread is saving, which must stay where they are too. */
+  readonly pins: Set<readonly Handle[]> = new Set();
 
   constructor(handles: Handles) {
     this.#handles = handles;
@@ -25,6 +27,10 @@ export class Leases {
     return this.#entries.size;
   }
 
+  get pinsAny(): boolean {
+    return this.count + this.pins.size > 0;
+  }
+
   /** Takes over a handle. */
   add(register: Register, handle: Handle): void {
     this.#entries.set(register, { handle, probedMs: performance.now() });
@@ -32,6 +38,10 @@ export class Leases {
 
   forEachRoot(visit: (ref: Ref) => void): void {
     for (const { handle } of this.#entries.values()) visit(this.#handles.get(handle) as Ref);
+    for (const handle of [...this.pins].flat()) {
+      const root = this.#handles.get(handle);
+      if (root !== NULL) visit(root);
+    }
   }
 
   /** Lets go of the values whose leases are over: of some, or if `isThorough` of all. */

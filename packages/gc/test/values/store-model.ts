@@ -34,7 +34,7 @@ function check(what, actual, expected) {
   if (!isDeepStrictEqual(actual, expected)) throw new Error(`${what} differs from its model.`);
 }
 
-export function runStoreModel(heap, seed, steps, keyCount, kind) {
+export function runStoreModel(heap, seed, steps, keyCount, kind, make = "store") {
   const random = randomFrom(seed);
   const [K, keyOf, V, valueOf] = STORES[kind];
   const numbers = new Map(Array.from({ length: keyCount }, (_, n) => [nameOf(keyOf(n)), n]));
@@ -42,7 +42,7 @@ export function runStoreModel(heap, seed, steps, keyCount, kind) {
   /** From the number of a key to that of its value. */
   let model = new Map();
   const first = Array.from({ length: random(2) * keyCount }, () => [random(keyCount), random(1000)]);
-  const store = heap.store(
+  const store = heap[make](
     K,
     V,
     first.map(([key, value]) => (model.set(key, value), [keyOf(key), valueOf(value)])),
@@ -88,7 +88,7 @@ export function runStoreModel(heap, seed, steps, keyCount, kind) {
       return () => (heap.scope(() => checkView("A view", held.get(), expected)), held.release());
     },
     (source, expected) => {
-      const other = heap.scope(() => heap.store(K, V, source.view()));
+      const other = heap.scope(() => heap[make](K, V, source.view()));
       const own = new Map(expected);
       for (let i = 0; i < 5; i++) write(other, own, false);
       return () => (checkEntries("A second store", other, own), other.release());

@@ -31,6 +31,8 @@ export interface FlatForm {
   skip(from: FlatReader): void;
   /** A quicker way to the hash that the walks give, for an input that has just been written. */
   hashOfWritten?(input: unknown, to: FlatWriter): number | undefined;
+  /** A quicker way to order a string before or after the value. It need not step past it. */
+  compareWith?(text: string, from: FlatReader): number;
   /** For a value of a fixed size, which a record's generated code then handles itself. */
   readonly source?: FlatSource;
   readonly mayBeUndefined?: boolean;

@@ -150,6 +150,11 @@ export class Memory {
     return this.#knowsMoves && (this.words[ref >>> 2] & Header.TagMask) === Header.Old;
   }
 
+  /** Whether more than one parent or root may refer to it. Only an old object's count says that they do not. */
+  isShared(ref: Ref): boolean {
+    return (this.words[ref >>> 2] & ~Header.TypeMask) !== (Header.Old | Header.CountOne);
+  }
+
   isDefinedHere(ref: Ref): boolean {
     return this.typeOf(ref) !== undefined;
   }

@@ -2,14 +2,17 @@ import { NULL, type Ref } from "@catalpa/alloc";
 import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import { callNow } from "../contract/callbacks.js";
 import type { Codec, Runtime } from "../contract/codec.js";
+import { LifetimeError } from "../contract/errors.js";
 import { MARK, createMark } from "../contract/mark.js";
 import { Tuple } from "../contract/tuple.js";
 import type { Input, Plain, Type, View } from "../contract/type.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
+import { type Undo, type Undoable, batchesOn } from "./batches.js";
 import { admit } from "./growth.js";
 import { Hold } from "./hold.js";
+import type { OwnerKind } from "./holdings.js";
 
 /** Keeps one value alive beyond its scope. */
 export interface Handle<V> extends Disposable {
@@ -19,6 +22,14 @@ export interface Handle<V> extends Disposable {
   release(): void;
 }
 
+/** What a cell held at one time. */
+export interface CellSnapshot<T extends Type> extends Handle<View<T>> {
+  /** A plain copy of the value. It needs no scope. */
+  toPlain(): Plain<T>;
+  /** The present value, in constant time. Release it when you are done. */
+  snapshot(): CellSnapshot<T>;
+}
+
 /** A variable that holds one value of a type. After an error it holds what it held before. */
 export interface Cell<T extends Type> extends Handle<View<T>> {
   set(input: Input<T>): void;
@@ -26,6 +37,54 @@ export interface Cell<T extends Type> extends Handle<View<T>> {
   update(change: (value: View<T>) => Input<T>): void;
   /** A plain copy of the value. It needs no scope. */
   toPlain(): Plain<T>;
+  /** The present value, in constant time. Release it when you are done. */
+  snapshot(): CellSnapshot<T>;
+  /** Makes a snapshot's value the present one, in constant time. The snapshot stays as it is. */
+  restore(snapshot: CellSnapshot<T>): void;
+}
+
+/** A cell's value lies in a box, since a scalar has no object of its own. */
+export class Boxed implements Undoable {
+  readonly codec: Codec;
+  readonly hold: Hold<Ref>;
+  readonly #box: Tuple;
+
+  private constructor(box: Tuple, kind: OwnerKind, ref: Ref) {
+    this.codec = box.codecs[0];
+    this.hold = new Hold(this.codec.runtime, kind, ref);
+    this.#box = box;
+  }
+
+  static of(codec: Codec, input: unknown): Boxed {
+    const box = new Tuple(codec.memory, "Box", [codec]);
+    return new Boxed(box, "cell", fill(box, input));
+  }
+
+  /** It is valid until the next allocation. */
+  get item(): ReturnType<Tuple["get"]> {
+    return this.#box.get(this.hold.get(), 0);
+  }
+
+  copy(kind: OwnerKind): Boxed {
+    return new Boxed(this.#box, kind, this.hold.get());
+  }
+
+  set(input: unknown): void {
+    this.hold.set(fill(this.#box, input, this.hold));
+  }
+
+  prepareUndo(): Undo {
+    const { hold } = this.copy("open batch");
+    return { apply: () => void (this.hold.isReleased || this.hold.swap(hold)), release: () => hold.release() };
+  }
+}
+
+/** @param hold What the new box is to replace, if anything. */
+function fill(box: Tuple, input: unknown, hold?: Hold<Ref>): Ref {
+  const [codec] = box.codecs;
+  const ref = codec.runtime.operate(() => box.create([codec.keep(pack(codec, input, "value"))]));
+  admit(codec.runtime, hold?.get() ?? NULL, ref);
+  return ref;
 }
 
 abstract class Holder {
@@ -71,65 +130,77 @@ export class ValueHandle<V> extends Holder implements Handle<V> {
   }
 }
 
-/** @param hold What the new box is to replace, if anything. */
-function boxed(box: Tuple, input: unknown, hold?: Hold<Ref>): Ref {
-  const [codec] = box.codecs;
-  const ref = codec.runtime.operate(() => box.create([codec.keep(pack(codec, input, "value"))]));
-  admit(codec.runtime, hold?.get() ?? NULL, ref);
-  return ref;
+export class ValueSnapshot<T extends Type> extends Holder implements CellSnapshot<T> {
+  readonly #boxed: Boxed;
+
+  static {
+    keepFromProxies(this, "CellSnapshot");
+  }
+
+  constructor(boxed: Boxed) {
+    super(boxed.hold);
+    this.#boxed = boxed;
+  }
+
+  static boxedOf(snapshot: ValueSnapshot<Type>): Boxed {
+    return unwrap(snapshot).#boxed;
+  }
+
+  get(): View<T> {
+    const { codec, item } = unwrap(this).#boxed;
+    return codec.view(item) as View<T>;
+  }
+
+  toPlain(): Plain<T> {
+    const { codec, item } = unwrap(this).#boxed;
+    return unpack(codec, item) as Plain<T>;
+  }
+
+  snapshot(): CellSnapshot<T> {
+    return new ValueSnapshot(unwrap(this).#boxed.copy("snapshot"));
+  }
 }
 
-export class ValueCell<T extends Type> extends Holder implements Cell<T> {
-  readonly #hold: Hold<Ref>;
-  readonly #box: Tuple;
+export class ValueCell<T extends Type> extends ValueSnapshot<T> implements Cell<T> {
   #isUpdating: boolean = false;
 
   static {
     keepFromProxies(this, "Cell");
   }
 
-  constructor(codec: Codec, initial: Input<T>) {
-    const box = new Tuple(codec.memory, "Box", [codec]);
-    const hold = new Hold(codec.runtime, "cell", boxed(box, initial));
-    super(hold);
-    this.#hold = hold;
-    this.#box = box;
-  }
-
-  get(): View<T> {
-    const cell = unwrap(this);
-    return cell.#box.view(cell.#hold.get(), 0) as View<T>;
-  }
-
   set(input: Input<T>): void {
-    const cell = unwrap(this);
-    cell.#checkWritable();
-    cell.#hold.set(boxed(cell.#box, input, cell.#hold));
+    unwrap(this).#beginWrite().set(input);
   }
 
   update(change: (value: View<T>) => Input<T>): void {
     const cell = unwrap(this);
-    cell.#checkWritable();
+    const boxed = cell.#beginWrite();
     cell.#isUpdating = true;
     try {
-      cell.#hold.runtime.scopes.run(() =>
-        cell.#hold.set(boxed(cell.#box, callNow("A cell's update", change, cell.get()), cell.#hold)),
-      );
+      boxed.hold.runtime.scopes.run(() => boxed.set(callNow("A cell's update", change, cell.get())));
     } finally {
       cell.#isUpdating = false;
     }
   }
 
-  toPlain(): Plain<T> {
-    const cell = unwrap(this);
-    return unpack(cell.#box.codecs[0], cell.#box.get(cell.#hold.get(), 0)) as Plain<T>;
+  restore(snapshot: CellSnapshot<T>): void {
+    if (!(snapshot instanceof ValueSnapshot))
+      throw new TypeError(`A cell is restored from a cell's snapshot, not from ${show(snapshot)}.`);
+    const [own, other] = [unwrap(this).#beginWrite(), ValueSnapshot.boxedOf(snapshot)];
+    if (other.codec.runtime !== own.codec.runtime) throw new LifetimeError("other-heap");
+    if (other.codec !== own.codec) throw new TypeError("A cell cannot be restored from a snapshot of another type.");
+    own.hold.set(other.hold.get());
   }
 
-  #checkWritable(): void {
-    this.#hold.check();
-    if (!this.#isUpdating) return;
-    throw new TypeError(
-      "A cell cannot be written during its own update, whose result would replace that write. Return the new value.",
-    );
+  #beginWrite(): Boxed {
+    const boxed = ValueSnapshot.boxedOf(this);
+    boxed.hold.check();
+    if (this.#isUpdating) {
+      throw new TypeError(
+        "A cell cannot be written during its own update, whose result would replace that write. Return the new value.",
+      );
+    }
+    boxed.hold.runtime.once(batchesOn).noteWrite(boxed);
+    return boxed;
   }
 }

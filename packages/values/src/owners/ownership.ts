@@ -52,7 +52,13 @@ export class Ownership implements Owner {
     this.sharedUpTo = Math.max(this.#lostUpTo, this.#newest?.epoch ?? 0);
   }
 
-  /** The same for a view, which may be put into any other value. */
+  /** For a store that takes over another's version, which may have any nodes that exist. */
+  shareAll(): void {
+    this.sharedUpTo = this.#lostUpTo = this.#tree.lastEpoch;
+    this.epoch = ++this.#tree.lastEpoch;
+  }
+
+  /** Like `escape`, for a view, which may be put into any other value. */
   escapeForGood(escaped?: Escape): void {
     const escape = this.escape(escaped);
     this.#lostUpTo = Math.max(this.#lostUpTo, escape.epoch);

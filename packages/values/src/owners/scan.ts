@@ -1,36 +1,27 @@
 import { HeapExhaustedError, NULL, type Null, type Ref } from "@catalpa/alloc";
-import { keepFromProxies } from "@catalpa/pages/internal";
-import { LifetimeError } from "../contract/errors.js";
-import { KeyCursor } from "../trees/key-cursor.js";
-import { holdingsOn } from "./holdings.js";
+import { type Cursor, KeyCursor } from "../trees/key-cursor.js";
+import { IteratedVersion, StoreIterator } from "./iterated-version.js";
 import type { Version } from "./version.js";
 
-/** What the language's own iterators inherit, helpers included. */
-const ITERATOR: object = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]()));
+function wholeOf({ entries, root }: Version): Cursor {
+  return new KeyCursor(entries.tree, root);
+}
 
-/**
- * An iterator over the version of its first step. Like a generator, it is closed by `break` and by an error.
- *
- * It holds that version, less the part that it has passed once the store has changed. If the heap takes the version away,
- * it can go on only with a source that has not been written since.
- */
-export class Scan<T> implements IterableIterator<T> {
-  #source: Version | undefined;
-  /** The source's count of writes at the first step. */
-  #writes: number = 0;
-  #isLoop: boolean = false;
-  #version: Version | undefined;
-  #cursor: KeyCursor | undefined;
+/** An iterator over entries. It holds the version of its first step, less the part that it has passed once the store has changed. */
+export class Scan<T> extends StoreIterator<T> {
+  /** Undefined once it is closed. */
+  #iterated: IteratedVersion | undefined;
+  #cursor: Cursor | undefined;
+  readonly #runtime: { readonly isDisposed: boolean };
   readonly #read: (entry: Ref) => T;
+  readonly #start: (version: Version) => Cursor;
 
-  static {
-    Object.setPrototypeOf(this.prototype, ITERATOR);
-    keepFromProxies(this, "Store Iterator");
-  }
-
-  constructor(source: Version, read: (entry: Ref) => T) {
-    this.#source = source;
+  constructor(source: Version, read: (entry: Ref) => T, start: (version: Version) => Cursor = wholeOf) {
+    super();
+    this.#iterated = new IteratedVersion(source);
+    this.#runtime = source.hold.runtime;
     this.#read = read;
+    this.#start = start;
   }
 
   next(): IteratorResult<T, undefined> {
@@ -42,74 +33,38 @@ export class Scan<T> implements IterableIterator<T> {
     >;
   }
 
-  return(value?: unknown): IteratorResult<T, undefined> {
-    if (this.#version?.hold.isReleased === false) this.#version.hold.release();
-    this.#source = this.#version = this.#cursor = undefined;
-    return { value: value as undefined, done: true };
-  }
-
-  throw(error: unknown): never {
-    this.return();
-    throw error;
-  }
-
-  [Symbol.iterator](): this {
-    this.#isLoop = true;
-    return this;
-  }
-
-  [Symbol.dispose](): void {
-    this.return();
+  protected close(): void {
+    this.#iterated?.release();
+    this.#iterated = this.#cursor = undefined;
   }
 
   #step(): Ref | Null {
-    const version = this.#version;
-    if (!version || version.hold.runtime.isDisposed) return this.#stepFromRoot();
-    return (this.#cursor as KeyCursor).nextInLeaf() || this.#stepFromRoot();
+    const cursor = this.#cursor;
+    return (cursor && !this.#runtime.isDisposed && cursor.nextInLeaf()) || this.#stepFromRoot();
   }
 
   #stepFromRoot(): Ref | Null {
-    const source = this.#source;
-    if (!source) return NULL;
+    const iterated = this.#iterated;
+    if (!iterated) return NULL;
     let entry: Ref | Null = NULL;
     try {
-      if (source.writes !== this.#writes) this.#letGoOfPassed();
-      const version = this.#hold(source);
-      const { root } = version;
-      entry = (this.#cursor ??= new KeyCursor(version.entries.tree, root)).next(root);
+      if (iterated.hasSourceChanged) this.#letGoOfPassed(iterated);
+      const version = iterated.hold(this.isLoop);
+      entry = (this.#cursor ??= this.#start(version)).next(version.root);
       return entry;
     } finally {
       // One that has lost its version stays open, so that it never seems to have come to the end.
-      if (entry === NULL && !this.#version?.hold.isReleased) this.return();
+      if (entry === NULL && !iterated.isLost) this.close();
     }
-  }
-
-  #hold(source: Version): Version {
-    const { runtime } = source.hold;
-    const { iterators } = runtime.once(holdingsOn);
-    const now = runtime.hooks?.allocatedBytes() ?? 0;
-    const held = this.#version?.hold.held;
-    if (held?.place && !held.isReleased) {
-      iterators.noteStep(held.place, now);
-      return this.#version as Version;
-    }
-    runtime.checkOpen();
-    const { writes } = source;
-    if (held && (writes !== this.#writes || source.hold.isReleased)) throw new LifetimeError("iterator-ended");
-    const version = (this.#version = source.copy("iterator"));
-    version.hold.held.place = iterators.add(version.hold.held, this.#isLoop, now);
-    this.#writes = writes;
-    return version;
   }
 
   /** So that a loop which deletes or replaces what it visits does not keep all that, and works in a full heap. */
-  #letGoOfPassed(): void {
-    const version = this.#version;
-    if (!version || version.hold.isReleased || version.hold.runtime.isDisposed) return;
+  #letGoOfPassed(iterated: IteratedVersion): void {
+    if (!this.#cursor || iterated.isLost || this.#runtime.isDisposed) return;
     try {
-      version.dropBefore((this.#cursor as KeyCursor).path);
+      iterated.version?.dropBefore(this.#cursor.path);
     } catch (error) {
-      if (!(error instanceof HeapExhaustedError) && !version.hold.isReleased) throw error;
+      if (!(error instanceof HeapExhaustedError) && !iterated.isLost) throw error;
     }
   }
 }

@@ -1,5 +1,7 @@
 import type { Input, Plain, Type } from "../contract/type.js";
-import type { MapValue } from "../kinds/maps/view.js";
+import type { Change } from "../kinds/maps/changes.js";
+import type { KeyRange } from "../kinds/maps/ranges.js";
+import type { MapValue, SortedMapValue } from "../kinds/maps/view.js";
 
 /** Whatever a `Map`'s iterators are in the program's own `lib`, so that a snapshot is a `ReadonlyMap` there. */
 export type Iteration<T> = ReturnType<Map<T, unknown>["keys"]>;
@@ -35,6 +37,8 @@ export interface Snapshot<K extends Type, V extends Type> extends Disposable {
   select<Name extends keyof Plain<V> & string>(...fields: Name[]): Selected<K, Pick<Plain<V>, Name>>;
   /** The present version, in constant time. Release it when you are done. */
   snapshot(): Snapshot<K, V>;
+  /** The keys in which a newer version differs from this one, in the order of iteration. It skips all that the two share. */
+  diff(newer: Snapshot<K, V>): Iteration<Change<Plain<K>, Plain<V>>>;
   /** The present version as a map in the current scope, to read large values without copying them. */
   view(): MapValue<K, V>;
   /** Lets the entries go. Releasing twice is an error, but `using` may follow a release. */
@@ -46,6 +50,27 @@ export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
   set(key: Input<K>, value: Input<V>): this;
   delete(key: Input<K>): boolean;
   clear(): void;
+  /** Makes a snapshot's entries the present ones, in constant time. The snapshot stays as it is, and is still yours to release. */
+  restore(snapshot: Snapshot<K, V>): void;
   /** Runs `writes`, and undoes all that it did to this store if it throws. Batches may nest. */
   batch<R>(writes: (store: this) => R): R;
+}
+
+/** One version of a sorted store. It iterates in the order of `compare`, and finds each of these in logarithmic time. */
+export interface SortedSnapshot<K extends Type, V extends Type> extends Snapshot<K, V> {
+  range(bounds?: KeyRange<K>): Iteration<[Plain<K>, Plain<V>]>;
+  first(): [Plain<K>, Plain<V>] | undefined;
+  last(): [Plain<K>, Plain<V>] | undefined;
+  /** The entry of this key, or else the nearest before it. */
+  floor(key: Input<K>): [Plain<K>, Plain<V>] | undefined;
+  /** The entry of this key, or else the nearest after it. */
+  ceiling(key: Input<K>): [Plain<K>, Plain<V>] | undefined;
+  snapshot(): SortedSnapshot<K, V>;
+  view(): SortedMapValue<K, V>;
+}
+
+/** A store in the order of its keys. */
+export interface SortedStore<K extends Type, V extends Type> extends SortedSnapshot<K, V>, Store<K, V> {
+  snapshot(): SortedSnapshot<K, V>;
+  view(): SortedMapValue<K, V>;
 }

@@ -1,23 +1,27 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
+import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import { callNow, checkFunction } from "../contract/callbacks.js";
-import type { Codec, Runtime } from "../contract/codec.js";
+import type { Codec } from "../contract/codec.js";
 import { MARK, createMark } from "../contract/mark.js";
 import { INSPECT, type Printer, printCollection } from "../contract/print.js";
 import type { Input, Plain, Type } from "../contract/type.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
+import { type Change, checkSameType } from "../kinds/maps/changes.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import { StoreInput } from "../kinds/maps/packers.js";
 import type { MapValue } from "../kinds/maps/view.js";
 import { selectFields } from "../kinds/records/selection.js";
 import { pack } from "../walks/pack.js";
+import { Diff } from "./diff.js";
 import { admit } from "./growth.js";
 import { Ownership } from "./ownership.js";
 import { Scan } from "./scan.js";
 import type { Iteration, Selected, Snapshot, Store } from "./store-api.js";
 import { Version } from "./version.js";
 
-let versionOf: (reading: object) => Version;
+export let versionOf: (reading: object) => Version;
+/** Reads an entry as its key and its value. */
+export let pairReaderOf: (reading: object) => (entry: Ref) => unknown;
 
 /** What a store, a snapshot and a selection have in common. */
 class Reading<K extends Type, Row> implements Selected<K, Row> {
@@ -27,6 +31,8 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
 
   static {
     versionOf = (reading): Version => Reading.#own(reading as Reading<Type, unknown>).#version;
+    pairReaderOf = (reading): ((entry: Ref) => unknown) =>
+      Reading.#own(reading as Reading<Type, unknown>).#pairReader();
     keepFromProxies(this, "Selected");
   }
 
@@ -62,12 +68,7 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
   }
 
   entries(): Iteration<[Plain<K>, Row]> {
-    const version = versionOf(this);
-    const [readKey, read] = [version.entries.readKey, Reading.#own(this).#read];
-    const { hasUserCode, memory } = version.entries.key;
-    const readBoth = (entry: Ref): unknown => [readKey(entry), read(entry)];
-    const readPinned = (entry: Ref): unknown => memory.stack.frame(() => readBoth(memory.keep(entry)));
-    return new Scan(version, hasUserCode ? readPinned : readBoth) as Iteration<[Plain<K>, Row]>;
+    return new Scan(versionOf(this), pairReaderOf(this)) as Iteration<[Plain<K>, Row]>;
   }
 
   [Symbol.iterator](): Iteration<[Plain<K>, Row]> {
@@ -84,6 +85,14 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
     const { hold } = versionOf(this);
     if (hold.isReleased || hold.runtime.isDisposed) return `[${name}, released]`;
     return printCollection(name, this.size, this, "map", ...printer);
+  }
+
+  #pairReader(): (entry: Ref) => unknown {
+    const { entries } = this.#version;
+    const [readKey, read] = [entries.readKey, this.#read];
+    const { hasUserCode, memory } = entries.key;
+    const readBoth = (entry: Ref): unknown => [readKey(entry), read(entry)];
+    return hasUserCode ? (entry): unknown => memory.stack.frame(() => readBoth(memory.keep(entry))) : readBoth;
   }
 
   static #own<R extends Reading<Type, unknown>>(reading: R): R {
@@ -103,10 +112,6 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
     super(version, version.entries.readWholeValue);
   }
 
-  static runtimeOf(snapshot: StoreSnapshot<Type, Type>): Runtime {
-    return versionOf(snapshot).hold.runtime;
-  }
-
   select<Name extends keyof Plain<V> & string>(...fields: Name[]): Selected<K, Pick<Plain<V>, Name>> {
     const own = unwrap(this);
     const version = versionOf(own);
@@ -124,6 +129,11 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
     return new StoreSnapshot(versionOf(this).copy("snapshot"));
   }
 
+  diff(newer: Snapshot<K, V>): Iteration<Change<Plain<K>, Plain<V>>> {
+    const changes = new Diff(versionOf(this), otherVersion(this, newer, "diff"));
+    return changes as unknown as Iteration<Change<Plain<K>, Plain<V>>>;
+  }
+
   view(): MapValue<K, V> {
     return versionOf(this).view() as MapValue<K, V>;
   }
@@ -137,7 +147,16 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
   }
 }
 
-function firstVersion(codec: MapCodec, entries: unknown): Version {
+function otherVersion(own: object, other: unknown, what: string): Version {
+  if (!(other instanceof StoreSnapshot))
+    throw new TypeError(`${what} takes a snapshot or a store, but got ${show(other)}.`);
+  const version = versionOf(other);
+  checkSameType(versionOf(own).codec, version.codec, what);
+  version.hold.check();
+  return version;
+}
+
+export function firstVersion(codec: MapCodec, entries: unknown): Version {
   const ownership = new Ownership(codec.entries.tree);
   if (entries === undefined || entries === null) return new Version(codec, "store", NULL, 0, ownership);
   const isMap = entries instanceof Value && codecOf(entries) === codec;
@@ -150,10 +169,6 @@ function firstVersion(codec: MapCodec, entries: unknown): Version {
 export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K, V> implements Store<K, V> {
   static {
     keepFromProxies(this, "Store");
-  }
-
-  constructor(codec: MapCodec, entries: unknown) {
-    super(firstVersion(codec, entries));
   }
 
   set(key: Input<K>, value: Input<V>): this {
@@ -169,16 +184,19 @@ export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K,
     versionOf(this).clear();
   }
 
+  restore(snapshot: Snapshot<K, V>): void {
+    versionOf(this).restore(otherVersion(this, snapshot, "restore"));
+  }
+
   batch<R>(writes: (store: this) => R): R {
-    const version = versionOf(this);
-    const before = version.copy("open batch");
+    const undo = versionOf(this).prepareUndo();
     try {
       return callNow("A batch", writes, this);
     } catch (error) {
-      if (!version.hold.isReleased) version.restore(before);
+      undo.apply();
       throw error;
     } finally {
-      before.hold.release();
+      undo.release();
     }
   }
 }

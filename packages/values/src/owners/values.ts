@@ -5,12 +5,15 @@ import type { Runtime } from "../contract/codec.js";
 import type { Input, Type } from "../contract/type.js";
 import type { Value } from "../contract/value.js";
 import { mapCodec } from "../kinds/maps/type.js";
-import { type Cell, type Handle, ValueCell, ValueHandle } from "./cell.js";
+import { batchesOn } from "./batches.js";
+import { Boxed, type Cell, type Handle, ValueCell, ValueHandle } from "./cell.js";
 import { holdingsOn } from "./holdings.js";
 import { runtimeOf } from "./runtime.js";
 import { type Scope, openScope, runInScope } from "./scope.js";
-import type { Store } from "./store-api.js";
-import { ValueStore } from "./store.js";
+import { type Snapshots, type Versioned, snapshotAll } from "./snapshots.js";
+import { SortedValueStore } from "./sorted-store.js";
+import type { SortedStore, Store } from "./store-api.js";
+import { ValueStore, firstVersion } from "./store.js";
 
 /** The ways to keep typed values on one heap. */
 export class Values {
@@ -37,7 +40,28 @@ export class Values {
     entries?: Iterable<readonly [Input<K>, Input<V>]>,
   ): Store<K, V> {
     const codec = mapCodec("map", this.#runtime.codecFor(key), this.#runtime.codecFor(value));
-    return new ValueStore(codec, entries);
+    return new ValueStore(firstVersion(codec, entries));
+  }
+
+  /** A store in the order of its keys, with ranges. */
+  sortedStore<K extends Type, V extends Type>(
+    key: K,
+    value: V,
+    entries?: Iterable<readonly [Input<K>, Input<V>]>,
+  ): SortedStore<K, V> {
+    const codec = mapCodec("sortedMap", this.#runtime.codecFor(key), this.#runtime.codecFor(value));
+    return new SortedValueStore(firstVersion(codec, entries)) as unknown as SortedStore<K, V>;
+  }
+
+  /** Runs `writes`, and if it throws, undoes all that it did to every store and cell of this heap. Batches may nest. */
+  batch<R>(writes: () => R): R {
+    this.#runtime.checkOpen();
+    return this.#runtime.once(batchesOn).run(writes);
+  }
+
+  /** A snapshot of each of some stores and cells, in their order. They are released together. */
+  snapshot<const Sources extends readonly Versioned[]>(sources: Sources): Snapshots<Sources> {
+    return snapshotAll(this.#runtime, sources);
   }
 
   /** Opens a scope, for `using` or for a later `end()`. It also ends at the first `await`. */
@@ -51,7 +75,7 @@ export class Values {
   }
 
   cell<T extends Type>(type: T, initial: Input<T>): Cell<T> {
-    return new ValueCell(this.#runtime.codecFor(type), initial);
+    return new ValueCell(Boxed.of(this.#runtime.codecFor(type), initial));
   }
 
   /** Keeps a value beyond the end of its scope. */

@@ -3,6 +3,7 @@ import type { MapCodec } from "../kinds/maps/codec.js";
 import type { Entries } from "../kinds/maps/entries.js";
 import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
 import type { Owner } from "../trees/key-tree.js";
+import { type Batches, type Undo, type Undoable, batchesOn } from "./batches.js";
 import { Hold } from "./hold.js";
 import type { OwnerKind } from "./holdings.js";
 import type { Escape, Ownership } from "./ownership.js";
@@ -11,12 +12,13 @@ import type { Escape, Ownership } from "./ownership.js";
 const RESERVE_TO_ADD = 1 / 2;
 
 /** A tree and its size, which change together, after everything that can fail. It is a store's own, or has escaped from one. */
-export class Version {
+export class Version implements Undoable {
   readonly entries: Entries;
   readonly hold: Hold;
   /** How often its entries have changed. */
   writes: number = 0;
   readonly #escape: Escape | undefined;
+  readonly #batches: Batches;
   /** For an iterator's version: who owns the branches that `dropBefore` has made. */
   #dropper: Owner | undefined;
 
@@ -32,6 +34,7 @@ export class Version {
   ) {
     this.entries = codec.entries;
     this.#escape = escape;
+    this.#batches = codec.runtime.once(batchesOn);
     this.hold = new Hold(codec.runtime, kind, root, escape && ownership.end.bind(ownership, escape));
   }
 
@@ -62,6 +65,7 @@ export class Version {
     const { moves } = this.entries.tree.memory;
     const { isAdding } = moves;
     this.hold.check();
+    this.#batches.noteWrite(this);
     moves.isAdding = true;
     try {
       const packed = this.codec.forStores?.pack(key, value, this) ?? [key, value];
@@ -74,6 +78,7 @@ export class Version {
 
   delete(key: unknown): boolean {
     const { tree } = this.entries;
+    this.#batches.noteWrite(this);
     return this.hold.runtime.operate(() => {
       tree.memory.slotWriter?.pace();
       const probe = this.entries.probeFor(key);
@@ -84,16 +89,36 @@ export class Version {
   }
 
   clear(): void {
+    this.#batches.noteWrite(this);
     this.hold.set(NULL);
     this.size = 0;
     this.writes++;
   }
 
-  /** Goes back to a copy, which is left with the entries that are given up. It cannot fail. */
-  restore(before: Version): void {
-    this.hold.swap(before.hold);
-    [this.size, before.size] = [before.size, this.size];
+  /** Takes the entries of another version of the same codec, which keeps them too. */
+  restore(other: Version): void {
+    this.hold.check();
+    this.#batches.noteWrite(this);
+    // A snapshot of this store has escaped already, and its nodes are the store's own again once it is released.
+    if (other.ownership !== this.ownership) {
+      other.ownership.escapeForGood(other.#escape);
+      this.ownership.shareAll();
+    }
+    const { root, size } = other;
+    this.hold.set(root);
+    this.size = size;
     this.writes++;
+  }
+
+  prepareUndo(): Undo {
+    const before = this.copy("open batch");
+    const apply = (): void => {
+      if (this.hold.isReleased) return;
+      this.hold.swap(before.hold);
+      this.size = before.size;
+      this.writes++;
+    };
+    return { apply, release: () => before.hold.release() };
   }
 
   /** For an iterator's version: lets go of all that lies before a cursor's path. It may collect. */

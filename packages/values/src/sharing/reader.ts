@@ -6,11 +6,12 @@ import type { Reader } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
 import type { Plain, Type, View } from "../contract/type.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
-import { map } from "../kinds/maps/type.js";
+import { map, sortedMap } from "../kinds/maps/type.js";
 import type { MapValue } from "../kinds/maps/view.js";
 import { Memory } from "../memory/memory.js";
 import { Ownership } from "../owners/ownership.js";
 import { HeapRuntime } from "../owners/runtime.js";
+import { withOrder } from "../owners/sorted-store.js";
 import type { Snapshot } from "../owners/store-api.js";
 import { StoreSnapshot } from "../owners/store.js";
 import { Version } from "../owners/version.js";
@@ -73,6 +74,8 @@ class ReaderSnapshot<K extends Type, V extends Type> extends StoreSnapshot<K, V>
   }
 }
 
+const SortedReaderSnapshot = withOrder(ReaderSnapshot, "SortedSnapshot");
+
 /**
  * Reads a root that its owner keeps alive while there is a lease. With two types it is a snapshot, and with one a value.
  * The lease is taken once the types have matched, and stays reachable for as long as anything could read through it.
@@ -91,8 +94,9 @@ export function openReader(
     lease: {},
   };
   const runtime = new HeapRuntime(heap, new Memory(heap, undefined, shapes), reader);
+  const isSorted = type[0][0] === "sortedMap";
   const first = runtime.codecFor(types[0]);
-  const codec = types.length === 1 ? first : runtime.codecFor(map(types[0], types[1]));
+  const codec = types.length === 1 ? first : runtime.codecFor((isSorted ? sortedMap : map)(types[0], types[1]));
   const difference = findDifference(type, graphOf(codec));
   if (difference)
     throw new LayoutError(`The token is of other types: it has ${difference[0]} where these have ${difference[1]}.`);
@@ -115,7 +119,7 @@ export function openReader(
   if (types.length === 1) return value;
   const maps = codec as MapCodec;
   const ownership = new Ownership(maps.entries.tree);
-  return new ReaderSnapshot(
+  return new (isSorted ? SortedReaderSnapshot : ReaderSnapshot)(
     new Version(maps, "snapshot", maps.rootOf(ref), maps.sizeOf(ref), ownership, undefined, ref),
     value,
   );

@@ -5,7 +5,7 @@ import { Value, codecOf, refOf } from "../contract/value.js";
 import type { ShapeTables } from "../memory/memory.js";
 import { runtimeOf } from "../owners/runtime.js";
 import type { Snapshot } from "../owners/store-api.js";
-import { StoreSnapshot } from "../owners/store.js";
+import { StoreSnapshot, versionOf } from "../owners/store.js";
 import { type TypeGraph, graphOf } from "./type-graph.js";
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a snapshot of any types, which vary both ways
@@ -23,7 +23,7 @@ export interface SharedRoot {
 export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
   const runtime = runtimeOf(heap);
   if (subject instanceof StoreSnapshot) {
-    if (StoreSnapshot.runtimeOf(subject) !== runtime) throw new LifetimeError("other-heap");
+    if (versionOf(subject).hold.runtime !== runtime) throw new LifetimeError("other-heap");
     return runtime.scopes.run(() => describeRoot(heap, subject.view()));
   }
   if (!(subject instanceof Value))

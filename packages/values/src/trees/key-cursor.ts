@@ -1,12 +1,22 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { Moves } from "../memory/moves.js";
-import type { KeyNodes, Probe } from "./key-nodes.js";
+import type { KeyNodes } from "./key-nodes.js";
 
 /**
  * A position in one B-tree, which must not change meanwhile. It holds a slot for each level, and the leaf's address only
  * while that is known not to have moved, so the tree may move between two steps.
  */
-export class KeyCursor {
+export interface Cursor {
+  /** The child that is taken in each branch, from the root, as of the last step from there. It needs no earlier child again. */
+  readonly path: readonly number[];
+  /** Like `next`, where that does not need the root. Otherwise it returns null, and stays where it is. */
+  nextInLeaf(): Ref | Null;
+  /** Returns the entry here and steps past it, or returns null at the end. */
+  next(root: Ref | Null): Ref | Null;
+}
+
+/** Goes through a whole tree, from its first entry. */
+export class KeyCursor implements Cursor {
   readonly #tree: KeyNodes;
   /** The child that is taken in each branch. */
   readonly #slots: number[] = [];
@@ -20,35 +30,22 @@ export class KeyCursor {
   #movesSeen: number = 0;
   #isAtEnd: boolean;
 
-  /** Starts at the first entry, or at the first whose key is not before `from`. */
-  constructor(tree: KeyNodes, root: Ref | Null, from?: Probe) {
+  constructor(tree: KeyNodes, root: Ref | Null) {
     this.#tree = tree;
     this.#moves = tree.memory.moves;
     this.#isAtEnd = root === NULL;
-    if (root === NULL) return;
-    let node = root;
-    while (!tree.isLeaf(node)) {
-      const slot = from ? Math.max(0, tree.locate(node, from)) : 0;
-      this.#slots.push(slot);
-      node = tree.childOf(node, slot);
-    }
-    const located = from ? tree.locate(node, from) : -1;
-    this.#slot = Math.max(0, located);
-    if (located >= 0 && from?.order.compareWithEntry(from.key, tree.childOf(node, located)) !== 0) this.next(root);
+    for (let node = root; node !== NULL && !tree.isLeaf(node); node = tree.childOf(node, 0)) this.#slots.push(0);
   }
 
-  /** The child that is taken in each branch, from the root, as of the last step from there. */
   get path(): readonly number[] {
     return this.#isAtEnd ? [] : this.#slots;
   }
 
-  /** Like `next`, where that does not need the root. Otherwise it returns null, and stays where it is. */
   nextInLeaf(): Ref | Null {
     const isInLeaf = this.#slot < this.#oldCount && this.#movesSeen === this.#moves.count;
     return isInLeaf ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
   }
 
-  /** Returns the entry here and steps past it, or returns null at the end. */
   next(root: Ref | Null): Ref | Null {
     if (this.#slot === this.#oldCount && this.#oldCount > 0) this.#leaveLeaf();
     if (this.#isAtEnd) return NULL;
@@ -70,13 +67,6 @@ export class KeyCursor {
     this.#movesSeen = this.#moves.count;
     if (this.#slot === tree.countOf(node)) this.#leaveLeaf();
     return entry;
-  }
-
-  /** For cursors that have been moved only by `next`. */
-  isBefore(other: KeyCursor): boolean {
-    if (this.#isAtEnd || other.#isAtEnd) return !this.#isAtEnd;
-    const level = this.#slots.findIndex((slot, i) => slot !== other.#slots[i]);
-    return level >= 0 ? this.#slots[level] < other.#slots[level] : this.#slot < other.#slot;
   }
 
   #leaveLeaf(): void {

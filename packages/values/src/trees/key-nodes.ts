@@ -6,6 +6,8 @@ import { type Memory, fieldsOf } from "../memory/memory.js";
 export const FANOUT: number = 16;
 const MAX_RANK = 0x7fffffff;
 const CACHE_LINE_WORDS = 16;
+/** From so many children of one rank, a search loads all their keys at once. */
+const MIN_PREFETCHED = 4;
 const LEAF = 0;
 const BRANCH = 1;
 
@@ -68,7 +70,7 @@ export class KeyNodes {
   /** The last entry of a rank, or null. It reads no key. */
   readonly lastOfRank: (root: Ref | Null, rank: number) => Ref | Null;
   /** Whether the child that `locate` last returned starts with the very key. */
-  protected isExact: boolean = false;
+  isExact: boolean = false;
   protected readonly leafType: ObjectType;
   protected readonly branchType: ObjectType;
   readonly #words: Int32Array;
@@ -84,6 +86,11 @@ export class KeyNodes {
 
   isLeaf(node: Ref): boolean {
     return this.memory.tagOf(node) === LEAF;
+  }
+
+  /** A leaf's is 1. */
+  heightOf(node: Ref): number {
+    return this.isLeaf(node) ? 1 : 1 + this.heightOf(this.childOf(node, 0));
   }
 
   countOf(node: Ref): number {
@@ -180,6 +187,7 @@ export class KeyNodes {
     const count = this.countOf(node);
     let high = low;
     while (high < count && this.rankOf(node, high) === probe.rank) high++;
+    if (high - low >= MIN_PREFETCHED) this.#prefetchFirstEntries(node, low, high);
 
     let order = 1;
     while (low < high && order !== 0) {
@@ -190,6 +198,19 @@ export class KeyNodes {
     }
     this.isExact = order === 0;
     return low - 1;
+  }
+
+  /** A search would wait for one after another. Further up the tree they are in the cache already. */
+  #prefetchFirstEntries(node: Ref, from: number, to: number): void {
+    const words = this.#words;
+    const isLeaf = this.isLeaf(node);
+    if (!isLeaf && !this.isLeaf(this.childOf(node, from))) return;
+    let bits = 0;
+    for (let at = (node >>> 2) + Node.Children + from, end = at + to - from; at < end; at++) {
+      const child = words[at] >>> 2;
+      bits |= words[isLeaf ? child : words[child + Node.Children] >>> 2];
+    }
+    this.memory.sink[0] = bits;
   }
 
   #firstEntry(node: Ref, slot: number): Ref {

@@ -78,6 +78,20 @@ export class KeyTree extends KeyNodes {
     return entries.length === 0 ? NULL : this.#build(entries, 0, entries.length, span, owner);
   }
 
+  /** Whether these trees could be the children of one branch, if their keys are in order. */
+  canBeSiblings(roots: readonly (Ref | Null)[]): boolean {
+    const isChild = (root: Ref | Null): boolean =>
+      root !== NULL && this.countOf(root) >= MIN_CHILDREN && this.heightOf(root) === this.heightOf(roots[0] as Ref);
+    return roots.length >= 2 && roots.length <= FANOUT && roots.every(isChild);
+  }
+
+  /** That branch. Nobody owns it. */
+  branch(children: readonly Ref[]): Ref {
+    this.#pendingCount = 0;
+    for (const child of children) this.#addPending(child, this.rankOf(child));
+    return this.#pour(this.branchType, 0, children.length, -1, NOBODY);
+  }
+
   /**
    * The tree with nulls for the children before a path, in the branch at one level of it. Only a cursor that is on that path
    * can use the result.

@@ -6,7 +6,7 @@ export const BRANCHING: number = 16;
 /** Sizes are signed 32-bit words. */
 export const MAX_LENGTH: number = 2 ** 31 - 1;
 /** Above this a search starts from the first child, which is right too. */
-const MAX_HEIGHT = 8;
+export const MAX_HEIGHT: number = 8;
 /** Tags up to this one mark leaves. A branch's tag is this plus its height. */
 const LAST_LEAF_TAG: number = 1;
 

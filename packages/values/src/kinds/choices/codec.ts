@@ -23,7 +23,7 @@ const NONE = -1;
 const AMBIGUOUS = -2;
 
 /** What is left of an input whose choice has been made. It stands for the input when that is packed after all. */
-class Chosen {
+export class Chosen {
   constructor(
     readonly number: number,
     readonly rest: unknown,
@@ -102,10 +102,11 @@ class ChoiceForm implements FlatForm {
   }
 
   write(input: unknown, to: FlatWriter): boolean {
-    const number = to.hasRoom(1) ? this.#codec.choose(input) : NONE;
+    const isChosen = input instanceof Chosen;
+    const number = !to.hasRoom(1) ? NONE : isChosen ? input.number : this.#codec.choose(input);
     if (number < 0) return to.stop(input);
     to.bytes[to.take(1)] = number;
-    return this.#forms[number].write(input, to) || to.stop(new Chosen(number, to.takeRest()));
+    return this.#forms[number].write(isChosen ? input.rest : input, to) || to.stop(new Chosen(number, to.takeRest()));
   }
 
   read(from: FlatReader): unknown {

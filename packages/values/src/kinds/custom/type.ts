@@ -17,6 +17,11 @@ export interface Conversion<T extends Type, Own> {
   readonly is?: (input: unknown) => boolean;
 }
 
+/** As an input, what `encode` has made already. */
+export class Encoded {
+  constructor(readonly stored: unknown) {}
+}
+
 /** A value is its encoded form in a box. `decode` may allocate, so the walks call `assemble` only when they have ended. */
 class CustomCodec extends CompositeCodec {
   override readonly runsUserCode: boolean = true;
@@ -35,6 +40,7 @@ class CustomCodec extends CompositeCodec {
   }
 
   pack(input: unknown): Packer {
+    if (input instanceof Encoded) return new OnePartPacker(this.#box.codecs[0], input.stored, this.#box);
     return new CustomPacker(this.#box, input, this.#conversion);
   }
 

@@ -7,7 +7,7 @@ import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 import { ScalarCodec } from "../scalars/codec.js";
 import type { ScalarType } from "../scalars/type.js";
 
-type Literal = string | number | bigint | boolean | null;
+export type Literal = string | number | bigint | boolean | null;
 
 const MAX_LITERALS = 2 ** 16;
 const MAX_IN_A_BYTE = 2 ** 8;
@@ -45,7 +45,7 @@ class LiteralForm implements FlatForm {
 }
 
 /** Its item is the literal's place in the declaration, as a C enum's is. */
-class LiteralCodec extends ScalarCodec {
+export class LiteralCodec extends ScalarCodec {
   readonly numbers: ReadonlyMap<unknown, number>;
 
   constructor(

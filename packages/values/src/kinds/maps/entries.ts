@@ -3,7 +3,7 @@ import type { Codec, Copy, FlatForm, Item, Part, Runtime, ValueReader } from "..
 import { LifetimeError } from "../../contract/errors.js";
 import { Tuple } from "../../contract/tuple.js";
 import type { FlatReader } from "../../memory/flat-bytes.js";
-import { KeyCursor } from "../../trees/key-cursor.js";
+import { type Cursor, KeyCursor } from "../../trees/key-cursor.js";
 import type { Probe } from "../../trees/key-nodes.js";
 import { KeyTree } from "../../trees/key-tree.js";
 import { compareItems } from "../../walks/compare.js";
@@ -33,17 +33,15 @@ export class Entries {
   readonly #flat: FlatEntries;
   /** By field, once a flat entry has been read. */
   readonly #forms: (FlatForm | undefined)[] = [undefined, undefined];
-  readonly #isSorted: boolean;
 
   constructor(
     readonly key: Codec,
     readonly value: Codec | undefined,
-    isSorted: boolean,
+    readonly isSorted: boolean,
   ) {
     this.tree = key.runtime.once(keyTreeOn);
     this.tuple = new Tuple(key.memory, "Entry", value ? [key, value] : [key]);
     this.#flat = key.runtime.once(flatEntriesOn);
-    this.#isSorted = isSorted;
   }
 
   /** A probe for the user's key. It allocates only for a key that has parts, and is not flat. */
@@ -56,9 +54,12 @@ export class Entries {
 
   /** A probe for a pinned key. */
   probeOf(key: Part): Probe {
+    return { rank: this.rankOf(key), key, order: this };
+  }
+
+  rankOf(key: Part): number {
     const codec = this.key;
-    const rank = !this.#isSorted ? hashItem(codec, key) : codec.isLeaf ? codec.rank(key as Item) : 0;
-    return { rank, key, order: this };
+    return !this.isSorted ? hashItem(codec, key) : codec.isLeaf ? codec.rank(key as Item) : 0;
   }
 
   /** A probe for the key of a pinned entry that is not flat. */
@@ -84,17 +85,32 @@ export class Entries {
     return this.key.memory.keep(this.tuple.create([key === 0 ? 0 : key, value]));
   }
 
-  /** The tree with a pinned entry. Sets `tree.hasResized`. */
+  /** The tree with a pinned entry that is not flat. Sets `tree.hasResized`. */
   put(root: Ref | Null, entry: Ref): Ref {
     return this.tree.put(root, this.probeOfTuple(entry), entry);
   }
 
   compareWithEntry(key: Part, entry: Ref): number {
-    // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
-    if (this.value?.words === 0 && !this.#flat.isFlat(entry)) {
+    if (this.#flat.isFlat(entry)) {
+      const form = this.#formOf(EntryField.Key);
+      if (form.compareWith && typeof key === "string") return form.compareWith(key, this.#flat.open(entry));
+    } else if (this.value?.words === 0) {
+      // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
       this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
     }
     return compareItems(this.key, key, this.partOf(entry, EntryField.Key));
+  }
+
+  compareKeys(a: Ref, b: Ref): number {
+    return this.compareWithEntry(this.partOf(a, EntryField.Key), b);
+  }
+
+  /** Whether nobody could tell their values apart, not even by the sign of a zero. */
+  haveSameValue(a: Ref, b: Ref): boolean {
+    const { value } = this;
+    if (!value || this.#flat.areCopies(a, b)) return true;
+    const [partA, partB] = [this.partOf(a, EntryField.Value), this.partOf(b, EntryField.Value)];
+    return value.words > 0 ? Object.is(partA, partB) : compareItems(value, partA, partB, true) === 0;
   }
 
   /** The key or the value, as the walks see it. */
@@ -126,19 +142,10 @@ export class Entries {
     return reader ? reader.viewOf(codec, plain) : codec.view(pack(codec, plain, "value"));
   }
 
-  /** Reads each entry from `start` up to `end`. `root` is asked where the tree is at every step. */
-  *iterate<T>(
-    root: () => Ref | Null,
-    read: (entry: Ref) => T,
-    start?: KeyCursor,
-    end?: KeyCursor,
-  ): Generator<T, undefined> {
-    const cursor = start ?? new KeyCursor(this.tree, root());
-    while (!end || cursor.isBefore(end)) {
-      const entry = cursor.next(root());
-      if (entry === NULL) break;
-      yield read(entry);
-    }
+  /** Reads each entry of a range, or all. `root` is asked where the tree is at every step. */
+  *iterate<T>(root: () => Ref | Null, read: (entry: Ref) => T, range?: Cursor): Generator<T, undefined> {
+    const cursor = range ?? new KeyCursor(this.tree, root());
+    for (let entry; (entry = cursor.next(root())) !== NULL;) yield read(entry);
     return undefined;
   }
 
@@ -182,7 +189,7 @@ export class Entries {
 
   #probeOfCopy({ hash, compareWith }: Copy): Probe {
     const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
-    return { rank: this.#isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
+    return { rank: this.isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
   }
 
   #formOf(field: EntryField): FlatForm {

@@ -38,6 +38,8 @@ export interface FlatEntries {
   roomOf(entry: Ref): number;
   /** Exchanges all but the headers of two entries that have the same room. */
   swap(a: Ref, b: Ref): void;
+  /** Whether both are flat, and have the same bytes throughout. Equal ones may differ in those that they do not use. */
+  areCopies(a: Ref, b: Ref): boolean;
   /** Whether the entry's key has the very bytes of the written one. */
   hasWrittenKey(entry: Ref, keyBytes: number): boolean;
   /** A new entry of what is written. The caller must pin it. */
@@ -98,6 +100,13 @@ function entriesIn(
         words[(a >>> 2) + i] = words[(b >>> 2) + i];
         words[(b >>> 2) + i] = word;
       }
+    },
+    areCopies(a, b) {
+      if (typeOf(a) !== typeOf(b) || tags[typeOf(a)] !== FlatEntry.Tag) return false;
+      for (let i: number = FlatEntry.Key, end = i + counts[typeOf(a)]; i < end; i++) {
+        if (words[(a >>> 2) + i] !== words[(b >>> 2) + i]) return false;
+      }
+      return true;
     },
     hasWrittenKey(entry, keyBytes) {
       const first = (entry >>> 2) + FlatEntry.Key;

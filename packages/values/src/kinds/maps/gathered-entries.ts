@@ -2,7 +2,7 @@ import { type Handle, NULL, type ObjectType, type Ref } from "@catalpa/alloc";
 import type { Runtime } from "../../contract/codec.js";
 import { fieldsOf } from "../../memory/memory.js";
 import type { SortedEntries } from "../../trees/key-tree.js";
-import { type Entries, EntryField } from "./entries.js";
+import type { Entries } from "./entries.js";
 import { flatEntriesOn } from "./flat-entries.js";
 import { lineUp } from "./line-up.js";
 
@@ -46,6 +46,8 @@ export class GatheredEntries {
   #blocks: Handle<Ref>[] = [];
   #ranks: Int32Array = new Int32Array(FIRST_REVIEW);
   #count: number = 0;
+  /** Whether each key so far has come after the one before, as those of a file or of another store do. */
+  #isInOrder: boolean = true;
 
   constructor(entries: Entries) {
     this.#entries = entries;
@@ -54,13 +56,31 @@ export class GatheredEntries {
   }
 
   add(entry: Ref, rank: number): void {
+    if (this.#isInOrder && this.#count > 0) {
+      this.#isInOrder = (this.#ranks[this.#count - 1] - rank || this.#entries.compareKeys(this.#last, entry)) < 0;
+    }
     this.#append(entry, rank);
     if (this.#count === this.#ranks.length) this.#review();
   }
 
+  /** Takes the last few off the stack, so that others may use it until `resume`. */
+  suspend(): void {
+    if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
+  }
+
+  resume(): void {
+    const count = this.#count % BLOCK_ENTRIES;
+    for (let i = this.#count - count; i < this.#count; i++) this.#runtime.memory.keep(this.#entryIn(this.#blocks, i));
+    if (count > 0) this.#runtime.release(this.#blocks.pop() as Handle<Ref>);
+  }
+
   /** The last entry of each key, in their order. They are valid until `release`. */
   finish(): SortedEntries {
-    if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
+    this.suspend();
+    if (this.#isInOrder) {
+      const [blocks, ranks] = [this.#blocks, this.#ranks];
+      return { length: this.#count, entryAt: (index) => this.#entryIn(blocks, index), rankAt: (index) => ranks[index] };
+    }
     const sorted = this.#sort();
     const addresses = new Int32Array(this.#count);
     for (let i = 0; i < addresses.length; i++) addresses[i] = this.#entryIn(this.#blocks, i);
@@ -72,6 +92,13 @@ export class GatheredEntries {
     for (const block of this.#blocks.splice(0)) this.#runtime.release(block);
   }
 
+  get #last(): Ref {
+    const { stack } = this.#runtime.memory;
+    return this.#count % BLOCK_ENTRIES > 0
+      ? (stack.get(stack.depth - 1) as Ref)
+      : this.#entryIn(this.#blocks, this.#count - 1);
+  }
+
   #entryIn(blocks: readonly Handle<Ref>[], index: number): Ref {
     return this.#runtime.memory.childOf(this.#runtime.get(blocks[(index / BLOCK_ENTRIES) | 0]), index % BLOCK_ENTRIES);
   }
@@ -79,8 +106,7 @@ export class GatheredEntries {
   #sort(): SortedEntries & { readonly order: Int32Array } {
     const blocks = this.#blocks;
     const entryOf = (index: number): Ref => this.#entryIn(blocks, index);
-    const compare = (a: number, b: number): number =>
-      this.#entries.compareWithEntry(this.#entries.partOf(entryOf(a), EntryField.Key), entryOf(b));
+    const compare = (a: number, b: number): number => this.#entries.compareKeys(entryOf(a), entryOf(b));
 
     const [order, ranks] = sortByRank(this.#ranks.subarray(0, this.#count));
     let length = 0;
@@ -119,8 +145,8 @@ export class GatheredEntries {
 
   /** Makes room for more ranks, by dropping the entries that later ones have replaced, or else by doubling it. */
   #review(): void {
-    const distinct = this.#sort();
-    if (distinct.length > MAX_DISTINCT_SHARE * this.#count) {
+    const distinct = this.#isInOrder ? undefined : this.#sort();
+    if (!distinct || distinct.length > MAX_DISTINCT_SHARE * this.#count) {
       const ranks = new Int32Array(2 * this.#count);
       ranks.set(this.#ranks);
       this.#ranks = ranks;

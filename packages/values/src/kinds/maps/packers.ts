@@ -2,7 +2,6 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { Item } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import type { Owner } from "../../trees/key-tree.js";
-import { hashItem } from "../../walks/fold.js";
 import { IterablePacker } from "../../walks/iterable.js";
 import { Packed } from "../../walks/pack.js";
 import { type Entries, EntryField } from "./entries.js";
@@ -153,9 +152,7 @@ export class StorePacker extends EntriesPacker {
 
   protected add(entry: Ref, isFlat: boolean): void {
     const { entries } = this;
-    const rank = isFlat
-      ? (this.#flat as StoreEntries).rank
-      : hashItem(entries.key, entries.partOf(entry, EntryField.Key));
+    const rank = isFlat ? (this.#flat as StoreEntries).rank : entries.rankOf(entries.partOf(entry, EntryField.Key));
     this.#gathered.add(entry, rank);
   }
 }

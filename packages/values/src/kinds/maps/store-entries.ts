@@ -1,7 +1,6 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import type { FlatForm } from "../../contract/codec.js";
+import type { FlatForm, Part } from "../../contract/codec.js";
 import type { KeyTree, Owner } from "../../trees/key-tree.js";
-import { hashItem } from "../../walks/fold.js";
 import type { Entries } from "./entries.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
 
@@ -44,6 +43,7 @@ export class StoreEntries {
     if (typeof key === "object" || writer.isBusy) return undefined;
     writer.at = 0;
     if (!this.#keyForm.write(key, writer)) return void writer.takeRest();
+    if (this.#entries.isSorted) return this.#tree.find(root, this.#entries.probeOf(this.#writtenKey(key)));
     const keyBytes = writer.at;
     const entry = this.#tree.lastOfRank(root, this.#rankOfWritten(key));
     return entry === NULL || this.#hasWrittenKey(entry, keyBytes) ? entry : undefined;
@@ -60,12 +60,13 @@ export class StoreEntries {
       // As in a `Map`, the key -0 becomes 0.
       if (!this.#keyForm.write(key === 0 ? 0 : key, writer)) return [writer.takeRest(), value];
       const keyBytes = writer.at;
-      const rank = this.#rankOfWritten(key);
+      const probe = this.#entries.isSorted ? this.#entries.probeOf(this.#writtenKey(key)) : undefined;
+      const rank = probe ? probe.rank : this.#rankOfWritten(key);
       if (!this.#valueForm.write(value, writer)) {
         writer.at = 0;
         return [this.#keyForm.read(writer), writer.takeRest()];
       }
-      const present = this.#tree.lastOfRank(owner.root, rank);
+      const present = probe ? this.#tree.find(owner.root, probe) : this.#tree.lastOfRank(owner.root, rank);
       if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership))
         return NULL;
       this.rank = rank;
@@ -79,12 +80,15 @@ export class StoreEntries {
     return this.#flat.isFlat(entry) && this.#flat.hasWrittenKey(entry, keyBytes);
   }
 
-  /** It leaves the writer at the end of the key. */
+  /** The hash. It leaves the writer at the end of the key, and so does the next. */
   #rankOfWritten(key: unknown): number {
+    return this.#keyForm.hashOfWritten?.(key, this.#flat.writer) ?? this.#entries.rankOf(this.#writtenKey(key));
+  }
+
+  #writtenKey(key: unknown): Part {
+    if (typeof key === "string" && this.#keyForm.compareWith) return key;
     const { writer } = this.#flat;
-    const rank = this.#keyForm.hashOfWritten?.(key, writer);
-    if (rank !== undefined) return rank;
     writer.at = 0;
-    return hashItem(this.#entries.key, this.#keyForm.readPart(writer));
+    return this.#keyForm.readPart(writer);
   }
 }

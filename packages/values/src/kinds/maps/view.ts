@@ -1,12 +1,15 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { readOptions } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/internal";
 import { checkFunction } from "../../contract/callbacks.js";
 import { type Printer, printCollection } from "../../contract/print.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
 import { PRINT, Value, codecOf, derived, reduced, refOf } from "../../contract/value.js";
-import { KeyCursor } from "../../trees/key-cursor.js";
+import type { Cursor } from "../../trees/key-cursor.js";
+import { KeyDiff } from "../../trees/key-diff.js";
+import { type Change, checkSameType, readChange } from "./changes.js";
 import type { MapCodec } from "./codec.js";
 import { EntryField } from "./entries.js";
+import { type KeyRange, openRange, readRange } from "./ranges.js";
 
 function rootOf(map: Value): Ref | Null {
   return codecOf<MapCodec>(map).rootOf(refOf(map));
@@ -30,13 +33,22 @@ function put<M extends Keyed<Type, unknown>>(map: M, key: unknown, value?: unkno
 }
 
 /** Reads one field of each entry, or both. */
-function iterate<T>(map: Value, field: EntryField | "both", start?: KeyCursor, end?: KeyCursor): IterableIterator<T> {
+function iterate<T>(map: Value, field: EntryField | "both", range?: Cursor): IterableIterator<T> {
   const { runtime, memory, entries } = codecOf<MapCodec>(map);
   const read = (entry: Ref): unknown =>
     field === "both"
       ? runtime.operate(() => [entries.view(memory.keep(entry), EntryField.Key), entries.view(entry, EntryField.Value)])
       : entries.view(entry, field);
-  return entries.iterate(() => rootOf(map), read as (entry: Ref) => T, start, end);
+  return entries.iterate(() => rootOf(map), read as (entry: Ref) => T, range);
+}
+
+function* changesOf(older: Value, newer: Value): Generator<Change<unknown, unknown>, undefined> {
+  const codec = codecOf<MapCodec>(older);
+  const { entries } = codec;
+  const diff = new KeyDiff(entries.tree, entries);
+  while (diff.next(rootOf(older), rootOf(newer)))
+    yield readChange(codec, diff, (entry, field) => entries.view(entry, field));
+  return undefined;
 }
 
 /** What maps and sets have in common. Keys are compared by what they hold. Each edit takes logarithmic time. */
@@ -97,6 +109,13 @@ export class MapValue<K extends Type, V extends Type>
     for (const [key, value] of this) visit.call(thisArg, value, key, this);
   }
 
+  /** The keys in which a newer version differs from this one. It skips all that the two share. */
+  diff(newer: MapValue<K, V>): IterableIterator<Change<View<K>, View<V>>> {
+    if (!(newer instanceof MapValue)) throw new TypeError(`A map's diff takes a map, but got ${show(newer)}.`);
+    checkSameType(codecOf(this), codecOf(newer), "diff");
+    return changesOf(this, newer) as IterableIterator<Change<View<K>, View<V>>>;
+  }
+
   /** @internal */
   [PRINT](...printer: Printer): string {
     const name = this instanceof SortedMapValue ? "SortedMap" : "Map";
@@ -107,16 +126,14 @@ export class MapValue<K extends Type, V extends Type>
 /** A persistent map whose keys are in the order of `compare`. */
 export class SortedMapValue<K extends Type, V extends Type> extends MapValue<K, V> {
   /** The entries whose keys are at least `from` and less than `to`, in order. Either bound may be left out. */
-  range(bounds: { readonly from?: Input<K>; readonly to?: Input<K> } = {}): IterableIterator<[View<K>, View<V>]> {
-    const { from, to } = readOptions(bounds, ["from", "to"]);
-    const { runtime, entries } = codecOf<MapCodec>(this);
-    const [start, end] = [from, to].map((key) =>
-      runtime.operate(() => {
-        const probe = key === undefined ? undefined : entries.probeFor(key);
-        return probe && new KeyCursor(entries.tree, rootOf(this), probe);
-      }),
+  range(bounds?: { readonly from?: Input<K>; readonly to?: Input<K> }): IterableIterator<[View<K>, View<V>]>;
+  range(bounds: KeyRange<K>): IterableIterator<[View<K>, View<V>]>;
+  range(bounds: KeyRange<K> = {}): IterableIterator<[View<K>, View<V>]> {
+    return iterate(
+      this,
+      "both",
+      openRange(codecOf<MapCodec>(this).entries, () => rootOf(this), readRange(bounds)),
     );
-    return iterate(this, "both", start, end);
   }
 }
 

@@ -104,7 +104,6 @@ export function record<F extends Fields>(
   fields: F,
   options?: { readonly invariant?: (value: RecordValue<F>) => boolean | string },
 ): RecordType<F>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
 export function record<F extends Fields>(fields: F, options: RecordOptions<F>): RecordType<F>;
 export function record<F extends Fields>(fields: F, options: RecordOptions<F> = {}): RecordType<F> {
   const { invariant, unknownFields = "refuse" } = readOptions(options, ["invariant", "unknownFields"]);

@@ -89,6 +89,23 @@ export class TextForm implements FlatForm {
     return input.length < Ascii.MIN_UNITS ? finishHash(to.hash) : hashString(input);
   }
 
+  /** Steps to the units and returns their number, if they take a byte each. Otherwise it returns -1, and stays. */
+  openNarrow(from: FlatReader): number {
+    return from.bytes[from.at] & Head.IsWide ? -1 : readLength(from, from.bytes[from.take(1)]);
+  }
+
+  compareWith(text: string, from: FlatReader): number {
+    const { bytes } = from;
+    const head = bytes[from.take(1)];
+    const length = readLength(from, head);
+    const { at } = from;
+    for (let i = 0, common = Math.min(length, text.length); i < common; i++) {
+      const order = text.charCodeAt(i) - (head & Head.IsWide ? from.view.getUint16(at + 2 * i, true) : bytes[at + i]);
+      if (order !== 0) return order;
+    }
+    return text.length - length;
+  }
+
   #writeWide(input: string, to: FlatWriter): boolean {
     if (!to.hasRoom(2 * input.length + Head.LongBytes)) return to.stop(input);
     const start = writeHead(to, input.length, Head.IsWide);

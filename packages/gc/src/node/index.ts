@@ -1,0 +1,2 @@
+export { type Checkpoint, type CheckpointFile, openCheckpoints } from "./checkpoints.js";
+export { load, save } from "./files.js";

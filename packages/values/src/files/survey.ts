@@ -1,0 +1,111 @@
+// What can be told of a file, and done with it, without its program.
+
+import { show } from "@catalpa/pages/internal";
+import type { Type } from "../contract/type.js";
+import { either } from "../kinds/choices/type.js";
+import { custom } from "../kinds/custom/type.js";
+import { date } from "../kinds/dates/type.js";
+import { dictionary } from "../kinds/dictionaries/type.js";
+import { json } from "../kinds/json/type.js";
+import { list } from "../kinds/lists/type.js";
+import { type Literal, oneOf } from "../kinds/literals/type.js";
+import { map, set, sortedMap } from "../kinds/maps/type.js";
+import { nullable, optional } from "../kinds/optional/type.js";
+import { record, union } from "../kinds/records/type.js";
+import * as scalars from "../kinds/scalars/type.js";
+import { bytes, text } from "../kinds/texts/type.js";
+import { tuple } from "../kinds/tuples/type.js";
+import { ByteReader } from "./byte-reader.js";
+import { damaged } from "./errors.js";
+import type { FileType, FileTypes } from "./file-types.js";
+import { FrameReader } from "./frames.js";
+import { readStart } from "./loader.js";
+
+/** A type that is nested deeper gets a name when it is printed, and is refused when it is declared. Records do not count. */
+const MAX_PRINTED_DEPTH = 8;
+const MAX_DECLARED_DEPTH = 256;
+
+export interface Survey extends FileTypes {
+  readonly bytes: number;
+  /** The first is the whole save. Each has the bytes that it added, and the entries that there were after it. */
+  readonly checkpoints: readonly { readonly bytes: number; readonly entries: number }[];
+  readonly tornBytes: number;
+}
+
+/** It checks every checksum, and reads no value. */
+export async function surveyFile(chunks: AsyncIterator<unknown>): Promise<Survey> {
+  const frames = new FrameReader(chunks);
+  const types = await readStart(frames);
+  const checkpoints: Survey["checkpoints"][number][] = [];
+  const from = new ByteReader();
+  for (let frame, start = 0; (frame = await frames.next()); start = frames.completeBytes) {
+    if (frame.tag === "DONE")
+      checkpoints.push({ bytes: frames.offset - start, entries: from.open(frame.payload).varint() });
+  }
+  return { ...types, bytes: frames.offset, checkpoints, tornBytes: frames.offset - frames.completeBytes };
+}
+
+function literalOf(name: string): Literal {
+  const [kind, value] = [name.split(":", 1)[0], name.slice(name.indexOf(":") + 1)];
+  if (kind === "bigint" && /^-?\d+$/.test(value)) return BigInt(value);
+  return kind === "string" ? value : kind === "number" ? Number(value) : kind === "boolean" ? value === "true" : null;
+}
+
+/** The parts that its declaration has. */
+function declaredParts({ kind, parts }: FileType, types: readonly FileType[]): readonly number[] {
+  return kind === "json" ? [] : kind === "dictionary" ? (types[parts[1]]?.parts ?? []) : parts;
+}
+
+/** The roots as they would be declared, and then a line for each type that has been given a name. */
+export function printTypes({ roots, types }: FileTypes): { roots: string[]; named: string[] } {
+  const uses = new Map<number, number>();
+  for (const number of [...roots, ...types.flatMap((type) => declaredParts(type, types))])
+    uses.set(number, (uses.get(number) ?? 0) + 1);
+  const named = new Set<number>();
+  const word = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : show(name));
+  const print = (number: number, depth: number): string => {
+    const { kind, names, tag } = types[number];
+    const parts = declaredParts(types[number], types);
+    if (kind === "oneOf") return `oneOf(${names.map((name) => show(literalOf(name))).join(", ")})`;
+    if (parts.length === 0 && kind !== "record" && kind !== "tuple") return word(kind);
+    if (depth > MAX_PRINTED_DEPTH || (depth > 0 && uses.get(number) !== 1)) return named.add(number) && `T${number}`;
+    const printed = parts
+      .map((part, i) => `${i in names ? `${word(names[i])}: ` : ""}${print(part, depth + 1)}`)
+      .join(", ");
+    if (kind === "union") return `union({ ${printed} }, { tag: ${show(tag)} })`;
+    return kind === "record" ? `record({ ${printed} })` : `${word(kind)}(${printed})`;
+  };
+  return {
+    roots: roots.map((root) => print(root, 1)),
+    named: Array.from(named, (number) => `T${number} = ${print(number, 0)}`),
+  };
+}
+
+/** Types with which the file loads. A custom type gives what it stores. */
+export function declareTypes({ roots, types }: FileTypes): Type[] {
+  const leaves: Record<string, Type> = { ...scalars, date, json, text, bytes };
+  const same = (value: unknown): never => value as never;
+  const composers: Record<string, (...parts: Type[]) => Type> = {
+    ...{ either, dictionary, list, map, set, sortedMap, nullable, optional, tuple },
+    custom: (stored) => custom(stored, { encode: same, decode: same }),
+  };
+  const declared = new Map<number, Type>();
+  const create = (type: FileType, depth: number): Type => {
+    const { kind, names, parts, tag } = type;
+    if (Object.hasOwn(leaves, kind)) return leaves[kind];
+    if (kind === "oneOf") return oneOf(...names.map(literalOf));
+    if (kind === "record" || kind === "union") {
+      const members = {};
+      names.forEach((name, i) =>
+        Object.defineProperty(members, name, { enumerable: true, get: () => declare(parts[i], 0) }),
+      );
+      return kind === "record" ? record(members) : union(members, { tag });
+    }
+    if (!Object.hasOwn(composers, kind) || depth > MAX_DECLARED_DEPTH)
+      throw damaged(`its type ${show(kind)} cannot be declared`);
+    return composers[kind](...declaredParts(type, types).map((part) => declare(part, depth + 1)));
+  };
+  const declare = (number: number, depth: number): Type =>
+    declared.get(number) ?? (declared.set(number, create(types[number], depth)).get(number) as Type);
+  return roots.map((root) => declare(root, 0));
+}

@@ -123,6 +123,9 @@ importers:
       lmdb:
         specifier: ^3.5.9
         version: 3.5.9
+      msgpackr:
+        specifier: ^2.1.4
+        version: 2.1.4
       mutative:
         specifier: ^2.0.0
         version: 2.0.0
@@ -150,6 +153,9 @@ importers:
       '@catalpa/report':
         specifier: workspace:*
         version: link:../../packages/report
+      '@catalpa/values':
+        specifier: workspace:*
+        version: link:../../packages/values
       '@catalpa/wasm':
         specifier: workspace:*
         version: link:../../packages/wasm
@@ -209,6 +215,12 @@ importers:
       '@catalpa/workloads':
         specifier: workspace:*
         version: link:../../packages/workloads
+
+  examples/catalogue:
+    dependencies:
+      '@catalpa/gc':
+        specifier: workspace:*
+        version: link:../../packages/gc
 
   examples/piscina:
     dependencies:
@@ -2312,6 +2324,9 @@ packages:
 
   msgpackr@1.12.1:
     resolution: {integrity: sha512-4EUH9tQHnMmEgzW/MdAP0KIfa1T9AF+htl0ffe2n5vb2EKn9y2co8ccpgWko6S52Jy1PQZKwRnx5/KkYjtd9MQ==}
+
+  msgpackr@2.1.4:
+    resolution: {integrity: sha512-TvP18sX5U3MXoHHSUZen/FagaNTEJObyb8OlnJcNbqN6Ux/oCwYJrHhCOzi31bItyW/Efz1IDnRDKQ23j4ZuvA==}
 
   mutative@2.0.0:
     resolution: {integrity: sha512-HCb6TyEvwUChR3K+sssLk2LqEAOobSlu1ZATUvoa7Kh952kzhyX+huPddmIFc0LYEctFRJb0+ioQybKMkFLO6A==}
@@ -4615,6 +4630,10 @@ snapshots:
     optional: true
 
   msgpackr@1.12.1:
+    optionalDependencies:
+      msgpackr-extract: 3.0.7
+
+  msgpackr@2.1.4:
     optionalDependencies:
       msgpackr-extract: 3.0.7
 

@@ -1,13 +1,17 @@
-// What version 1 wrote and compiled must work in every release. Never change or regenerate a file in `fixtures/v1`.
+// What version 1 wrote and compiled must work in every release. Never change or regenerate a file in `fixtures/v1` or
+// `fixtures/saved-v1`.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { f64, i32, optional, record, text, union } from "../../packages/gc/dist/index.js";
+import * as gc from "../../packages/gc/dist/index.js";
+import { load } from "../../packages/gc/dist/node/index.js";
 import { loadGuest } from "../../packages/wasm/dist/index.js";
+import { everyType } from "./every-type.js";
 
+const { f64, i32, optional, record, text, union } = gc;
 const V1 = "tooling/test/fixtures/v1";
 const out = mkdtempSync(join(tmpdir(), "catalpa-v1-"));
 afterAll(() => rmSync(out, { recursive: true }));
@@ -111,4 +115,12 @@ it("the guest that shares types with its host still agrees on their layout", asy
     left: a,
     right: { kind: "product", left: { kind: "number", value: 2 }, right: x },
   });
+});
+
+it("saved values of every type load whole", async () => {
+  const { Everything, everything, Row, rows } = everyType(gc);
+  const open = (name, ...types) => load(`tooling/test/fixtures/saved-v1/${name}.catalpa`, gc.createHeap(), ...types);
+  expect((await open("cell", Everything)).toPlain()).toEqual(everything);
+  expect(new Map(await open("store", gc.string, Row))).toEqual(new Map(rows));
+  expect([...(await open("checkpoints", gc.string, Row)).range()]).toEqual(rows.toSorted(([a], [b]) => (a < b ? -1 : 1)));
 });

@@ -11,9 +11,10 @@ import {
   replay,
   storeMemory,
 } from "./comparisons.js";
+import { files, service } from "./files.js";
 import { editJson, loadJson } from "./json.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
-import { drift, rows, scan, smallStore, snapshots, store } from "./stores.js";
+import { drift, rows, scan, smallStore, snapshots, sortedStore, store } from "./stores.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
@@ -25,6 +26,8 @@ export function comparisons(quick: boolean): Comparison[] {
         pauseTargets("forest", 100),
         smallStore(10),
         rows(1000),
+        ...files(1000),
+        service(1000, 1000),
         drift(100),
         scan(1000),
         loadJson("small", 0.75),
@@ -52,6 +55,9 @@ export function comparisons(quick: boolean): Comparison[] {
         ...[0, 1, 5, 15, 30, 50, 70, 90, 100].map(survival),
         store(2_000_000),
         smallStore(20_000),
+        sortedStore(2_000_000),
+        ...files(2_000_000),
+        service(1_000_000, 200_000),
         rows(1_000_000),
         snapshots(2_000_000),
         drift(200_000),

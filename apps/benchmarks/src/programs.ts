@@ -3,7 +3,7 @@
 import { type TaskTimer, type Timing, measure } from "@catalpa/bench";
 import { peakRssBytes } from "@catalpa/bench/node";
 import { type Heap, NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/gc";
-import { Row as StoreRow } from "@catalpa/workloads/internal";
+import { Row as StoreRow, playStore } from "@catalpa/workloads/internal";
 import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
 
 const LIVE_OBJECTS = 1_000_000;
@@ -46,6 +46,7 @@ function timed(heap: Heap, workload: string, program: (tasks: TaskTimer) => stri
 export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = {
   fill,
   churn,
+  sorted: (heap, size) => timed(heap, "sorted", (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks })),
   snapshots: (heap, size) =>
     timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
   scan: (heap, size) =>

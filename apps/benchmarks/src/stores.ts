@@ -32,6 +32,12 @@ export function store(entries: number): Comparison {
   });
 }
 
+export function sortedStore(entries: number): Comparison {
+  const targets = { "sorted-btree": { [TIME.name]: 0.75, [RSS.name]: 0.5 } };
+  const comparison = against("sorted-store", "store", entries, `store with ${entries} entries, kept sorted`, targets);
+  return { ...comparison, catalpa: contender("Catalpa", "catalpa", "sorted", entries) };
+}
+
 export function smallStore(entries: number): Comparison {
   return against("small-store", "store", entries, `store with ${entries} entries`, { Map: { [TIME.name]: 1.5 } });
 }

@@ -5,6 +5,7 @@ import { catalpa } from "./collector.js";
 import { addCompareCommand } from "./compare.js";
 import { addExperimentCommand } from "./experiment.js";
 import { addGuestCommands } from "./guests.js";
+import { addInspectCommand } from "./inspect.js";
 import { addSummarizeCommand } from "./summarize.js";
 
 const examples = [
@@ -16,6 +17,7 @@ const examples = [
   "summarize edit.jsonl.gz",
   "compare binary-trees --rounds 5",
   "run raytracer --output picture.png --report report.html",
+  "inspect orders.catalpa --entries",
   "prepare linked.wasm guest.wasm",
   "exec guest.wasm --size 18",
   "experiment --quick",
@@ -27,6 +29,7 @@ const program = createProgram(
 );
 addCompareCommand(program);
 addSummarizeCommand(program);
+addInspectCommand(program);
 addGuestCommands(program);
 addExperimentCommand(program);
 

@@ -108,6 +108,9 @@ importers:
       '@mdn/browser-compat-data':
         specifier: 8.1.9
         version: 8.1.9
+      binaryen:
+        specifier: ^132.0.0
+        version: 132.0.0
       caniuse-db:
         specifier: 1.0.30001813
         version: 1.0.30001813
@@ -404,6 +407,9 @@ importers:
       '@catalpa/roots':
         specifier: workspace:*
         version: link:../roots
+      '@catalpa/values':
+        specifier: workspace:*
+        version: link:../values
     devDependencies:
       binaryen:
         specifier: ^132.0.0

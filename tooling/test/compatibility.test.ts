@@ -122,5 +122,7 @@ it("saved values of every type load whole", async () => {
   const open = (name, ...types) => load(`tooling/test/fixtures/saved-v1/${name}.catalpa`, gc.createHeap(), ...types);
   expect((await open("cell", Everything)).toPlain()).toEqual(everything);
   expect(new Map(await open("store", gc.string, Row))).toEqual(new Map(rows));
-  expect([...(await open("checkpoints", gc.string, Row)).range()]).toEqual(rows.toSorted(([a], [b]) => (a < b ? -1 : 1)));
+  expect([...(await open("checkpoints", gc.string, Row)).range()]).toEqual(
+    rows.toSorted(([a], [b]) => (a < b ? -1 : 1)),
+  );
 });

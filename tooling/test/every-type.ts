@@ -1,14 +1,17 @@
 // The types and values of the files in `fixtures/saved-v1`, which every release must load. Add to them only with new files.
 
 export function everyType(c) {
-  const Tree = c.union({
-    leaf: c.record({ value: c.i32 }),
-    fork: c.record({
-      get children() {
-        return c.list(Tree);
-      },
-    }),
-  }, { tag: "is" });
+  const Tree = c.union(
+    {
+      leaf: c.record({ value: c.i32 }),
+      fork: c.record({
+        get children() {
+          return c.list(Tree);
+        },
+      }),
+    },
+    { tag: "is" },
+  );
   const url = c.custom(c.string, { encode: (link) => link.href, decode: (href) => new URL(href) });
   const many = (count, make) => Array.from({ length: count }, (_, i) => make(i));
   const shared = many(40, (i) => `shared ${i}`);
@@ -28,7 +31,10 @@ export function everyType(c) {
     bytes: [c.list(c.bytes), [new Uint8Array(0), Uint8Array.of(0, 128, 255), Uint8Array.from(many(600, (i) => i))]],
     absent: [c.tuple(c.optional(c.i32), c.nullable(c.text), c.optional(c.nullable(c.i32))), [undefined, null, null]],
     present: [c.tuple(c.optional(c.i32), c.nullable(c.text)), [0, ""]],
-    record: [c.record({ "odd name ✓": c.i32, constructor: c.optional(c.i32), empty: c.record({}) }), { "odd name ✓": 1, empty: {} }],
+    record: [
+      c.record({ "odd name ✓": c.i32, constructor: c.optional(c.i32), empty: c.record({}) }),
+      { "odd name ✓": 1, empty: {} },
+    ],
     union: [Tree, deep],
     either: [c.list(c.either(c.string, c.f64, c.list(c.string))), ["a", 1, ["b"]]],
     custom: [url, new URL("urn:isbn:1")],
@@ -36,11 +42,30 @@ export function everyType(c) {
     shared: [c.list(c.list(c.string)), [shared, shared, shared]],
     map: [c.map(c.string, c.i32), new Map(many(300, (i) => [`key ${i}`, i]))],
     sortedMap: [c.sortedMap(c.i32, c.set(c.i32)), new Map(many(40, (i) => [i, new Set(many(i % 3, (j) => j))]))],
-    dictionary: [c.dictionary(c.i32), Object.fromEntries([["__proto__", 0], ...many(40, (i) => [i % 4 ? `k${-i}` : i, i])])],
-    json: [c.json, { a: [null, true, false, 1, -0, 1.5, "", "abc", "longer"], rows: many(40, (i) => ({ identifier: i, aRatherLongNameForAKey: {} })) }],
+    dictionary: [
+      c.dictionary(c.i32),
+      Object.fromEntries([["__proto__", 0], ...many(40, (i) => [i % 4 ? `k${-i}` : i, i])]),
+    ],
+    json: [
+      c.json,
+      {
+        a: [null, true, false, 1, -0, 1.5, "", "abc", "longer"],
+        rows: many(40, (i) => ({ identifier: i, aRatherLongNameForAKey: {} })),
+      },
+    ],
   };
   const column = (i) => Object.fromEntries(Object.entries(samples).map(([name, sample]) => [name, sample[i]]));
   const Row = c.record({ id: c.i32, name: c.optional(c.string), tags: c.list(c.string) });
-  const row = (id) => ({ id, ...(id % 3 > 0 && { name: id % 50 === 1 ? "long ".repeat(300) : `née ${id}` }), tags: ["a", "Ω"].slice(id % 3) });
-  return { samples, Everything: c.record(column(0)), everything: column(1), Row, rows: many(200, (id) => [`row ${id}`, row(id)]) };
+  const row = (id) => ({
+    id,
+    ...(id % 3 > 0 && { name: id % 50 === 1 ? "long ".repeat(300) : `née ${id}` }),
+    tags: ["a", "Ω"].slice(id % 3),
+  });
+  return {
+    samples,
+    Everything: c.record(column(0)),
+    everything: column(1),
+    Row,
+    rows: many(200, (id) => [`row ${id}`, row(id)]),
+  };
 }

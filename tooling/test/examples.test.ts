@@ -3,7 +3,7 @@
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { basename, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import ts from "typescript";
 import { afterAll, beforeAll, expect, it } from "vitest";
 
@@ -50,7 +50,9 @@ it("the examples, the inferred types and the packages' declarations type-check",
 it.each(examples)("$name prints what it says", ({ file, source }) => {
   const promised = [...source.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => `${line}\n`);
   expect(promised).not.toEqual([]);
-  expect(execFileSync(process.execPath, [`${file}.mjs`], { encoding: "utf8", env: {} })).toBe(promised.join(""));
+  expect(execFileSync(process.execPath, [`${file}.mjs`], { cwd: dirname(file), encoding: "utf8", env: {} })).toBe(
+    promised.join(""),
+  );
 });
 
 it.each(packages.filter((name) => !/(gc|wasm)$/.test(name)))(

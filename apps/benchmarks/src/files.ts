@@ -18,7 +18,10 @@ const SIZE = field("file", "fileBytes", formatBytes);
 /** The second reads the files of the first. */
 export function files(entries: number): Comparison[] {
   const compare = (action: string, metrics: Metric[]): Comparison => {
-    const contender = (name: string, word: string): Contender => ({ name, command: [SAVES, action, word, String(entries)] });
+    const contender = (name: string, word: string): Contender => ({
+      name,
+      command: [SAVES, action, word, String(entries)],
+    });
     const targets = { [TIME.name]: 1, [SIZE.name]: 1 };
     return {
       name: "files",
@@ -39,7 +42,10 @@ export function files(entries: number): Comparison[] {
 }
 
 export function service(products: number, requests: number): Comparison {
-  const contender = (name: string): Contender => ({ name, command: [SERVICE, name.toLowerCase(), String(products), String(requests)] });
+  const contender = (name: string): Contender => ({
+    name,
+    command: [SERVICE, name.toLowerCase(), String(products), String(requests)],
+  });
   return {
     name: "service",
     title: `${requests} requests to a catalogue of ${products} products, each a task`,

@@ -18,8 +18,9 @@ async function run(names: string[], flags: { rounds?: number; quick: boolean }):
   const planned = comparisons(flags.quick);
   const missing = names.find((wanted) => !planned.some(({ name }) => name === wanted));
   if (missing) printLine(`${missing} has no quick form: leave --quick out to run it.`);
-  for (const { name, title, catalpa, peers, metrics, ...comparison } of planned) {
-    if (names.length > 0 && !names.includes(name)) continue;
+  for (const comparison of planned) {
+    if (names.length > 0 && !names.includes(comparison.name)) continue;
+    const { name, title, catalpa, peers, metrics } = comparison;
     const rounds = flags.rounds ?? comparison.rounds;
     printLine(`\n${title}: medians of ${rounds} runs`);
     comparison.prepare?.();

@@ -13,6 +13,7 @@ import {
 } from "./comparisons.js";
 import { files, service } from "./files.js";
 import { editJson, loadJson } from "./json.js";
+import { koka } from "./koka/plan.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
 import { drift, rows, scan, smallStore, snapshots, sortedStore, store } from "./stores.js";
 
@@ -22,6 +23,7 @@ export function comparisons(quick: boolean): Comparison[] {
     ? [
         binaryTrees(12),
         cGuest(12),
+        ...koka(true),
         againstJvm(10),
         pauseTargets("forest", 100),
         smallStore(10),
@@ -43,6 +45,7 @@ export function comparisons(quick: boolean): Comparison[] {
     : [
         binaryTrees(18),
         cGuest(18),
+        ...koka(false),
         againstJvm(21),
         pauseTargets("binary-trees", 21),
         pauseTargets("forest", 4000),

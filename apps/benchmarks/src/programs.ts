@@ -46,7 +46,8 @@ function timed(heap: Heap, workload: string, program: (tasks: TaskTimer) => stri
 export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = {
   fill,
   churn,
-  sorted: (heap, size) => timed(heap, "sorted", (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks })),
+  sorted: (heap, size) =>
+    timed(heap, "sorted", (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks })),
   snapshots: (heap, size) =>
     timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
   scan: (heap, size) =>

@@ -44,7 +44,12 @@ async function measureSave(): Promise<[Rows, object]> {
   await setTimeout(2 * RESOLUTION_MS);
   const [, wallMs] = await timed(() => (store ? save(path, store) : saveMap(rows)));
   await setTimeout(2 * RESOLUTION_MS);
-  const figures = { wallMs, fileBytes: (await stat(path)).size, delayMs: delays.percentile(99) / 1e6, worstDelayMs: delays.max / 1e6 };
+  const figures = {
+    wallMs,
+    fileBytes: (await stat(path)).size,
+    delayMs: delays.percentile(99) / 1e6,
+    worstDelayMs: delays.max / 1e6,
+  };
   delays.disable();
   if (!store) return [rows, figures];
 

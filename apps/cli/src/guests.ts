@@ -1,69 +1,39 @@
-import { InputError, measure } from "@catalpa/bench";
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { InputError } from "@catalpa/bench";
 import { OutputFile, readFile } from "@catalpa/bench/internal/node";
-import {
-  type MeasureFlags,
-  addMeasureFlags,
-  checkDistinctFiles,
-  measureAndPrint,
-  parseCount,
-} from "@catalpa/commands/internal";
+import { type MeasureFlags, addMeasureFlags, checkDistinctFiles, parseCount } from "@catalpa/commands/internal";
 import { checkInteger } from "@catalpa/pages/internal";
-import { GuestError, loadGuest } from "@catalpa/wasm";
 import type { Command } from "commander";
-import { catalpa, heapOptions } from "./collector.js";
+import { catalpa } from "./collector.js";
+import type { Execution } from "./exec.js";
 
-const ENTRY = "run";
+/** It costs memory only where it is used. The main thread has a thousandth of it. */
+const STACK_MIB = 1024;
 
-interface ExecFlags extends MeasureFlags {
-  readonly size?: number;
-}
-
-/** Reads a module. One that is refused is bad input. */
-function withModule<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
-  return readFile(path, async (bytes) => {
-    try {
-      return await use(bytes);
-    } catch (error) {
-      throw error instanceof GuestError ? new InputError(error.message) : error;
-    }
-  });
-}
-
-function describeTrap({ message, stack = "" }: Error): Error {
-  const [, name] = /^ +at (\S+) \(wasm:/m.exec(stack) ?? [];
-  const hint = message.includes("out of bounds")
-    ? " A missing root, or a pointer among an object's words, can cause that."
-    : "";
-  return new Error(`The guest has trapped${name ? ` in ${name}` : ""}: ${message}.${hint}`);
-}
-
-async function exec(path: string, flags: ExecFlags): Promise<void> {
+async function exec(path: string, flags: MeasureFlags & { readonly size?: number }): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
-  await withModule(path, async (bytes) => {
-    const guest = await loadGuest(bytes, { heap: heapOptions(flags) });
-    const program = (): string => {
-      try {
-        const checksum = guest.call(ENTRY, size);
-        if (typeof checksum === "bigint" || Number.isInteger(checksum)) return String(checksum);
-      } catch (error) {
-        throw error instanceof WebAssembly.RuntimeError ? describeTrap(error) : error;
-      }
-      throw new GuestError(`The guest's ${ENTRY} must return an integer.`);
-    };
-    await measureAndPrint(catalpa, guest.heap, `${path}, size ${size}`, flags, (options) => ({
-      ...measure(guest.heap, { ...options, workload: path, program }),
-      size,
-    }));
-  });
+  const bytes = await readFile(path, (read) => read);
+  const workerData: Execution = { path, name: path === "-" ? "standard input" : path, bytes, size, flags };
+  const options = { workerData, resourceLimits: { stackSizeMb: STACK_MIB }, trackUnmanagedFds: false };
+  [process.exitCode] = await once(new Worker(new URL("exec.js", import.meta.url), options), "exit");
 }
 
 async function prepare(input: string, output: string): Promise<void> {
-  const { prepareGuest } = await import("@catalpa/wasm/prepare").catch((error: NodeJS.ErrnoException) => {
-    throw error.code === "ERR_MODULE_NOT_FOUND" ? new Error("Preparing needs Binaryen: npm install binaryen") : error;
-  });
+  const [{ GuestError }, { prepareGuest }] = await Promise.all([
+    import("@catalpa/wasm"),
+    import("@catalpa/wasm/prepare"),
+  ]);
+  const convert = (bytes: Uint8Array): Uint8Array => {
+    try {
+      return prepareGuest(bytes);
+    } catch (error) {
+      throw error instanceof GuestError ? new InputError(error.message) : error;
+    }
+  };
   using file = new OutputFile(output);
-  file.write(await withModule(input, prepareGuest));
+  file.write(await readFile(input, convert));
   file.commit();
 }
 

@@ -6,7 +6,7 @@ import { asText, formatTable, printLine, printRemark } from "@catalpa/commands/i
 import { FileError, LayoutError, createHeap } from "@catalpa/gc";
 import { load } from "@catalpa/gc/node";
 import { type Survey, declareTypes, printTypes, surveyFile } from "@catalpa/values/internal";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 
 const SHOWN_CHECKPOINTS = 20;
 const LINES_PER_WRITE = 256;
@@ -21,7 +21,11 @@ function summaryOf(survey: Survey): object {
 function formatSurvey(survey: Survey): string {
   const { holds, bytes, checkpoints, tornBytes } = survey;
   const { roots, named } = printTypes(survey);
-  const rows = checkpoints.map(({ bytes, entries }, i) => [i === 0 ? "whole save" : `${i}`, formatBytes(bytes), formatCount(entries)]);
+  const rows = checkpoints.map(({ bytes, entries }, i) => [
+    i === 0 ? "whole save" : `${i}`,
+    formatBytes(bytes),
+    formatCount(entries),
+  ]);
   if (rows.length > SHOWN_CHECKPOINTS) rows.splice(1, rows.length - SHOWN_CHECKPOINTS, ["…", "", ""]);
   if (tornBytes > 0) rows.push(["torn, and dropped", formatBytes(tornBytes), ""]);
   const size = holds === "cell" ? "" : `${formatCount(checkpoints.at(-1)?.entries ?? 0)} entries in `;
@@ -38,13 +42,16 @@ function toJson(_key: string, value: unknown): unknown {
 
 /** `JSON.stringify` leaves some characters as they are that a terminal would obey. */
 function lineOf(entry: object): string {
-  const escape = (text: string): string => text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const escape = (text: string): string =>
+    text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
   return JSON.stringify(entry, toJson).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escape);
 }
 
 async function printEntries(path: string, survey: Survey): Promise<void> {
   const [first, second] = declareTypes(survey);
-  const options = { onTornCheckpoint: () => printRemark("catalpa", `${path} ends in a torn checkpoint, which is left out.`) };
+  const options = {
+    onTornCheckpoint: () => printRemark("catalpa", `${path} ends in a torn checkpoint, which is left out.`),
+  };
   if (!second) return printLine(lineOf({ value: (await load(path, createHeap(), first, options)).toPlain() }));
   const lines: string[] = [];
   for (const [key, value] of await load(path, createHeap(), first, second, options)) {
@@ -70,7 +77,9 @@ export function addInspectCommand(program: Command): void {
     .command("inspect")
     .description("describe a saved store or cell: its types, size and checkpoints")
     .argument("<file>", "a file that save or a checkpoint has written")
-    .addOption(new Option("--entries", "print its entries instead, as one JSON object on each line").conflicts("json"))
+    .addOption(
+      program.createOption("--entries", "print its entries instead, as one JSON object on each line").conflicts("json"),
+    )
     .option("--json", "print one JSON object and nothing else")
     .action(inspect);
 }

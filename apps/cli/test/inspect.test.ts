@@ -12,7 +12,12 @@ it("prints a file's types, size and checkpoints, and its entries", () => {
   expect(catalpa(`inspect ${path}`).stdout).toMatch(
     /sortedStore\(text, record\(\{ id: i32, name: optional\(text\), tags: list\(text\) \}\)\)\n {2}200 entries[^]*whole save.*150\n.*\n.*200\n.*torn.*3 B/,
   );
-  expect(resultOf(`inspect ${path}`)).toMatchObject({ holds: "sortedStore", entries: 200, tornBytes: 3, types: { key: "text" } });
+  expect(resultOf(`inspect ${path}`)).toMatchObject({
+    holds: "sortedStore",
+    entries: 200,
+    tornBytes: 3,
+    types: { key: "text" },
+  });
   const { stdout, stderr } = catalpa(`inspect ${path} --entries`);
   expect([stdout.split("\n").length, stderr]).toEqual([201, expect.stringContaining("torn")]);
   expect(JSON.parse(stdout.split("\n")[0])).toEqual({ key: "row 0", value: { id: 0, tags: ["a", "Ω"] } });
@@ -22,15 +27,21 @@ it("gives every type a form in JSON, and names those that refer to themselves", 
   const path = save("cell.catalpa", fixture("cell"));
   expect(catalpa(`inspect ${path}`).stdout).toMatch(/(T\d+) = union\(\{ leaf: .* list\(\1\) /);
   const { value } = JSON.parse(catalpa(`inspect ${path} --entries`).stdout);
-  expect([value.bigints[1], value.f64.at(-1), value.bytes[1], value.custom, value.sortedMap[1], value.oneOf[4]]).toEqual([
-    "18446744073709551615", "NaN", "AID/", "urn:isbn:1", [1, [0]], "1",
-  ]);
+  expect([
+    value.bigints[1],
+    value.f64.at(-1),
+    value.bytes[1],
+    value.custom,
+    value.sortedMap[1],
+    value.oneOf[4],
+  ]).toEqual(["18446744073709551615", "NaN", "AID/", "urn:isbn:1", [1, [0]], "1"]);
 });
 
 it("lets no text of a file reach the terminal as a command, and refuses what is no whole file", async () => {
   const odd = "\x1b[2J\x9b\u202e";
   await saveValue(join(folder, "odd"), c.createHeap().cell(c.record({ [odd]: c.oneOf(odd) }), { [odd]: odd }));
-  for (const flags of ["", " --json", " --entries"]) expect(catalpa(`inspect odd${flags}`).stdout).toMatch(/^[\n -~]+$/);
+  for (const flags of ["", " --json", " --entries"])
+    expect(catalpa(`inspect odd${flags}`).stdout).toMatch(/^[\n -~]+$/);
   expectRefusal(catalpa(`inspect ${save("cut", fixture("store").subarray(0, 500))}`), 2, /cut: The file is cut short/);
   expectRefusal(catalpa("inspect none"), 2, /none: There is no such file/);
 });

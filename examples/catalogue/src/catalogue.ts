@@ -31,7 +31,12 @@ export interface Catalogue {
 }
 
 export function sampleProduct(id: number): Product {
-  return { name: `Product ${id}`, price: (id % 9973) / 4, stock: id % 200, tags: [`aisle ${id % 50}`, `brand ${id % 997}`] };
+  return {
+    name: `Product ${id}`,
+    price: (id % 9973) / 4,
+    stock: id % 200,
+    tags: [`aisle ${id % 50}`, `brand ${id % 997}`],
+  };
 }
 
 export function* sampleProducts(count: number): Generator<[number, Product]> {

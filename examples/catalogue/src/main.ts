@@ -24,6 +24,8 @@ const server = createService(catalogue).listen(Number(port), "127.0.0.1", () => 
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.once(signal, () => {
     clearInterval(timer);
-    server.close(() => catalogue.close().then(() => console.log(`Stopped. Peak RSS: ${process.resourceUsage().maxRSS} KiB`)));
+    server.close(() =>
+      catalogue.close().then(() => console.log(`Stopped. Peak RSS: ${process.resourceUsage().maxRSS} KiB`)),
+    );
   });
 }

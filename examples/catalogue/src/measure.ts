@@ -18,12 +18,18 @@ const service = spawn(process.execPath, [fileURLToPath(new URL("main.js", import
   stdio: ["ignore", "pipe", "inherit"],
 });
 process.once("exit", () => (service.kill(), rmSync(folder, { recursive: true })));
-const origin = String(await once(service.stdout, "data")).trim().split(" ").pop();
+const origin = String(await once(service.stdout, "data"))
+  .trim()
+  .split(" ")
+  .pop();
 const agent = new Agent({ keepAlive: true });
 const times = new Float64Array(Number(requests));
 
 async function send(method: string, path: string, body?: unknown): Promise<string> {
-  const [response] = await once(request(origin + path, { method, agent }).end(body ? JSON.stringify(body) : undefined), "response");
+  const [response] = await once(
+    request(origin + path, { method, agent }).end(body ? JSON.stringify(body) : undefined),
+    "response",
+  );
   return text(response as IncomingMessage);
 }
 

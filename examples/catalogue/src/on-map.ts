@@ -49,7 +49,8 @@ export async function open(path: string, first: Iterable<[number, Product]>): Pr
         }
         return entries;
       },
-      changesSince: () => [...log].sort(([a], [b]) => a - b).map(([key, before]) => ({ key, before, after: products.get(key) })),
+      changesSince: () =>
+        [...log].sort(([a], [b]) => a - b).map(([key, before]) => ({ key, before, after: products.get(key) })),
       release: () => void undoLogs.delete(log),
     };
   }

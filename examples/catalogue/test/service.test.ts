@@ -13,7 +13,10 @@ it.each(["catalpa", "map"])("on %s it pages through one version, tells what has 
   onTestFinished(() => rmSync(folder, { recursive: true }));
   async function start() {
     const service = spawn(process.execPath, [MAIN, "--on", on, "--products", "60", "--port", "0"], { cwd: folder });
-    const origin = String(await once(service.stdout, "data")).trim().split(" ").pop();
+    const origin = String(await once(service.stdout, "data"))
+      .trim()
+      .split(" ")
+      .pop();
     const send = async (path, method = "GET", body = undefined) =>
       (await fetch(origin + path, { method, body: JSON.stringify(body) })).json();
     return { send, stop: () => (service.kill(), once(service, "close")) };
@@ -29,10 +32,14 @@ it.each(["catalpa", "map"])("on %s it pages through one version, tells what has 
     [55, changed],
     [56, undefined],
   ]);
-  if (on === "catalpa") expect((await send("/products/1", "PUT", { ...changed, stock: -1 })).error).toMatch("value.stock");
+  if (on === "catalpa")
+    expect((await send("/products/1", "PUT", { ...changed, stock: -1 })).error).toMatch("value.stock");
   await stop();
 
   const again = await start();
-  expect([await again.send("/products/55"), await again.send(`/changes?since=${version}`)]).toEqual([changed, { error: expect.any(String) }]);
+  expect([await again.send("/products/55"), await again.send(`/changes?since=${version}`)]).toEqual([
+    changed,
+    { error: expect.any(String) },
+  ]);
   await again.stop();
 });

@@ -4,14 +4,17 @@ import {
   type Constructor,
   type Expression,
   type FunctionDeclaration,
+  type Parameter,
   type Program,
+  type TypeName,
+  functionType,
 } from "./syntax.js";
 
-const TOKEN = /#.*|\w+|==|=>|\S/g;
+const TOKEN = /#.*|"[^"]*"|\w+|==|=>|\+\+|\S/g;
 /** From the loosest to the tightest. */
 const OPERATORS = [
   ["==", "<"],
-  ["+", "-"],
+  ["+", "-", "++"],
   ["*", "/", "%"],
 ];
 
@@ -67,18 +70,28 @@ class Parser {
   readonly #name = (): string =>
     /^[A-Za-z]/.test(this.#next.text) ? this.#tokens[this.#at++].text : this.#fail("a name");
 
+  readonly #type = (): TypeName =>
+    this.#accept("fn") ? functionType(this.#parameters(this.#type), this.#after(":", this.#type)) : this.#name();
+
+  readonly #parameter = (): Parameter => [this.#name(), this.#after(":", this.#type)];
+
+  /** A closure has at least one. */
+  #parameters<T>(parse: () => T): T[] {
+    return this.#next.text === "(" ? this.#list(parse) : this.#fail('"("');
+  }
+
   #data(): Constructor[] {
     const owner = this.#name();
     return this.#after("=", () =>
-      this.#separated("|", () => ({ owner, name: this.#name(), fields: this.#list(this.#name) })),
+      this.#separated("|", () => ({ owner, name: this.#name(), fields: this.#list(this.#type) })),
     );
   }
 
   #function(): FunctionDeclaration {
     const { line } = this.#next;
     const name = this.#after("fn", this.#name);
-    const parameters = this.#list(() => [this.#name(), this.#after(":", this.#name)] as const);
-    return { name, line, parameters, result: this.#after(":", this.#name), body: this.#after("=", this.#expression) };
+    const parameters = this.#list(this.#parameter);
+    return { name, line, parameters, result: this.#after(":", this.#type), body: this.#after("=", this.#expression) };
   }
 
   readonly #expression = (): Expression => this.#operators(0);
@@ -97,6 +110,14 @@ class Parser {
     const { text, line } = this.#next;
     const expression = this.#expression;
     if (/^\d{1,9}$/.test(text)) return this.#after(text, () => ({ kind: "number", line, value: Number(text) }));
+    if (/^".*"$/.test(text)) return this.#after(text, () => ({ kind: "string", line, value: text.slice(1, -1) }));
+    if (this.#accept("fn"))
+      return {
+        kind: "closure",
+        line,
+        parameters: this.#parameters(this.#parameter),
+        body: this.#after("=>", expression),
+      };
     if (this.#accept("if")) {
       return {
         kind: "if",

@@ -1,16 +1,16 @@
-// All that this compiler knows of Catalpa: the guest ABI, version 1.
+// All that this compiler knows of Catalpa: the guest ABI, version 2.
 //
 //  0            STACK_BYTES
-//  ┌────────────┬────────────┬────────────┬───────┬──────────────
-//  │    ← stack │ descriptor │ type table │ names │ … the heap
-//  └────────────┴────────────┴────────────┴───────┴──────────────
+//  ┌────────────┬────────────┬────────────┬─────────────────────┬──────────────
+//  │    ← stack │ descriptor │ type table │ constants and names │ … the heap
+//  └────────────┴────────────┴────────────┴─────────────────────┴──────────────
 
 import type { Constructor } from "./syntax.js";
 
-const ABI_VERSION = 1;
+const ABI_VERSION = 2;
 const STACK_BYTES = 1024 * 1024;
 const PAGE_BYTES = 64 * 1024;
-const DESCRIPTOR_BYTES = 20;
+const DESCRIPTOR_BYTES = 24;
 const TYPE_TABLE = STACK_BYTES + DESCRIPTOR_BYTES;
 const HEADER_BYTES = 4;
 const TYPE_SHIFT = 3;
@@ -28,6 +28,96 @@ enum Cursor {
   Next = 0,
   Limit = 4,
 }
+
+/** An array, by byte offset. One with more than `MaxBytes` of elements has shorter arrays in their place. */
+enum Layout {
+  Length = 4,
+  Elements = 8,
+  MaxBytes = 2040,
+  MaxParts = 510,
+  /** The length's word has these in its low bits. */
+  LengthShift = 2,
+  OfBytes = 3,
+}
+
+export const MAX_CLOSURE_WORDS: number = Layout.MaxParts;
+export const MAX_LITERAL_BYTES: number = Layout.MaxBytes;
+
+/** An integer has 31 bits, so that it can stand in the place of a reference, with its low bit set. */
+export const tag = (value: string): string => `(i32.or (i32.shl ${value} (i32.const 1)) (i32.const 1))`;
+export const untag = (value: string): string => `(i32.shr_s ${value} (i32.const 1))`;
+
+export const lengthOf = (array: string): string =>
+  `(i32.shr_u (i32.load offset=${Layout.Length} ${array}) (i32.const ${Layout.LengthShift}))`;
+export const elementOf = (array: string, index: number): string =>
+  `(i32.load offset=${Layout.Elements + 4 * index} ${array})`;
+
+/** A new array of references, by way of the local `array`. The elements must be rooted. */
+export function newArray(array: string, elements: readonly string[]): string {
+  const stores = elements.map(
+    (element, i) => `(i32.store offset=${Layout.Elements + 4 * i} (local.get ${array}) ${element})`,
+  );
+  return `(local.set ${array} (call $catalpa.array (i32.const ${elements.length}) (i32.const 0))) ${stores.join(" ")} (local.get ${array})`;
+}
+
+/** Objects in static data. The collector passes over a reference to one. */
+export class Constants {
+  readonly bytes: number[] = [];
+  readonly #start: number;
+  readonly #known: Map<string, number> = new Map();
+
+  constructor(constructorCount: number) {
+    this.#start = TYPE_TABLE + constructorCount * Row.Bytes;
+  }
+
+  /** An object of a type with no fields. */
+  object(number: number): number {
+    return this.#add([number << TYPE_SHIFT], new Uint8Array(0));
+  }
+
+  string(bytes: Uint8Array): number {
+    return this.#add([0, (bytes.length << Layout.LengthShift) | Layout.OfBytes], bytes);
+  }
+
+  name(name: string): number {
+    return this.#add([], new TextEncoder().encode(`${name}\0`));
+  }
+
+  #add(words: number[], rest: Uint8Array): number {
+    const bytes = [...new Uint8Array(Uint32Array.from(words).buffer), ...rest, ...new Uint8Array(-rest.length & 3)];
+    if (!this.#known.has(`${bytes}`))
+      this.#known.set(`${bytes}`, this.#start + this.bytes.push(...bytes) - bytes.length);
+    return this.#known.get(`${bytes}`) as number;
+  }
+}
+
+/** `$string.address` finds a byte, and traps beyond the end. The caller of `$string.join` roots its operands. */
+const STRINGS = `
+  (func $string.address (param $string i32) (param $index i32) (result i32) (local $span i32)
+    (if (i32.ge_u (local.get $index) ${lengthOf("(local.get $string)")}) (then (unreachable)))
+    (if (i32.le_u ${lengthOf("(local.get $string)")} (i32.const ${Layout.MaxBytes}))
+      (then (return (i32.add (i32.add (local.get $string) (i32.const ${Layout.Elements})) (local.get $index)))))
+    (local.set $span (i32.const ${Layout.MaxBytes}))
+    (loop $widen
+      (if (i32.gt_u ${lengthOf("(local.get $string)")} (i32.mul (local.get $span) (i32.const ${Layout.MaxParts})))
+        (then (local.set $span (i32.mul (local.get $span) (i32.const ${Layout.MaxParts}))) (br $widen))))
+    (call $string.address
+      ${elementOf("(i32.add (local.get $string) (i32.shl (i32.div_u (local.get $index) (local.get $span)) (i32.const 2)))", 0)}
+      (i32.rem_u (local.get $index) (local.get $span))))
+  (func $string.copy (param $to i32) (param $at i32) (param $from i32) (local $i i32)
+    (loop $next
+      (if (i32.lt_u (local.get $i) ${lengthOf("(local.get $from)")})
+        (then
+          (i32.store8
+            (call $string.address (local.get $to) (i32.add (local.get $at) (local.get $i)))
+            (i32.load8_u (call $string.address (local.get $from) (local.get $i))))
+          (local.set $i (i32.add (local.get $i) (i32.const 1)))
+          (br $next)))))
+  (func $string.join (param $a i32) (param $b i32) (result i32) (local $both i32)
+    (local.set $both (call $catalpa.array (i32.add ${lengthOf("(local.get $a)")} ${lengthOf("(local.get $b)")}) (i32.const 1)))
+    (call $string.copy (local.get $both) (i32.const 0) (local.get $a))
+    (call $string.copy (local.get $both) ${lengthOf("(local.get $a)")} (local.get $b))
+    (local.get $both))`;
 
 export const isReference = (type: string): boolean => type !== "int";
 
@@ -72,22 +162,21 @@ export function root(slot: number, value: string): string {
 }
 
 /** The module around the functions: its imports, its stack pointer, and the tables that the host reads. */
-export function wrapModule(constructors: readonly Constructor[], functions: string): string {
-  const namesStart = TYPE_TABLE + constructors.length * Row.Bytes;
-  let names = "";
-  const intern = (name: string): number => namesStart + (names += `${name}\0`).length - name.length - 1;
+export function wrapModule(constructors: readonly Constructor[], constants: Constants, functions: string): string {
   const rows = constructors.flatMap(({ owner, name, fields }) => {
     const refs = fields.filter(isReference).length;
-    return [intern(owner), intern(name), refs, fields.length - refs, 0, 0];
+    return [constants.name(owner), constants.name(name), refs, fields.length - refs, 0, 0];
   });
-  const noGlobals = [0, 0];
-  const words = Uint32Array.from([ABI_VERSION, TYPE_TABLE, constructors.length, ...noGlobals, ...rows]);
-  const data = [...new Uint8Array(words.buffer), ...new TextEncoder().encode(names)];
+  const [noGlobals, noFlags] = [[0, 0], 0];
+  const words = Uint32Array.from([ABI_VERSION, TYPE_TABLE, constructors.length, ...noGlobals, noFlags, ...rows]);
+  const data = [...new Uint8Array(words.buffer), ...constants.bytes];
   return `(module
     (import "env" "memory" (memory ${Math.ceil((STACK_BYTES + data.length) / PAGE_BYTES)}))
     (import "catalpa" "refill" (func $catalpa.refill (param i32)))
+    (import "catalpa" "array" (func $catalpa.array (param i32 i32) (result i32)))
     (global $stack (export "__stack_pointer") (mut i32) (i32.const ${STACK_BYTES}))
     (data (i32.const ${STACK_BYTES}) "${data.map((byte) => `\\${byte.toString(16).padStart(2, "0")}`).join("")}")
     (func (export "catalpa_guest") (result i32) (i32.const ${STACK_BYTES}))
+    ${STRINGS}
     ${functions})`;
 }

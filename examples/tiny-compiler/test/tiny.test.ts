@@ -14,6 +14,12 @@ it("its programs give the right answers on a precise stack, with a collection at
   expect(guest.call("run", 200)).toBe(sorted.reduce((sum, n, i) => sum + n * (i + 1), 0));
 });
 
+it("has closures, which keep integers among references, and strings of any length", async () => {
+  const text = "catalpa, ".repeat(300);
+  const sum = [...text].reduce((total, letter, i) => total + (i % 100 ? 0 : letter.charCodeAt(0)), -text.length);
+  expect((await loadGuest(built("words"), { heap: { ...heap, verify: true } })).call("run", 300)).toBe(sum);
+});
+
 it("its data types are the host's unions", async () => {
   const Tree = union({
     Empty: record({}),
@@ -45,6 +51,7 @@ it.each([
   ["fn f: int = g", "line 1: g is not defined"],
   ["data T = A\nfn f: int = A + 1", "line 2: expected int, but found T"],
   ["data T = A(int)\nfn f: T = A", "line 2: A takes 1 operands"],
+  ['fn f(g: fn(int): int): int = g("a")', "line 1: expected int, but found string"],
   ["fn f: int = if 1 then 2", 'line 1: expected "else", but found ""'],
 ])("refuses %j", (source, message) => {
   expect(() => compile(source)).toThrow(message);

@@ -12,6 +12,7 @@ export declare const descriptorOrigin: i32;
 export declare const bitmapOrigin: i32;
 export declare const unsettled: i32;
 export declare const freeSpill: i32;
+export declare const halfHeapStart: i32;
 export declare const pageShift: i32;
 export declare const bitmapShift: i32;
 
@@ -19,18 +20,26 @@ export declare const bitmapShift: i32;
 export const DENSE_SLOTS: i32 = 32;
 const CACHE_LINE: i32 = 64;
 
+/** `Space.isOnHeap`. */
+export function isOnHeap(word: i32): bool {
+  return rotr<i32>(word, 1) >= halfHeapStart;
+}
+
 export function typeEntryOf(header: i32): i32 {
   return load<i32>(typeEntries + ((header & Header.TypeMask) >>> (Header.TypeShift - 2)));
 }
 
 /**
  * WebAssembly has no prefetch. So this loads the children's headers in a loop that does not wait for them, and their
- * cache misses overlap. The caller must store the result somewhere. A null child loads address 0, which is harmless.
+ * cache misses overlap. The caller must store the result somewhere. What is no object loads address 0 instead.
  */
 export function prefetchChildren(object: i32): i32 {
   let sink = 0;
   const last = object + (typeEntryOf(load<i32>(object)) & TypeEntry.RefsMask) * WORD;
-  for (let field = object; field !== last; field += WORD) sink ^= load<i32>(load<i32>(field, WORD));
+  for (let field = object; field !== last; field += WORD) {
+    const child = load<i32>(field, WORD);
+    sink ^= load<i32>(child & -i32(isOnHeap(child)));
+  }
   return sink;
 }
 

@@ -23,6 +23,8 @@ export class PageAccounts {
   readonly vacatingList: number;
   /** By size class, the free slots on the pages that hold old objects. @internal */
   readonly holes: Int32Array = new Int32Array(SLOT_BYTES.length);
+  /** Told of each page that has had objects freed, before their slots can be used again. @internal */
+  onFreed: ((page: Page) => void) | undefined;
   #oldBytes: number = 0;
   #oldObjects: number = 0;
   #oldPages: number = 0;
@@ -81,6 +83,7 @@ export class PageAccounts {
     let pages = 0;
     for (let page = this.#words[this.unsettled]; page !== Paging.None; pages++) {
       const next = table.get(page, PageField.NextUnsettled);
+      if (this.onFreed && table.get(page, PageField.UnsettledSlots) < 0) this.onFreed(page);
       this.book(page, table.get(page, PageField.UnsettledSlots));
       table.set(page, PageField.UnsettledSlots, 0);
       const state = table.get(page, PageField.State);

@@ -59,6 +59,7 @@ export function kernelFor(
     bitmapOrigin: table.bitmapOrigin << 2,
     unsettled: space.accounts.unsettled << 2,
     freeSpill: space.counts.freeEntry << 2,
+    halfHeapStart: table.startOf(table.firstPage) >>> 1,
     pageShift: table.pageShift,
     bitmapShift: table.bitmapShift,
     ...own,

@@ -28,6 +28,11 @@ export interface SpaceOptions extends PagesOptions {
 /** Covers the type table, the cursors, the bins and the spill table of the largest heap. */
 const OWN_TABLE_BYTES = 512 * KiB;
 
+/** Rotating the low bit into the sign makes one comparison do. */
+function heapTest(halfHeapStart: number): (word: number) => boolean {
+  return (word) => ((word >>> 1) | (word << 31)) >= halfHeapStart;
+}
+
 /** The objects of one heap and the allocators that place them. The layers above work on a space. */
 export class Space {
   /** @internal */
@@ -40,6 +45,14 @@ export class Space {
   readonly cursors: number;
   /** The most young objects that there can be at once. @internal */
   readonly maxYoungObjects: number;
+  /**
+   * Whether a reference field's word leads to the heap. Null does not, nor an integer with its low bit set, nor the address of a
+   * constant below the pages.
+   * @internal
+   */
+  readonly isOnHeap: (word: number) => boolean;
+  /** Constants lie below this. @internal */
+  readonly baseAddress: number;
   readonly types: TypeTable;
   readonly counts: Counts;
   /** @internal */
@@ -68,6 +81,8 @@ export class Space {
     const nurseryBytes = nurseryFor(pages.maxHeapBytes);
     this.pages = pages;
     this.words = pages.memory.words;
+    this.isOnHeap = heapTest(pages.table.startOf(pages.table.firstPage) >>> 1);
+    this.baseAddress = pagesOptions.baseAddress ?? 0;
     this.cursors = pages.tables.fixed(SLOT_BYTES.length << Cursor.ClassShift);
     this.types = new TypeTable(pages, this.cursors);
     this.counts = new Counts(pages);
@@ -119,12 +134,21 @@ export class Space {
     return true;
   }
 
+  /** The type of the object that starts at an address, if one does. It may be a constant below `baseAddress`. @internal */
+  typeAt(address: number): ObjectType | undefined {
+    const isConstant = address % 4 === 0 && address >>> 0 < this.baseAddress;
+    return isConstant || this.objectAt(address) === address
+      ? this.types.ofHeader(this.words[address >>> 2])
+      : undefined;
+  }
+
   /** The type of the object at `ref`. Throws if there is none. `what` names the place where it was found. */
   checkRef(ref: number, what: string): ObjectType {
     if (typeof ref !== "number" || (ref | 0) !== ref || ref === NULL) {
       throw new InvalidReferenceError(`${what} is ${ref === NULL ? "null" : show(ref)}, not a reference to an object.`);
     }
-    if (this.objectAt(ref) === ref) return this.types.ofHeader(this.words[ref >>> 2]) as ObjectType;
+    const type = this.typeAt(ref);
+    if (type) return type;
     throw new InvalidReferenceError(
       `${what} is ${showAddress(ref)}, where there is no object. If there was one, it has been moved or freed: ` +
         "keep a reference on the shadow stack or in a handle across every allocation.",

@@ -4,7 +4,7 @@ export { checkDistinctFiles } from "./artifacts.js";
 export { type Contender, type Outcome, type Sample, median, runInTurn } from "./contest.js";
 export { addHeapFlags, parseCount, parseRounds } from "./flags.js";
 export { type MeasureFlags, addMeasureFlags, measureAndPrint } from "./measured.js";
-export { asText, printLine } from "./output.js";
+export { asText, printLine, printRemark, writeAll } from "./output.js";
 export { type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
 export { withProgress } from "./progress.js";
 export { METRICS, type Metric, checkAgreement, formatRatio, formatRatios } from "./ratios.js";

@@ -8,7 +8,7 @@ const FULL_PIPE_WAIT_MS = 5;
 export class ClosedOutputError extends Error {}
 
 /** A workload never yields to the event loop, so a stream would hold its lines back and never see a closed pipe. */
-function writeAll(descriptor: number, text: string): void {
+export function writeAll(descriptor: number, text: string | Uint8Array): void {
   for (let rest = Buffer.from(text); rest.length > 0;) {
     try {
       rest = rest.subarray(writeSync(descriptor, rest));

@@ -2,6 +2,7 @@ import type { Handle, ObjectType } from "@catalpa/alloc";
 import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
 import { KiB, show } from "@catalpa/pages/internal";
 import { checkBudget } from "@catalpa/rc/internal";
+import { type Hosting, WatchedWords, WeakHandles } from "@catalpa/roots/internal";
 import type { Pin } from "@catalpa/values/internal";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
@@ -30,7 +31,7 @@ const TRIM_PER_SLICE = 4;
  * The user's code runs at three points: the root strategy before a flip has changed anything, the RC strategy when the
  * counts are right, and the listeners at the end of a pause. So any of them may throw. None may allocate or collect.
  */
-export class Collector {
+export class Collector implements Hosting {
   readonly reporter: Reporter = new Reporter();
   readonly room: Room;
   readonly #timer: PhaseTimer = new PhaseTimer();
@@ -44,6 +45,7 @@ export class Collector {
   #allocations: number = 0;
   /** Whether `collectSome` has flipped since it last had nothing left to do. */
   #hasIdleFlip: boolean = false;
+  #weakHandles: WeakHandles | undefined;
 
   constructor(readonly layers: Layers) {
     const [timer, reporter] = [this.#timer, this.reporter];
@@ -79,6 +81,22 @@ export class Collector {
     const sizeClass = space.types.sizeClassOf(type);
     const isUsual = this.#pauser.state === "running" && stress === 0 && space.words.length > 0;
     if (!isUsual || !space.nursery.refillQuickly(sizeClass)) this.#refillSlowly(type, sizeClass);
+  }
+
+  isObject(address: number): boolean {
+    return this.layers.space.typeAt(address) !== undefined;
+  }
+
+  watch(range: Parameters<Hosting["watch"]>[0]): void {
+    this.layers.roots.set.sources.push(new WatchedWords(this.layers.space, range));
+  }
+
+  weakHandles(): WeakHandles {
+    if (this.#weakHandles) return this.#weakHandles;
+    // The worker rests until the next pause.
+    this.#weakHandles = new WeakHandles(this.layers.space, () => this.#releaser.recallWorker());
+    this.layers.roots.set.sources.push(this.#weakHandles);
+    return this.#weakHandles;
   }
 
   /** Begins a collection, and takes it as far as one slice goes. */
@@ -128,12 +146,12 @@ export class Collector {
   }
 
   collectAll(): void {
-    this.#pause(Infinity, true, () => this.#collect("collectAll", () => false));
+    this.#pause(Infinity, true, () => this.#collectAll());
   }
 
   compact(): void {
     this.#pause(Infinity, false, () => {
-      this.#collect("collectAll", () => false);
+      this.#collectAll();
       this.#compact();
     });
   }
@@ -158,7 +176,11 @@ export class Collector {
     this.#pauser.checkRunning();
     if (checkBudget(budgetBytes) === 0) return true;
     // Nothing tells of a change to the stack or the globals, so each run of steps has at least one flip.
-    const needsFlip = (): boolean => !this.#hasIdleFlip || this.#pacer.now > 0 || roots.handles.releasedCount > 0;
+    const needsFlip = (): boolean =>
+      !this.#hasIdleFlip ||
+      this.#pacer.now > 0 ||
+      roots.handles.releasedCount > 0 ||
+      this.#weakHandles?.holdsAny === true;
     if (this.#isWaiting) {
       this.releaseSome(budgetBytes);
     } else if (needsFlip()) {
@@ -290,6 +312,11 @@ export class Collector {
     }
   }
 
+  #collectAll(): void {
+    do this.#collect("collectAll", () => false);
+    while (this.#weakHandles?.holdsAny);
+  }
+
   /** Once the last collection has its counts right. Returns what is left of the budget. */
   #flip(cause: CollectionCause, budgetBytes: number): number {
     this.#cycle.end();
@@ -315,6 +342,7 @@ export class Collector {
       cycle.advance(sliceBytes);
       work();
     }
+    if (!hasRoom() && this.#weakHandles?.holdsAny) this.#collect("full", hasRoom);
     if (!hasRoom()) this.#compaction.stop();
     return hasRoom();
   }

@@ -103,7 +103,11 @@ export class Cycle {
     const { space, roots, tracer, leases, rootStrategy, pacing, verify } = this.#layers;
     const { accounts } = space;
     leases.sweep(cause === "full" || cause === "collectAll");
-    const pinned = roots.set.scanSorting(rootStrategy, pacing === "none" ? Infinity : MAX_SORTED_ROOTS);
+    const pinned = roots.set.scanSorting(
+      rootStrategy,
+      pacing === "none" ? Infinity : MAX_SORTED_ROOTS,
+      budgetBytes / Work.Root,
+    );
     this.#timer.lap(Lap.Roots);
     if (verify) {
       verifyHeap(this.#layers, pinned);
@@ -180,6 +184,7 @@ export class Cycle {
 
   #fits(pinned: PinnedRoots, budgetBytes: number): boolean {
     const { roots, tracer } = this.#layers;
+    if (roots.set.unknownSteps > 0) return false;
     const left = budgetBytes - (pinned.length + roots.handles.log.length) * Work.Root;
     return this.#found.allocatedBytes <= left || (left > 0 && tracer.fits(pinned, roots, left));
   }

@@ -1,6 +1,7 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import type { Backing } from "@catalpa/pages";
 import { KiB, createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
+import type { Hosting } from "@catalpa/roots/internal";
 import {
   type Cell,
   type Handle,
@@ -137,6 +138,11 @@ export class Heap implements Mutator {
       allocatedBytes: () => collector.allocatedBytes,
       copyElsewhere: (codec, input, name) => scratch.copy(codec, input, name),
     };
+  }
+
+  /** @internal */
+  get hosting(): Hosting {
+    return collectorOf(this);
   }
 
   get checkRef(): Mutator["checkRef"] {

@@ -8,6 +8,7 @@ import {
   defer,
   descriptorOf,
   flipSlot,
+  isOnHeap,
   pageShift,
   prefetchChildren,
   prefetchPage,
@@ -80,7 +81,7 @@ export function releasePage(page: i32, maxSlots: i32): i32 {
     for (let field = object; field !== last;) {
       field += WORD;
       const child = load<i32>(field);
-      if (child === 0) continue;
+      if (!isOnHeap(child)) continue;
       const childHeader = load<i32>(child);
       if (childHeader >>> Header.CountShift !== 1) store<i32>(child, childHeader - Header.CountOne);
       else if (childHeader & Header.Spilled) borrow(child, childHeader);

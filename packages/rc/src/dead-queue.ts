@@ -49,7 +49,7 @@ export class DeadQueue implements ReleaseQueue {
 
   /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
   readonly drop = (ref: Ref): void => {
-    if (this.#space.stress) this.#checkCounted(ref);
+    if (this.#space.stress && ref >>> 0 >= this.#space.baseAddress) this.#checkCounted(ref);
     this.#loop.drop(ref);
   };
 

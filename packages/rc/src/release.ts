@@ -1,4 +1,4 @@
-import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import type { Ref, Space } from "@catalpa/alloc";
 import { Header, TypeEntry } from "@catalpa/alloc/layout";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import { Queue } from "./layout.js";
@@ -33,7 +33,7 @@ export interface ReleaseLoop {
  * @param queue The word that holds the first page.
  */
 export function createReleaseLoop(space: Space, queue: number): ReleaseLoop {
-  const { words, counts, slots, accounts } = space;
+  const { words, counts, slots, accounts, isOnHeap } = space;
   const { table } = space.pages;
   const { entries } = space.types;
 
@@ -56,7 +56,7 @@ export function createReleaseLoop(space: Space, queue: number): ReleaseLoop {
   }
 
   function drop(ref: Ref): void {
-    if (counts.decrement(ref)) enqueue(ref);
+    if (isOnHeap(ref) && counts.decrement(ref)) enqueue(ref);
   }
 
   /** Cuts the first pages off the queue. They stay linked to each other. */
@@ -91,7 +91,7 @@ export function createReleaseLoop(space: Space, queue: number): ReleaseLoop {
         const refs = words[entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
         for (let field = object + Header.Words; field <= object + refs; field++) {
           const child = words[field] as Ref;
-          if (child === NULL || !counts.decrement(child)) continue;
+          if (!isOnHeap(child) || !counts.decrement(child)) continue;
           if (table.pageOf(child) === page) dead = link(child, dead);
           else enqueue(child);
         }

@@ -9,6 +9,27 @@ export interface Words<Word extends number = number> {
   at(index: number): Word;
 }
 
+export interface RootChanges {
+  add(ref: Ref): void;
+  depart(ref: Ref): void;
+}
+
+/** Roots that stay for many collections. Each has a count of its own, and a collection hears only of those that come and go. */
+export interface RootSource {
+  /** Called at each flip. It cannot fail. Beyond about `maxSteps`, it may leave the rest to `updateSome`. */
+  update(changes: RootChanges, maxSteps: number): void;
+  /** At most so many are left. Nothing may move meanwhile. */
+  readonly stepsLeft: number;
+  /** Returns the steps taken. */
+  updateSome?(changes: RootChanges, maxSteps: number): number;
+  /** The roots among what is left. */
+  forEachWaiting?(visit: (ref: Ref) => void): void;
+  /** Once for each time that it was added and has not departed. */
+  forEachHeld(visit: (ref: Ref) => void): void;
+  /** What compaction must leave in place. */
+  forEachPinned(visit: (ref: Ref) => void): void;
+}
+
 /**
  * The objects that were roots at the last collection, and those that are now. Being a root is worth one count, so a
  * collection changes counts only for the difference between the two lists. It finds that by walking them side by side,
@@ -24,6 +45,12 @@ export interface Words<Word extends number = number> {
  * Sorted lists give the least difference. Any others give a right one, in which an object has a count for each mention.
  */
 export class RootSet {
+  /** @internal */
+  readonly sources: RootSource[] = [];
+  /** What the sources have added and no diff has counted. It is the end of the current list too, until the diff has ended. */
+  readonly #added: RefList = new RefList();
+  readonly #gone: RefList = new RefList();
+  readonly #atFlip: RootChanges = { add: (ref) => this.#added.push(ref), depart: (ref) => this.#gone.push(ref) };
   readonly #candidates: Words;
   readonly #scan: RootScan & { length: number };
   #previous: RefList = new RefList();
@@ -50,7 +77,7 @@ export class RootSet {
         this.#checkScanning();
         if (ref === NULL) return;
         space.checkRef(ref, what);
-        this.#current.push(ref);
+        if (space.isOnHeap(ref)) this.#current.push(ref);
       },
     };
   }
@@ -58,9 +85,15 @@ export class RootSet {
   /** An object for each count that the roots hold. @internal */
   get counted(): Ref[] {
     const previous = [...this.#previous];
-    if (!this.#isDiffing) return previous;
     const current = [...this.#current].slice(0, this.#passedCurrent);
-    return [...previous.slice(this.#dropped, this.#departed), ...previous.slice(this.#passedPrevious), ...current];
+    const all = this.#isDiffing
+      ? [...previous.slice(this.#dropped, this.#departed), ...previous.slice(this.#passedPrevious), ...current]
+      : previous;
+    for (const ref of this.#gone) all.push(ref);
+    for (const source of this.sources) source.forEachHeld((ref) => all.push(ref));
+    const added = new Map<Ref, number>();
+    for (const ref of this.#added) added.set(ref, (added.get(ref) ?? 0) + 1);
+    return all.filter((ref) => !added.get(ref) || !added.set(ref, (added.get(ref) as number) - 1));
   }
 
   /** The roots of the last collection, once its diff has ended. @internal */
@@ -70,19 +103,30 @@ export class RootSet {
 
   /** The roots of the last scan that the diff has yet to come to. @internal */
   get uncounted(): Ref[] {
-    return this.#isDiffing ? [...this.#current].slice(this.#passedCurrent) : [];
+    if (!this.#isDiffing) return [];
+    const roots = [...this.#current].slice(this.#passedCurrent);
+    for (const source of this.sources) source.forEachWaiting?.((ref) => roots.push(ref));
+    return roots;
   }
 
   /** How many steps the diff has left, at most. @internal */
   get stepsLeft(): number {
     if (!this.#isDiffing) return 0;
     const toCompare = 2 * (this.#previous.length - this.#passedPrevious) + this.#current.length - this.#passedCurrent;
-    return toCompare + this.#departed - this.#dropped;
+    return toCompare + this.#departed - this.#dropped + this.#gone.length + this.unknownSteps;
+  }
+
+  /** How much of their work the sources have left to slices. Unless that is none, not all roots are known. @internal */
+  get unknownSteps(): number {
+    let steps = 0;
+    for (let i = 0; i < this.sources.length; i++) steps += this.sources[i].stepsLeft;
+    return steps;
   }
 
   /** Whether `addSome` has ended. @internal */
   get isAdded(): boolean {
-    return this.#passedPrevious === this.#previous.length && this.#passedCurrent === this.#current.length;
+    const isCompared = this.#passedPrevious === this.#previous.length && this.#passedCurrent === this.#current.length;
+    return isCompared && this.unknownSteps === 0;
   }
 
   /** @internal */
@@ -104,7 +148,7 @@ export class RootSet {
   }
 
   /** The same, but more than `maxSorted` roots are left in the order in which they were found. @internal */
-  scanSorting(strategy: RootStrategy, maxSorted: number): Words<Ref> {
+  scanSorting(strategy: RootStrategy, maxSorted: number, maxSteps: number = Infinity): Words<Ref> {
     this.#current.length = 0;
     this.#scan.length = this.#candidates.length;
     this.#isScanning = true;
@@ -115,6 +159,8 @@ export class RootSet {
       this.#isScanning = false;
     }
     if (this.#current.length <= maxSorted) this.#current.sortDistinct();
+    for (let i = 0; i < this.sources.length; i++) this.sources[i].update(this.#atFlip, maxSteps);
+    for (let i = 0; i < this.#added.length; i++) this.#current.push(this.#added.at(i));
     return this.#current;
   }
 
@@ -154,6 +200,11 @@ export class RootSet {
     }
     this.#passedPrevious = p;
     this.#passedCurrent = c;
+    for (let i = 0; i < this.sources.length; i++) {
+      const source = this.sources[i];
+      if (source.stepsLeft > 0)
+        steps += source.updateSome?.({ add: added, depart: this.#atFlip.depart }, maxSteps - steps) ?? 0;
+    }
     return steps;
   }
 
@@ -163,7 +214,10 @@ export class RootSet {
     const previous = this.#previous;
     let steps = 0;
     for (; steps < maxSteps && this.#dropped < this.#departed; steps++) removed(previous.at(this.#dropped++));
-    if (this.#dropped < this.#departed) return steps;
+    for (const gone = this.#gone; steps < maxSteps && gone.length > 0; steps++) removed(gone.at(--gone.length));
+    if (this.#dropped < this.#departed || this.#gone.length > 0) return steps;
+    this.#current.length -= this.#added.length;
+    this.#added.length = 0;
     this.#previous = this.#current;
     this.#current = previous;
     this.#isDiffing = false;

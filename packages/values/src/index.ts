@@ -1,5 +1,6 @@
 export { type Mutator, NULL, type Null, type Ref } from "@catalpa/alloc";
 // These come first so that the declarations, and so the API report, keep the names that they give `raw`'s functions.
+export type { RawArray, RawArrays } from "./raw/arrays.js";
 export type { RawCollections, RawList, RawMap, RawText } from "./raw/collections.js";
 export type { RawConverter } from "./raw/converter.js";
 export type { Field as RawField } from "./raw/fields.js";

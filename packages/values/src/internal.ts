@@ -8,6 +8,7 @@ export { type Survey, declareTypes, printTypes, surveyFile } from "./files/surve
 export { CheckpointWriter, FileSource, type Saved, type Steps } from "./files/writer.js";
 export { Moves } from "./memory/moves.js";
 export { forgetRuntime } from "./owners/runtime.js";
+export { arraysOn } from "./raw/arrays.js";
 export { openReader } from "./sharing/reader.js";
 export { type SharedRoot, describeRoot } from "./sharing/root.js";
 export { Scratch } from "./sharing/scratch.js";

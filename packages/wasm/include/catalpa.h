@@ -1,5 +1,5 @@
 /*
- * Catalpa's guest ABI, version 1, for C and C++ as Clang compiles them to wasm32. MIT licence.
+ * Catalpa's guest ABI, version 2, for C and C++ as Clang compiles them to wasm32. MIT licence.
  *
  *   CATALPA_OBJECT(Tree) {
  *     CATALPA_REFS;  const struct Tree *left, *right;
@@ -11,8 +11,8 @@
  *
  *   const struct Tree *tree = CATALPA_NEW(Tree, .left = a, .right = b, .depth = 1);
  *
- * Link with -nostdlib --no-wasm-opt -Wl,--no-entry,--import-memory,--stack-first, and then run `catalpa prepare`. After
- * that a pointer in any local, argument or static variable keeps its object alive and in place. Never write to an object.
+ * Link with --no-wasm-opt -Wl,--no-entry,--import-memory,--stack-first, and then run `catalpa prepare`. After that a
+ * pointer in any local, argument, global or static variable keeps its object alive and in place. Never write to an object.
  */
 #ifndef CATALPA_H
 #define CATALPA_H
@@ -20,7 +20,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CATALPA_ABI_VERSION 1
+#define CATALPA_ABI_VERSION 2
 
 #ifdef __cplusplus
 #define CATALPA_C_ extern "C"
@@ -41,8 +41,8 @@
  *
  *   | header | reference | ... | word | ... |
  *
- * A reference is null or points to the start of an object on the heap, never to static data. Both markers must be there,
- * even with nothing after one. The collector does not see a pointer that is declared after CATALPA_WORDS.
+ * A reference is null, a small integer, or the address of an object on the heap or in static data. Both markers must be
+ * there, even with nothing after one. The collector does not see a pointer that is declared after CATALPA_WORDS.
  * A tagged union is a struct that is declared and never defined, and each variant an object called Union_variant.
  */
 #define CATALPA_OBJECT(name) struct __attribute__((packed, aligned(4))) name
@@ -68,6 +68,25 @@ static inline uint32_t catalpa_type_of(const void *object) {
   CATALPA_NEW_(struct name, {.catalpa_header = CATALPA_TYPE(name) << CATALPA_TYPE_SHIFT_, __VA_ARGS__})
 #define CATALPA_NEW_VARIANT(name, variant, ...) ((const struct name *)CATALPA_NEW(name##_##variant, __VA_ARGS__))
 
+/* The first initializer of a constant: static const struct List nil = {CATALPA_CONSTANT(List), .next = NULL}; */
+#define CATALPA_CONSTANT(name) .catalpa_header = CATALPA_TYPE(name) << CATALPA_TYPE_SHIFT_
+
+/* An integer of 31 bits in the place of a reference, marked by its low bit. */
+static inline const void *catalpa_integer(int32_t value) {
+  return (const void *)(uintptr_t)((uint32_t)value << 1 | 1);
+}
+
+static inline int catalpa_is_integer(const void *reference) {
+  return (uintptr_t)reference & 1;
+}
+
+static inline int32_t catalpa_integer_value(const void *reference) {
+  return (int32_t)(uintptr_t)reference >> 1;
+}
+
+/* Marks a static variable that never holds a pointer to the heap, so that no pause reads it. Constants need no mark. */
+#define CATALPA_PLAIN __attribute__((section("catalpa_plain")))
+
 /* The tables that the host reads. docs/guests.md describes them. */
 struct catalpa_cursor {
   uint32_t next, limit;
@@ -80,27 +99,130 @@ struct catalpa_type {
   uint32_t slot_bytes;
 };
 
+#define CATALPA_POINTS_PAST_END_ 1
+
 struct catalpa_guest {
   uint32_t version;
   struct catalpa_type *types;
   uint32_t type_count;
   const void *globals_start, *globals_end;
+  uint32_t flags;
 };
 
 CATALPA_EXTERN_ struct catalpa_type catalpa_types[];
 CATALPA_EXTERN_ char __global_base[], __data_end[];
 CATALPA_C_ void __wasm_call_ctors(void);
-CATALPA_C_ __attribute__((import_module("catalpa"), import_name("refill"))) void catalpa_refill(uint32_t type);
+#define CATALPA_SERVICE_(name) CATALPA_C_ __attribute__((import_module("catalpa"), import_name(#name)))
+CATALPA_SERVICE_(refill) void catalpa_refill(uint32_t type);
 
-static inline __attribute__((always_inline)) int catalpa_has_room_(uint32_t type) {
-  const struct catalpa_type *entry = &catalpa_types[type - 1];
-  return entry->cursor->limit - entry->cursor->next >= entry->slot_bytes;
+/* Frees all garbage, in one pause. */
+CATALPA_SERVICE_(collect) void catalpa_collect(void);
+
+/*
+ * A weak handle keeps nothing alive, and gives null once its object has died. Its finalizer, if it has one, is then run once:
+ * when the guest returns to the host, or calls catalpa_run_finalizers. Release every handle, in its finalizer or before.
+ */
+typedef uint32_t catalpa_weak;
+typedef void (*catalpa_finalizer)(catalpa_weak handle, void *data);
+CATALPA_SERVICE_(weak_new) catalpa_weak catalpa_weak_new(const void *object, catalpa_finalizer finalizer, void *data);
+CATALPA_SERVICE_(weak_get) const void *catalpa_weak_get(catalpa_weak handle);
+CATALPA_SERVICE_(weak_release) void catalpa_weak_release(catalpa_weak handle);
+CATALPA_SERVICE_(run_finalizers) void catalpa_run_finalizers(void);
+
+/*
+ * Arrays of references or of bytes, whose length is known at birth. Up to CATALPA_ARRAY_WORDS words of elements lie in the
+ * array itself. A longer one has shorter arrays in their place, so that no pause grows with it.
+ */
+#define CATALPA_ARRAY_WORDS 510u
+
+struct catalpa_array {
+  uint32_t header, length_and_kind;
+  const void *elements[0];
+};
+
+CATALPA_SERVICE_(array) struct catalpa_array *catalpa_array_(uint32_t length, int is_bytes);
+
+static inline uint32_t catalpa_length(const struct catalpa_array *array) {
+  return array->length_and_kind >> 2;
 }
 
-static inline __attribute__((always_inline)) void *catalpa_bump_(uint32_t type) {
-  const struct catalpa_type *entry = &catalpa_types[type - 1];
-  uint32_t object = entry->cursor->next;
-  entry->cursor->next = object + entry->slot_bytes;
+static inline int catalpa_is_bytes(const struct catalpa_array *array) {
+  return (array->length_and_kind & 2) != 0;
+}
+
+/* The length of each part of an array that is longer than `most`. */
+static inline uint32_t catalpa_span_(uint32_t length, uint32_t most) {
+  while ((length - 1) / most >= CATALPA_ARRAY_WORDS) most *= CATALPA_ARRAY_WORDS;
+  return most;
+}
+
+static inline const struct catalpa_array *catalpa_part_(const struct catalpa_array *array, uint32_t *index, uint32_t most) {
+  while (__builtin_expect(catalpa_length(array) > most, 0)) {
+    uint32_t span = catalpa_span_(catalpa_length(array), most);
+    array = (const struct catalpa_array *)array->elements[*index / span];
+    *index %= span;
+  }
+  return array;
+}
+
+/* An element of an array of references. The index is not checked. */
+static inline const void *catalpa_element(const struct catalpa_array *array, uint32_t index) {
+  array = catalpa_part_(array, &index, CATALPA_ARRAY_WORDS);
+  return array->elements[index];
+}
+
+/* The array of make(0, context), make(1, context) and so on. `make` may allocate. */
+typedef const void *(*catalpa_maker)(uint32_t index, const void *context);
+
+static inline const struct catalpa_array *catalpa_build_(uint32_t from, uint32_t length, catalpa_maker make, const void *context) {
+  uint32_t span = length > CATALPA_ARRAY_WORDS ? catalpa_span_(length, CATALPA_ARRAY_WORDS) : 1;
+  uint32_t count = (length + span - 1) / span;
+  const void *volatile *made = (const void *volatile *)__builtin_alloca(4 * count);
+  for (uint32_t i = 0; i < count; i++) made[i] = NULL;
+  for (uint32_t i = 0, at = 0; i < count; i++, at += span) {
+    made[i] = span == 1 ? make(from + i, context) : catalpa_build_(from + at, length - at < span ? length - at : span, make, context);
+  }
+  struct catalpa_array *array = catalpa_array_(length, 0);
+  for (uint32_t i = 0; i < count; i++) array->elements[i] = made[i];
+  return array;
+}
+
+static inline const struct catalpa_array *catalpa_new_array(uint32_t length, catalpa_maker make, const void *context) {
+  return catalpa_build_(0, length, make, context);
+}
+
+/* The bytes of an array from an index on, as far as they lie together. That is `*count` of them. */
+static inline uint8_t *catalpa_bytes_at(const struct catalpa_array *array, uint32_t index, uint32_t *count) {
+  array = catalpa_part_(array, &index, 4 * CATALPA_ARRAY_WORDS);
+  if (count) *count = catalpa_length(array) - index;
+  return (uint8_t *)array->elements + index;
+}
+
+/* A copy of some bytes, or zeros if `bytes` is null. Bytes hold no references, so they may be written later, by catalpa_bytes_at. */
+static inline const struct catalpa_array *catalpa_new_bytes(const void *bytes, uint32_t length) {
+  const void *volatile source = bytes;
+  const struct catalpa_array *array = catalpa_array_(length, 1);
+  for (uint32_t done = 0, count; source && done < length; done += count) {
+    volatile uint8_t *to = catalpa_bytes_at(array, done, &count);
+    for (uint32_t i = 0; i < count; i++) to[i] = ((const uint8_t *)bytes)[done + i];
+  }
+  return array;
+}
+
+/* An object of 8 to 256 bytes has a slot of its own size. */
+static inline __attribute__((always_inline)) uint32_t catalpa_slot_bytes_(uint32_t type, uint32_t size) {
+  return size >= 8 && size <= 256 ? size : catalpa_types[type - 1].slot_bytes;
+}
+
+static inline __attribute__((always_inline)) int catalpa_has_room_(uint32_t type, uint32_t size) {
+  const struct catalpa_cursor *cursor = catalpa_types[type - 1].cursor;
+  return cursor->limit - cursor->next >= catalpa_slot_bytes_(type, size);
+}
+
+static inline __attribute__((always_inline)) void *catalpa_bump_(uint32_t type, uint32_t size) {
+  struct catalpa_cursor *cursor = catalpa_types[type - 1].cursor;
+  uint32_t object = cursor->next;
+  cursor->next = object + catalpa_slot_bytes_(type, size);
   return (void *)(uintptr_t)object;
 }
 
@@ -128,8 +250,8 @@ static inline __attribute__((always_inline)) void *catalpa_bump_(uint32_t type) 
   __extension__({                                                                                                \
     T catalpa_fields = __VA_ARGS__;                                                                              \
     uint32_t catalpa_number = catalpa_fields.catalpa_header >> CATALPA_TYPE_SHIFT_;                              \
-    if (__builtin_expect(!catalpa_has_room_(catalpa_number), 0)) CATALPA_REFILL_(T, catalpa_fields, catalpa_number); \
-    T *catalpa_object = (T *)catalpa_bump_(catalpa_number);                                                      \
+    if (__builtin_expect(!catalpa_has_room_(catalpa_number, sizeof(T)), 0)) CATALPA_REFILL_(T, catalpa_fields, catalpa_number); \
+    T *catalpa_object = (T *)catalpa_bump_(catalpa_number, sizeof(T));                                           \
     *catalpa_object = catalpa_fields;                                                                            \
     (const T *)catalpa_object;                                                                                   \
   })
@@ -170,8 +292,12 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
   struct catalpa_type catalpa_types[] = {TYPES(CATALPA_RECORD_ENTRY_, CATALPA_VARIANT_ENTRY_)};                  \
   CATALPA_C_ CATALPA_EXPORT(catalpa_guest) const struct catalpa_guest *catalpa_describe(void) {                  \
     static const struct catalpa_guest guest = {                                                                  \
-        CATALPA_ABI_VERSION, catalpa_types, sizeof catalpa_types / sizeof *catalpa_types, __global_base, __data_end}; \
+        CATALPA_ABI_VERSION, catalpa_types, sizeof catalpa_types / sizeof *catalpa_types,                        \
+        __global_base,       __data_end,    CATALPA_POINTS_PAST_END_};                                           \
     return &guest;                                                                                               \
+  }                                                                                                              \
+  CATALPA_C_ CATALPA_EXPORT(catalpa_finalize) void catalpa_finalize(catalpa_finalizer run, catalpa_weak handle, void *data) { \
+    run(handle, data);                                                                                           \
   }                                                                                                              \
   CATALPA_INITIALIZE_                                                                                            \
   CATALPA_MARK_UNPREPARED_

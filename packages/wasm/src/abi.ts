@@ -1,28 +1,37 @@
 // The guest ABI. `docs/guests.md` is its manual, and `include/catalpa.h` its form in C.
 
-export const ABI_VERSION: number = 1;
+export const ABI_VERSION: number = 2;
 export const WASM_PAGE_BYTES: number = 65_536;
 
 export const Names = Object.freeze({
   memoryModule: "env",
   memory: "memory",
   collectorModule: "catalpa",
-  refill: "refill",
   hostModule: "host",
   describe: "catalpa_guest",
   stackPointer: "__stack_pointer",
   initialize: "_initialize",
+  finalize: "catalpa_finalize",
+  /** The names of globals that hold a range start with these: one more that has roots, and one that has none. */
+  roots: "catalpa_roots_",
+  plain: "catalpa_plain_",
+  /** Mutable globals: the pages that the guest has in use, and how many it may. */
+  pages: "catalpa_pages",
+  maxPages: "catalpa_max_pages",
   /** `catalpa.h` exports it, and preparing the module takes it away. */
   unprepared: "catalpa_unprepared",
 });
+
+/** The imports from `catalpa` that need no roots. */
+export const NEVER_COLLECT: readonly string[] = ["weak_new", "weak_get", "weak_release"];
 
 /**
  * What `catalpa_guest()` returns the address of, by word offset.
  *
  * ```
- *  ┌─────────┬───────┬────────────┬───────────────┬─────────────┐
- *  │ version │ types │ type count │ globals start │ globals end │
- *  └─────────┴───────┴────────────┴───────────────┴─────────────┘
+ *  ┌─────────┬───────┬────────────┬───────────────┬─────────────┬───────┐
+ *  │ version │ types │ type count │ globals start │ globals end │ flags │   version 1 has no flags
+ *  └─────────┴───────┴────────────┴───────────────┴─────────────┴───────┘
  * ```
  */
 export enum Descriptor {
@@ -31,7 +40,10 @@ export enum Descriptor {
   TypeCount = 2,
   GlobalsStart = 3,
   GlobalsEnd = 4,
-  Words = 5,
+  Flags = 5,
+  Words = 6,
+  /** In `Flags`: a root may point just past the end of its object. */
+  PointsPastEnd = 1,
 }
 
 /**

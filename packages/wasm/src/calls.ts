@@ -11,6 +11,7 @@ import {
   raw,
 } from "@catalpa/gc";
 import { isDeferred, show } from "@catalpa/pages/internal";
+import { hostingOf } from "./guest-roots.js";
 import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */
@@ -60,7 +61,7 @@ function receiverOf(
   return {
     keep(value) {
       if (!converter.isReference) return;
-      if (!(value === 0 ? converter.isNullable : heap.typeOf(value as number))) {
+      if (!(value === 0 ? converter.isNullable : hostingOf(heap).isObject(value as number))) {
         throw new InvalidReferenceError(`${what} is ${show(value)}, where there is no object.`);
       }
       heap.stack.push(value as number);

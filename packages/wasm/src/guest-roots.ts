@@ -1,6 +1,11 @@
-import { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/gc";
+import { type Heap, type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/gc";
 import { showBytes } from "@catalpa/pages/internal";
+import type { Hosting } from "@catalpa/roots/internal";
 import type { GuestLayout } from "./inspect.js";
+
+export function hostingOf(heap: Heap): Hosting {
+  return (heap as unknown as { hosting: Hosting }).hosting;
+}
 
 /** The root strategy of a guest's heap: the host's roots, and then the guest's own stack and globals. */
 export class GuestRoots implements RootStrategy {
@@ -18,43 +23,39 @@ export class GuestRoots implements RootStrategy {
   }
 
   /** The heap comes before the instance, which needs its memory. */
-  attach(words: Int32Array, pointer: WebAssembly.Global): void {
-    this.#instance = { words, pointer };
+  attach(heap: Heap, pointer: WebAssembly.Global): void {
+    const { stackTop, globals, pointsPastEnd: keepsPastEnd } = this.#layout;
+    this.#instance = { words: heap.words, pointer };
+    hostingOf(heap).watch({ start: () => (pointer.value as number) >>> 0, end: stackTop, keepsPastEnd });
+    for (const [start, end] of globals) hostingOf(heap).watch({ start: () => start, end, keepsPastEnd });
   }
 
   /** Throws if the stack pointer has left the stack. Going below address 0 leaves it near 4 GiB. */
   checkStack(pointer: number): number {
     if (pointer >>> 0 <= this.#layout.stackTop) return pointer >>> 0;
     const size = showBytes(this.#layout.stackTop);
-    throw new StackOverflowError(`The guest's stack of ${size} is full. Recurse less, or link it with a larger stack.`);
+    throw new StackOverflowError(
+      `The guest's stack of ${size} is full. Recurse less, or link it with a larger -z stack-size, which costs memory only where it is used.`,
+    );
   }
 
+  /** The heap itself watches the guest's words. This only checks them. */
   scan(roots: RootScan): void {
     this.#host.scan(roots);
     if (!this.#instance) return;
-    const { words, pointer } = this.#instance;
-    const { stackTop, globalsStart, globalsEnd } = this.#layout;
-    this.#scanWords(
-      roots,
-      words,
-      this.checkStack(pointer.value as number),
-      stackTop,
-      "With precise roots, which C cannot have, a word on the guest's stack",
-    );
-    this.#scanWords(
-      roots,
-      words,
-      globalsStart,
-      globalsEnd,
-      "With precise roots, which C cannot have, a word of the guest's globals",
-    );
+    const start = this.checkStack(this.#instance.pointer.value as number);
+    if (!this.#isPrecise) return;
+    this.#checkExact(roots, start, this.#layout.stackTop, "on the guest's stack");
+    for (const range of this.#layout.globals) this.#checkExact(roots, ...range, "of the guest's globals");
   }
 
-  #scanWords(roots: RootScan, words: Int32Array, start: number, end: number, what: string): void {
-    const heapStart = this.#layout.bytes;
-    for (let word = start >>> 2; word < end >>> 2; word++) {
-      if (this.#isPrecise) roots.addExact(words[word], what);
-      else if (words[word] >>> 0 >= heapStart) roots.addAmbiguous(words[word]);
+  #checkExact(roots: RootScan, start: number, end: number, where: string): void {
+    const words = this.#instance?.words as Int32Array;
+    const what = `With precise roots, which C cannot have, a word ${where}`;
+    const { stackTop, bytes } = this.#layout;
+    for (let at = start >>> 2; at < end >>> 2; at++) {
+      const isOffHeap = (words[at] & 1) === 1 || (words[at] >= stackTop && words[at] < bytes);
+      if (!isOffHeap) roots.addExact(words[at], what);
     }
   }
 }

@@ -1,29 +1,38 @@
 import type { Heap, ObjectType, Type } from "@catalpa/gc";
 import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
 import { GuestError, Names } from "./abi.js";
+import type { Births } from "./births.js";
 import { type Incoming, type Inputs, type Received, exportedFunction, signatureOf } from "./calls.js";
 import type { GuestRoots } from "./guest-roots.js";
+import type { Services } from "./services.js";
 import { type WasmFunction, showSignature, withSignature } from "./signatures.js";
-import { mendStillborn } from "./stillborn.js";
+import { mendUnfinished } from "./unfinished.js";
+
+export interface GuestParts {
+  readonly roots: GuestRoots;
+  readonly types: readonly ObjectType[];
+  readonly guestBytes: number;
+  readonly services: Services;
+  readonly births: Births | undefined;
+}
 
 /** A WebAssembly program and its heap. Make one with `loadGuest`. */
 export class Guest implements Disposable {
   readonly heap: Heap;
   readonly #exports: WebAssembly.Exports;
-  readonly #roots: GuestRoots;
-  readonly #types: readonly ObjectType[];
+  readonly #parts: GuestParts;
+  #openCalls: number = 0;
 
   static {
     keepFromProxies(this, "Guest");
   }
 
   /** @internal */
-  constructor(heap: Heap, exports: WebAssembly.Exports, roots: GuestRoots, types: readonly ObjectType[]) {
+  constructor(heap: Heap, exports: WebAssembly.Exports, parts: GuestParts) {
     markOriginal(this);
     this.heap = heap;
     this.#exports = exports;
-    this.#roots = roots;
-    this.#types = types;
+    this.#parts = parts;
   }
 
   /** An export as a function of typed values. After any error the guest's stack is unwound, and the heap is valid. */
@@ -56,24 +65,40 @@ export class Guest implements Disposable {
     // Reading the stack throws if the heap has been disposed of.
     void this.heap.stack;
     const { words } = this.heap;
+    this.#openCalls++;
     try {
       const result = run(...values) as number | bigint | undefined;
       // And so it does if the guest has detached the memory.
       if (words.length === 0) void this.heap.stack;
+      this.#parts.births?.check();
+      if (this.#openCalls === 1 && !this.heap.disposed) this.#finalize(result);
       return result;
     } catch (error) {
+      this.#parts.births?.forget();
       if (error instanceof WebAssembly.RuntimeError && !this.heap.disposed) {
-        mendStillborn(this.heap, this.#types);
-        this.#roots.checkStack(pointer.value as number);
+        mendUnfinished(this.heap, this.#parts.types, this.#parts.guestBytes);
+        this.#parts.roots.checkStack(pointer.value as number);
       }
       throw error;
     } finally {
       pointer.value = entry;
+      this.#openCalls--;
     }
   }
 
   [Symbol.dispose](): void {
     this.heap.dispose();
+  }
+
+  /** A finalizer may allocate, and the result of the call may be a reference. */
+  #finalize(result: unknown): void {
+    if (!this.#parts.services.hasWeakHandles) return;
+    const { stack } = this.heap;
+    stack.frame(() => {
+      if (typeof result === "number" && this.heap.typeOf(result)) stack.push(result);
+      this.#parts.services.runFinalizers();
+      this.#parts.births?.check();
+    });
   }
 
   #export(name: string): WasmFunction {

@@ -6,6 +6,8 @@ import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES } 
 const MAX_GUEST_BYTES = 2048 * MiB;
 const MAX_NAME_BYTES = 1024;
 
+export type Range = readonly [start: number, end: number];
+
 export interface GuestType extends TypeLayout {
   /** The record's or the union's name. `name` has the variant's too. */
   readonly family: string;
@@ -28,8 +30,11 @@ export interface GuestLayout {
   readonly bytes: number;
   readonly maximumBytes: number;
   readonly stackTop: number;
-  readonly globalsStart: number;
-  readonly globalsEnd: number;
+  /** The parts of its data that may hold references. */
+  readonly globals: readonly Range[];
+  readonly pointsPastEnd: boolean;
+  /** Whether it can be given more pages, between its own and the heap. */
+  readonly canGrow: boolean;
   readonly types: readonly GuestType[];
 }
 
@@ -131,8 +136,8 @@ function describe(exports: WebAssembly.Exports): number {
   }
 }
 
-function stackTopOf(exports: WebAssembly.Exports): number {
-  const pointer = exports[Names.stackPointer];
+function mutableGlobalOf(exports: WebAssembly.Exports, name: string, what: string): number {
+  const pointer = exports[name];
   try {
     const { value } = pointer as WebAssembly.Global;
     (pointer as WebAssembly.Global).value = value;
@@ -140,7 +145,32 @@ function stackTopOf(exports: WebAssembly.Exports): number {
   } catch {
     // It is missing or immutable.
   }
-  refuse(`The module must export its stack pointer, a mutable i32 global, as ${Names.stackPointer}.`);
+  refuse(`The module must export ${what}, a mutable i32 global, as ${name}.`);
+}
+
+function rangesOf(exports: WebAssembly.Exports, memory: GuestMemory, prefix: string): Range[] {
+  return Object.keys(exports)
+    .filter((name) => name.startsWith(prefix))
+    .map((name) => {
+      const { value } = exports[name] as WebAssembly.Global;
+      if (typeof value !== "bigint") refuse(`The module's ${show(name)} must be an i64 global.`);
+      const [start, end] = [value, value >> 32n].map((half) => Number(BigInt.asUintN(32, half)));
+      memory.wordsAt(show(name), start & ~3, Math.floor((end - start) / 4));
+      return [start, end];
+    });
+}
+
+/** The declared range and those that are exported as roots, less those that are exported as plain, in whole words. */
+function globalsOf(exports: WebAssembly.Exports, memory: GuestMemory, declared: Range): Range[] {
+  let ranges = [declared, ...rangesOf(exports, memory, Names.roots)];
+  for (const [from, to] of rangesOf(exports, memory, Names.plain)) {
+    ranges = ranges.flatMap(([start, end]): Range[] => [
+      [start, Math.min(end, from)],
+      [Math.max(start, to), end],
+    ]);
+    ranges = ranges.filter(([start, end]) => start < end);
+  }
+  return ranges.map(([start, end]) => [Math.ceil(start / 4) * 4, end - (end % 4)]);
 }
 
 /** Reads a module's layout, and refuses by name whatever is not as the ABI says. */
@@ -151,16 +181,17 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
   const memory = new GuestMemory(own);
   const address = describe(exports);
   const version = memory.wordsAt("descriptor", address, 1)[Descriptor.Version];
-  if (version !== ABI_VERSION)
-    refuse(`The guest is of ABI version ${version}, and this host knows version ${ABI_VERSION}.`);
+  if (version < 1 || version > ABI_VERSION)
+    refuse(`The guest is of ABI version ${version}, and this host knows versions 1 to ${ABI_VERSION}.`);
   if (Names.unprepared in exports)
     refuse("The module has not been prepared, so its pointers would be lost. Run it through `catalpa prepare`.");
 
-  const descriptor = memory.wordsAt("descriptor", address, Descriptor.Words);
+  const descriptor = memory.wordsAt("descriptor", address, version === 1 ? Descriptor.Flags : Descriptor.Words);
   const types = readTypes(memory, descriptor[Descriptor.Types], descriptor[Descriptor.TypeCount]);
   const [globalsStart, globalsEnd] = [descriptor[Descriptor.GlobalsStart], descriptor[Descriptor.GlobalsEnd]];
   memory.wordsAt("globals", globalsStart, Math.floor((globalsEnd - globalsStart) / 4));
-  const stackTop = stackTopOf(exports);
+  const stackTop = mutableGlobalOf(exports, Names.stackPointer, "its stack pointer");
+  if (Names.maxPages in exports) mutableGlobalOf(exports, Names.maxPages, "its limit of pages");
   memory.wordsAt("stack pointer", stackTop, 0);
   const data = [
     address,
@@ -172,8 +203,9 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
     bytes: minimum * WASM_PAGE_BYTES,
     maximumBytes: maximum * WASM_PAGE_BYTES,
     stackTop,
-    globalsStart,
-    globalsEnd,
+    globals: globalsOf(exports, memory, [globalsStart, globalsEnd]),
+    pointsPastEnd: version > 1 && (descriptor[Descriptor.Flags] & Descriptor.PointsPastEnd) !== 0,
+    canGrow: Names.maxPages in exports,
     types,
   };
 }

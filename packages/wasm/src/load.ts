@@ -1,12 +1,14 @@
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
-import { GiB, kindOf, readOptions, show, showBytes } from "@catalpa/pages/internal";
+import { GiB, MiB, checkBytes, kindOf, readOptions, show, showBytes } from "@catalpa/pages/internal";
 import { conservativeRoots, preciseRoots } from "@catalpa/roots";
-import { GuestError, Names, TypeRow } from "./abi.js";
+import { GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
+import { Births } from "./births.js";
 import { type HostFunction, importedFunction, signatureOf } from "./calls.js";
 import { GuestRoots } from "./guest-roots.js";
 import { Guest } from "./guest.js";
 import { type GuestLayout, inspectGuest } from "./inspect.js";
+import { Services } from "./services.js";
 import { type WasmFunction, withSignature } from "./signatures.js";
 
 export interface GuestOptions {
@@ -16,7 +18,13 @@ export interface GuestOptions {
   readonly types?: Readonly<Record<string, Type>>;
   /** What the guest imports from the module `host`. */
   readonly imports?: Readonly<Record<string, HostFunction>>;
+  /** Gives what it imports from any other module, such as WASI's, as plain WebAssembly imports. */
+  readonly link?: (memory: WebAssembly.Memory) => WebAssembly.Imports;
+  /** The room into which a prepared guest's `malloc` can grow. It costs memory only where it is used. Default: 256 MiB. */
+  readonly mallocBytes?: number;
 }
+
+const DEFAULT_MALLOC_BYTES = 256 * MiB;
 
 async function compile(bytes: Uint8Array<ArrayBuffer>): Promise<WebAssembly.Module> {
   try {
@@ -30,14 +38,19 @@ function compileShared(bytes: Uint8Array): Promise<WebAssembly.Module> {
   return compile((memoryImportOf(bytes) as MemoryImport).toShared());
 }
 
-function checkImports(module: WebAssembly.Module, provided: object): void {
-  for (const { module: from, name, kind } of WebAssembly.Module.imports(module)) {
-    const isRefill = from === Names.collectorModule && name === Names.refill;
-    if (kind === "memory" || isRefill || (from === Names.hostModule && Object.hasOwn(provided, name))) continue;
-    const known = ["catalpa.refill", ...Object.keys(provided).map((one) => `${Names.hostModule}.${one}`)];
-    throw new GuestError(
-      `The module imports ${show(`${from}.${name}`)}, which the host does not provide. It has: ${known.join(", ")}.`,
-    );
+function checkImports(module: WebAssembly.Module, provided: WebAssembly.Imports): void {
+  for (const { module: from, name } of WebAssembly.Module.imports(module)) {
+    const known = Object.hasOwn(provided, from) ? provided[from] : {};
+    if (name in known && known[name] !== (Object.prototype as WebAssembly.ModuleImports)[name]) continue;
+    const own = [Names.collectorModule, Names.hostModule].includes(from as "host");
+    const hint = own
+      ? `It has: ${
+          Object.keys(known)
+            .map((one) => `${from}.${one}`)
+            .join(", ") || "nothing in that module"
+        }`
+      : "Give it with the option link";
+    throw new GuestError(`The module imports ${show(`${from}.${name}`)}, which the host does not provide. ${hint}.`);
   }
 }
 
@@ -89,66 +102,93 @@ function bindTypes(
   }
 }
 
-async function instantiate(
+function hostImports(
   heap: Heap,
-  module: WebAssembly.Module,
-  refill: (number: number) => void,
   imports: Readonly<Record<string, HostFunction>>,
-): Promise<WebAssembly.Exports> {
-  const host = Object.entries(imports).map(([name, one]) => {
+  births?: Births,
+): WebAssembly.ModuleImports {
+  const functions = Object.entries(imports).map(([name, one]) => {
     if (typeof one?.body !== "function")
       throw new OptionError("imports", `must be made by hostFunction, and ${show(name)} is ${show(one)}.`);
-    return [name, withSignature(importedFunction(heap, name, one), signatureOf(heap, one.parameters, one.result))];
+    const call = importedFunction(heap, name, one);
+    const checked: WasmFunction = (...values) => (births?.check(), call(...values));
+    return [name, withSignature(births ? checked : call, signatureOf(heap, one.parameters, one.result))];
   });
+  return Object.fromEntries(functions);
+}
+
+async function instantiate(module: WebAssembly.Module, imports: WebAssembly.Imports): Promise<WebAssembly.Exports> {
+  checkImports(module, imports);
   try {
-    const { exports } = await WebAssembly.instantiate(module, {
-      [Names.memoryModule]: { [Names.memory]: heap.memory as WebAssembly.Memory },
-      [Names.collectorModule]: {
-        [Names.refill]: withSignature(refill as WasmFunction, { parameters: ["i32"], results: [] }) as WasmFunction,
-      },
-      [Names.hostModule]: Object.fromEntries(host),
-    });
-    return exports;
+    return (await WebAssembly.instantiate(module, imports)).exports;
   } catch (error) {
     if (!(error instanceof WebAssembly.LinkError)) throw error;
     throw new GuestError(`The module imports a function with another signature than the host's: ${error.message}.`);
   }
 }
 
+async function start(
+  heap: Heap,
+  roots: GuestRoots,
+  layout: GuestLayout,
+  module: WebAssembly.Module,
+  options: GuestOptions,
+): Promise<Guest> {
+  // The heap is new, so these get the numbers that the guest has compiled in.
+  const types = layout.types.map(({ name, refs, words }) => heap.defineType({ name, refs, words }));
+  bindTypes(heap, layout, types, options.types ?? {});
+  const births = heap.settings.stress > 0 ? new Births(heap, layout) : undefined;
+  const services = new Services(heap, types, births);
+  const memory = heap.memory as WebAssembly.Memory;
+  const linked = options.link?.(memory) ?? {};
+  const exports = await instantiate(module, {
+    ...linked,
+    [Names.memoryModule]: { ...linked[Names.memoryModule], [Names.memory]: memory },
+    [Names.collectorModule]: services.imports,
+    [Names.hostModule]: { ...linked[Names.hostModule], ...hostImports(heap, options.imports ?? {}, births) },
+  });
+
+  const { words } = heap;
+  layout.types.forEach(({ address }, i) => {
+    words[address / 4 + TypeRow.Cursor] = types[i].cursor * 4;
+    words[address / 4 + TypeRow.SlotBytes] = types[i].slotBytes;
+  });
+  if (layout.canGrow) (exports[Names.maxPages] as WebAssembly.Global).value = layout.bytes / WASM_PAGE_BYTES;
+  if (typeof exports[Names.finalize] === "function") services.finalize = exports[Names.finalize] as WasmFunction;
+  roots.attach(heap, exports[Names.stackPointer] as WebAssembly.Global);
+  const guest = new Guest(heap, exports, { roots, types, guestBytes: layout.bytes, services, births });
+  if (Names.initialize in exports) guest.call(Names.initialize);
+  return guest;
+}
+
 /** Makes a heap for a module, and instantiates the module on it. Throws a `GuestError` that names what does not fit. */
 export async function loadGuest(module: Uint8Array | ArrayBuffer, options: GuestOptions = {}): Promise<Guest> {
-  const { heap: heapOptions = {}, types = {}, imports = {} } = readOptions(options, ["heap", "types", "imports"]);
+  const given = readOptions(options, ["heap", "types", "imports", "link", "mallocBytes"]);
+  const mallocBytes = checkBytes("mallocBytes", given.mallocBytes ?? DEFAULT_MALLOC_BYTES, 0, 2 * GiB);
+  if (given.link !== undefined && typeof given.link !== "function")
+    throw new OptionError("link", `must be a function of the memory, but is ${show(given.link)}.`);
   if (typeof WebAssembly === "undefined") throw new GuestError("There is no WebAssembly here, so no guest can run.");
   if (!["Uint8Array", "ArrayBuffer"].includes(kindOf(module)))
     throw new TypeError(`Expected a module's bytes, but got ${show(module)}.`);
   const bytes = new Uint8Array(ArrayBuffer.isView(module) ? module : module.slice(0));
   const compiled = await compile(bytes);
-  const layout = await inspectGuest(compiled, bytes);
-  checkImports(compiled, imports);
-
-  const [heap, roots] = createGuestHeap(layout, heapOptions);
-  // The heap is new, so these get the numbers that the guest has compiled in.
-  const defined = layout.types.map(({ name, refs, words }) => heap.defineType({ name, refs, words }));
-  bindTypes(heap, layout, defined, types);
-  const refill = (number: number): void => {
-    if (defined[number - 1] === undefined)
-      throw new GuestError(`The guest asked for type ${number}, and its types are 1 to ${defined.length}.`);
-    heap.refill(defined[number - 1]);
+  const own = await inspectGuest(compiled, bytes);
+  const layout = {
+    ...own,
+    bytes: own.bytes + (own.canGrow ? Math.ceil(mallocBytes / WASM_PAGE_BYTES) * WASM_PAGE_BYTES : 0),
   };
-  const exports = await instantiate(
-    heap,
-    heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
-    refill,
-    imports,
-  );
 
-  const { words } = heap;
-  layout.types.forEach(({ address }, i) => {
-    words[address / 4 + TypeRow.Cursor] = defined[i].cursor * 4;
-    words[address / 4 + TypeRow.SlotBytes] = defined[i].slotBytes;
-  });
-  roots.attach(words, exports[Names.stackPointer] as WebAssembly.Global);
-  const guest = new Guest(heap, exports, roots, defined);
-  if (Names.initialize in exports) guest.call(Names.initialize);
-  return guest;
+  const [heap, roots] = createGuestHeap(layout, given.heap ?? {});
+  try {
+    return await start(
+      heap,
+      roots,
+      layout,
+      heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
+      given,
+    );
+  } catch (error) {
+    heap.dispose();
+    throw error;
+  }
 }

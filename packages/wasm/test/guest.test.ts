@@ -40,7 +40,7 @@ function expectEmpty({ heap }) {
 }
 
 it.each([
-  [{ descriptor: [2] }, /ABI version 2, and this host knows version 1/],
+  [{ descriptor: [3] }, /ABI version 3, and this host knows versions 1 to 2/],
   [{ describe: "" }, /exports no function catalpa_guest/],
   [{ describe: '(func (export "catalpa_guest") (result i32) (unreachable))' }, /catalpa_guest failed/],
   [{ describe: '(func (export "catalpa_guest") (result i32) (i32.const -4))' }, /descriptor, at 4294967292, must/],
@@ -189,10 +189,10 @@ it("the verifier reports a write that makes an old object point to a young one",
   expect(() => guest.heap.verify()).toThrow(/must not be written to after its birth/);
 });
 
-it("the verifier finds a reference to static data before a collection follows it", async () => {
-  const more = `${PUSH} (func (export "run") (call $push (call $link (i32.const ${NAME}) (i32.const 1))) (drop (call $link (i32.const 0) (i32.const 2))))`;
-  const guest = await loadGuest(guestWith({ more }), { heap: STRESS });
-  expect(() => guest.call("run")).toThrow(/reference 0 of .*Link.* is to /);
+it("the verifier finds a reference to the heap's tables before a collection follows it", async () => {
+  const guest = await loadGuest(guestWith(), { heap: { verify: true, maxHeapBytes: 2 ** 21 } });
+  guest.heap.stack.push(guest.call("link", 70_000, 0) as number);
+  expect(() => guest.heap.collect()).toThrow(/reference 0 of .*Link.* is to .*no object/);
 });
 
 it("passes dates, literals and narrow numbers as numbers, and tuples as references", async () => {

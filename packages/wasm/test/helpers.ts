@@ -30,6 +30,7 @@ export function guestWith({
     (func (export "poke") (param i32 i32) (i32.store (local.get 0) (local.get 1)))
     (func (export "same") (param i32) (result i32) (local.get 0))
     ${more})`);
-  module.setFeatures(binaryen.Features.MutableGlobals | binaryen.Features.Atomics);
+  const { MutableGlobals, Atomics, SIMD128, TailCall, ExceptionHandling, Multivalue } = binaryen.Features;
+  module.setFeatures(MutableGlobals | Atomics | SIMD128 | TailCall | ExceptionHandling | Multivalue);
   return module.emitBinary();
 }

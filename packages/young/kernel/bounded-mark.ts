@@ -1,6 +1,6 @@
 // AssemblyScript: `measure` of src/bounded-mark.ts, which defines it.
 
-import { WORD, typeEntryOf } from "../../alloc/kernel/space";
+import { WORD, isOnHeap, typeEntryOf } from "../../alloc/kernel/space";
 import { Header, TypeEntry } from "../../alloc/src/layout";
 import { base } from "./work-lists";
 
@@ -13,7 +13,7 @@ export function measure(topWord: i32, budgetBytes: i32): i32 {
     const last = object + (entry & TypeEntry.RefsMask) * WORD;
     for (let field = object; field !== last; field += WORD) {
       const ref = load<i32>(field, WORD);
-      if (ref === 0) continue;
+      if (!isOnHeap(ref)) continue;
       const header = load<i32>(ref);
       if ((header & (Header.TagMask | Header.Marked)) !== Header.Young) continue;
       store<i32>(ref, header | Header.Marked);

@@ -8,6 +8,7 @@ import {
   bitmapOf,
   descriptorOf,
   flipSlot,
+  isOnHeap,
   pageShift,
   prefetchPage,
   typeEntryOf,
@@ -32,7 +33,7 @@ export function drainInPlace(topWord: i32): i32 {
     do {
       field += WORD;
       const ref = load<i32>(field);
-      if (ref === 0) continue;
+      if (!isOnHeap(ref)) continue;
       const header = load<i32>(ref);
       if ((header & Header.TagMask) !== Header.Young) {
         if (header >>> Header.CountShift === Header.CountMax) {

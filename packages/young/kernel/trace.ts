@@ -10,6 +10,7 @@ import {
   defer,
   descriptorOf,
   flipSlot,
+  isOnHeap,
   pageShift,
   typeEntryOf,
 } from "../../alloc/kernel/space";
@@ -58,7 +59,7 @@ export function drain(topWord: i32, steps: i32): i32 {
     do {
       field += WORD;
       let ref = load<i32>(field);
-      if (ref === 0) continue;
+      if (!isOnHeap(ref)) continue;
       let header = load<i32>(ref);
 
       if ((header & Header.TagMask) !== Header.Young) {

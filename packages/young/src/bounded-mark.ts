@@ -1,4 +1,4 @@
-import { NULL, type Space } from "@catalpa/alloc";
+import type { Space } from "@catalpa/alloc";
 import { Header, TypeEntry } from "@catalpa/alloc/layout";
 import type { TraceLoop } from "./trace.js";
 
@@ -16,8 +16,9 @@ export interface BoundedMark {
  * Finds out whether the survivors are few enough to evacuate in one pause. An evacuation cannot stop halfway, since the
  * program would meet references to objects that have moved. This can, and it leaves the heap as it was.
  */
-export function createBoundedMark({ words }: Space, { entryOf }: TraceLoop, base: number): BoundedMark {
+export function createBoundedMark({ words, isOnHeap }: Space, { entryOf }: TraceLoop, base: number): BoundedMark {
   function reach(ref: number, top: number): number {
+    if (!isOnHeap(ref)) return top;
     const header = words[ref >>> 2];
     if ((header & (Header.TagMask | Header.Marked)) !== Header.Young) return top;
     words[ref >>> 2] = header | Header.Marked;
@@ -31,7 +32,7 @@ export function createBoundedMark({ words }: Space, { entryOf }: TraceLoop, base
       const entry = entryOf(words[object]);
       budgetBytes -= entry >>> TypeEntry.SlotShift;
       for (let field = object + Header.Words; field <= object + (entry & TypeEntry.RefsMask); field++) {
-        if (words[field] !== NULL) top = reach(words[field], top);
+        top = reach(words[field], top);
       }
     }
     for (let next = base; next !== top; next++) words[words[next] >>> 2] &= ~Header.Marked;

@@ -1,4 +1,4 @@
-import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import type { Ref, Space } from "@catalpa/alloc";
 import { Header, TypeEntry, Work } from "@catalpa/alloc/layout";
 import { PageField } from "@catalpa/pages/layout";
 import { Trace } from "./layout.js";
@@ -29,11 +29,12 @@ export function createInPlaceLoop(
   state: number,
   base: number,
 ): InPlaceLoop {
-  const { words, counts } = space;
+  const { words, counts, isOnHeap } = space;
   const { table } = space.pages;
   const budget = state + Trace.Budget;
 
   function count(ref: Ref, top: number): number {
+    if (!isOnHeap(ref)) return top;
     const header = words[ref >>> 2];
     if ((header & Header.TagMask) !== Header.Young) {
       counts.increment(ref);
@@ -48,7 +49,7 @@ export function createInPlaceLoop(
   }
 
   function scan(first: number, last: number, top: number): number {
-    for (let field = first; field <= last; field++) if (words[field] !== NULL) top = count(words[field] as Ref, top);
+    for (let field = first; field <= last; field++) top = count(words[field] as Ref, top);
     return top;
   }
 

@@ -13,7 +13,7 @@ export interface TraceLoop {
   pin(ref: Ref, top: number): number;
   /** Counts the reference in `word`, promoting its object and updating the word if need be. Returns the new top. */
   visit(word: number, top: number): number;
-  /** Visits the words from `first` to `last` that are not null. Returns the new top. */
+  /** Visits the words from `first` to `last`. Returns the new top. */
   scan(first: number, last: number, top: number): number;
   readonly drain: Drain;
   /** Puts a promoted object on the list that it belongs on, if it has references. Returns the new top. */
@@ -36,7 +36,7 @@ export interface TraceLoop {
  * @param base The word at which the work list starts.
  */
 export function createTraceLoop(space: Space, state: number, base: number): TraceLoop {
-  const { words, cursors, counts, evacuation } = space;
+  const { words, cursors, counts, evacuation, isOnHeap } = space;
   const { entries } = space.types;
 
   function entryOf(header: number): number {
@@ -73,11 +73,12 @@ export function createTraceLoop(space: Space, state: number, base: number): Trac
   }
 
   function pin(ref: Ref, top: number): number {
-    return space.promote(ref) ? enlist(ref, entryOf(words[ref >>> 2]), top) : top;
+    return isOnHeap(ref) && space.promote(ref) ? enlist(ref, entryOf(words[ref >>> 2]), top) : top;
   }
 
   function visit(word: number, top: number): number {
     let ref = words[word];
+    if (!isOnHeap(ref)) return top;
     const header = words[ref >>> 2];
     const tag = header & Header.TagMask;
     if (tag !== Header.Young) {
@@ -95,7 +96,7 @@ export function createTraceLoop(space: Space, state: number, base: number): Trac
 
   // The last child is the next to be scanned. It was born just before its parent, so the trace reads memory in order.
   function scan(first: number, last: number, top: number): number {
-    for (let field = first; field <= last; field++) if (words[field] !== NULL) top = visit(field, top);
+    for (let field = first; field <= last; field++) top = visit(field, top);
     return top;
   }
 

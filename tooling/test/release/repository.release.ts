@@ -23,8 +23,6 @@ it("the git URL gives working commands, and every library under the name catalpa
   expect(existsSync(join(installed, "dist/wasm/include/catalpa.h"))).toBe(true);
   expect(run(installed, tool("publint"), "--strict", "--pack", "false")).toContain("All good!");
 
-  // Preparing a guest needs binaryen, which is the user's to install.
-  run(project, "npm", "install", "--prefer-offline", "--no-save", "binaryen@132");
   const specifiers = publicEntries().map(({ specifier }) => specifier.slice(1));
   const source = specifiers.map(
     (name, i) => `import * as m${i} from "${name}"; console.log(Object.keys(m${i}).length > 0);`,

@@ -90,7 +90,9 @@ class Transcriber {
     let hash = mix(HASH_START, number);
     let weight = 1;
     for (let field = 0; field < type.refs + type.words; field++) {
-      const word = this.#history.fieldOf(ref, field);
+      const found = this.#history.fieldOf(ref, field);
+      // A trace has no small integers among its references, and they lead to nothing.
+      const word = field < type.refs && found & 1 ? NULL : found;
       if (field >= type.refs || word === NULL) {
         event.push(field < type.refs ? null : word);
         hash = mix(hash, word);

@@ -1,4 +1,4 @@
-import { NULL, type Ref } from "@catalpa/alloc";
+import type { Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { Paging } from "@catalpa/pages/layout";
 import { RefList } from "@catalpa/roots/internal";
@@ -14,6 +14,7 @@ export function findPinnedPages(layers: Layers): Uint8Array {
   const pin = (ref: Ref): void => void (pinned[table.pageOf(ref) - table.firstPage] = 1);
   const roots = layers.roots.set.last;
   for (let i = 0; i < roots.length; i++) pin(roots.at(i));
+  for (const source of layers.roots.set.sources) source.forEachPinned(pin);
   if (layers.leases.pinsAny) visitLeased(layers, pin);
   return pinned;
 }
@@ -24,6 +25,7 @@ function visitLeased({ space, leases }: Layers, visit: (ref: Ref) => void): void
   const seen = new Int32Array(pool.mappedPages << table.bitmapShift);
   const pending = new RefList();
   const reach = (ref: Ref): void => {
+    if (!space.isOnHeap(ref)) return;
     const page = table.pageOf(ref);
     const slot = slots.numberOf(page, ref);
     const word = ((page - table.firstPage) << table.bitmapShift) + (slot >>> Paging.BitmapWordShift);
@@ -36,7 +38,7 @@ function visitLeased({ space, leases }: Layers, visit: (ref: Ref) => void): void
   while (pending.length > 0) {
     const object = pending.at(--pending.length) >>> 2;
     for (let field = object + Header.Words, last = object + types.refsOf(words[object]); field <= last; field++) {
-      if (words[field] !== NULL) reach(words[field] as Ref);
+      reach(words[field] as Ref);
     }
   }
 }

@@ -138,7 +138,9 @@ export class Replacer {
   }
 
   #isLeaving(ref: number): boolean {
-    return ref !== NULL && this.#table.get(this.#table.pageOf(ref), PageField.State) === PageState.Vacating;
+    return (
+      this.#space.isOnHeap(ref) && this.#table.get(this.#table.pageOf(ref), PageField.State) === PageState.Vacating
+    );
   }
 
   /** A copy with a count of one, or null if there is no room. */
@@ -153,7 +155,7 @@ export class Replacer {
     accounts.file(page);
     for (let field = object + Header.Words, last = object + types.refsOf(words[object]); field <= last; field++) {
       const child = words[field] as Ref;
-      if (child === NULL) continue;
+      if (!this.#space.isOnHeap(child)) continue;
       // A store has written a young child into its node.
       if ((words[child >>> 2] & Header.TagMask) === Header.Young) this.#handles.log.addSlot(copy, NULL, child);
       else counts.increment(child);

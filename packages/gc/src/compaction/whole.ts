@@ -1,4 +1,4 @@
-import { NULL, type Ref } from "@catalpa/alloc";
+import type { Ref } from "@catalpa/alloc";
 import { SLOT_BYTES } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { type Page, UtilizationBins } from "@catalpa/pages";
@@ -116,7 +116,7 @@ function followMoves({ space, roots, moves }: Layers): void {
       for (let field = object + Header.Words, last = object + types.refsOf(words[object]); field <= last; field++) {
         const child = words[field] as Ref;
         // Only what changes is written, since other threads may be reading the rest.
-        if (child !== NULL && isVacated[table.pageOf(child)]) words[field] = follow(child);
+        if (space.isOnHeap(child) && isVacated[table.pageOf(child)]) words[field] = follow(child);
       }
     }
   }

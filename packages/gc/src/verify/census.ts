@@ -1,6 +1,6 @@
 import { NULL, type ObjectType, type Ref, type Space } from "@catalpa/alloc";
 import { SLOT_BYTES, showAddress } from "@catalpa/alloc/internal";
-import { Cursor, Header } from "@catalpa/alloc/layout";
+import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import type { Page } from "@catalpa/pages";
 import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
@@ -105,8 +105,13 @@ export class Census {
     const { refs } = types.ofHeader(words[ref >>> 2]) as ObjectType;
     for (let field = 0; field < refs; field++) {
       const child = words[(ref >>> 2) + Header.Words + field] as Ref;
-      if (child !== NULL) visit(child, ref, field);
+      if (!this.isOffHeap(child)) visit(child, ref, field);
     }
+  }
+
+  /** Whether it is null, a small integer or the address of a guest's constant. Poison is none of these. */
+  isOffHeap(word: number): boolean {
+    return word & 1 ? word !== Poison.Word : word === NULL || word >>> 0 < this.#space.baseAddress;
   }
 
   describe(ref: Ref): string {

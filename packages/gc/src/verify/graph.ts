@@ -52,7 +52,7 @@ export class GraphCheck {
     }
     for (const ref of present) {
       // A word on the stack may be a stale one, or just a number.
-      if (!census.isFrozenYoung(ref)) this.#reach(ref, census.slotOf(ref));
+      if (!census.isOffHeap(ref) && !census.isFrozenYoung(ref)) this.#reach(ref, census.slotOf(ref));
     }
     this.#drain();
   }
@@ -61,7 +61,8 @@ export class GraphCheck {
   #noteUncounted(): void {
     const { log, frozenLog } = this.#layers.roots.handles;
     const note = (held: Ref | Null): void => {
-      if (held !== NULL) this.#uncounted.set(held, (this.#uncounted.get(held) ?? 0) + 1);
+      if (held !== NULL && !this.#census.isOffHeap(held))
+        this.#uncounted.set(held, (this.#uncounted.get(held) ?? 0) + 1);
     };
     for (let change = frozenLog.traced; change < frozenLog.length; change++) {
       const held = frozenLog.heldAt(change);
@@ -117,6 +118,7 @@ export class GraphCheck {
   }
 
   #countRoot(ref: Ref, what: string): void {
+    if (this.#census.isOffHeap(ref)) return;
     const slot = this.#census.slotOf(ref);
     if (slot === NO_SLOT || this.#census.tagOf(ref) !== Header.Old)
       fail(`${what} counts ${this.#census.describe(ref)}`);
@@ -125,6 +127,7 @@ export class GraphCheck {
   }
 
   #reachRoot(ref: Ref, what: string): void {
+    if (this.#census.isOffHeap(ref)) return;
     const slot = this.#census.slotOf(ref);
     if (slot === NO_SLOT || this.#census.tagOf(ref) === Header.Queued) {
       fail(`${what} refers to ${this.#census.describe(ref)}`);

@@ -78,11 +78,24 @@ describe.each(["save", "checkpoints"])("the file of a writer that uses %s", (mod
   });
 
   it.skipIf(process.platform === "win32")("stays whole when there is no more room", async () => {
-    await save(path, heap.store(c.i32, c.text, numbered(3000).map(([key]) => [key, "0"])));
+    await save(
+      path,
+      heap.store(
+        c.i32,
+        c.text,
+        numbered(3000).map(([key]) => [key, "0"]),
+      ),
+    );
     const limit = `trap '' XFSZ; ulimit -f ${mode === "save" ? 300 : 800}; exec "$@"`;
-    const { stdout } = spawnSync("bash", ["-c", limit, "-", process.execPath, WRITER, path, mode], { encoding: "utf8" });
+    const { stdout } = spawnSync("bash", ["-c", limit, "-", process.execPath, WRITER, path, mode], {
+      encoding: "utf8",
+    });
     const [problem, last = 0] = stdout.trim().split("\n").reverse();
-    expect([problem, await writtenVersion(), fs.readdirSync(folder)]).toEqual(["EFBIG", Number(last), ["data.catalpa"]]);
+    expect([problem, await writtenVersion(), fs.readdirSync(folder)]).toEqual([
+      "EFBIG",
+      Number(last),
+      ["data.catalpa"],
+    ]);
   });
 });
 
@@ -98,7 +111,8 @@ describe("checkpoints", () => {
     store.set(keyOf(1), valueOf(2));
     expect((await file.checkpoint()).bytes).toBeLessThan(100);
     for (let isWhole = false, round = 0; !isWhole; round++) {
-      for (let n = 0; n < 50 << round; n++) store.set(keyOf(random(9000)), valueOf(random(1000))).delete(keyOf(random(9000)));
+      for (let n = 0; n < 50 << round; n++)
+        store.set(keyOf(random(9000)), valueOf(random(1000))).delete(keyOf(random(9000)));
       const size = fs.statSync(path).size;
       ({ isWhole } = await file.checkpoint());
       expect(isWhole).toBe(size - wholeBytes >= Math.max(64 * KiB, wholeBytes));
@@ -124,14 +138,17 @@ describe("checkpoints", () => {
     const bytes = fs.readFileSync(path);
     const open = async (changed) => {
       const torn = [];
-      const loaded = await c.loadFromStream(changed, heap, c.i32, c.text, { onTornCheckpoint: ({ bytes }) => torn.push(bytes) });
+      const loaded = await c.loadFromStream(changed, heap, c.i32, c.text, {
+        onTornCheckpoint: ({ bytes }) => torn.push(bytes),
+      });
       return [[...loaded.keys()].sort((a, b) => a - b), torn];
     };
     for (let at = ends[1] + 1; at < ends[2]; at++) {
       expect(await open(bytes.subarray(0, at))).toEqual([[1, 2, 10], [at - ends[1]]]);
       expect(await open(Buffer.from(bytes).fill(0, at))).toEqual([[1, 2, 10], [ends[2] - ends[1]]]);
     }
-    for (let at = ends[0]; at < ends[2] - 17; at++) await expect(open(bytes.with(at, ~bytes[at]))).rejects.toMatchObject({ code: "damaged" });
+    for (let at = ends[0]; at < ends[2] - 17; at++)
+      await expect(open(bytes.with(at, ~bytes[at]))).rejects.toMatchObject({ code: "damaged" });
     using warn = vi.spyOn(console, "warn").mockImplementation(() => undefined);
     fs.truncateSync(path, ends[0] + 5);
     expect((await load(path, heap, c.i32, c.text)).size).toBe(3);
@@ -143,7 +160,10 @@ describe("checkpoints", () => {
     await using file = await openCheckpoints(path, cell);
     expect((await file.checkpoint()).bytes).toBe(0);
     cell.set({ count: 1 });
-    expect(await Promise.all([file.checkpoint(), file.checkpoint()])).toMatchObject([{ isWhole: false }, { isWhole: false }]);
+    expect(await Promise.all([file.checkpoint(), file.checkpoint()])).toMatchObject([
+      { isWhole: false },
+      { isWhole: false },
+    ]);
     expect((await load(path, heap, c.json)).toPlain()).toEqual({ count: 1 });
     await save(path, heap.cell(c.i32, 1));
     expect((await file.checkpoint()).isWhole).toBe(true);

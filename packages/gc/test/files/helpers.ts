@@ -9,7 +9,10 @@ export async function bytesOf(source) {
 export function framesOf(bytes) {
   const [buffer, frames] = [Buffer.from(bytes), []];
   for (let at = 16; at < buffer.length; at += 16 + frames.at(-1)[1].length) {
-    frames.push([buffer.toString("latin1", at, at + 4), buffer.subarray(at + 16, at + 16 + buffer.readUint32LE(at + 4))]);
+    frames.push([
+      buffer.toString("latin1", at, at + 4),
+      buffer.subarray(at + 16, at + 16 + buffer.readUint32LE(at + 4)),
+    ]);
   }
   return frames;
 }

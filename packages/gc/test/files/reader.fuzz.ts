@@ -7,31 +7,35 @@ import * as c from "../../src/index.js";
 import { MiB, expectLive, randomFrom } from "../helpers.js";
 import { bytesOf, fileOf, framesOf } from "./helpers.js";
 
-it("a file with any payloads loads as a sound value, or is refused with a FileError", { timeout: FUZZING.scale * 120_000 }, async () => {
-  const { samples, Row, rows } = everyType(c);
-  const random = randomFrom(FUZZING.seed);
-  const [source, heap] = [c.createHeap(), c.createHeap({ maxHeapBytes: 16 * MiB })];
-  const files = [[framesOf(await bytesOf(source.store(c.string, Row, rows))), c.string, Row]];
-  for (const [T, value] of Object.values(samples)) {
-    if (T.name !== "custom") files.push([framesOf(await bytesOf(source.cell(T, value))), T]);
-  }
-  const outcomes = new Set();
-  for (let round = 0; round < 1200 * FUZZING.scale; round++) {
-    const [original, ...types] = files[random(files.length)];
-    const frames = original.map(([tag, payload]) => [tag, [...payload]]);
-    for (let edits = 1 + random(3); edits > 0; edits--) {
-      const [, payload] = frames[random(8) === 0 ? random(frames.length) : 1 + random(frames.length - 2)];
-      const [at, from] = [random(Math.min(payload.length, [30, Infinity][random(2)])), random(payload.length)];
-      const inserted = [[random(4)], [random(256)], [], [255, 255, 255, 127], payload.slice(from, from + random(40))];
-      payload.splice(at, random(2), ...inserted[random(inserted.length)]);
+it(
+  "a file with any payloads loads as a sound value, or is refused with a FileError",
+  { timeout: FUZZING.scale * 120_000 },
+  async () => {
+    const { samples, Row, rows } = everyType(c);
+    const random = randomFrom(FUZZING.seed);
+    const [source, heap] = [c.createHeap(), c.createHeap({ maxHeapBytes: 16 * MiB })];
+    const files = [[framesOf(await bytesOf(source.store(c.string, Row, rows))), c.string, Row]];
+    for (const [T, value] of Object.values(samples)) {
+      if (T.name !== "custom") files.push([framesOf(await bytesOf(source.cell(T, value))), T]);
     }
-    const loaded = await c.loadFromStream(fileOf(frames), heap, ...types).catch((error) => error);
-    if (loaded instanceof Error) expect(loaded).toBeInstanceOf(c.FileError);
-    outcomes.add(loaded.code ?? "loaded");
-    if (loaded.release) (await c.loadFromStream(await bytesOf(loaded), heap, ...types)).release();
-    loaded.release?.();
-    if (round % 100 === 0) expectLive(heap, 0);
-  }
-  expect([...outcomes].sort()).toEqual(["damaged", "invalid-value", "loaded", "other-type"]);
-  expectLive(heap, 0);
-});
+    const outcomes = new Set();
+    for (let round = 0; round < 1200 * FUZZING.scale; round++) {
+      const [original, ...types] = files[random(files.length)];
+      const frames = original.map(([tag, payload]) => [tag, [...payload]]);
+      for (let edits = 1 + random(3); edits > 0; edits--) {
+        const [, payload] = frames[random(8) === 0 ? random(frames.length) : 1 + random(frames.length - 2)];
+        const [at, from] = [random(Math.min(payload.length, [30, Infinity][random(2)])), random(payload.length)];
+        const inserted = [[random(4)], [random(256)], [], [255, 255, 255, 127], payload.slice(from, from + random(40))];
+        payload.splice(at, random(2), ...inserted[random(inserted.length)]);
+      }
+      const loaded = await c.loadFromStream(fileOf(frames), heap, ...types).catch((error) => error);
+      if (loaded instanceof Error) expect(loaded).toBeInstanceOf(c.FileError);
+      outcomes.add(loaded.code ?? "loaded");
+      if (loaded.release) (await c.loadFromStream(await bytesOf(loaded), heap, ...types)).release();
+      loaded.release?.();
+      if (round % 100 === 0) expectLive(heap, 0);
+    }
+    expect([...outcomes].sort()).toEqual(["damaged", "invalid-value", "loaded", "other-type"]);
+    expectLive(heap, 0);
+  },
+);

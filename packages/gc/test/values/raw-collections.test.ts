@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { InvalidReferenceError, NULL, createHeap, raw } from "../../src/index.js";
+import { expectLive } from "../helpers.js";
 
 const steps = fc.sample(fc.tuple(fc.nat(9), fc.nat(), fc.nat(300), fc.string({ unit: "binary", maxLength: 40 })), {
   seed: 5,
@@ -81,4 +82,29 @@ it("the page map gives each page's size class and utilization", () => {
     new Set([0, 16]),
     1000,
   ]);
+});
+
+it.each([0, 1, 510, 511, 2041, 260_101])("a raw array of %i references or bytes reads back, and is freed", (length) => {
+  const heap = createHeap(
+    length < 1000 ? { stress: 5, verify: true, maxHeapBytes: 2 ** 22 } : { nurseryBytes: 2 ** 16 },
+  );
+  const arrays = raw.arrays(heap);
+  const { create, get } = raw.record("Box", [raw.i32("value")]).on(heap);
+  const bytes = Uint8Array.from({ length }, (_, i) => i * 7);
+  const [boxes, text] = [() => arrays.build(length, (i) => (i % 9 ? create(i) : 0)), () => arrays.fromBytes(bytes)].map(
+    (make) => heap.handles.create(make()),
+  );
+  heap.compact();
+  const [ofBoxes, ofBytes] = [boxes, text].map((handle) => heap.handles.get(handle));
+  const isRight = (byte, i) =>
+    arrays.get(ofBytes, i) === byte && (i % 9 ? get.value(arrays.get(ofBoxes, i)) === i : !arrays.get(ofBoxes, i));
+  expect([arrays.length(ofBoxes), bytes.every(isRight), Buffer.compare(arrays.toBytes(ofBytes), bytes)]).toEqual([
+    length,
+    true,
+    0,
+  ]);
+  expect(() => arrays.get(ofBoxes, length)).toThrow(RangeError);
+  expect(() => arrays.build(-1, () => 0)).toThrow(RangeError);
+  [boxes, text].forEach((handle) => heap.handles.release(handle));
+  expectLive(heap, 0);
 });

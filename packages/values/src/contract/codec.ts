@@ -31,7 +31,7 @@ export interface FlatForm {
   skip(from: FlatReader): void;
   /** A quicker way to the hash that the walks give, for an input that has just been written. */
   hashOfWritten?(input: unknown, to: FlatWriter): number | undefined;
-  /** A quicker way to order a string before or after the value. It need not step past it. */
+  /** Orders a string before or after a text, by one more than the units that they share. It need not step past it. */
   compareWith?(text: string, from: FlatReader): number;
   /** For a value of a fixed size, which a record's generated code then handles itself. */
   readonly source?: FlatSource;
@@ -108,6 +108,8 @@ export interface Reader {
 /** An input, ready to be held against values of a shared heap. */
 export interface Copy {
   readonly hash: number;
+  /** Its rank in a sorted map. */
+  readonly rank: number;
   /** Orders the input before or after a value there. */
   compareWith(item: Part): number;
 }

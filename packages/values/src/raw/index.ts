@@ -1,3 +1,4 @@
+import { arrays } from "./arrays.js";
 import { collections } from "./collections.js";
 import { converter } from "./converter.js";
 import { f32, f64, i32, list, map, nullable, ref, text, u32 } from "./fields.js";
@@ -17,4 +18,5 @@ export const raw = Object.freeze({
   map,
   collections,
   converter,
+  arrays,
 });

@@ -2,7 +2,7 @@ import type { Global, Mutator, Ref } from "@catalpa/alloc";
 import type { Codec, Copy, Part, Runtime } from "../contract/codec.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import { runtimeOf } from "../owners/runtime.js";
-import { compareItems } from "../walks/compare.js";
+import { compareItems, rankItem } from "../walks/compare.js";
 import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 import { Copies, SealedMemory } from "./copies.js";
@@ -36,7 +36,7 @@ export class Scratch {
         held.set(copied);
         return order;
       });
-    return { hash: hashItem(codec, copied), compareWith };
+    return { hash: hashItem(codec, copied), rank: rankItem(codec, copied), compareWith };
   }
 
   /** Where one reader keeps the copies that its views of flat values need. */

@@ -1,10 +1,9 @@
 import { NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { type Memory, fieldsOf } from "../memory/memory.js";
+import { FANOUT, MAX_RANK, countBelow } from "./ranks.js";
+import { TextHints, type TextOrder } from "./text-hints.js";
 
-/** The most children of a node. `countBelow` is written out for this number. */
-export const FANOUT: number = 16;
-const MAX_RANK = 0x7fffffff;
 const CACHE_LINE_WORDS = 16;
 /** From so many children of one rank, a search loads all their keys at once. */
 const MIN_PREFETCHED = 4;
@@ -17,7 +16,7 @@ export interface Probe {
   readonly rank: number;
   /** Pinned, if it is a reference. */
   readonly key: unknown;
-  readonly order: { compareWithEntry(key: unknown, entry: Ref): number };
+  readonly order: { compareWithEntry(key: unknown, entry: Ref): number } & Partial<TextOrder>;
 }
 
 /**
@@ -42,21 +41,14 @@ enum Node {
   Words = 36,
 }
 
-/** How many of a node's ranks are below one. It has no branch: it counts the groups of four, and then within one. */
-function countBelow(words: Int32Array, node: Ref, rank: number): number {
-  const ranks = (node >>> 2) + Node.Ranks;
-  const group = ranks + 4 * (+(words[ranks + 3] < rank) + +(words[ranks + 7] < rank) + +(words[ranks + 11] < rank));
-  const inGroup = +(words[group] < rank) + +(words[group + 1] < rank) + +(words[group + 2] < rank);
-  return group - ranks + inGroup + +(words[group + 3] < rank);
-}
-
 /** A closure over parameters, since V8 folds those into the code. */
 function rankSearch(words: Int32Array, tags: Uint16Array): KeyNodes["lastOfRank"] {
   return (root, rank) => {
     for (let node = root; node !== NULL;) {
       const at = node >>> 2;
       const tag = tags[(words[at] & Header.TypeMask) >>> Header.TypeShift];
-      const slot = (rank === MAX_RANK ? words[at + Node.Count] : countBelow(words, node, (rank + 1) | 0)) - 1;
+      const slot =
+        (rank === MAX_RANK ? words[at + Node.Count] : countBelow(words, (node >>> 2) + Node.Ranks, (rank + 1) | 0)) - 1;
       if (slot < 0) break;
       node = words[at + Node.Children + slot] as Ref;
       if (tag === LEAF) return words[at + Node.Ranks + slot] === rank ? node : NULL;
@@ -73,10 +65,18 @@ export class KeyNodes {
   isExact: boolean = false;
   protected readonly leafType: ObjectType;
   protected readonly branchType: ObjectType;
+  protected readonly hints: TextHints | undefined;
   readonly #words: Int32Array;
 
-  constructor(readonly memory: Memory) {
-    const shape = { refs: FANOUT, words: Node.Words - Node.Ranks, count: 0, isHidden: true };
+  /** @param ordersTexts Whether the keys are texts or bytes, in their order. */
+  constructor(
+    readonly memory: Memory,
+    ordersTexts: boolean = false,
+  ) {
+    // A heap that lets no store write in place may be another thread's, or be recorded.
+    this.hints = ordersTexts && memory.slotWriter ? new TextHints(memory.words, Node.Words) : undefined;
+    const words = Node.Words - Node.Ranks + (this.hints ? TextHints.WORDS : 0);
+    const shape = { refs: FANOUT, words, count: 0, isHidden: true };
     this.leafType = memory.define({ ...shape, name: "KeyLeaf", tag: LEAF });
     // With a size of their own, the few branches lie on a few pages, which the processor keeps at hand.
     this.branchType = memory.define({ ...shape, words: shape.words + 1, name: "KeyBranch", tag: BRANCH });
@@ -118,10 +118,27 @@ export class KeyNodes {
     return NULL;
   }
 
+  /** Nearly always the entry of a key that is there, and otherwise any entry or null. It reads no key. */
+  guess(root: Ref | Null, rank: number, key: unknown): Ref | Null {
+    const { hints } = this;
+    if (!hints || typeof key !== "string") return this.lastOfRank(root, rank);
+    for (let node = root; node !== NULL;) {
+      const isLeaf = this.isLeaf(node);
+      const count = this.countOf(node);
+      let end = hints.sharedIn(node) >= 0 ? hints.countUpTo(node, count, key) : 0;
+      if (end === 0)
+        end = rank === MAX_RANK ? count : countBelow(this.#words, (node >>> 2) + Node.Ranks, (rank + 1) | 0);
+      if (end === 0) break;
+      node = this.childOf(node, end - 1);
+      if (isLeaf) return node;
+    }
+    return NULL;
+  }
+
   /** The last child whose first key is not after the probe's, or -1. */
   locate(node: Ref, probe: Probe): number {
     const { rank } = probe;
-    const low = countBelow(this.#words, node, rank);
+    const low = countBelow(this.#words, (node >>> 2) + Node.Ranks, rank);
     if (this.rankOf(node, low) === rank) return this.#locateAmongEqual(node, probe, low);
     this.isExact = false;
     return low - 1;
@@ -143,6 +160,7 @@ export class KeyNodes {
   /** Gives a new node its epoch and its count, and empties the slots beyond that. The caller sets the others. */
   protected begin(node: Ref, count: number, epoch: number): void {
     this.truncate(node, FANOUT, count);
+    this.hints?.forget(node);
     this.#stamp(node, epoch);
   }
 
@@ -157,6 +175,7 @@ export class KeyNodes {
       words[to + 3] = words[from + 3];
     }
     words[(node >>> 2) + Node.Count] = this.countOf(source);
+    this.hints?.copy(node, source);
     this.#stamp(node, epoch);
   }
 
@@ -185,10 +204,37 @@ export class KeyNodes {
   /** `locate`, where the children from `low` on have the probe's rank or a higher one. */
   #locateAmongEqual(node: Ref, probe: Probe, low: number): number {
     const count = this.countOf(node);
+    const { hints } = this;
+    const isTie = low + 1 < count && this.rankOf(node, low + 1) === probe.rank;
+    if (hints && isTie && typeof probe.key === "string") {
+      if (hints.sharedIn(node) < 0 && hints.areDue(node)) this.#makeHints(node, hints, probe.order as TextOrder);
+      if (hints.sharedIn(node) >= 0) return this.#locateByHints(node, probe, hints);
+    }
     let high = low;
     while (high < count && this.rankOf(node, high) === probe.rank) high++;
     if (high - low >= MIN_PREFETCHED) this.#prefetchFirstEntries(node, low, high);
+    return this.#bisect(node, probe, low, high);
+  }
 
+  #makeHints(node: Ref, hints: TextHints, order: TextOrder): void {
+    const entries: Ref[] = [];
+    this.#prefetchFirstEntries(node, 0, this.countOf(node));
+    for (let slot = 0; slot < this.countOf(node); slot++) entries.push(this.#firstEntry(node, slot));
+    hints.make(node, entries, order);
+  }
+
+  /** It reads one key, which also tells whether the probe starts as the node's keys do. */
+  #locateByHints(node: Ref, probe: Probe, hints: TextHints): number {
+    const count = this.countOf(node);
+    const slot = Math.max(0, hints.countUpTo(node, count, probe.key as string) - 1);
+    const divergence = (probe.order as TextOrder).divergence(probe.key as string, this.#firstEntry(node, slot));
+    this.isExact = divergence === 0;
+    if (divergence !== 0 && Math.abs(divergence) <= hints.sharedIn(node)) return divergence < 0 ? -1 : count - 1;
+    return divergence >= 0 ? slot : this.#bisect(node, probe, hints.firstLike(node, slot), slot);
+  }
+
+  /** `locate`, where the children before `low` come before the probe, and those from `high` on after it. */
+  #bisect(node: Ref, probe: Probe, low: number, high: number): number {
     let order = 1;
     while (low < high && order !== 0) {
       const middle = (low + high) >> 1;

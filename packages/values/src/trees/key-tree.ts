@@ -1,6 +1,7 @@
 import { NULL, type Null, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
 import type { SlotWriter } from "@catalpa/alloc/internal";
-import { FANOUT, KeyNodes, type Probe } from "./key-nodes.js";
+import { KeyNodes, type Probe } from "./key-nodes.js";
+import { FANOUT } from "./ranks.js";
 
 /** Under half, so that a node which has just been split is not merged by the next deletion. */
 const MIN_CHILDREN = (FANOUT * 3) / 8;
@@ -47,11 +48,13 @@ export class KeyTree extends KeyNodes {
   readonly #pending: Int32Array = new Int32Array(2 * FANOUT);
   readonly #pendingRanks: Int32Array = new Int32Array(2 * FANOUT);
   #pendingCount: number = 0;
+  /** Whether the edit adds or removes a key. */
+  #changesKeys: boolean = true;
 
   /** The tree with an entry in the place of the probe's key. */
   put(root: Ref | Null, probe: Probe, entry: Ref, owner: Owner = NOBODY): Ref {
     const level = this.#descend(root, probe);
-    const isNew = level < 0 || !this.isExact;
+    const isNew = (this.#changesKeys = level < 0 || !this.isExact);
     this.#pendingCount = 0;
     this.#addPending(entry, probe.rank);
     const end = level < 0 ? 0 : this.#slots[level] + 1;
@@ -65,6 +68,7 @@ export class KeyTree extends KeyNodes {
   remove(root: Ref | Null, probe: Probe, owner: Owner = NOBODY): Ref | Null {
     const level = this.#descend(root, probe);
     const isFound = level >= 0 && this.isExact;
+    this.#changesKeys = true;
     this.#pendingCount = 0;
     const edited = isFound ? this.#edit(level, this.#slots[level], this.#slots[level] + 1, owner) : root;
     this.hasResized = isFound;
@@ -165,10 +169,12 @@ export class KeyTree extends KeyNodes {
     for (let slot = from; slot === 0 && level > 0;) {
       slot = this.#slots[--level];
       this.setRank(this.#path[level] as Ref, slot, this.rankOf(node));
+      if (this.#changesKeys) this.hints?.forget(this.#path[level] as Ref);
     }
   }
 
   #splice(node: Ref, from: number, to: number): void {
+    if (this.#changesKeys) this.hints?.forget(node);
     const count = this.#pendingCount;
     if (count !== to - from) this.shift(node, to, count - (to - from));
     for (let i = 0; i < count; i++) this.set(node, from + i, this.#pending[i] as Ref, this.#pendingRanks[i]);

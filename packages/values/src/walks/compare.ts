@@ -19,6 +19,16 @@ function remember(memo: EqualPairs | undefined, codec: Codec, a: Part, b: Part):
   return memo;
 }
 
+/** A signed word that never falls as values rise: that of a record's or a tuple's first part, or 0 where a tag comes first. */
+export function rankItem(codec: Codec, item: Part): number {
+  while (!codec.isLeaf) {
+    const parts = ["record", "tuple", "custom"].includes(codec.name) ? partsOf(codec, item) : undefined;
+    if (!parts?.next()) return 0;
+    ({ codec, item } = parts);
+  }
+  return codec.rank(item as Item);
+}
+
 /**
  * Orders two values of one type: by tag, and then part by part. It walks any depth, and allocates nothing on the heap.
  * @param tellsZeros Whether a part that is -0 differs from one that is 0.

@@ -6,13 +6,19 @@ import type { FlatReader } from "../../memory/flat-bytes.js";
 import { type Cursor, KeyCursor } from "../../trees/key-cursor.js";
 import type { Probe } from "../../trees/key-nodes.js";
 import { KeyTree } from "../../trees/key-tree.js";
-import { compareItems } from "../../walks/compare.js";
+import { type TextOrder, sharedUnits } from "../../trees/text-hints.js";
+import { compareItems, rankItem } from "../../walks/compare.js";
 import { hashItem, unpack } from "../../walks/fold.js";
 import { pack, probe } from "../../walks/pack.js";
+import { RopeCodec } from "../texts/codec.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
 
 export function keyTreeOn({ memory }: Runtime): KeyTree {
   return new KeyTree(memory);
+}
+
+function sortedTextTreeOn({ memory }: Runtime): KeyTree {
+  return new KeyTree(memory, true);
 }
 
 export enum EntryField {
@@ -27,7 +33,7 @@ export enum EntryField {
  * Packing a key or a value may collect, and may run the user's code. So callers get their probe or entry first, and
  * only then read the root of their tree.
  */
-export class Entries {
+export class Entries implements TextOrder {
   readonly tree: KeyTree;
   readonly tuple: Tuple;
   readonly #flat: FlatEntries;
@@ -39,7 +45,7 @@ export class Entries {
     readonly value: Codec | undefined,
     readonly isSorted: boolean,
   ) {
-    this.tree = key.runtime.once(keyTreeOn);
+    this.tree = key.runtime.once(isSorted && key instanceof RopeCodec ? sortedTextTreeOn : keyTreeOn);
     this.tuple = new Tuple(key.memory, "Entry", value ? [key, value] : [key]);
     this.#flat = key.runtime.once(flatEntriesOn);
   }
@@ -58,8 +64,7 @@ export class Entries {
   }
 
   rankOf(key: Part): number {
-    const codec = this.key;
-    return !this.isSorted ? hashItem(codec, key) : codec.isLeaf ? codec.rank(key as Item) : 0;
+    return this.isSorted ? rankItem(this.key, key) : hashItem(this.key, key);
   }
 
   /** A probe for the key of a pinned entry that is not flat. */
@@ -99,6 +104,19 @@ export class Entries {
       this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
     }
     return compareItems(this.key, key, this.partOf(entry, EntryField.Key));
+  }
+
+  startOfKey(entry: Ref, count: number): string {
+    const key = this.partOf(entry, EntryField.Key) as Ref | string;
+    const { rope } = this.key as RopeCodec;
+    return typeof key === "string" ? key : rope.toText(key, 0, Math.min(count, rope.lengthOf(key)));
+  }
+
+  divergence(text: string, entry: Ref): number {
+    if (this.#flat.isFlat(entry))
+      return this.#formOf(EntryField.Key).compareWith?.(text, this.#flat.open(entry)) as number;
+    const key = this.startOfKey(entry, text.length + 1);
+    return key === text ? 0 : (text < key ? -1 : 1) * (sharedUnits(text, key) + 1);
   }
 
   compareKeys(a: Ref, b: Ref): number {
@@ -187,9 +205,9 @@ export class Entries {
     }
   }
 
-  #probeOfCopy({ hash, compareWith }: Copy): Probe {
+  #probeOfCopy({ hash, rank, compareWith }: Copy): Probe {
     const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
-    return { rank: this.isSorted ? 0 : hash, key: 0, order: { compareWithEntry } };
+    return { rank: this.isSorted ? rank : hash, key: 0, order: { compareWithEntry } };
   }
 
   #formOf(field: EntryField): FlatForm {

@@ -1,5 +1,6 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { FlatForm, Part } from "../../contract/codec.js";
+import type { Probe } from "../../trees/key-nodes.js";
 import type { KeyTree, Owner } from "../../trees/key-tree.js";
 import type { Entries } from "./entries.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
@@ -43,8 +44,8 @@ export class StoreEntries {
     if (typeof key === "object" || writer.isBusy) return undefined;
     writer.at = 0;
     if (!this.#keyForm.write(key, writer)) return void writer.takeRest();
-    if (this.#entries.isSorted) return this.#tree.find(root, this.#entries.probeOf(this.#writtenKey(key)));
     const keyBytes = writer.at;
+    if (this.#entries.isSorted) return this.#findSorted(root, this.#entries.probeOf(this.#writtenKey(key)), keyBytes);
     const entry = this.#tree.lastOfRank(root, this.#rankOfWritten(key));
     return entry === NULL || this.#hasWrittenKey(entry, keyBytes) ? entry : undefined;
   }
@@ -66,7 +67,7 @@ export class StoreEntries {
         writer.at = 0;
         return [this.#keyForm.read(writer), writer.takeRest()];
       }
-      const present = probe ? this.#tree.find(owner.root, probe) : this.#tree.lastOfRank(owner.root, rank);
+      const present = probe ? this.#tree.guess(owner.root, rank, probe.key) : this.#tree.lastOfRank(owner.root, rank);
       if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership))
         return NULL;
       this.rank = rank;
@@ -74,6 +75,11 @@ export class StoreEntries {
     } finally {
       writer.isBusy = false;
     }
+  }
+
+  #findSorted(root: Ref | Null, probe: Probe, keyBytes: number): Ref | Null {
+    const entry = this.#tree.guess(root, probe.rank, probe.key);
+    return entry !== NULL && this.#hasWrittenKey(entry, keyBytes) ? entry : this.#tree.find(root, probe);
   }
 
   #hasWrittenKey(entry: Ref, keyBytes: number): boolean {

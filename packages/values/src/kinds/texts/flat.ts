@@ -99,11 +99,12 @@ export class TextForm implements FlatForm {
     const head = bytes[from.take(1)];
     const length = readLength(from, head);
     const { at } = from;
-    for (let i = 0, common = Math.min(length, text.length); i < common; i++) {
+    const common = Math.min(length, text.length);
+    for (let i = 0; i < common; i++) {
       const order = text.charCodeAt(i) - (head & Head.IsWide ? from.view.getUint16(at + 2 * i, true) : bytes[at + i]);
-      if (order !== 0) return order;
+      if (order !== 0) return order < 0 ? -i - 1 : i + 1;
     }
-    return text.length - length;
+    return text.length === length ? 0 : text.length < length ? -common - 1 : common + 1;
   }
 
   #writeWide(input: string, to: FlatWriter): boolean {

@@ -1,4 +1,4 @@
-import { Cursor, Header } from "@catalpa/alloc/layout";
+import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import { type Heap, NULL, type ObjectType } from "@catalpa/gc";
 
 /**
@@ -6,7 +6,7 @@ import { type Heap, NULL, type ObjectType } from "@catalpa/gc";
  * word may point at it, and its garbage must not be traced. It is the last of its size class, so this makes the last
  * object of each class well-formed. One that is whole stays as it is.
  */
-export function mendStillborn(heap: Heap, types: readonly ObjectType[]): void {
+export function mendUnfinished(heap: Heap, types: readonly ObjectType[], guestBytes: number): void {
   const { words } = heap;
   // Until then, `typeOf` knows objects that are about to be freed.
   while (heap.releaseSome(Infinity));
@@ -21,7 +21,8 @@ export function mendStillborn(heap: Heap, types: readonly ObjectType[]): void {
       continue;
     }
     for (let field = (ref >>> 2) + Header.Words, end = field + type.refs; field < end; field++) {
-      if (words[field] === ref || !heap.typeOf(words[field])) words[field] = NULL;
+      const isOffHeap = words[field] & 1 ? words[field] !== Poison.Word : words[field] >>> 0 < guestBytes;
+      if (!isOffHeap && (words[field] === ref || !heap.typeOf(words[field]))) words[field] = NULL;
     }
   }
 }

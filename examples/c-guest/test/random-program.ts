@@ -1,0 +1,105 @@
+// Random C programs that keep pointers in awkward forms across allocations. Each hashes all that it reads through them.
+
+const PRELUDE = `#include "catalpa.h"
+CATALPA_OBJECT(Node) { CATALPA_REFS; const struct Node *left, *right; CATALPA_WORDS; unsigned values[6]; };
+#define TYPES(RECORD, VARIANT) RECORD(Node)
+CATALPA_DECLARE_TYPES(TYPES)
+CATALPA_DEFINE_GUEST(TYPES)
+#define CALL __attribute__((noinline, unused)) static
+typedef const struct Node *Node;
+typedef uintptr_t Word;
+typedef unsigned Lanes __attribute__((vector_size(16)));
+struct Pair { Node first, second; };
+union Single { float number; Node node; };
+union Double { double number; struct Pair pair; };
+static volatile unsigned zero, far = 0x08400000;
+static volatile float single_sink;
+static volatile double double_sink;
+static unsigned serial;
+static const struct Node constant = {CATALPA_CONSTANT(Node), .values = {9, 8, 7, 6, 5, 4}};
+CALL Node node(Node left, Node right) {
+  unsigned n = serial += 7;
+  return CATALPA_NEW(Node, .left = left, .right = right, .values = {n, n + 1, n + 2, n + 3, n + 4, n + 5});
+}
+CALL Node fresh(void) { return node(serial % 3 ? node(&constant, &constant) : &constant, catalpa_integer(serial)); }
+CALL unsigned churn(void) { return fresh()->values[zero] & 1; }
+CALL const unsigned *end_of(Node n) { return &n->values[0] + 6 + zero; }
+CALL Word tag(Node n, unsigned bits) { return (Word)n | (bits & 3); }
+CALL struct Pair pair(Node a, Node b) { return (struct Pair){a, b}; }
+CALL unsigned later(const unsigned *end) { unsigned c = churn(); return c + end[-1]; }
+`;
+
+/** Each gives what hides the pointer `p` in the variable `v`, and what gets it back. */
+const FORMS = [
+  (v, p) => [`Node ${v} = ${p};`, v],
+  (v, p) => [`Word ${v} = tag(${p}, h);`, `(Node)(${v} & ~3u)`],
+  (v, p) => [`const unsigned *${v} = end_of(${p});`, `((Node)${v} - 1)`],
+  (v, p) => [`static const unsigned *volatile ${v}; ${v} = end_of(${p});`, `((Node)${v} - 1)`],
+  (v, p) => [`struct Pair ${v} = pair(fresh(), ${p});`, `${v}.second`],
+  (v, p) => [
+    `union Single ${v}_in = {.node = ${p}}; single_sink = ${v}_in.number; float ${v} = single_sink; single_sink = 0;`,
+    `(union Single){.number = (single_sink = ${v})}.node`,
+  ],
+  (v, p) => [
+    `union Double ${v}_in = {.pair = pair(&constant, ${p})}; double_sink = ${v}_in.number; double ${v} = double_sink; double_sink = 0;`,
+    `(union Double){.number = (double_sink = ${v})}.pair.second`,
+  ],
+];
+
+/** These leave the object. They hold only within a function, and so only where its variables are not in memory. */
+const DISGUISES = [
+  (v, p) => [`Word ${v} = (tag(${p}, h) & ~3u) - 4000;`, `(Node)(${v} + 4000 + zero)`],
+  (v, p) => [`Word ${v}_by = far, ${v} = ${v}_by + (Word)${p};`, `(Node)(${v} - far)`],
+  (v, p) => [`Word ${v} = (Word)${p} ^ far;`, `(Node)(${v} ^ far)`],
+  (v, p) => [`Word ${v} = (Word)${p} >> (2 + zero);`, `(Node)(${v} << 2)`],
+  (v, p) => [`uint64_t ${v} = (uint64_t)(Word)${p} << (13 + zero) | 5;`, `(Node)(Word)(${v} >> 13)`],
+  (v, p) => [`double ${v} = (Word)${p} + 0.5 * zero;`, `(Node)(Word)${v}`],
+  (v, p) => [`Lanes ${v} = (Lanes){h, (Word)${p}, (Word)fresh(), zero} + far;`, `(Node)(${v} - far)[1 + zero]`],
+];
+
+export function randomProgram(random, functions, isOptimized) {
+  let names = 0;
+  const pick = (choices) => choices[random(choices.length)];
+  function block(visible, depth, callable) {
+    const pointers = [...visible];
+    const pointer = () => (pointers.length > 0 && random(4) > 0 ? pick(pointers) : "fresh()");
+    const mix = (value) => `{ unsigned part = ${value}; h = h * 31 + part; }`;
+    const lines = Array.from({ length: 3 + random(5) }, () => {
+      const [choice, name] = [random(12), `v${names++}`];
+      const inner = () => `{ ${block(pointers, depth + 1, callable)} }`;
+      if (choice < 4) {
+        const made = pick([
+          "fresh()",
+          `node(${pointer()}, 0)`,
+          `node(${pointer()}, 0)->left`,
+          `(h & 4 ? fresh() : ${pointer()})`,
+        ]);
+        const [hide, find] = pick(isOptimized ? [...FORMS, ...DISGUISES] : FORMS)(name, `${name}_at`);
+        pointers.push(`(${find})`);
+        return `Node ${name}_at = ${made}; ${hide}`;
+      }
+      if (choice === 4)
+        return `{ Node at = ${pointer()}; for (unsigned i = 'a' + zero; i < 'c' + zero; i++) { h += churn(); ${mix("at->values[i - 'a']")} } }`;
+      if (choice === 5) return mix(`later(end_of(${pointer()}))`);
+      if (choice === 6 && depth < 2) return `if (h & ${1 << random(4)}) ${inner()} else ${inner()}`;
+      if (choice === 7 && depth < 2) return `for (unsigned ${name} = zero; ${name} < 2; ${name}++) ${inner()}`;
+      if (choice === 8 && callable > 0 && depth === 0) return `h = f${random(callable)}(h, ${pointer()});`;
+      if (choice === 9 && isOptimized) {
+        const turn = `Word next = (Word)fresh() - 4000; best = h & 2 ? next : best; h += churn(); ${mix("((Node)(best + 4000 + zero))->values[1]")}`;
+        return `{ Word best = (Word)fresh() - 4000; for (unsigned i = zero; i < 4; i++) { ${turn} } }`;
+      }
+      return "h += churn();";
+    });
+    return [
+      ...lines,
+      "h += churn();",
+      ...pointers.slice(visible.length).map((one) => mix(`${one}->values[${random(6)}]`)),
+    ].join("\n");
+  }
+  const bodies = Array.from(
+    { length: functions },
+    (_, i) => `CALL unsigned f${i}(unsigned h, Node given) {\n${block(["given"], 0, Math.min(i, 3))}\nreturn h; }`,
+  );
+  const calls = bodies.map((_, i) => `h = f${i}(h, fresh());`);
+  return `${PRELUDE}${bodies.join("\n")}\nCATALPA_EXPORT(run) unsigned run(unsigned h) { ${calls.join(" ")} return h; }\n`;
+}

@@ -1,4 +1,4 @@
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { everyType } from "../../../../tooling/test/every-type.js";
 import * as c from "../../src/index.js";
 import { KiB, MiB, PACINGS, expectLive, randomFrom } from "../helpers.js";
@@ -327,7 +327,7 @@ it("a file from a writer that cuts its pieces anywhere gives ordinary values", a
 it("is the same where there is no eval", async () => {
   const bytes = await bytesOf(c.createHeap().store(c.string, Row, rows));
   const heap = c.createHeap();
-  using _ = { [Symbol.dispose]: () => vi.unstubAllGlobals() };
+  onTestFinished(() => void vi.unstubAllGlobals());
   vi.stubGlobal("Function", function () {
     throw new EvalError("refused");
   });

@@ -132,6 +132,11 @@ export const SINGLE_BYTE: readonly (Plain | undefined)[] = tableOf([
   ["0x92-0x98", 2, F32, Flow.Derived],
   ["0x99-0x9f", 1, F64, Flow.Derived],
   ["0xa0-0xa6", 2, F64, Flow.Derived],
+  // No pointer is had back from a product, a quotient or a remainder. Scaling by a power of two is a shift.
+  ["0x6c-0x70", 2, I32],
+  ["0x7e-0x82", 2, I64],
+  ["0x94 0x95", 2, F32],
+  ["0xa2 0xa3", 2, F64],
   // Conversions. A language whose numbers are all floats may keep an address as one.
   ["0xa8-0xab", 1, I32, Flow.Derived],
   ["0xae-0xb1", 1, I64, Flow.Derived],

@@ -97,6 +97,7 @@ class Spiller {
       for (const bit of target.needsBases ? bitsOf(target.bases) : []) {
         const [type, local] = this.#base(target, bit);
         const found = sources.map((source) => (source.bases & (1 << bit) ? this.#base(source, bit)[1] : undefined));
+        if (!condition && found.every((one) => one === undefined || one === local) && found.includes(local)) continue;
         const reads = found.map((one) => (one === undefined ? zero(type) : indexed(Op.LocalGet, one)));
         const [first = zero(type), second] = reads.filter((_, i) => found[i] !== undefined);
         if (condition) code.push(...reads.flat(), ...indexed(Op.LocalGet, this.#ownLocal(condition)), Op.Select);

@@ -40,11 +40,41 @@ function toJson(_key: string, value: unknown): unknown {
   return value instanceof Map || value instanceof Set ? [...value] : value;
 }
 
+/** Values nest to any depth, and `JSON.stringify` only as deep as the call stack. */
+function stringifyDeep(root: unknown): string {
+  const out: string[] = [];
+  const left: (string | { readonly value: unknown })[] = [{ value: root }];
+  for (let next = left.pop(); next !== undefined; next = left.pop()) {
+    const value = typeof next === "string" ? undefined : toJson("", next.value);
+    if (typeof next === "string") out.push(next);
+    else if (typeof value !== "object" || value === null || value instanceof Date)
+      out.push(JSON.stringify(value) ?? "null");
+    else {
+      const isArray = Array.isArray(value);
+      const members = Object.entries(value).filter(([, member]) => isArray || member !== undefined);
+      out.push(isArray ? "[" : "{");
+      left.push(isArray ? "]" : "}");
+      for (let i = members.length - 1; i >= 0; i--)
+        left.push({ value: members[i][1] }, `${i > 0 ? "," : ""}${isArray ? "" : `${JSON.stringify(members[i][0])}:`}`);
+    }
+  }
+  return out.join("");
+}
+
+function stringify(entry: object): string {
+  try {
+    return JSON.stringify(entry, toJson);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return stringifyDeep(entry);
+  }
+}
+
 /** `JSON.stringify` leaves some characters as they are that a terminal would obey. */
 function lineOf(entry: object): string {
   const escape = (text: string): string =>
     text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  return JSON.stringify(entry, toJson).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escape);
+  return stringify(entry).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escape);
 }
 
 async function printEntries(path: string, survey: Survey): Promise<void> {

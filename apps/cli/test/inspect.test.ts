@@ -45,3 +45,17 @@ it("lets no text of a file reach the terminal as a command, and refuses what is 
   expectRefusal(catalpa(`inspect ${save("cut", fixture("store").subarray(0, 500))}`), 2, /cut: The file is cut short/);
   expectRefusal(catalpa("inspect none"), 2, /none: There is no such file/);
 });
+
+it("prints an entry of any depth", async () => {
+  const Link = c.record({
+    at: c.list(c.i64),
+    get next() {
+      return c.optional(Link);
+    },
+  });
+  let link = { at: [] };
+  for (let i = 0; i < 20_000; i++) link = { at: [1n, 2n], next: link };
+  await saveValue(join(folder, "deep"), c.createHeap().cell(Link, link));
+  const expected = `{"value":${'{"at":["1","2"],"next":'.repeat(20_000)}{"at":[]}${"}".repeat(20_001)}\n`;
+  expect(catalpa("inspect deep --entries").stdout === expected).toBe(true);
+});

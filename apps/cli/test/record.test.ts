@@ -20,6 +20,17 @@ const SIZES = {
   json: 3000,
 };
 
+// Like the recorder's heap, it offers typed values nothing beyond allocation and roots.
+const asMutator = (heap) => ({
+  words: heap.words,
+  stack: heap.stack,
+  handles: heap.handles,
+  disposed: false,
+  ...Object.fromEntries(
+    ["defineType", "defineGlobal", "collect", "refill"].map((name) => [name, heap[name].bind(heap)]),
+  ),
+});
+
 // The store and the server do millions of operations at any size.
 it.each(workloads.filter(({ name }) => name in SIZES))(
   "a recording of $name replays as the program ran",
@@ -30,7 +41,7 @@ it.each(workloads.filter(({ name }) => name in SIZES))(
     const original = measure(first, {
       workload: "",
       collector: "",
-      program: (tasks) => workload.run(first, { size, tasks }),
+      program: (tasks) => workload.run(asMutator(first), { size, tasks }),
     });
 
     const recorder = new Recorder();

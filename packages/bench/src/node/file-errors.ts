@@ -6,6 +6,6 @@ const PROBLEMS: Readonly<Record<string, string>> = {
   ENOSPC: "The disk is full",
 };
 
-export function describeFileError({ code, message }: NodeJS.ErrnoException): string {
+export function describeFileError({ code, message }: { readonly code?: string; readonly message: string }): string {
   return `${PROBLEMS[code ?? ""] ?? message}.`;
 }

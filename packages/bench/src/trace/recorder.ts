@@ -55,7 +55,9 @@ export class Recorder {
     const space = (this.#space = largestSpace(maxHeapBytes, Roots.tableBytes(stackBytes)));
     const roots = (this.#roots = new Roots(space, { stackBytes }));
     const history = (this.#history = new History(space));
-    const letGo = (word: number): void => history.use(space.objectAt(word), history.length - 1);
+    // What is let go after a `collect` was alive in it, though nothing has been allocated since.
+    let lastCollect = -1;
+    const letGo = (word: number): void => history.use(space.objectAt(word), Math.max(history.length - 1, lastCollect));
     const isFinished = (): boolean => this.#isFinished;
 
     this.heap = {
@@ -68,7 +70,7 @@ export class Recorder {
       checkRef: undefined,
       defineType: (layout): ObjectType => space.types.define(layout),
       defineGlobal: <T extends Ref | Null>(): Global<T> => watchGlobal(roots.globals.define<T>(), letGo),
-      collect: (): void => void history.marks.push({ kind: "collect", time: this.#now() }),
+      collect: (): void => void history.marks.push({ kind: "collect", time: (lastCollect = this.#now()) }),
       refill: (type: ObjectType): void => this.#refill(type),
     };
     this.tasks = {

@@ -17,9 +17,9 @@ export interface Checkpoint {
 
 /** A file that follows a store or a cell. */
 export interface CheckpointFile extends AsyncDisposable {
-  /** Appends what has changed since the last checkpoint. When it resolves, all writes before the call are on the disk. */
+  /** Appends what has changed since the last checkpoint. When it resolves, the version at this call or a later one is on the disk. */
   checkpoint(): Promise<Checkpoint>;
-  /** Makes a last checkpoint, unless the source has been released, and closes the file. Closing it again does nothing. */
+  /** Makes a last checkpoint of the version at the call, unless the source has been released, and closes the file. Closing it again does nothing. */
   close(): Promise<void>;
 }
 
@@ -36,7 +36,7 @@ class OpenCheckpointFile implements CheckpointFile {
   readonly #source: FileSource;
   #written: Written | undefined;
   /** One that has not begun serves all who ask meanwhile, so a slow disk builds no queue. */
-  #waiting: Promise<Checkpoint> | undefined;
+  #waiting: { saved: Saved; readonly done: Promise<Checkpoint> } | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(path: string, source: FileSource) {
@@ -44,29 +44,35 @@ class OpenCheckpointFile implements CheckpointFile {
     this.#source = source;
   }
 
-  readonly checkpoint = (): Promise<Checkpoint> => {
-    if (this.#closing)
-      return Promise.reject(new TypeError("This file has been closed, and takes no more checkpoints."));
-    return (this.#waiting ??= inTurn(this.#path, () => this.#write()));
+  readonly checkpoint = async (): Promise<Checkpoint> => {
+    if (this.#closing) throw new TypeError("This file has been closed, and takes no more checkpoints.");
+    const saved = this.#source.capture();
+    if (this.#waiting) {
+      this.#waiting.saved.hold.release();
+      this.#waiting.saved = saved;
+      return this.#waiting.done;
+    }
+    const waiting = { saved, done: inTurn(this.#path, (): Promise<Checkpoint> => this.#write(waiting.saved)) };
+    this.#waiting = waiting;
+    return waiting.done;
   };
 
-  readonly close = (): Promise<void> =>
-    (this.#closing ??= inTurn(this.#path, async () => {
-      try {
-        if (!this.#source.isReleased) await this.#write();
-      } finally {
-        await this.#replace(undefined);
-      }
-    }));
+  readonly close = (): Promise<void> => (this.#closing ??= this.#close());
+
+  async #close(): Promise<void> {
+    const last = this.#source.isReleased ? undefined : this.checkpoint();
+    const closed = inTurn(this.#path, () => this.#replace(undefined));
+    await Promise.allSettled([last, closed]);
+    await Promise.all([last, closed]);
+  }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  async #write(): Promise<Checkpoint> {
+  async #write(saved: Saved): Promise<Checkpoint> {
     this.#waiting = undefined;
     const written = this.#written;
-    const saved = this.#source.capture();
     try {
       const hasRoom = written && written.bytes - written.wholeBytes < Math.max(MIN_GROWTH_BYTES, written.wholeBytes);
       if (hasRoom && (await this.#isAsWritten(written)))

@@ -170,3 +170,20 @@ describe("checkpoints", () => {
     expect((await load(path, heap, c.json)).toPlain()).toEqual({ count: 1 });
   });
 });
+
+it.each(["checkpoint", "close", "open"])(
+  "%s takes the version at the call, though the store is then cleared and released",
+  async (call) => {
+    const store = heap.store(c.i32, c.string, call === "open" ? numbered(3) : []);
+    const opened = openCheckpoints(path, store);
+    const file = call === "open" ? undefined : await opened;
+    store.set(1, "value 1").set(2, "value 2").set(0, "value 0");
+    const done = file?.[call]() ?? opened;
+    store.clear();
+    store.release();
+    await done;
+    await (await opened).close();
+    expectLive(heap, 0);
+    expect(new Map(await load(path, heap, c.i32, c.string))).toEqual(new Map(numbered(3)));
+  },
+);

@@ -234,6 +234,12 @@ importers:
         specifier: ^5.1.0
         version: 5.4.0
 
+  examples/strategies:
+    dependencies:
+      '@catalpa/gc':
+        specifier: workspace:*
+        version: link:../../packages/gc
+
   examples/tiny-compiler:
     dependencies:
       '@catalpa/gc':

@@ -51,6 +51,14 @@ export function binaryTrees(depth: number): Comparison {
         ...contender("V8 objects", "v8", "binary-trees", depth),
         targets: { [TIME.name]: 0.5, [RSS.name]: 0.4, [MEDIAN_PAUSE.name]: 0.1, [WORST_PAUSE.name]: 0.4 },
       },
+      {
+        name: "V8, 128 MiB semi-space",
+        command: [
+          "--min-semi-space-size=128",
+          "--max-semi-space-size=128",
+          ...contender("", "v8", "binary-trees", depth).command,
+        ],
+      },
     ],
     metrics: [TIME, RSS, MEDIAN_PAUSE, WORST_PAUSE],
     rounds: 5,
@@ -91,11 +99,11 @@ export function messageWindow(messages: number): Comparison {
   };
 }
 
-export function company(program: string, size: number): Comparison {
+export function afterOtherWork(program: string, size: number): Comparison {
   const alone = contender("alone", "catalpa", program, size);
-  const after = (name: string, company: string): Contender => ({ name, command: [...alone.command, company] });
+  const after = (name: string, earlierWork: string): Contender => ({ name, command: [...alone.command, earlierWork] });
   return {
-    name: "company",
+    name: "earlier-work",
     title: `${program} at size ${size}, alone and after other work in the same process`,
     catalpa: alone,
     peers: [after("600 types", "types"), after("three other heaps", "heaps"), after("itself on another heap", "twin")],

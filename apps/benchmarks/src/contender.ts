@@ -1,4 +1,4 @@
-// One contender's process: `contender.js <collector> <program> <size or trace> [heap options] [company]` prints its
+// One contender's process: `contender.js <collector> <program> <size or trace> [heap options] [earlier work]` prints its
 // timing. It loads only what that contender needs.
 
 import { type TaskTimer, type Timing, measure, replayTrace } from "@catalpa/bench";
@@ -7,7 +7,7 @@ import type { HeapOptions } from "@catalpa/gc";
 import type { TwinWorkload } from "@catalpa/workloads";
 import type { PlainCustomer, PlainRow } from "@catalpa/workloads/internal";
 
-const [collector, name, sizeText, optionsText = "{}", company] = process.argv.slice(2);
+const [collector, name, sizeText, optionsText = "{}", earlierWork] = process.argv.slice(2);
 const size = Number(sizeText);
 
 async function runPeer(): Promise<Timing> {
@@ -36,7 +36,7 @@ async function run(): Promise<Timing> {
   const heap = (await import("@catalpa/gc")).createHeap(JSON.parse(optionsText) as HeapOptions);
   if (name === "replay") return replayTrace(heap, openTrace(sizeText), { collector, peakRssBytes });
   if (!workload) return (await import("./programs.js")).PROGRAMS[name](heap, size);
-  if (company) (await import("./company.js")).COMPANY[company](heap, workload);
+  if (earlierWork) (await import("./earlier-work.js")).EARLIER_WORK[earlierWork](heap, workload);
   return measure(heap, {
     workload: name,
     collector,

@@ -13,7 +13,11 @@ import {
 import { Argument, Command } from "commander";
 import { comparisons } from "./plan.js";
 
-async function run(names: string[], flags: { rounds?: number; quick: boolean }): Promise<void> {
+/** Other names that scripts may use. */
+const ALIASES: Readonly<Record<string, string>> = { company: "earlier-work" };
+
+async function run(given: string[], flags: { rounds?: number; quick: boolean }): Promise<void> {
+  const names = given.map((name) => ALIASES[name] ?? name);
   printLine(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
   const planned = comparisons(flags.quick);
   const missing = names.find((wanted) => !planned.some(({ name }) => name === wanted));
@@ -34,7 +38,9 @@ const NAMES = [...new Set(comparisons(false).map(({ name }) => name))];
 
 const program = new Command("npm run bench --")
   .description("Compares Catalpa with its peers. Each run is a whole process of its own.")
-  .addArgument(new Argument("[names...]", "comparisons to run (default: all)").choices(NAMES))
+  .addArgument(
+    new Argument("[names...]", "comparisons to run (default: all)").choices([...NAMES, ...Object.keys(ALIASES)]),
+  )
   .option("--rounds <n>", "runs of each contender (default: 1 to 9, by the comparison)", parseRounds)
   .option("--quick", "small sizes, to see that the benchmarks run", false)
   .action(run);

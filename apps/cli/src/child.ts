@@ -15,7 +15,10 @@ const SYSTEM_PAGE_WORDS = 1024;
 
 async function heapFor({ collector, flags = {}, touchBytes }: Job): Promise<CommandHeap | undefined> {
   if (collector === "v8") return undefined;
-  if (collector === "catalpa") return (await import("./collector.js")).catalpa.createHeap(flags);
+  if (collector === "catalpa") {
+    await (await import("./strategies.js")).loadStrategies(flags);
+    return (await import("./collector.js")).catalpa.createHeap(flags);
+  }
   const heap = (await import("@catalpa/epsilon")).createEpsilonHeap();
   const end = touchBytes === undefined ? 0 : Math.min(heap.words.length, (EPSILON_START_BYTES + touchBytes) / 4);
   for (let word = 0; word < end; word += SYSTEM_PAGE_WORDS) heap.words[word] = 0;

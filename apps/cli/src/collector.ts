@@ -1,11 +1,12 @@
 import type { Collector, HeapFlags } from "@catalpa/commands";
 import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
 import { showBytes } from "@catalpa/pages/internal";
+import { strategiesOf } from "./strategies.js";
 
 export function heapOptions(flags: HeapFlags): HeapOptions {
-  const { nursery, slice, page, maxHeap, pacing, rc, roots, engine, verify, stress } = flags;
+  const { nursery, slice, page, maxHeap, pacing, engine, verify, stress } = flags;
   const sizes = { nurseryBytes: nursery, sliceBytes: slice, pageBytes: page, maxHeapBytes: maxHeap };
-  return { ...sizes, pacing, rc, roots, engine, verify, stress } as HeapOptions;
+  return { ...sizes, ...strategiesOf(flags), pacing, engine, verify, stress } as HeapOptions;
 }
 
 export const catalpa: Collector<Heap> = {

@@ -1,13 +1,16 @@
 import { statSync } from "node:fs";
 import { InputError } from "@catalpa/bench";
+import { OutputFile } from "@catalpa/bench/internal/node";
 import type { HeapFlags } from "@catalpa/commands";
 import {
   METRICS,
   type ProblemFlags,
+  type Sample,
   addHeapFlags,
   addProblemFlags,
   asText,
   checkAgreement,
+  checkDistinctFiles,
   formatRatios,
   parseRounds,
   printLine,
@@ -15,17 +18,19 @@ import {
   runInTurn,
   withProgress,
 } from "@catalpa/commands/internal";
-import { OptionError } from "@catalpa/gc";
+import { type HeapSettings, OptionError } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
-import { type Job, contenderFor } from "./job.js";
+import { type Extras, type Job, contenderFor } from "./job.js";
+import { loadStrategies, pairsOf } from "./strategies.js";
 
 const DEFAULT_ROUNDS = 3;
 
 interface CompareFlags extends HeapFlags, ProblemFlags {
   readonly rounds: number;
   readonly json?: boolean;
+  readonly report?: string;
 }
 
 function checkRereadable(path: string): void {
@@ -42,42 +47,92 @@ function checkTrace(path: string, given: ProblemFlags): void {
   if (flag) throw new OptionError(flag, "is for a workload, and not for a trace.");
 }
 
-async function compare(subject: string, { rounds, json, size, input, order, ...flags }: CompareFlags): Promise<void> {
+interface Entrant {
+  readonly name: string;
+  readonly collector: Job["collector"];
+  readonly flags: HeapFlags;
+  readonly settings?: HeapSettings;
+  readonly description?: string;
+}
+
+/** One for each pair of strategies, named by those in which they differ. Throws if no heap can have its flags. */
+async function catalpaEntrants(given: HeapFlags): Promise<Entrant[]> {
+  const pairs = pairsOf(given);
+  const varying = (["rc", "roots"] as const).filter((flag) => pairs.some((pair) => pair[flag] !== pairs[0][flag]));
+  const entrants: Entrant[] = [];
+  for (const pair of pairs) {
+    await loadStrategies(pair);
+    const flags = { ...given, ...pair };
+    using heap = catalpa.createHeap(flags);
+    const { settings } = heap;
+    const own = varying.map((flag) => settings[flag]).join(", ") || "catalpa";
+    const name = entrants.some((other) => other.name === own) ? varying.map((flag) => pair[flag]).join(", ") : own;
+    entrants.push({ name, collector: "catalpa", flags, settings, description: catalpa.describe(heap) });
+  }
+  return entrants;
+}
+
+async function compare(
+  subject: string,
+  { rounds, json, report, size, input, order, ...flags }: CompareFlags,
+): Promise<void> {
   const problem = problemOf(subject, { size, input, order });
   if (!problem) checkTrace(subject, { size, input, order });
   if (input !== undefined) checkRereadable(input);
-  using heap = catalpa.createHeap(flags);
+  checkDistinctFiles({ input, trace: problem ? undefined : subject, report });
+  const entrants = await catalpaEntrants(flags);
+  if (entrants.length === 1) {
+    const peers = problem?.workload.runPlain ? (["epsilon", "v8"] as const) : (["epsilon"] as const);
+    entrants.push(...peers.map((collector) => ({ name: collector, collector, flags: entrants[0].flags })));
+  }
+  using reportFile = report === undefined ? undefined : new OutputFile(report);
 
-  const collectors: Job["collector"][] = ["catalpa", "epsilon", ...(problem?.workload.runPlain ? ["v8" as const] : [])];
-  const contenders = collectors.map((collector) =>
-    contenderFor(collector, { collector, subject, size, input, order, flags }),
+  const detail = report !== undefined;
+  const contenders = entrants.map(({ name, collector, flags }) =>
+    contenderFor(name, { collector, subject, size, input, order, flags, detail }),
   );
-  if (!json) printLine(asText(`${problem?.title ?? subject}: ${catalpa.describe(heap)}`));
-  const outcomes = await withProgress("comparing", ({ show }) => runInTurn(contenders, rounds, show));
+  const [{ name: first, settings, description }] = entrants;
+  const title = problem?.title ?? subject;
+  if (!json) printLine(asText(`${title}: ${description}`));
+  const outcomes = await withProgress("comparing", ({ show }) => runInTurn<Sample & Extras>(contenders, rounds, show));
   const checksum = checkAgreement(outcomes);
+  if (reportFile) {
+    const { comparisonReport } = await import("./comparison-report.js");
+    reportFile.write(
+      comparisonReport(title, [`${first}: ${description}.`, `Medians of ${rounds} runs each.`], outcomes),
+    );
+    reportFile.commit();
+  }
 
   if (json) {
-    const runs = outcomes.map(({ name, samples, failure }) => ({
-      collector: name,
-      results: samples,
+    const runs = outcomes.map(({ name, samples, failure }, i) => ({
+      collector: entrants[i].collector,
+      name,
+      settings: entrants[i].settings,
+      results: samples.map((sample) => ({ ...sample, detail: undefined })),
       error: failure?.message,
     }));
-    const what = { workload: subject, ...problem?.fields, settings: heap.settings };
+    const what = { workload: subject, ...problem?.fields, settings };
     return printLine(
       JSON.stringify({ format: "catalpa-comparison", version: 1, ...what, checksum, rounds, collectors: runs }),
     );
   }
   printLine(formatRatios(outcomes, Object.values(METRICS)));
-  printLine(`Medians of ${rounds} runs each; ratios are catalpa's to the peer's. All checksums agree: ${checksum}.`);
+  printLine(
+    asText(`Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All checksums agree: ${checksum}.`),
+  );
 }
 
 export function addCompareCommand(program: Command): void {
   const command = program
     .command("compare")
-    .description("run on Catalpa, epsilon and V8's own heap in turn, and print the ratios")
+    .description(
+      "run on Catalpa, epsilon and V8's own heap in turn, or with each strategy of --rc a,b or --roots a,b, and print the ratios",
+    )
     .argument("<workload|trace>", "which program to run, or a trace to replay");
   addProblemFlags(command)
     .option("--rounds <n>", "runs on each collector", parseRounds, DEFAULT_ROUNDS)
+    .option("--report <file>", "write a page of HTML with charts of the pauses and the heaps")
     .option("--json", "print one JSON object and nothing else");
   addHeapFlags(command, catalpa).action(compare);
 }

@@ -6,6 +6,7 @@ import { exitWith } from "@catalpa/commands";
 import { type MeasureFlags, measureAndPrint } from "@catalpa/commands/internal";
 import { type Guest, GuestError, loadGuest } from "@catalpa/wasm";
 import { catalpa, heapOptions } from "./collector.js";
+import { loadStrategies } from "./strategies.js";
 import { GuestExit, minimalWasi } from "./wasi.js";
 
 export interface Execution {
@@ -40,6 +41,7 @@ function checksumOf(guest: Guest, isCommand: boolean, size: number): string {
 }
 
 async function execute({ path, name, bytes, size, flags }: Execution): Promise<void> {
+  await loadStrategies(flags);
   try {
     const guest = await loadGuest(bytes, {
       heap: heapOptions(flags),

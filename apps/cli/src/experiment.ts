@@ -25,6 +25,8 @@ export function addExperimentCommand(program: Command): void {
     .option("--quick", "small sizes and one round, in about a minute")
     .option("--out <folder>", "where results.json and report.html go", "catalpa-experiment")
     .option("--rounds <n>", "runs of each measurement (default: 3)", parseRounds)
+    .option("--rc <strategy>", "budgeted (default), eager, background or a module's path")
+    .option("--roots <strategy>", "conservative (default), precise or a module's path")
     .option("--json", "print the results as one JSON object and nothing else")
     .action(experiment);
 }

@@ -27,6 +27,15 @@ export interface Extras {
   readonly census?: { readonly types: number; readonly objects: number };
 }
 
-export function contenderFor(name: string, job: Job, nodeFlags: readonly string[] = []): Contender {
-  return { name, command: [...nodeFlags, fileURLToPath(new URL("child.js", import.meta.url)), JSON.stringify(job)] };
+export interface JobContender extends Contender {
+  /** The same with these flags too, where its job does not set them. */
+  withFlags?(flags: HeapFlags): Contender;
+}
+
+export function contenderFor(name: string, job: Job, nodeFlags: readonly string[] = []): JobContender {
+  return {
+    name,
+    command: [...nodeFlags, fileURLToPath(new URL("child.js", import.meta.url)), JSON.stringify(job)],
+    withFlags: (flags) => contenderFor(name, { ...job, flags: { ...flags, ...job.flags } }, nodeFlags),
+  };
 }

@@ -3,9 +3,11 @@ import { createProgram, exitWith } from "@catalpa/commands";
 import { version } from "../package.json";
 import { catalpa } from "./collector.js";
 import { addCompareCommand } from "./compare.js";
+import { addConformCommand } from "./conform.js";
 import { addExperimentCommand } from "./experiment.js";
 import { addGuestCommands } from "./guests.js";
 import { addInspectCommand } from "./inspect.js";
+import { loadStrategies } from "./strategies.js";
 import { addSummarizeCommand } from "./summarize.js";
 
 const examples = [
@@ -16,6 +18,8 @@ const examples = [
   "replay edit.jsonl.gz --rc eager --verify",
   "summarize edit.jsonl.gz",
   "compare binary-trees --rounds 5",
+  "compare forest --rc budgeted,eager,./mine.mjs --report strategies.html",
+  "conform --rc ./mine.mjs",
   "run raytracer --output picture.png --report report.html",
   "inspect orders.catalpa --entries",
   "prepare linked.wasm guest.wasm",
@@ -28,9 +32,14 @@ const program = createProgram(
   catalpa,
 );
 addCompareCommand(program);
+addConformCommand(program);
 addSummarizeCommand(program);
 addInspectCommand(program);
 addGuestCommands(program);
 addExperimentCommand(program);
+// `compare` takes lists, and `exec` runs on a thread of its own, so those two load theirs themselves.
+program.hook("preAction", (_, command) =>
+  ["compare", "exec"].includes(command.name()) ? undefined : loadStrategies(command.opts()),
+);
 
 await exitWith(program.name(), () => program.parseAsync());

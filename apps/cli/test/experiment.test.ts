@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, it } from "vitest";
@@ -8,6 +8,8 @@ import { generate, textOf } from "./trace-model.js";
 
 const urlOf = (name) => pathToFileURL(join(folder, name)).href;
 const HOSTILE = `</script><img src=x onerror="document.title='owned'"><!--&amp;`;
+const LOGGED_STRATEGY = `import { writeFileSync } from "node:fs";
+export default { name: "logged", release: (queue) => (writeFileSync("released", ""), queue.release(Infinity)) };`;
 let printed, results;
 
 beforeAll(() => {
@@ -34,8 +36,10 @@ it("writes each run as versioned JSON", () => {
   expect(collections).toEqual([...new Set(collections)].sort((a, b) => b - a));
 });
 
-it("shows the JVM as missing where there is no java", () => {
-  const { experiments } = resultOf("experiment 7 --quick --out none", { env: { PATH: "" } });
+it("shows the JVM as missing where there is no java, and takes a strategy's module", () => {
+  const module = save("logged.mjs", LOGGED_STRATEGY);
+  const { experiments, strategies } = resultOf(`experiment 7 --quick --out none --rc ${module}`, { env: { PATH: "" } });
+  expect([strategies.rc, existsSync(join(folder, "released"))]).toEqual(["logged", true]);
   expect(experiments.map(({ name }) => name)).toEqual(["peers"]);
   expect(experiments[0].notes).toContain("The JVM's collectors are missing: java is not on the PATH.");
   expect(experiments[0].tables[0].rows.at(-1).cells.slice(0, 3)).toEqual(["Parallel", "", "missing"]);

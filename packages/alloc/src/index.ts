@@ -1,4 +1,4 @@
-export type { Engine } from "./engine.js";
+export { type Engine, chooseEngine } from "./engine.js";
 export { HeapExhaustedError, InvalidReferenceError, LayoutError } from "./errors.js";
 export {
   type Global,
@@ -14,4 +14,6 @@ export {
   allocate,
   tryAllocate,
 } from "./mutator.js";
+export { SLOT_BYTES } from "./size-classes.js";
 export { Space, type SpaceOptions } from "./space.js";
+export { MAX_FIELD_WORDS, MAX_TYPES } from "./type-table.js";

@@ -1,7 +1,7 @@
 import { KiB, MiB } from "@catalpa/pages/internal";
 import { describe, expect, it } from "vitest";
 import { LayoutError, Space, tryAllocate } from "../src/index.js";
-import { MAX_FIELD_WORDS, MAX_TYPES } from "../src/internal.js";
+import { MAX_FIELD_WORDS, MAX_TYPES } from "../src/type-table.js";
 import { Header } from "../src/layout.js";
 
 function allocate(space, type) {

@@ -1,3 +1,5 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
 export { formatBytes, formatCount, formatMs, formatPercent, formatResult, resultRows } from "./format.js";
+export { HASH_START, mix, showHash } from "./trace/hash.js";
+export { Replayer } from "./trace/replay.js";

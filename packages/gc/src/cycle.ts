@@ -1,4 +1,4 @@
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
 import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
 import { STEPS_PER_DROP } from "@catalpa/roots/internal";
@@ -110,7 +110,7 @@ export class Cycle {
     );
     this.#timer.lap(Lap.Roots);
     if (verify) {
-      verifyHeap(this.#layers, pinned);
+      verifyHeap(this.#layers, pinned, rootStrategy.hasStackMaps);
       this.#timer.lap(Lap.Verify);
     }
 

@@ -12,7 +12,14 @@ export {
   allocate,
 } from "@catalpa/alloc";
 export { OptionError } from "@catalpa/pages";
-export { type RcStrategy, type ReleaseCycle, type ReleaseQueue, WorkerLostError } from "@catalpa/rc";
+export {
+  type GarbageQueue,
+  type OldSpace,
+  type RcStrategy,
+  type ReleaseCycle,
+  type ReleaseQueue,
+  WorkerLostError,
+} from "@catalpa/rc";
 export { type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/roots";
 export * from "@catalpa/values";
 export { HeapStateError, VerificationError } from "./errors.js";
@@ -24,3 +31,5 @@ export type { PageMap } from "./page-map.js";
 export { openShared } from "./sharing/open.js";
 export type { Lease, ShareOptions, Token } from "./sharing/token.js";
 export type { HeapStats } from "./stats.js";
+export type { ComposedLayers } from "./verify/census.js";
+export { verifyLayers } from "./verify/index.js";

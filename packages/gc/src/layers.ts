@@ -1,9 +1,16 @@
-import { type Engine, type Handles, Space } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { type Engine, type Handles, SLOT_BYTES, Space } from "@catalpa/alloc";
 import { type Backing, OptionError } from "@catalpa/pages";
 import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } from "@catalpa/pages/internal";
-import { DeadQueue, type RcStrategy, budgetedRelease, eagerRelease } from "@catalpa/rc";
-import { BackgroundRelease, backgroundRelease } from "@catalpa/rc/internal";
+import {
+  type CollectorQueue,
+  type DeadQueue,
+  type RcStrategy,
+  backgroundRelease,
+  budgetedRelease,
+  eagerRelease,
+  queueFor,
+} from "@catalpa/rc";
+import { BackgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Moves } from "@catalpa/values/internal";
 import { Tracer } from "@catalpa/young";
@@ -74,7 +81,7 @@ export interface Layers {
   readonly space: Space;
   readonly roots: Roots;
   readonly tracer: Tracer;
-  readonly queue: DeadQueue;
+  readonly queue: CollectorQueue;
   readonly background: BackgroundRelease | undefined;
   /** The table, as the program sees it. */
   readonly handles: Handles;
@@ -107,6 +114,16 @@ function chooseStrategy<S extends { readonly name: string }>(
   throw new OptionError(option, `must be ${names}${own}, but is ${show(value)}.`);
 }
 
+export function chooseStrategies({
+  rc = "budgeted",
+  roots = "conservative",
+}: HeapOptions): Pick<Layers, "rcStrategy" | "rootStrategy"> {
+  return {
+    rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease, backgroundRelease], "release"),
+    rootStrategy: chooseStrategy("roots", roots, [conservativeRoots, preciseRoots], "scan"),
+  };
+}
+
 function checkRoomForWorker(strategy: string, backing: Backing = "shared"): void {
   const refuse = (reason: string): never => {
     throw new OptionError("rc", `cannot be ${show(strategy)}, which needs shared memory: ${reason}.`);
@@ -130,14 +147,13 @@ export function readHeapOptions(options: HeapOptions): HeapOptions {
 
 /** Checks the options and builds the layers that they describe. */
 export function createLayers(options: HeapOptions): Layers {
-  const { rc = "budgeted", roots = "conservative", verify = false, stress = 0, ...others } = readHeapOptions(options);
+  const { rc, roots, verify = false, stress = 0, ...others } = readHeapOptions(options);
   const { pacing = "sliced", sliceBytes, engine, stackBytes, ...rest } = others;
   const settings = {
     pacing: checkChoice("pacing", pacing, ["sliced", "none"]),
     sliceBytes: chooseSliceBytes(pacing, sliceBytes),
     adaptsNursery: pacing === "sliced" && rest.nurseryBytes === undefined,
-    rcStrategy: chooseStrategy("rc", rc, [budgetedRelease, eagerRelease, backgroundRelease], "release"),
-    rootStrategy: chooseStrategy("roots", roots, [conservativeRoots, preciseRoots], "scan"),
+    ...chooseStrategies({ rc, roots }),
     verify: checkChoice("verify", verify, [false, true]),
     stress: checkInteger("stress", stress, 0, 2 ** 30),
   };
@@ -151,10 +167,10 @@ export function createLayers(options: HeapOptions): Layers {
     onDue: () => handleHooks.onDue?.(),
     makeRoom: () => handleHooks.makeRoom?.(),
   });
-  const [tracer, queue] = [new Tracer(space, engine), new DeadQueue(space, engine)];
+  const [tracer, queue] = [new Tracer(space, engine), queueFor(space, settings.rcStrategy, engine)];
   const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
-  const background = needsWorker ? new BackgroundRelease(space, queue) : undefined;
+  const background = needsWorker ? new BackgroundRelease(space, queue as DeadQueue) : undefined;
   const handles = stress > 0 ? new CheckedHandles(allRoots.handles) : allRoots.handles;
   const leases = new Leases(handles);
   return {

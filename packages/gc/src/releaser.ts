@@ -1,4 +1,4 @@
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
 import type { ReleaseCycle, ReleaseQueue } from "@catalpa/rc";
 import { checkBudget } from "@catalpa/rc/internal";

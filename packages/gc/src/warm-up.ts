@@ -28,7 +28,11 @@ function buildList({ space }: Layers, type: ObjectType, length: number): Ref | N
  */
 export function warmUp(real: Layers): void {
   const sliceBytes = real.pacing === "sliced" ? SLICE_BYTES : Infinity;
-  const strategies = { rcStrategy: budgetedRelease, rootStrategy: conservativeRoots };
+  const strategies = {
+    rcStrategy: budgetedRelease,
+    rootStrategy: conservativeRoots,
+    queue: real.queue.builtIn ?? real.queue,
+  };
   const layers = { ...real, ...strategies, sliceBytes, background: undefined, handleHooks: {}, verify: false };
   const collector = new Collector(layers);
   const { stack, handles } = layers.roots;

@@ -1,9 +1,9 @@
-import { type Engine, InvalidReferenceError, type Ref, type Space } from "@catalpa/alloc";
-import { chooseEngine, instantiateKernel } from "@catalpa/alloc/internal";
-import { Work } from "@catalpa/alloc/layout";
+import { type Engine, InvalidReferenceError, type Ref, type Space, chooseEngine } from "@catalpa/alloc";
+import { instantiateKernel } from "@catalpa/alloc/internal";
+import { Header, Work } from "@catalpa/alloc/layout";
 import { OptionError, type Page } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/internal";
-import { Paging } from "@catalpa/pages/layout";
+import { PageField, Paging } from "@catalpa/pages/layout";
 import { KERNEL } from "./kernel.generated.js";
 import { Queue } from "./layout.js";
 import { type Release, type ReleaseLoop, createReleaseLoop } from "./release.js";
@@ -74,6 +74,18 @@ export class DeadQueue implements ReleaseQueue {
   /** A queue by itself has no worker. */
   releaseLater(budgetBytes: number): void {
     this.release(budgetBytes);
+  }
+
+  forEachWaiting(visit: (ref: Ref) => void): void {
+    const { words, pages } = this.#space;
+    const { table } = pages;
+    for (let page = this.firstPage; page !== Paging.None; page = table.get(page, PageField.NextDeadPage)) {
+      for (let link = table.get(page, PageField.FirstDead); link !== 0;) {
+        const ref = (table.startOf(page) + ((link - 1) << 2)) as Ref;
+        visit(ref);
+        link = words[ref >>> 2] >>> Header.CountShift;
+      }
+    }
   }
 
   #checkCounted(ref: Ref): void {

@@ -2,4 +2,3 @@
 
 export { BackgroundRelease } from "./background.js";
 export { checkBudget } from "./dead-queue.js";
-export { backgroundRelease } from "./strategies.js";

@@ -1,4 +1,5 @@
 import { KiB } from "@catalpa/pages/internal";
+import type { GarbageQueue, OldSpace } from "./old-space.js";
 
 /** The dead queue, as a strategy sees it. */
 export interface ReleaseQueue {
@@ -31,6 +32,8 @@ export interface RcStrategy {
   readonly name: string;
   /** Gives the heap a worker for `releaseLater`, and so shared memory. */
   readonly needsWorker?: boolean;
+  /** Makes the heap's queue, which decides when counts go down and in what order objects are freed. Default: `old.deadQueue`. */
+  createQueue?(old: OldSpace): GarbageQueue;
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void;
 }
 
@@ -43,9 +46,12 @@ function budgetFor({ allocatedBytes }: ReleaseCycle): number {
   return Math.max(MIN_BUDGET_BYTES, allocatedBytes * BUDGET_PER_ALLOCATED_BYTE);
 }
 
+const createQueue = (old: OldSpace): GarbageQueue => old.deadQueue;
+
 /** The paper's strategy: free all garbage or 1.5 × what was allocated, whichever is less. Pauses stay bounded. */
 export const budgetedRelease: RcStrategy = Object.freeze({
   name: "budgeted",
+  createQueue,
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
     queue.releaseLater(budgetFor(cycle));
   },
@@ -55,6 +61,7 @@ export const budgetedRelease: RcStrategy = Object.freeze({
 export const backgroundRelease: RcStrategy = Object.freeze({
   name: "background",
   needsWorker: true,
+  createQueue,
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void {
     queue.releaseLater(budgetFor(cycle));
   },
@@ -63,6 +70,7 @@ export const backgroundRelease: RcStrategy = Object.freeze({
 /** Frees all garbage at once. Memory comes back soonest, and a pause is as long as the garbage is large. */
 export const eagerRelease: RcStrategy = Object.freeze({
   name: "eager",
+  createQueue,
   release(queue: ReleaseQueue): void {
     queue.release(Infinity);
   },

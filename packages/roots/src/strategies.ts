@@ -16,6 +16,8 @@ export interface RootScan {
  */
 export interface RootStrategy {
   readonly name: string;
+  /** Says that it knows which words are references, so that the verifier lets it pass over one that looks like one. */
+  readonly hasStackMaps?: boolean;
   scan(roots: RootScan): void;
 }
 

@@ -166,12 +166,12 @@ it.each([
   ["a reference", 8, 0x12345678],
   ["a reference that points to itself", 8, undefined],
 ])("an object that a trap left without %s is harmless", async (_, header, field) => {
-  const more = `(func (export "stillborn") (i32.store (i32.const ${GLOBAL}) (call $take)) (unreachable))`;
+  const more = `(func (export "unfinished") (i32.store (i32.const ${GLOBAL}) (call $take)) (unreachable))`;
   const guest = await loadGuest(guestWith({ more }), { heap: { verify: true } });
   const { words } = guest.heap;
   const slot = (guest.call("link", 0, 0) as number) + 12;
   words.set([header, field ?? slot], slot / 4);
-  expect(() => guest.call("stillborn")).toThrow(WebAssembly.RuntimeError);
+  expect(() => guest.call("unfinished")).toThrow(WebAssembly.RuntimeError);
   expect(words[GLOBAL / 4]).toBe(slot);
   guest.heap.collect();
   guest.call("poke", GLOBAL, 0);

@@ -5,14 +5,14 @@ import { type Mutator, raw } from "@catalpa/values";
 import { oncePerHeap } from "./frames.js";
 import {
   type Opaque,
-  PLAIN_SUBSTRATE,
+  PLAIN_DATA_OPS,
   type Sequence,
   type Shape,
-  type Substrate,
+  type DataOps,
   type Vector,
   algebraOf,
-  substrateOn,
-} from "./substrate.js";
+  dataOpsOn,
+} from "./data-ops.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "steps", default: 1_000_000, min: 0, max: 1_000_000_000 };
@@ -37,9 +37,9 @@ const PLANETS = [
 type Body = Opaque<"Body">;
 type Bodies = Shape<Body, { position: Vector; velocity: Vector; mass: number }, [Vector, Vector, number]>;
 
-function createProgram(substrate: Substrate, bodies: Bodies): (context: WorkloadContext) => string {
-  const { enter, keep, leave, carry, build, length, at } = substrate;
-  const { vector, plus, minus, scale, dot } = algebraOf(substrate);
+function createProgram(ops: DataOps, bodies: Bodies): (context: WorkloadContext) => string {
+  const { enter, keep, leave, carry, build, length, at } = ops;
+  const { vector, plus, minus, scale, dot } = algebraOf(ops);
   const { create: body } = bodies;
   const { position, velocity, mass } = bodies.get;
 
@@ -105,7 +105,7 @@ function createProgram(substrate: Substrate, bodies: Bodies): (context: Workload
 
 const BodyRecord = raw.record("Body", [raw.ref("position", "Vector"), raw.ref("velocity", "Vector"), raw.f64("mass")]);
 const programOn = oncePerHeap((heap: Mutator) =>
-  createProgram(substrateOn(heap), BodyRecord.on(heap) as unknown as Bodies),
+  createProgram(dataOpsOn(heap), BodyRecord.on(heap) as unknown as Bodies),
 );
 
 interface PlainBody {
@@ -122,12 +122,12 @@ const PLAIN_BODIES = {
     mass: (b: PlainBody) => b.mass,
   },
 } as unknown as Bodies;
-const plainProgram = oncePerHeap((substrate: Substrate) => createProgram(substrate, PLAIN_BODIES));
+const plainProgram = oncePerHeap((ops: DataOps) => createProgram(ops, PLAIN_BODIES));
 
 export const nbody: TwinWorkload = {
   name: "nbody",
   description: "Simulates five bodies, with a fresh immutable system at each step",
   size: SIZE,
   run: (heap, context) => heap.stack.frame(() => programOn(heap)(context)),
-  runPlain: (context) => plainProgram(PLAIN_SUBSTRATE)(context),
+  runPlain: (context) => plainProgram(PLAIN_DATA_OPS)(context),
 };

@@ -1,5 +1,4 @@
-import type { Engine, Ref, Space } from "@catalpa/alloc";
-import { chooseEngine } from "@catalpa/alloc/internal";
+import { type Engine, type Ref, type Space, chooseEngine } from "@catalpa/alloc";
 import { Trace } from "./layout.js";
 import { type Loops, createLoops } from "./loops.js";
 

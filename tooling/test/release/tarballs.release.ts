@@ -74,6 +74,18 @@ it("the tarballs give working commands and a library", () => {
   expectWorkingInstall(projectWith(...packages.map(({ name }) => tarballOf(name))), "@catalpa/gc");
 });
 
+it("the example's strategies build on the tarballs' public entries alone, and conform", () => {
+  const project = projectWith(...withDependencies("@catalpa/cli").map(tarballOf));
+  cpSync("examples/strategies/src", project, { recursive: true });
+  const sources = readdirSync("examples/strategies/src").map((name) => readFileSync(join(project, name), "utf8"));
+  expect(sources.join("")).not.toMatch(/\/(internal|layout)/);
+  expect(compileAndRun(project, readFileSync(join(project, "main.ts"), "utf8"))).toContain(
+    "stack-maps: the sum is 5050",
+  );
+  const flags = ["--rc", "./merged-rc.js", "--roots", "./stack-maps.js", "--json"];
+  expect(JSON.parse(run(project, "node_modules/.bin/catalpa", "conform", ...flags)).conforms).toBe(true);
+});
+
 it("pnpm installs the tarballs by the guide's recipe", () => {
   const project = emptyProject();
   cpSync(packed, join(project, "tarballs"), { recursive: true });

@@ -1,15 +1,8 @@
 import type { Result } from "@catalpa/bench";
-import {
-  type Contender,
-  type Outcome,
-  type Sample,
-  checkAgreement,
-  runInTurn,
-  withProgress,
-} from "@catalpa/commands/internal";
+import { type Outcome, type Sample, checkAgreement, runInTurn, withProgress } from "@catalpa/commands/internal";
 import type { HeapFlags } from "@catalpa/commands";
 import type { Section } from "@catalpa/report";
-import type { Extras } from "../job.js";
+import type { Extras, JobContender } from "../job.js";
 
 export type LabSample = Sample & Result & Extras;
 export type Runs = Outcome<LabSample>;
@@ -43,17 +36,19 @@ export class Lab {
   constructor(
     readonly quick: boolean,
     readonly rounds: number,
+    readonly strategies: HeapFlags,
   ) {}
 
   /** Throws if the first contender fails, or if two disagree on the checksum. Any other may fail. */
   async measure(
     name: string,
-    contenders: readonly Contender[],
+    contenders: readonly JobContender[],
     rounds: number = this.rounds,
   ): Promise<readonly Runs[]> {
     const known = this.measurements.get(name);
     if (known) return known;
-    const outcomes = await withProgress(name, ({ show }) => runInTurn<LabSample>(contenders, rounds, show));
+    const chosen = contenders.map((one) => one.withFlags?.(this.strategies) ?? one);
+    const outcomes = await withProgress(name, ({ show }) => runInTurn<LabSample>(chosen, rounds, show));
     checkAgreement(outcomes);
     this.measurements.set(name, outcomes);
     return outcomes;

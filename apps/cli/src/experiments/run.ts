@@ -7,11 +7,13 @@ import { OutputFile } from "@catalpa/bench/internal/node";
 import { asText, formatTable, printLine } from "@catalpa/commands/internal";
 import { type Section, renderReport } from "@catalpa/report";
 import { version } from "../../package.json";
+import { catalpa } from "../collector.js";
+import type { StrategyFlags } from "../strategies.js";
 import { javaVersion } from "./java.js";
 import { type Experiment, Lab } from "./lab.js";
 import { PAPER_NOTE } from "./paper.js";
 
-export interface ExperimentFlags {
+export interface ExperimentFlags extends StrategyFlags {
   readonly quick?: boolean;
   readonly out: string;
   readonly rounds?: number;
@@ -44,8 +46,16 @@ function save(path: string, text: string): void {
   file.commit();
 }
 
+/** Throws if no heap can have them. */
+function namesOf(flags: StrategyFlags): Required<StrategyFlags> {
+  using heap = catalpa.createHeap(flags);
+  return { rc: heap.settings.rc, roots: heap.settings.roots };
+}
+
 export async function runExperiments(experiments: readonly Experiment[], flags: ExperimentFlags): Promise<void> {
   const { quick = false, rounds = quick ? 1 : DEFAULT_ROUNDS } = flags;
+  const chosen = { rc: flags.rc, roots: flags.roots };
+  const strategies = namesOf(chosen);
   const [resultsPath, reportPath] = prepareOutput(flags.out);
   const date = new Date().toISOString();
   const machine = {
@@ -61,11 +71,14 @@ export async function runExperiments(experiments: readonly Experiment[], flags: 
       ? "Each figure is from one run, in a fresh process."
       : `Each figure is the median of ${rounds} runs, each in a fresh process, with their range below it.`,
     ...(quick ? ["This is a quick run. Its small sizes show that everything works, and say little about speed."] : []),
+    ...((chosen.rc ?? chosen.roots)
+      ? [`Catalpa runs with ${strategies.rc} release and ${strategies.roots} roots.`]
+      : []),
     PAPER_NOTE,
   ];
-  if (!flags.json) printLine(notes.join("\n"));
+  if (!flags.json) printLine(notes.map(asText).join("\n"));
 
-  const lab = new Lab(quick, rounds);
+  const lab = new Lab(quick, rounds, chosen);
   const sections: (Section & { name: string })[] = [];
   for (const { name, title, run } of experiments) {
     sections.push({ name, title, ...(await run(lab)) });
@@ -76,7 +89,7 @@ export async function runExperiments(experiments: readonly Experiment[], flags: 
     format: "catalpa-experiment",
     version: 1,
     catalpa: version,
-    ...{ date, machine, quick, rounds },
+    ...{ date, machine, quick, rounds, strategies },
     experiments: sections.map(({ name, title, notes, tables }) => ({ name, title, notes, tables })),
     measurements: [...lab.measurements].flatMap(([name, outcomes]) =>
       outcomes.map(({ name: contender, samples, failure }) => ({

@@ -1,4 +1,4 @@
-import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc/internal";
+import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc";
 import { MiB, isIntegerIn, show } from "@catalpa/pages/internal";
 import { InputError } from "../input.js";
 

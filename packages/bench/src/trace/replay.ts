@@ -18,7 +18,8 @@ export interface Replayable extends Mutator, Measurable {
   collectAll?(): void;
 }
 
-class Replayer {
+/** Applies well-formed events to a heap. */
+export class Replayer {
   readonly slots: Slots;
   allocatedObjects: number = 0;
   checks: number = 0;

@@ -1,4 +1,4 @@
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { SLOT_BYTES } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { KiB, MiB } from "@catalpa/pages/internal";
 import { FIRST_FIELD, type TraceEvent } from "./events.js";

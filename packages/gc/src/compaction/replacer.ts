@@ -1,5 +1,4 @@
-import { NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { NULL, type Null, type Ref, SLOT_BYTES, type Space } from "@catalpa/alloc";
 import { Header, Work } from "@catalpa/alloc/layout";
 import type { Page, PageTable } from "@catalpa/pages";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";

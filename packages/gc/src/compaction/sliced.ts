@@ -1,4 +1,4 @@
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
 import { KiB } from "@catalpa/pages/internal";
 import { PageField, Paging } from "@catalpa/pages/layout";

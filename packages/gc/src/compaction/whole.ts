@@ -1,5 +1,4 @@
-import type { Ref } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { type Ref, SLOT_BYTES } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { type Page, UtilizationBins } from "@catalpa/pages";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";

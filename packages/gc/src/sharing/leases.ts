@@ -1,5 +1,5 @@
 import { type Handle, type Handles, NULL, type Ref } from "@catalpa/alloc";
-import type { Register } from "./register.js";
+import type { ReaderTable } from "./reader-table.js";
 
 /** A pause looks at this many leases, so that their number does not lengthen it. */
 const LEASES_PER_PAUSE = 16;
@@ -15,7 +15,7 @@ interface Entry {
 export class Leases {
   readonly #handles: Handles;
   /** Those that have waited longest for a look come first. */
-  readonly #entries: Map<Register, Entry> = new Map();
+  readonly #entries: Map<ReaderTable, Entry> = new Map();
   /** The values that this thread is saving, which must stay where they are too. */
   readonly pins: Set<readonly Handle[]> = new Set();
 
@@ -32,8 +32,8 @@ export class Leases {
   }
 
   /** Takes over a handle. */
-  add(register: Register, handle: Handle): void {
-    this.#entries.set(register, { handle, probedMs: performance.now() });
+  add(table: ReaderTable, handle: Handle): void {
+    this.#entries.set(table, { handle, probedMs: performance.now() });
   }
 
   forEachRoot(visit: (ref: Ref) => void): void {
@@ -48,26 +48,26 @@ export class Leases {
   sweep(isThorough: boolean): void {
     if (this.count === 0) return;
     let left = isThorough ? this.count : Math.min(this.count, LEASES_PER_PAUSE);
-    for (const register of this.#entries.keys()) {
+    for (const table of this.#entries.keys()) {
       if (left-- === 0) break;
-      this.review(register, isThorough);
+      this.review(table, isThorough);
     }
   }
 
-  review(register: Register, mustProbe: boolean): void {
-    const entry = this.#entries.get(register);
+  review(table: ReaderTable, mustProbe: boolean): void {
+    const entry = this.#entries.get(table);
     if (!entry) return;
     const probe = mustProbe || performance.now() - entry.probedMs >= PROBE_INTERVAL_MS;
     if (probe) entry.probedMs = performance.now();
-    const isOver = register.isOver(probe);
-    this.#entries.delete(register);
+    const isOver = table.isOver(probe);
+    this.#entries.delete(table);
     if (isOver) this.#handles.release(entry.handle);
-    else this.#entries.set(register, entry);
+    else this.#entries.set(table, entry);
   }
 
   /** Nothing is freed after a heap's disposal, so those who are reading can go on. */
   closeAll(): void {
-    for (const register of this.#entries.keys()) register.close();
+    for (const table of this.#entries.keys()) table.close();
     this.#entries.clear();
   }
 }

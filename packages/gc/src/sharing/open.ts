@@ -2,7 +2,7 @@ import { createFinalizers, kindOf, show } from "@catalpa/pages/internal";
 import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
 import { Scratch, openReader } from "@catalpa/values/internal";
 import { createScratchHeap } from "../heap.js";
-import { Register } from "./register.js";
+import { ReaderTable } from "./reader-table.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 
 /** Gives up the seat of a reader that was never released, once nothing could read through it. */
@@ -11,9 +11,9 @@ const forgotten = createFinalizers((leave: () => void) => leave());
 /** One for the thread, and made only if a reader needs it, since making a heap takes milliseconds. */
 const scratch = new Scratch(createScratchHeap);
 
-function enter(register: Register): { release(): void } {
-  const seat = register.enter();
-  const leave = register.leave.bind(register, seat);
+function enter(table: ReaderTable): { release(): void } {
+  const seat = table.enter();
+  const leave = table.leave.bind(table, seat);
   const lease = {
     release(): void {
       forgotten.unregister(lease);
@@ -29,10 +29,10 @@ export function openShared<K extends Type, V extends Type>(token: Token, key: K,
 /** Opens a value that another thread has shared, given its type. */
 export function openShared<T extends Type>(token: Token, type: T): SharedValue<T>;
 export function openShared(token: Token, first: Type, second?: Type): unknown {
-  const { format, root, register } = (token ?? {}) as WholeToken;
-  if (format !== TOKEN_FORMAT || kindOf(register) !== "SharedArrayBuffer") {
+  const { format, root, table } = (token ?? {}) as WholeToken;
+  if (format !== TOKEN_FORMAT || kindOf(table) !== "SharedArrayBuffer") {
     throw new TypeError(`Expected the whole of a lease.token, as postMessage delivers it, but got ${show(token)}.`);
   }
   const types = second === undefined ? [first] : [first, second];
-  return openReader(root, types, scratch, () => enter(new Register(register)));
+  return openReader(root, types, scratch, () => enter(new ReaderTable(table)));
 }

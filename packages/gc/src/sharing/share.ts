@@ -6,7 +6,7 @@ import type { Shareable } from "@catalpa/values";
 import { describeRoot } from "@catalpa/values/internal";
 import { HeapStateError } from "../errors.js";
 import type { Leases } from "./leases.js";
-import { Register } from "./register.js";
+import { ReaderTable } from "./reader-table.js";
 import { type Lease, type ShareOptions, TOKEN_FORMAT, type WholeToken } from "./token.js";
 
 /** An old object under a lease neither changes nor moves, and all that it refers to is old. So it can be read without a lock. */
@@ -19,7 +19,7 @@ export function share(
 ): Lease {
   const { readers } = readOptions(options, ["readers"]);
   if (backing !== "shared") throw new HeapStateError('Only a heap that was made with backing: "shared" can share.');
-  const register = Register.create(readers === undefined ? undefined : checkInteger("readers", readers, 1, 2 ** 31));
+  const table = ReaderTable.create(readers === undefined ? undefined : checkInteger("readers", readers, 1, 2 ** 31));
   const described = describeRoot(heap, subject);
   const handle = heap.handles.create(described.ref);
   try {
@@ -28,12 +28,12 @@ export function share(
     heap.handles.release(handle);
     throw error;
   }
-  leases.add(register, handle);
+  leases.add(table, handle);
   const root = { ...described, ref: heap.handles.get(handle) };
-  const token: WholeToken = { format: TOKEN_FORMAT, id: crypto.randomUUID(), root, register: register.buffer };
+  const token: WholeToken = { format: TOKEN_FORMAT, id: crypto.randomUUID(), root, table: table.buffer };
   const release = (): void => {
-    register.close();
-    leases.review(register, false);
+    table.close();
+    leases.review(table, false);
   };
   // Frameworks leave a frozen object unwrapped, and `postMessage` refuses a proxy.
   return { token: Object.freeze(token), release, [Symbol.dispose]: release };

@@ -11,7 +11,7 @@ export interface Token {
 export interface WholeToken extends Token {
   readonly format: typeof TOKEN_FORMAT;
   readonly root: SharedRoot;
-  readonly register: SharedArrayBuffer;
+  readonly table: SharedArrayBuffer;
 }
 
 /** The owner's side of a shared value. */

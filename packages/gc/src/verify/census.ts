@@ -1,10 +1,21 @@
-import { NULL, type ObjectType, type Ref, type Space } from "@catalpa/alloc";
-import { SLOT_BYTES, showAddress } from "@catalpa/alloc/internal";
+import { NULL, type ObjectType, type Ref, SLOT_BYTES, type Space } from "@catalpa/alloc";
+import { showAddress } from "@catalpa/alloc/internal";
 import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import type { Page } from "@catalpa/pages";
 import { show } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
+import type { GarbageQueue } from "@catalpa/rc";
+import type { Roots } from "@catalpa/roots";
+import type { Tracer } from "@catalpa/young";
 import { VerificationError } from "../errors.js";
+
+/** The parts of a collector that the verifier reads. */
+export interface ComposedLayers {
+  readonly space: Space;
+  readonly roots: Roots;
+  readonly tracer: Tracer;
+  readonly queue: GarbageQueue;
+}
 
 export function fail(problem: string): never {
   throw new VerificationError(`The heap is invalid: ${problem}.`);

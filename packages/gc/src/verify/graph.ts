@@ -1,8 +1,8 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { PageField, PageState, Paging } from "@catalpa/pages/layout";
-import type { Layers } from "../layers.js";
-import { type Census, NO_SLOT, fail } from "./census.js";
+import { PageField, PageState } from "@catalpa/pages/layout";
+import { DeadQueue } from "@catalpa/rc";
+import { type Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 
 /**
  * A second, simple trace. It walks from the counted roots, from the dead queue and from the program's present roots,
@@ -12,7 +12,7 @@ import { type Census, NO_SLOT, fail } from "./census.js";
  * What they reach is the rest of the flip's snapshot, and the program must hold no other frozen object.
  */
 export class GraphCheck {
-  readonly #layers: Layers;
+  readonly #layers: ComposedLayers;
   readonly #census: Census;
   readonly #tally: Uint32Array;
   readonly #seen: Uint8Array;
@@ -23,7 +23,7 @@ export class GraphCheck {
   readonly #uncounted: Map<Ref, number> = new Map();
   #isSnapshotWalked: boolean = false;
 
-  constructor(layers: Layers, census: Census) {
+  constructor(layers: ComposedLayers, census: Census) {
     this.#layers = layers;
     this.#census = census;
     this.#tally = new Uint32Array(census.slotCount);
@@ -100,21 +100,21 @@ export class GraphCheck {
   }
 
   #walkQueue(): void {
-    const { space, queue } = this.#layers;
-    const { table } = space.pages;
-    for (let page = queue.firstPage; page !== Paging.None; page = table.get(page, PageField.NextDeadPage)) {
-      let link = table.get(page, PageField.FirstDead);
-      if (link === 0) fail(`page ${page} is on the dead queue but has no dead object`);
-      while (link !== 0) {
-        const ref = (table.startOf(page) + (link - 1) * 4) as Ref;
-        const slot = this.#census.slotOf(ref);
-        if (slot === NO_SLOT || this.#census.tagOf(ref) !== Header.Queued || this.#seen[slot]) {
-          fail(`the dead queue wrongly leads to ${this.#census.describe(ref)}`);
-        }
-        this.#reach(ref, slot);
-        link = space.words[ref >>> 2] >>> Header.CountShift;
+    const census = this.#census;
+    const { queue } = this.#layers;
+    const mayDefer = !(queue instanceof DeadQueue);
+    let isEmpty = true;
+    queue.forEachWaiting((ref) => {
+      const slot = census.slotOf(ref);
+      isEmpty = false;
+      if (mayDefer && slot !== NO_SLOT && census.tagOf(ref) === Header.Old) return this.#countRoot(ref, "the queue");
+      if (slot === NO_SLOT || census.tagOf(ref) !== Header.Queued || this.#seen[slot]) {
+        fail(`the dead queue wrongly leads to ${census.describe(ref)}`);
       }
-    }
+      this.#reach(ref, slot);
+    });
+    if (isEmpty !== queue.isEmpty)
+      fail(`the dead queue has ${isEmpty ? "nothing" : "something"} waiting, but says otherwise`);
   }
 
   #countRoot(ref: Ref, what: string): void {

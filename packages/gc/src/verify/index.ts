@@ -2,8 +2,7 @@ import type { Ref } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import type { PinnedRoots } from "@catalpa/young";
-import type { Layers } from "../layers.js";
-import { Census, NO_SLOT, fail } from "./census.js";
+import { Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 import { GraphCheck } from "./graph.js";
 import { verifyPages } from "./pages.js";
 
@@ -13,8 +12,9 @@ import { verifyPages } from "./pages.js";
  *
  * @param found At a flip, what the root strategy has found. It must include what the stack and the globals refer to, and
  * may have more, as from a guest's stack.
+ * @param hasStackMaps Whether the strategy knows better than the verifier which words are references.
  */
-export function verifyHeap(layers: Layers, found?: PinnedRoots): void {
+export function verifyHeap(layers: ComposedLayers, found?: PinnedRoots, hasStackMaps: boolean = false): void {
   const census = new Census(layers.space);
   verifyPages(layers, census);
 
@@ -23,9 +23,15 @@ export function verifyHeap(layers: Layers, found?: PinnedRoots): void {
   for (let i = 0; i < candidates.length; i++) {
     const word = candidates.at(i) as Ref;
     if (census.slotOf(word) === NO_SLOT || census.tagOf(word) === Header.Queued) continue;
+    if (found && hasStackMaps) continue;
     if (found && !present.has(word))
       fail(`the object at ${showAddress(word)} was on the stack but was not taken as a root`);
     present.add(word);
   }
   new GraphCheck(layers, census).run(present);
+}
+
+/** What `heap.verify()` does, for a collector that is composed from the layers. Call it between collections. */
+export function verifyLayers(layers: ComposedLayers): void {
+  verifyHeap(layers);
 }

@@ -1,12 +1,11 @@
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { SLOT_BYTES } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
 import { type Page, UtilizationBins } from "@catalpa/pages";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
-import type { Layers } from "../layers.js";
-import { type Census, fail } from "./census.js";
+import { type Census, type ComposedLayers, fail } from "./census.js";
 
 /** Recounts every page, and checks that it is where its count and state say it should be. */
-export function verifyPages({ space, roots }: Layers, census: Census): void {
+export function verifyPages({ space, roots }: ComposedLayers, census: Census): void {
   const { words, accounts, nursery } = space;
   const { table, pool } = space.pages;
   const found = { oldBytes: 0, oldObjects: 0, oldPages: 0, emptyPages: 0, handles: 0 };

@@ -1,14 +1,14 @@
 import type { Null, Ref } from "@catalpa/alloc";
 import type { Runtime } from "../contract/codec.js";
-import { Hold } from "../owners/hold.js";
+import { OwnedHandle } from "../owners/owned-handle.js";
 
 /** Keeps all that some versions reach where it is, with counts that say what is shared. A walk can then wait between steps. */
 export class Pins {
   readonly #runtime: Runtime;
-  readonly #versions: readonly Hold[];
-  readonly #holds: Hold[] = [];
+  readonly #versions: readonly OwnedHandle[];
+  readonly #holds: OwnedHandle[] = [];
 
-  constructor(runtime: Runtime, versions: readonly Hold[]) {
+  constructor(runtime: Runtime, versions: readonly OwnedHandle[]) {
     this.#runtime = runtime;
     this.#versions = versions;
   }
@@ -33,7 +33,7 @@ export class Pins {
     for (const hold of this.#holds.splice(0)) hold.release();
   }
 
-  #hold(object: Ref | Null, onRelease?: () => void): Hold {
-    return this.#holds[this.#holds.push(new Hold(this.#runtime, "snapshot", object, onRelease)) - 1];
+  #hold(object: Ref | Null, onRelease?: () => void): OwnedHandle {
+    return this.#holds[this.#holds.push(new OwnedHandle(this.#runtime, "snapshot", object, onRelease)) - 1];
   }
 }

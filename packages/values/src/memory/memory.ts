@@ -1,5 +1,6 @@
 import {
   LayoutError,
+  MAX_TYPES,
   type Mutator,
   type Null,
   type ObjectType,
@@ -8,7 +9,7 @@ import {
   allocate,
   tryAllocate,
 } from "@catalpa/alloc";
-import { MAX_TYPES, type SlotWriter } from "@catalpa/alloc/internal";
+import type { SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { kindOf, show } from "@catalpa/pages/internal";
 import { Identity, Moves } from "./moves.js";

@@ -1,5 +1,4 @@
-import type { ObjectType } from "@catalpa/alloc";
-import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc/internal";
+import { MAX_FIELD_WORDS, MAX_TYPES, type ObjectType } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 
 /** Who could tell an object from an equal copy, by its address. */

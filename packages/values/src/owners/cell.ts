@@ -11,7 +11,7 @@ import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 import { type Undo, type Undoable, batchesOn } from "./batches.js";
 import { admit } from "./growth.js";
-import { Hold } from "./hold.js";
+import { OwnedHandle } from "./owned-handle.js";
 import type { OwnerKind } from "./holdings.js";
 
 /** Keeps one value alive beyond its scope. */
@@ -46,12 +46,12 @@ export interface Cell<T extends Type> extends Handle<View<T>> {
 /** A cell's value lies in a box, since a scalar has no object of its own. */
 export class Boxed implements Undoable {
   readonly codec: Codec;
-  readonly hold: Hold<Ref>;
+  readonly hold: OwnedHandle<Ref>;
   readonly #box: Tuple;
 
   private constructor(box: Tuple, kind: OwnerKind, ref: Ref) {
     this.codec = box.codecs[0];
-    this.hold = new Hold(this.codec.runtime, kind, ref);
+    this.hold = new OwnedHandle(this.codec.runtime, kind, ref);
     this.#box = box;
   }
 
@@ -80,7 +80,7 @@ export class Boxed implements Undoable {
 }
 
 /** @param hold What the new box is to replace, if anything. */
-function fill(box: Tuple, input: unknown, hold?: Hold<Ref>): Ref {
+function fill(box: Tuple, input: unknown, hold?: OwnedHandle<Ref>): Ref {
   const [codec] = box.codecs;
   const ref = codec.runtime.operate(() => box.create([codec.keep(pack(codec, input, "value"))]));
   admit(codec.runtime, hold?.get() ?? NULL, ref);
@@ -89,9 +89,9 @@ function fill(box: Tuple, input: unknown, hold?: Hold<Ref>): Ref {
 
 abstract class Holder {
   readonly [MARK]: unknown = createMark();
-  readonly #hold: Hold<Ref>;
+  readonly #hold: OwnedHandle<Ref>;
 
-  constructor(hold: Hold<Ref>) {
+  constructor(hold: OwnedHandle<Ref>) {
     markOriginal(this);
     this.#hold = hold;
   }
@@ -106,7 +106,7 @@ abstract class Holder {
 }
 
 export class ValueHandle<V> extends Holder implements Handle<V> {
-  readonly #hold: Hold<Ref>;
+  readonly #hold: OwnedHandle<Ref>;
   readonly #codec: Codec;
 
   static {
@@ -118,7 +118,7 @@ export class ValueHandle<V> extends Holder implements Handle<V> {
       throw new TypeError(`Only a value on the heap can be held, not ${show(value)}. Put a plain value in a cell.`);
     }
     admit(runtime, NULL, refOf(value, runtime));
-    const hold = new Hold(runtime, "held value", refOf(value));
+    const hold = new OwnedHandle(runtime, "held value", refOf(value));
     super(hold);
     this.#hold = hold;
     this.#codec = codecOf(value);

@@ -4,7 +4,7 @@ import type { Entries } from "../kinds/maps/entries.js";
 import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
 import type { Owner } from "../trees/key-tree.js";
 import { type Batches, type Undo, type Undoable, batchesOn } from "./batches.js";
-import { Hold } from "./hold.js";
+import { OwnedHandle } from "./owned-handle.js";
 import type { OwnerKind } from "./holdings.js";
 import type { Escape, Ownership } from "./ownership.js";
 
@@ -14,7 +14,7 @@ const RESERVE_TO_ADD = 1 / 2;
 /** A tree and its size, which change together, after everything that can fail. It is a store's own, or has escaped from one. */
 export class Version implements Undoable {
   readonly entries: Entries;
-  readonly hold: Hold;
+  readonly hold: OwnedHandle;
   /** How often its entries have changed. */
   writes: number = 0;
   readonly #escape: Escape | undefined;
@@ -35,7 +35,7 @@ export class Version implements Undoable {
     this.entries = codec.entries;
     this.#escape = escape;
     this.#batches = codec.runtime.once(batchesOn);
-    this.hold = new Hold(codec.runtime, kind, root, escape && ownership.end.bind(ownership, escape));
+    this.hold = new OwnedHandle(codec.runtime, kind, root, escape && ownership.end.bind(ownership, escape));
   }
 
   get root(): Ref | Null {

@@ -1,5 +1,4 @@
-import { type Mutator, NULL, type Null, type ObjectType, type Ref, allocate } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { type Mutator, NULL, type Null, type ObjectType, type Ref, SLOT_BYTES, allocate } from "@catalpa/alloc";
 import { isIntegerIn, show } from "@catalpa/pages/internal";
 import type { Runtime } from "../contract/codec.js";
 import { checkIndex } from "../contract/indices.js";

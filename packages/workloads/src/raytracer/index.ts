@@ -1,7 +1,7 @@
 import type { Mutator } from "@catalpa/values";
 import { CHECKSUM_START, addToChecksum, showChecksum } from "../digest.js";
 import { oncePerHeap } from "../frames.js";
-import { PLAIN_SUBSTRATE, type Substrate, type Vector, algebraOf, substrateOn } from "../substrate.js";
+import { PLAIN_DATA_OPS, type DataOps, type Vector, algebraOf, dataOpsOn } from "../data-ops.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "../workload.js";
 import { PLAIN_RECORDS, type Records, recordsOn } from "./records.js";
 import { createTracer } from "./tracer.js";
@@ -38,12 +38,12 @@ const LIGHTS: readonly (readonly [place: Triple, colour: Triple])[] = [
   ],
 ];
 
-function createProgram(substrate: Substrate, records: Records): (context: WorkloadContext) => string {
-  const { enter, keep, leave, build } = substrate;
-  const { vector, plus, minus, scale, cross, unit } = algebraOf(substrate);
-  const { x, y, z } = substrate.vectors.get;
+function createProgram(ops: DataOps, records: Records): (context: WorkloadContext) => string {
+  const { enter, keep, leave, build } = ops;
+  const { vector, plus, minus, scale, cross, unit } = algebraOf(ops);
+  const { x, y, z } = ops.vectors.get;
   const { create: makeRay } = records.rays;
-  const trace = createTracer(substrate, records);
+  const trace = createTracer(ops, records);
 
   function withVectors<T>(first: Triple, second: Triple, make: (first: Vector, second: Vector) => T): T {
     const made = vector(...first);
@@ -87,8 +87,8 @@ function createProgram(substrate: Substrate, records: Records): (context: Worklo
   };
 }
 
-const programOn = oncePerHeap((heap: Mutator) => createProgram(substrateOn(heap), recordsOn(heap)));
-const plainProgram = oncePerHeap((substrate: Substrate) => createProgram(substrate, PLAIN_RECORDS));
+const programOn = oncePerHeap((heap: Mutator) => createProgram(dataOpsOn(heap), recordsOn(heap)));
+const plainProgram = oncePerHeap((ops: DataOps) => createProgram(ops, PLAIN_RECORDS));
 
 export const raytracer: TwinWorkload = {
   name: "raytracer",
@@ -96,5 +96,5 @@ export const raytracer: TwinWorkload = {
   size: SIZE,
   heeds: "show",
   run: (heap, context) => heap.stack.frame(() => programOn(heap)(context)),
-  runPlain: (context) => plainProgram(PLAIN_SUBSTRATE)(context),
+  runPlain: (context) => plainProgram(PLAIN_DATA_OPS)(context),
 };

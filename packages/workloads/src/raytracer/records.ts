@@ -1,7 +1,7 @@
 // The raytracer's records, on a heap and as plain objects. A colour is a vector of red, green and blue.
 
 import { type Mutator, NULL, raw } from "@catalpa/values";
-import type { Opaque, Shape, Vector } from "../substrate.js";
+import type { Opaque, Shape, Vector } from "../data-ops.js";
 
 export type Ray = Opaque<"Ray">;
 export type Light = Opaque<"Light">;

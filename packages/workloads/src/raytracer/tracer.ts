@@ -1,6 +1,6 @@
 // Whitted's ray tracing, with Phong's highlights. It uses only arithmetic and square roots, which every machine rounds alike.
 
-import { type Sequence, type Substrate, type Vector, algebraOf } from "../substrate.js";
+import { type Sequence, type DataOps, type Vector, algebraOf } from "../data-ops.js";
 import type { Hit, Light, Ray, Records, Thing } from "./records.js";
 
 const MAX_REFLECTIONS = 5;
@@ -14,10 +14,10 @@ const DARK_SQUARE = 0.15;
 /** The colour that is seen along a ray. The two lists are rooted. */
 export type Trace = (things: Sequence, lights: Sequence, ray: Ray) => Vector;
 
-export function createTracer(substrate: Substrate, records: Records): Trace {
-  const { enter, keep, leave, carry, length, at } = substrate;
-  const { vector, plus, minus, scale, times, unit, dot } = algebraOf(substrate);
-  const { x, y, z } = substrate.vectors.get;
+export function createTracer(ops: DataOps, records: Records): Trace {
+  const { enter, keep, leave, carry, length, at } = ops;
+  const { vector, plus, minus, scale, times, unit, dot } = algebraOf(ops);
+  const { x, y, z } = ops.vectors.get;
   const { miss } = records;
   const [makeRay, makeHit] = [records.rays.create, records.hits.create];
   const { origin, direction } = records.rays.get;

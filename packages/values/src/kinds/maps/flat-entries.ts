@@ -1,5 +1,4 @@
-import type { ObjectType, Ref } from "@catalpa/alloc";
-import { SLOT_BYTES } from "@catalpa/alloc/internal";
+import { type ObjectType, type Ref, SLOT_BYTES } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { Runtime } from "../../contract/codec.js";
 import { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";

@@ -7,7 +7,7 @@ import { type Held, type Holdings, type OwnerKind, holdingsOn } from "./holdings
  * The one owner of a raw handle, which is what a store, snapshot, cell or handle keeps. Raw handles are reused, so this
  * is where use after release is caught.
  */
-export class Hold<T extends Ref | Null = Ref | Null> {
+export class OwnedHandle<T extends Ref | Null = Ref | Null> {
   readonly held: Held;
   readonly #holdings: Holdings;
 
@@ -51,7 +51,7 @@ export class Hold<T extends Ref | Null = Ref | Null> {
   }
 
   /** Exchanges the objects of two that are not released. It never collects. */
-  swap(other: Hold<T>): void {
+  swap(other: OwnedHandle<T>): void {
     [this.held.handle, other.held.handle] = [other.held.handle, this.held.handle];
   }
 

@@ -15,55 +15,55 @@ interface NodeProcess {
 }
 
 /**
- * A descriptor is reused, so the file also has a mark, as its time of modification.
+ * A descriptor is reused, so the file also has a stamp, as its time of modification.
  *
  * ```
  *  63            32 31          0
  *  ┌───────────────┬────────────┐
- *  │ mark, not 0   │ descriptor │
+ *  │ stamp, not 0  │ descriptor │
  *  └───────────────┴────────────┘
  * ```
  */
-export type Lifeline = bigint;
+export type ThreadMark = bigint;
 
 /** That of a thread which cannot be watched, and is taken to live. */
-const UNWATCHED: Lifeline = 1n;
-const MARK_SHIFT = 32n;
-const MARKS = 2 ** 29;
+const UNWATCHED: ThreadMark = 1n;
+const STAMP_SHIFT = 32n;
+const STAMPS = 2 ** 29;
 
 const node = (globalThis as { process?: NodeProcess }).process;
 /** It belongs to the thread, and not to any heap. */
-let own: Lifeline | undefined;
+let own: ThreadMark | undefined;
 
-function createLifeline(): Lifeline {
+function createThreadMark(): ThreadMark {
   if (!node?.getBuiltinModule || node.getBuiltinModule("node:worker_threads").isMainThread) return UNWATCHED;
   const files = node.getBuiltinModule("node:fs");
   // Even, because some file systems keep times in steps of two seconds.
-  const mark = 2 * (1 + Math.floor(Math.random() * MARKS));
+  const stamp = 2 * (1 + Math.floor(Math.random() * STAMPS));
   try {
-    const path = `${node.getBuiltinModule("node:os").tmpdir()}/catalpa-reader-${mark}`;
+    const path = `${node.getBuiltinModule("node:os").tmpdir()}/catalpa-reader-${stamp}`;
     const descriptor = files.openSync(path, "wx");
     files.unlinkSync(path);
-    files.futimesSync(descriptor, mark, mark);
-    const lifeline = (BigInt(mark) << MARK_SHIFT) | BigInt(descriptor);
-    return isAlive(lifeline) ? lifeline : UNWATCHED;
+    files.futimesSync(descriptor, stamp, stamp);
+    const threadMark = (BigInt(stamp) << STAMP_SHIFT) | BigInt(descriptor);
+    return isAlive(threadMark) ? threadMark : UNWATCHED;
   } catch {
     return UNWATCHED;
   }
 }
 
-export function ownLifeline(): Lifeline {
-  return (own ??= createLifeline());
+export function ownThreadMark(): ThreadMark {
+  return (own ??= createThreadMark());
 }
 
 /** False only if the thread has certainly ended. */
-export function isAlive(lifeline: Lifeline): boolean {
-  if (lifeline === UNWATCHED) return true;
+export function isAlive(threadMark: ThreadMark): boolean {
+  if (threadMark === UNWATCHED) return true;
   try {
     const { mtimeMs } = (node as Required<NodeProcess>)
       .getBuiltinModule("node:fs")
-      .fstatSync(Number(BigInt.asUintN(32, lifeline)));
-    return mtimeMs === Number(lifeline >> MARK_SHIFT) * 1000;
+      .fstatSync(Number(BigInt.asUintN(32, threadMark)));
+    return mtimeMs === Number(threadMark >> STAMP_SHIFT) * 1000;
   } catch (error) {
     return (error as { code?: string }).code !== "EBADF";
   }

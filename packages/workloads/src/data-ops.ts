@@ -17,7 +17,7 @@ export interface Shape<T, Fields extends Record<string, unknown>, Values extends
   readonly get: { readonly [Name in keyof Fields]: (record: T) => Fields[Name] };
 }
 
-export interface Substrate extends Frames {
+export interface DataOps extends Frames {
   readonly vectors: Shape<Vector, { x: number; y: number; z: number }, [number, number, number]>;
   readonly build: (length: number, make: (index: number) => Opaque<string>) => Sequence;
   readonly length: (list: Sequence) => number;
@@ -26,9 +26,9 @@ export interface Substrate extends Frames {
 
 const VectorRecord = raw.record("Vector", [raw.f64("x"), raw.f64("y"), raw.f64("z")]);
 
-export const substrateOn: (heap: Mutator) => Substrate = oncePerHeap((heap: Mutator) => {
+export const dataOpsOn: (heap: Mutator) => DataOps = oncePerHeap((heap: Mutator) => {
   const { build, length, get } = raw.collections(heap).lists;
-  return { ...framesOn(heap), vectors: VectorRecord.on(heap), build, length, at: get<Ref> } as unknown as Substrate;
+  return { ...framesOn(heap), vectors: VectorRecord.on(heap), build, length, at: get<Ref> } as unknown as DataOps;
 });
 
 interface PlainVector {
@@ -37,7 +37,7 @@ interface PlainVector {
   readonly z: number;
 }
 
-export const PLAIN_SUBSTRATE = {
+export const PLAIN_DATA_OPS = {
   ...NO_FRAMES,
   vectors: {
     create: (x: number, y: number, z: number): PlainVector => ({ x, y, z }),
@@ -50,7 +50,7 @@ export const PLAIN_SUBSTRATE = {
   },
   length: (list: unknown[]): number => list.length,
   at: (list: unknown[], index: number): unknown => list[index],
-} as unknown as Substrate;
+} as unknown as DataOps;
 
 export interface VectorAlgebra {
   readonly vector: (x: number, y: number, z: number) => Vector;
@@ -65,7 +65,7 @@ export interface VectorAlgebra {
 }
 
 /** Each function reads its arguments before it allocates, so it needs no frame. */
-function createAlgebra({ vectors }: Substrate): VectorAlgebra {
+function createAlgebra({ vectors }: DataOps): VectorAlgebra {
   const { create: vector } = vectors;
   const { x, y, z } = vectors.get;
   const scale = (a: Vector, factor: number): Vector => vector(x(a) * factor, y(a) * factor, z(a) * factor);
@@ -82,4 +82,4 @@ function createAlgebra({ vectors }: Substrate): VectorAlgebra {
   };
 }
 
-export const algebraOf: (substrate: Substrate) => VectorAlgebra = oncePerHeap(createAlgebra);
+export const algebraOf: (ops: DataOps) => VectorAlgebra = oncePerHeap(createAlgebra);

@@ -31,7 +31,7 @@ function twinHeap(_heap: Heap, workload: Workload): void {
   workload.run(createHeap(), { size: workload.size.min });
 }
 
-export const COMPANY: Readonly<Record<string, (heap: Heap, workload: Workload) => void>> = {
+export const EARLIER_WORK: Readonly<Record<string, (heap: Heap, workload: Workload) => void>> = {
   types: manyTypes,
   heaps: otherHeaps,
   twin: twinHeap,

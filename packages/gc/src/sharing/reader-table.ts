@@ -1,5 +1,5 @@
 import { LifetimeError } from "@catalpa/values";
-import { isAlive, ownLifeline } from "./lifeline.js";
+import { isAlive, ownThreadMark } from "./thread-mark.js";
 
 const MAX_READERS: number = 256;
 const EMPTY = 0n;
@@ -10,7 +10,7 @@ const UNLIMITED = 2n ** 62n;
  *
  * ```
  *  ┌────────────┬────────────┬────────┬───┬────────┐
- *  │ opens left │ seats used │ seat 0 │ … │ seat n │   a seat holds its reader's lifeline, or 0
+ *  │ opens left │ seats used │ seat 0 │ … │ seat n │   a seat holds its reader's thread mark, or 0
  *  └────────────┴────────────┴────────┴───┴────────┘
  * ```
  *
@@ -24,17 +24,17 @@ enum Word {
   Seats = 2,
 }
 
-export class Register {
+export class ReaderTable {
   readonly #words: BigInt64Array;
 
   constructor(readonly buffer: SharedArrayBuffer) {
     this.#words = new BigInt64Array(buffer);
   }
 
-  static create(opens: number | undefined): Register {
-    const register = new Register(new SharedArrayBuffer((Word.Seats + MAX_READERS) * BigInt64Array.BYTES_PER_ELEMENT));
-    Atomics.store(register.#words, Word.OpensLeft, opens === undefined ? UNLIMITED : BigInt(opens));
-    return register;
+  static create(opens: number | undefined): ReaderTable {
+    const table = new ReaderTable(new SharedArrayBuffer((Word.Seats + MAX_READERS) * BigInt64Array.BYTES_PER_ELEMENT));
+    Atomics.store(table.#words, Word.OpensLeft, opens === undefined ? UNLIMITED : BigInt(opens));
+    return table;
   }
 
   /** Returns the seat, for `leave`. */
@@ -44,7 +44,7 @@ export class Register {
     for (; ; seat++) {
       if (seat === MAX_READERS) throw new RangeError(`A token can be open at most ${MAX_READERS} times at once.`);
       Atomics.compareExchange(words, Word.SeatsUsed, BigInt(seat), BigInt(seat + 1));
-      if (Atomics.compareExchange(words, Word.Seats + seat, EMPTY, ownLifeline()) === EMPTY) break;
+      if (Atomics.compareExchange(words, Word.Seats + seat, EMPTY, ownThreadMark()) === EMPTY) break;
     }
     if (Atomics.sub(words, Word.OpensLeft, 1n) > 0n) return seat;
     this.leave(seat);
@@ -64,10 +64,12 @@ export class Register {
     const words = this.#words;
     let isOver = Atomics.load(words, Word.OpensLeft) <= 0n;
     for (let seat = Number(Atomics.load(words, Word.SeatsUsed)) - 1; seat >= 0 && (isOver || probe); seat--) {
-      const lifeline = Atomics.load(words, Word.Seats + seat);
-      if (lifeline === EMPTY) continue;
+      const threadMark = Atomics.load(words, Word.Seats + seat);
+      if (threadMark === EMPTY) continue;
       const isGone =
-        probe && !isAlive(lifeline) && Atomics.compareExchange(words, Word.Seats + seat, lifeline, EMPTY) === lifeline;
+        probe &&
+        !isAlive(threadMark) &&
+        Atomics.compareExchange(words, Word.Seats + seat, threadMark, EMPTY) === threadMark;
       isOver &&= isGone;
     }
     return isOver;

@@ -1,0 +1,105 @@
+import type { Ref } from "@catalpa/alloc";
+import { Header } from "@catalpa/alloc/layout";
+import type { TaskTimer, TraceEvent } from "@catalpa/bench";
+import { Replayer } from "@catalpa/bench/internal";
+import { MiB } from "@catalpa/pages/internal";
+import { PageField } from "@catalpa/pages/layout";
+import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
+import type { RootStrategy } from "@catalpa/roots";
+import type { Collector } from "../collector.js";
+import { createHeap } from "../heap.js";
+import { type HeapOptions, chooseStrategies } from "../layers.js";
+
+const MAX_HEAP_BYTES = 64 * MiB;
+/** What one call of the old space or of a root scan counts for: the word that it reads. */
+const CALL_BYTES = 4;
+/** A trace's first line is its header. */
+const FIRST_LINE = 2;
+const NO_TASKS: TaskTimer = { start: () => undefined, stop: () => undefined };
+
+/** What one replay has done. Work is counted in bytes: those that are freed, and a word for each call that a strategy makes. */
+export interface Figures {
+  work: number;
+  worstPauseWork: number;
+  /** How often a queue has read the fields of an object that was alive. */
+  liveReads: number;
+  /** The old space after the program's last collection. */
+  oldBytes: number;
+  allocatedBytes: number;
+  peakHeapBytes: number;
+  /** After a `collectAll` at the end. */
+  liveObjects: number;
+}
+
+function watchRoots(strategy: RootStrategy, count: (work: number) => void): RootStrategy {
+  return {
+    // Without `hasStackMaps`, since every word on a replay's stack is a reference.
+    name: strategy.name,
+    scan: (scan) =>
+      strategy.scan({
+        length: scan.length,
+        at: (index) => (count(CALL_BYTES), scan.at(index)),
+        addAmbiguous: (word) => (count(CALL_BYTES), scan.addAmbiguous(word)),
+        addExact: (ref, what) => (count(CALL_BYTES), scan.addExact(ref, what)),
+      }),
+  };
+}
+
+function watchRc(strategy: RcStrategy, count: (work: number) => void, onRead: (ref: Ref) => void): RcStrategy {
+  const { name, needsWorker, createQueue } = strategy;
+  const watchOld = (old: OldSpace): OldSpace => ({
+    ...old,
+    decrement: (ref) => (count(CALL_BYTES), old.decrement(ref)),
+    forEachChild: (ref, visit) => (count(CALL_BYTES), onRead(ref), old.forEachChild(ref, visit)),
+  });
+  // What a worker frees holds nobody up, so with one only the strategy's own calls are counted.
+  const watchQueue = (queue: ReleaseQueue): ReleaseQueue => ({
+    get isEmpty(): boolean {
+      return queue.isEmpty;
+    },
+    release(budgetBytes: number): number {
+      const freedBytes = queue.release(budgetBytes);
+      count(freedBytes);
+      return freedBytes;
+    },
+    releaseLater: (budgetBytes) => queue.releaseLater(budgetBytes),
+  });
+  return {
+    name,
+    needsWorker,
+    createQueue: createQueue && ((old) => createQueue.call(strategy, watchOld(old))),
+    release: (queue, cycle) => strategy.release(needsWorker ? watchQueue(queue) : queue, cycle),
+  };
+}
+
+/** Replays a trace on a new heap, and counts what the strategies do or have done. Throws what the replay throws. */
+export function watchedRun(events: readonly TraceEvent[], options: HeapOptions): Figures {
+  const { rcStrategy, rootStrategy } = chooseStrategies(options);
+  const figures = { work: 0, worstPauseWork: 0, liveReads: 0, oldBytes: 0 };
+  let pauseWork = 0;
+  const count = (work: number): void => void (pauseWork += work);
+  const onRead = (ref: Ref): void => {
+    if ((space.words[ref >>> 2] & Header.TagMask) === Header.Old) figures.liveReads++;
+  };
+  const strategies = { rc: watchRc(rcStrategy, count, onRead), roots: watchRoots(rootStrategy, count) };
+  using heap = createHeap({ ...options, ...strategies, maxHeapBytes: MAX_HEAP_BYTES });
+  const { space } = (heap.hosting as Collector).layers;
+  const { table } = space.pages;
+  if (!rcStrategy.needsWorker) {
+    space.accounts.onFreed = (page): void =>
+      count(-table.get(page, PageField.UnsettledSlots) * table.get(page, PageField.SlotBytes));
+  }
+  heap.onPause(({ collection }) => {
+    if (collection?.cause === "collectAll") return;
+    figures.work += pauseWork;
+    figures.worstPauseWork = Math.max(figures.worstPauseWork, pauseWork);
+    figures.oldBytes = collection?.liveBytes ?? figures.oldBytes;
+    pauseWork = 0;
+  });
+
+  const { apply } = new Replayer(heap, "The trace", NO_TASKS);
+  events.forEach((event, i) => apply(event, FIRST_LINE + i));
+  const { allocatedBytes, peakHeapBytes } = heap.stats();
+  heap.collectAll();
+  return { ...figures, allocatedBytes, peakHeapBytes, liveObjects: heap.stats().liveObjects };
+}

@@ -1,0 +1,107 @@
+import { replayTrace, writeTrace } from "@catalpa/bench";
+import { budgetedRelease } from "@catalpa/rc";
+import { describe, expect, it } from "vitest";
+import { conform } from "../../src/conform/index.js";
+import { createHeap } from "../../src/index.js";
+import { stackQueue } from "../own-queues.js";
+
+const failing = ({ checks }) => checks.filter(({ status }) => status === "fails").map(({ name }) => name);
+const withQueue = (change) => ({
+  ...budgetedRelease,
+  createQueue(old) {
+    const queue = stackQueue(old);
+    return Object.assign(Object.create(queue), change(old, queue));
+  },
+});
+
+it.each([{}, { rc: "background" }, { roots: "precise", engine: "ts" }])("%j conforms", (options) => {
+  const { conforms, checks } = conform(options);
+  expect([conforms, checks.map(({ status }) => status)]).toEqual([true, Array(7).fill("holds")]);
+});
+
+it("refuses what no heap would take", () => {
+  expect(() => conform({ rc: "lazy" })).toThrow(/rc must be/);
+  expect(() => conform({ stress: 1 })).toThrow(/stress/);
+});
+
+describe("a theorem fails for a strategy that", () => {
+  it.each([
+    ["never frees", { name: "never", release: () => undefined }, ["effective-collections", "constant-overhead"]],
+    [
+      "frees all now and then",
+      {
+        name: "now and then",
+        calls: 0,
+        release(queue, cycle) {
+          if (++this.calls % 25 === 0) queue.release(Infinity);
+          else budgetedRelease.release(queue, cycle);
+        },
+      },
+      ["bounded-pauses"],
+    ],
+    [
+      "reads the whole of what it is given",
+      withQueue((old, queue) => ({
+        drop(ref) {
+          const seen = new Set([ref]);
+          for (const one of seen) old.forEachChild(one, (child) => seen.add(child));
+          queue.drop(ref);
+        },
+      })),
+      ["fringe"],
+    ],
+    [
+      "reads each object again and again",
+      {
+        ...budgetedRelease,
+        createQueue: (old) =>
+          stackQueue({
+            ...old,
+            free(ref) {
+              for (let i = 0; i < 1200; i++) old.forEachChild(ref, () => undefined);
+              return old.free(ref);
+            },
+          }),
+      },
+      ["fixed-work", "bounded-pauses"],
+    ],
+  ])("%s", (_, rc, names) => expect(failing(conform({ rc }))).toEqual(names));
+});
+
+describe("gives a short trace, which fails again in a replay, for", () => {
+  it.each([
+    [
+      "a queue that loses a drop",
+      { rc: withQueue((_, queue) => ({ drop: (ref) => ref % 3 && queue.drop(ref) })) },
+      "verifier",
+    ],
+    [
+      "a queue that drops twice",
+      { rc: withQueue((_, queue) => ({ drop: (ref) => [ref, ref].forEach(queue.drop) })) },
+      "verifier",
+    ],
+    ["a queue that never gets on", { rc: withQueue(() => ({ release: () => undefined })) }, "model"],
+    [
+      "roots that miss a word",
+      {
+        roots: {
+          name: "short",
+          hasStackMaps: true,
+          scan(roots) {
+            for (let i = 0; i < roots.length - 1; i++) roots.addExact(roots.at(i));
+          },
+        },
+      },
+      "verifier",
+    ],
+  ])("%s", async (_, strategies, name) => {
+    const { conforms, checks } = conform(strategies);
+    const { events, options, problem } = checks.find((check) => check.name === name).failure;
+    expect([conforms, checks.at(-1).status]).toEqual([false, "skipped"]);
+    expect(events.length).toBeLessThan(25);
+    const roots = strategies.roots && { ...strategies.roots, hasStackMaps: false };
+    const trace = { name: "The trace", bytes: [...writeTrace(events)].map((text) => Buffer.from(text)) };
+    const heap = createHeap({ ...strategies, roots, ...options, maxHeapBytes: 2 ** 26 });
+    await expect(replayTrace(heap, trace, { collector: "" })).rejects.toThrow(problem);
+  });
+});

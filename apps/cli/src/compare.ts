@@ -96,6 +96,8 @@ async function compare(
   if (!json) printLine(asText(`${title}: ${description}`));
   const outcomes = await withProgress("comparing", ({ show }) => runInTurn<Sample & Extras>(contenders, rounds, show));
   const checksum = checkAgreement(outcomes);
+  // A peer may fail. A strategy that was asked for may not, though the others' figures are still worth printing.
+  if (outcomes.some(({ failure }, i) => failure && entrants[i].collector === "catalpa")) process.exitCode = 1;
   if (reportFile) {
     const { comparisonReport } = await import("./comparison-report.js");
     reportFile.write(

@@ -16,3 +16,9 @@ it("conform names what does not hold, and a command that shows it", () => {
   const [, command] = /catalpa (replay .*)/.exec(stdout);
   expectRefusal(catalpa(command), 1, /was not taken as a root/);
 });
+
+it("a wrong budget is the strategy's fault, and fails a comparison", () => {
+  const module = save("nan.mjs", 'export default { name: "nan", release: (queue) => queue.release(NaN) };');
+  const { status, stdout } = catalpa(`compare binary-trees --size 9 --nursery 64k --rounds 1 --rc eager,${module}`);
+  expect([status, stdout]).toEqual([1, expect.stringContaining("nan failed: The RC strategy's budget must be")]);
+});

@@ -19,6 +19,8 @@ const FLAG_OF_OPTION: Readonly<Record<string, string>> = {
   sliceBytes: "--slice",
   pageBytes: "--page",
   maxHeapBytes: "--max-heap",
+  // No flag sets this one.
+  budgetBytes: "The RC strategy's budget",
 };
 
 /** The flag that sets the library's option of this name. */

@@ -2,3 +2,4 @@
 
 export { BackgroundRelease } from "./background.js";
 export { checkBudget } from "./dead-queue.js";
+export { refusePromise } from "./strategy-queue.js";

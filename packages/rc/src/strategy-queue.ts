@@ -20,6 +20,13 @@ export interface CollectorQueue extends ReleaseQueue, GarbageQueue {
   releaseSlice(budgetBytes: number): number;
 }
 
+/** @param result What a user's method has returned. The rest of an async one would run outside the pause. */
+export function refusePromise(method: string, result: unknown): void {
+  if (!(result instanceof Promise)) return;
+  result.catch(() => undefined);
+  throw new TypeError(`${method} cannot be async.`);
+}
+
 /** Stands between the collector and a strategy's own queue. It keeps the accounts, and lets no error fall in the middle of a root diff. */
 class GuardedQueue implements CollectorQueue {
   readonly #space: Space;
@@ -50,7 +57,7 @@ class GuardedQueue implements CollectorQueue {
     this.#spareCalls++;
     this.#old.call = "drop";
     try {
-      this.#own.drop(ref);
+      refusePromise("A queue's drop", this.#own.drop(ref));
     } catch (error) {
       this.#failure ??= { error };
     }
@@ -76,7 +83,7 @@ class GuardedQueue implements CollectorQueue {
     if (failure) throw failure.error;
     old.call = "release";
     try {
-      this.#own.release(Math.min(STEP_BYTES, Math.ceil(budgetBytes)));
+      refusePromise("A queue's release", this.#own.release(Math.min(STEP_BYTES, Math.ceil(budgetBytes))));
     } finally {
       old.call = "none";
       accounts.settle();

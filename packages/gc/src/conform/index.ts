@@ -38,6 +38,10 @@ interface Fault {
   readonly problem: string;
 }
 
+interface Finding extends ConformFailure {
+  readonly check: string;
+}
+
 const SAFETY = [
   { name: "model", claim: "Programs read what plain objects would give, and all garbage is freed in the end" },
   { name: "verifier", claim: "Roots, counts and page accounts are right at every stage of a collection" },
@@ -55,7 +59,14 @@ const THEOREM_SETTINGS: readonly HeapOptions[] = [{ sliceBytes: 16 * KiB }, { pa
 /** In nurseries. The smallest that fails gives the trace. */
 const THEOREM_SIZES = [4, 16, 96];
 
-const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+/** A slip in the strategy's own code comes with its place. */
+function faultOf(error: unknown): Fault {
+  if (!(error instanceof Error)) return { check: "model", problem: String(error) };
+  const isSlip = error instanceof TypeError || error instanceof ReferenceError;
+  const place = isSlip ? /^ +(at .*)/m.exec(error.stack ?? "")?.[1] : undefined;
+  const problem = place ? `${error.message} (${place})` : error.message;
+  return { check: error instanceof VerificationError ? "verifier" : "model", problem };
+}
 
 function faultIn(program: readonly TraceEvent[], options: HeapOptions): Fault | undefined {
   const model = playModel(program);
@@ -65,12 +76,12 @@ function faultIn(program: readonly TraceEvent[], options: HeapOptions): Fault | 
     const problem = `After collectAll the heap has ${liveObjects} objects, where the model has ${model.liveObjects}.`;
     return { check: "model", problem };
   } catch (error) {
-    return { check: error instanceof VerificationError ? "verifier" : "model", problem: messageOf(error) };
+    return faultOf(error);
   }
 }
 
 /** The first fault of any random program, with the shortest part of it that still has one of that kind. */
-function findFault(chosen: ConformOptions): (Fault & ConformFailure) | undefined {
+function findFault(chosen: ConformOptions): Finding | undefined {
   for (const [i, settings] of MODEL_SETTINGS.entries()) {
     for (const seed of MODEL_SEEDS) {
       const options = { ...settings, nurseryBytes: NURSERY_BYTES, verify: true };
@@ -89,7 +100,8 @@ function findFault(chosen: ConformOptions): (Fault & ConformFailure) | undefined
   return undefined;
 }
 
-function tryTheorem({ trials }: Theorem, chosen: ConformOptions): ConformFailure | undefined {
+/** A program of this size can also bring out a fault that the random ones did not. */
+function tryTheorem({ name, trials }: Theorem, chosen: ConformOptions): Finding | undefined {
   for (const size of THEOREM_SIZES) {
     for (const { program, judge } of trials) {
       const events = [...BLOCK_TYPES, ...program(size).flat()];
@@ -97,9 +109,9 @@ function tryTheorem({ trials }: Theorem, chosen: ConformOptions): ConformFailure
         const options = { ...settings, nurseryBytes: NURSERY_BYTES };
         try {
           const problem = judge(watchedRun(events, { ...chosen, ...options }), size);
-          if (problem !== undefined) return { problem, events, options };
+          if (problem !== undefined) return { check: name, problem, events, options };
         } catch (error) {
-          return { problem: messageOf(error), events, options };
+          return { ...faultOf(error), events, options: { ...options, verify: true } };
         }
       }
     }
@@ -114,18 +126,18 @@ function tryTheorem({ trials }: Theorem, chosen: ConformOptions): ConformFailure
 export function conform(options: ConformOptions = {}): Conformance {
   const chosen = readOptions(options, ["rc", "roots", "engine"]);
   createHeap(chosen).dispose();
-  const fault = findFault(chosen);
-  const checks: ConformCheck[] = SAFETY.map(({ name, claim }) => {
-    if (!fault) return { name, claim, status: "holds" };
-    const { check, ...failure } = fault;
-    return check === name ? { name, claim, status: "fails", failure } : { name, claim, status: "skipped" };
+  const findings = [findFault(chosen)];
+  const isUnsafe = (): boolean => findings.some((found) => SAFETY.some(({ name }) => name === found?.check));
+  for (const theorem of THEOREMS) if (!isUnsafe()) findings.push(tryTheorem(theorem, chosen));
+  const checks = [...SAFETY, ...THEOREMS].map(({ name, claim }): ConformCheck => {
+    const found = findings.find((one) => one?.check === name);
+    if (!found) return { name, claim, status: isUnsafe() ? "skipped" : "holds" };
+    return {
+      name,
+      claim,
+      status: "fails",
+      failure: { problem: found.problem, events: found.events, options: found.options },
+    };
   });
-  for (const theorem of THEOREMS) {
-    const { name, claim } = theorem;
-    const failure = fault ? undefined : tryTheorem(theorem, chosen);
-    checks.push(
-      failure ? { name, claim, status: "fails", failure } : { name, claim, status: fault ? "skipped" : "holds" },
-    );
-  }
   return { conforms: checks.every(({ status }) => status === "holds"), checks };
 }

@@ -5,6 +5,7 @@ import { Replayer } from "@catalpa/bench/internal";
 import { MiB } from "@catalpa/pages/internal";
 import { PageField } from "@catalpa/pages/layout";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
+import { refusePromise } from "@catalpa/rc/internal";
 import type { RootStrategy } from "@catalpa/roots";
 import type { Collector } from "../collector.js";
 import { createHeap } from "../heap.js";
@@ -13,6 +14,9 @@ import { type HeapOptions, chooseStrategies } from "../layers.js";
 const MAX_HEAP_BYTES = 64 * MiB;
 /** What one call of the old space or of a root scan counts for: the word that it reads. */
 const CALL_BYTES = 4;
+/** A pause that has made so many calls for each field of the whole program is given up. */
+const ENDLESS_PASSES = 32;
+const SPARE_FIELDS = 4096;
 /** A trace's first line is its header. */
 const FIRST_LINE = 2;
 const NO_TASKS: TaskTimer = { start: () => undefined, stop: () => undefined };
@@ -36,12 +40,15 @@ function watchRoots(strategy: RootStrategy, count: (work: number) => void): Root
     // Without `hasStackMaps`, since every word on a replay's stack is a reference.
     name: strategy.name,
     scan: (scan) =>
-      strategy.scan({
-        length: scan.length,
-        at: (index) => (count(CALL_BYTES), scan.at(index)),
-        addAmbiguous: (word) => (count(CALL_BYTES), scan.addAmbiguous(word)),
-        addExact: (ref, what) => (count(CALL_BYTES), scan.addExact(ref, what)),
-      }),
+      refusePromise(
+        "A root strategy's scan",
+        strategy.scan({
+          length: scan.length,
+          at: (index) => (count(CALL_BYTES), scan.at(index)),
+          addAmbiguous: (word) => (count(CALL_BYTES), scan.addAmbiguous(word)),
+          addExact: (ref, what) => (count(CALL_BYTES), scan.addExact(ref, what)),
+        }),
+      ),
   };
 }
 
@@ -52,23 +59,24 @@ function watchRc(strategy: RcStrategy, count: (work: number) => void, onRead: (r
     decrement: (ref) => (count(CALL_BYTES), old.decrement(ref)),
     forEachChild: (ref, visit) => (count(CALL_BYTES), onRead(ref), old.forEachChild(ref, visit)),
   });
-  // What a worker frees holds nobody up, so with one only the strategy's own calls are counted.
   const watchQueue = (queue: ReleaseQueue): ReleaseQueue => ({
     get isEmpty(): boolean {
+      count(CALL_BYTES);
       return queue.isEmpty;
     },
     release(budgetBytes: number): number {
       const freedBytes = queue.release(budgetBytes);
-      count(freedBytes);
+      // What a worker frees holds nobody up, so with one only what the strategy frees itself is counted.
+      count(CALL_BYTES + (needsWorker ? freedBytes : 0));
       return freedBytes;
     },
-    releaseLater: (budgetBytes) => queue.releaseLater(budgetBytes),
+    releaseLater: (budgetBytes) => (count(CALL_BYTES), queue.releaseLater(budgetBytes)),
   });
   return {
     name,
     needsWorker,
     createQueue: createQueue && ((old) => createQueue.call(strategy, watchOld(old))),
-    release: (queue, cycle) => strategy.release(needsWorker ? watchQueue(queue) : queue, cycle),
+    release: (queue, cycle) => refusePromise("An RC strategy's release", strategy.release(watchQueue(queue), cycle)),
   };
 }
 
@@ -77,7 +85,11 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   const { rcStrategy, rootStrategy } = chooseStrategies(options);
   const figures = { work: 0, worstPauseWork: 0, liveReads: 0, oldBytes: 0 };
   let pauseWork = 0;
-  const count = (work: number): void => void (pauseWork += work);
+  const endlessWork =
+    ENDLESS_PASSES * CALL_BYTES * events.reduce((fields, event) => fields + event.length, SPARE_FIELDS);
+  const count = (work: number): void => {
+    if ((pauseWork += work) > endlessWork) throw new Error("A strategy is in a loop that does not seem to end.");
+  };
   const onRead = (ref: Ref): void => {
     if ((space.words[ref >>> 2] & Header.TagMask) === Header.Old) figures.liveReads++;
   };
@@ -87,7 +99,7 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   const { table } = space.pages;
   if (!rcStrategy.needsWorker) {
     space.accounts.onFreed = (page): void =>
-      count(-table.get(page, PageField.UnsettledSlots) * table.get(page, PageField.SlotBytes));
+      void (pauseWork -= table.get(page, PageField.UnsettledSlots) * table.get(page, PageField.SlotBytes));
   }
   heap.onPause(({ collection }) => {
     if (collection?.cause === "collectAll") return;
@@ -101,5 +113,6 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   events.forEach((event, i) => apply(event, FIRST_LINE + i));
   const { allocatedBytes, peakHeapBytes } = heap.stats();
   heap.collectAll();
+  heap.verify();
   return { ...figures, allocatedBytes, peakHeapBytes, liveObjects: heap.stats().liveObjects };
 }

@@ -105,3 +105,24 @@ describe("gives a short trace, which fails again in a replay, for", () => {
     await expect(replayTrace(heap, trace, { collector: "" })).rejects.toThrow(problem);
   });
 });
+
+it("finds a leak that only a long run has", () => {
+  const createQueue = (old) => {
+    let decrements = 0;
+    return stackQueue({ ...old, decrement: (ref) => ++decrements !== 5000 && old.decrement(ref) });
+  };
+  expect(failing(conform({ rc: { ...budgetedRelease, createQueue } }))).toEqual(["verifier"]);
+});
+
+it.each([
+  [
+    (queue) => {
+      while (!queue.isEmpty) queue.release(0);
+    },
+    /a loop that does not seem to end/,
+  ],
+  [(queue) => Promise.resolve().then(() => queue.release(1)), /release cannot be async/],
+  [(_, cycle) => cycle.missing.bytes, /Cannot read .*conform\.test\.ts/],
+])("names a slip in a strategy's code, case %#", (release, message) => {
+  expect(conform({ rc: { name: "slip", release } }).checks[0].failure.problem).toMatch(message);
+});

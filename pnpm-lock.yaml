@@ -211,9 +211,6 @@ importers:
       binaryen:
         specifier: ^132.0.0
         version: 132.0.0
-      tsx:
-        specifier: ^4.20.0
-        version: 4.23.16
     devDependencies:
       '@catalpa/workloads':
         specifier: workspace:*
@@ -251,9 +248,6 @@ importers:
       binaryen:
         specifier: ^132.0.0
         version: 132.0.0
-      tsx:
-        specifier: ^4.20.0
-        version: 4.23.16
 
   packages/alloc:
     dependencies:

@@ -11,18 +11,25 @@ const MODES: Record<string, NonNullable<ViteUserConfig["test"]>> = {
     env: { NODE_EXTRA_CA_CERTS: "" },
   },
   soak: {
-    include: ["{packages,apps}/*/test/**/*.{soak,fuzz,test}.ts", "tooling/test/*/*.soak.ts"],
+    include: ["{packages,apps,examples}/*/test/**/*.{soak,fuzz,test}.ts", "tooling/test/*/*.soak.ts"],
     testTimeout: 3_600_000,
     hookTimeout: 600_000,
   },
   release: { include: ["tooling/test/release/*.release.ts"], testTimeout: 1_800_000, hookTimeout: 300_000 },
 };
 
-// A test imports its own package from source and every other package as built, so run `npm run build` first.
+// Tests import other packages as built, and most of those of `gc` their own too. So run `npm run build` first.
 export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.
   oxc: { target: "es2022" },
   resolve: { alias: [{ find: /^@catalpa\/(\w+)\/layout$/, replacement: resolve("packages/$1/src/layout.ts") }] },
-  // Vitest would leave a core to its own thread, which only waits.
-  test: { ...MODES[mode], maxWorkers: availableParallelism() },
+  test: {
+    ...MODES[mode],
+    // Vitest would leave a core to its own thread, which only waits.
+    maxWorkers: availableParallelism(),
+    // Every core is busy, so V8's helpers would only take time from another worker.
+    execArgv: ["--single-threaded-gc", "--min-semi-space-size=32", "--max-semi-space-size=32"],
+    // Node loads what is built, as it does for users. Vite would rewrite it into code that takes twice as long.
+    server: { deps: { external: [/\/dist\//] } },
+  },
 }));

@@ -4,13 +4,14 @@ import { createEpsilonHeap } from "@catalpa/epsilon";
 import { createHeap } from "@catalpa/gc";
 import { compiler, db, nbody, raytracer, server } from "@catalpa/workloads";
 import { expect, it } from "vitest";
+import { sized } from "../../../tooling/test/sizes.js";
 import { catalpa, expectRefusal, folder, resultOf } from "./helpers.js";
 
 it.each([
   [nbody, 30],
   [raytracer, 12],
-  [db, 2500],
-  [compiler, 20],
+  [db, sized(600, 2500)],
+  [compiler, sized(10, 20)],
 ])(
   "program %# keeps its roots: it gives one answer under stress, on epsilon and on its twin",
   (workload: any, size) => {
@@ -35,7 +36,8 @@ it("nbody gives the Benchmarks Game's energies", () => {
 });
 
 it("db agrees with its model over a long run", () => {
-  expect(db.run(createHeap({ nurseryBytes: 2 ** 16 }), { size: 40_000 })).toBe(db.runPlain({ size: 40_000 }));
+  const size = sized(10_000, 40_000);
+  expect(db.run(createHeap({ nurseryBytes: 2 ** 16 }), { size })).toBe(db.runPlain({ size }));
 });
 
 it("compiler keeps the meaning of a large program, and leaves less of it", () => {
@@ -59,18 +61,14 @@ it("raytracer draws sky, squares and each sphere where they stand, and saves a P
 });
 
 it("server runs the same tasks in either order", () => {
-  const heap = createHeap();
-  const play = (order) => {
+  const each = sized(1, 2);
+  const play = (order, run) => {
     const names = [];
-    const checksum = server.run(heap, {
-      size: 6,
-      order,
-      tasks: { start: (name) => names.push(name), stop() {} },
-    });
-    return { checksum, names };
+    return { checksum: run({ size: 3 * each, order, tasks: { start: (name) => names.push(name), stop() {} } }), names };
   };
-  const [isolated, shuffled] = [play("isolated"), play("shuffled")];
-  expect(isolated.names).toEqual(["nbody", "nbody", "raytracer", "raytracer", "db", "db"]);
+  const isolated = play("isolated", server.runPlain);
+  const shuffled = play("shuffled", (context) => server.run(createHeap(), context));
+  expect(isolated.names).toEqual(["nbody", "raytracer", "db"].flatMap((name) => Array(each).fill(name)));
   expect(shuffled.names).not.toEqual(isolated.names);
   expect([shuffled.names.toSorted(), shuffled.checksum]).toEqual([isolated.names.toSorted(), isolated.checksum]);
 });

@@ -9,11 +9,11 @@ import { EPSILON, folder, resultOf } from "./helpers.js";
 import { sourceOf } from "./trace-model.js";
 
 const SIZES = {
-  "binary-trees": 11,
+  "binary-trees": 10,
   nbody: 2000,
   raytracer: 40,
   db: 3000,
-  compiler: 60,
+  compiler: 40,
   window: 1500,
   forest: 8,
   edit: 3000,

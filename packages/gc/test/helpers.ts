@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { createHeap, raw } from "../src/index.js";
+import { createHeap, raw } from "@catalpa/gc";
 
 export { sized } from "../../../tooling/test/sizes.js";
 export { randomFrom } from "../../../tooling/test/fuzz.js";

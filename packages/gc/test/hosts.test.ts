@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
-import { createHeap, i32, string } from "../src/index.js";
+import { createHeap, i32, string } from "@catalpa/gc";
 import { GiB } from "./helpers.js";
 
 const IMPORT = `const c = await import(${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)});`;

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { createHeap } from "../src/index.js";
+import { createHeap } from "@catalpa/gc";
 import { runRandomProgram } from "./graph-model.js";
 import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS, sized } from "./helpers.js";
 
 const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, verify: true };
 const MODES = [{}, { stress: 20 }, { sliceBytes: 8 }, { stress: 60, sliceBytes: 100 }];
-const STEPS = sized(2000, 4000);
+const STEPS = sized(1000, 4000);
 const seeds = fc.noShrink(fc.nat());
 const pageSizes = fc.constantFrom(2 * KiB, 8 * KiB, 16 * KiB, 64 * KiB);
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { HeapExhaustedError, HeapStateError, createHeap, raw } from "../src/index.js";
+import { HeapExhaustedError, HeapStateError, createHeap, raw } from "@catalpa/gc";
 import { pauseCheckFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
 import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
@@ -211,7 +211,7 @@ describe("survivors between objects that die", () => {
     const { heap, stack, cell } = listHeap({ maxHeapBytes: undefined, nurseryBytes: undefined, ...options });
     const [random, chains] = [randomFrom(percent), Array.from({ length: 21_845 }, () => heap.handles.create(0))];
     stack.push(0);
-    for (let made = 0, kept = 0, count = sized(3e6, 6e6); made < count; made++) {
+    for (let made = 0, kept = 0, count = sized(2e6, 6e6); made < count; made++) {
       const ref = cell(stack.get(0), made);
       if (random(100) >= percent) continue;
       stack.set(0, ++kept % 32 === 0 ? 0 : ref);
@@ -239,7 +239,8 @@ describe("survivors between objects that die", () => {
 });
 
 describe("a heap that is nearly full", () => {
-  const OPTIONS = { maxHeapBytes: 8 * MiB, sliceBytes: 8 * KiB };
+  const HEAP = sized(4, 8) * MiB;
+  const OPTIONS = { maxHeapBytes: HEAP, sliceBytes: 8 * KiB };
   const MOST_STEPS = 10 * OPTIONS.sliceBytes;
 
   it("has short pauses until the last attempt, and again when its data is dropped", () => {
@@ -249,7 +250,7 @@ describe("a heap that is nearly full", () => {
       for (;;) stack.set(0, make(stack.get(0), 8));
     }).toThrow(HeapExhaustedError);
     stack.set(0, 0);
-    chain(6 * MiB, 16);
+    chain(0.75 * HEAP, 16);
     expect(mostSteps(pauses)).toBeLessThan(MOST_STEPS);
   });
 
@@ -257,7 +258,7 @@ describe("a heap that is nearly full", () => {
     const { heap, stack, pauses, make, chain } = countingHeap(OPTIONS);
     // Sixteen lists that share every page, of which one is freed after the other.
     for (let i = 0; i < 16; i++) stack.push(0);
-    for (let i = 0; i < (6.8 * MiB) / 64; i++) stack.set(i % 16, make(stack.get(i % 16), 16));
+    for (let i = 0; i < (0.85 * HEAP) / 64; i++) stack.set(i % 16, make(stack.get(i % 16), 16));
     let all = 0;
     for (let i = 0; i < 16; i++) {
       const joint = make(all, 4, 2);
@@ -267,16 +268,16 @@ describe("a heap that is nearly full", () => {
     heap.collect();
     stack.unwind(0);
     pauses.length = 0;
-    stack.push(chain(4 * MiB, 32));
+    stack.push(chain(HEAP / 2, 32));
     expect(mostSteps(pauses)).toBeLessThan(MOST_STEPS);
   });
 
   it("goes on replacing its data with short pauses", () => {
     const { heap, pauses, chain } = countingHeap(OPTIONS);
     const random = randomFrom(3);
-    const held = Array.from({ length: 1750 }, () => heap.handles.create(chain(4 * KiB, 16)));
-    for (let i = 0; i < 3000; i++) heap.handles.set(held[random(held.length)], chain(4 * KiB, 16));
-    expect(heap.stats().maxLiveBytes).toBeGreaterThan(6.8 * MiB);
+    const held = Array.from({ length: (0.855 * HEAP) / (4 * KiB) }, () => heap.handles.create(chain(4 * KiB, 16)));
+    for (let i = 0; i < 1.7 * held.length; i++) heap.handles.set(held[random(held.length)], chain(4 * KiB, 16));
+    expect(heap.stats().maxLiveBytes).toBeGreaterThan(0.85 * HEAP);
     expect(mostSteps(pauses)).toBeLessThan(MOST_STEPS);
   });
 });

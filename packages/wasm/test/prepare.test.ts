@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { sized } from "../../../tooling/test/sizes.js";
 import { loadGuest } from "../src/index.js";
 import { prepareGuest } from "../src/prepare/index.js";
 import { GLOBAL, TABLE, guestWith } from "./helpers.js";
@@ -92,7 +93,7 @@ describe("a pointer is kept", () => {
 });
 
 it("takes a switch of any size, and makes it only a few times as long", async () => {
-  const cases = 20_000;
+  const cases = sized(8000, 20_000);
   const leb = (n) => (n < 128 ? [n] : [(n & 127) | 128, ...leb(n >> 7)]);
   // The text format's parser would recurse, so the body is put in the place of one that is as long.
   const body = [
@@ -109,7 +110,7 @@ it("takes a switch of any size, and makes it only a few times as long", async ()
   const prepared = prepareGuest(module);
   expect(prepared.length / module.length).toBeLessThan(5);
   const guest = await loadGuest(prepared);
-  expect(guest.heap.typeOf((guest.call("run", 12_345) as number) - 12_345)?.name).toBe("Link");
+  expect(guest.heap.typeOf((guest.call("run", 7654) as number) - 7654)?.name).toBe("Link");
 });
 
 it.each([

@@ -49,27 +49,27 @@ export function randomProgram(seed: number, length: number): TraceEvent[] {
   ];
 }
 
-function blocks(nurseries: number, make: (i: number) => TraceEvent): TraceEvent[] {
-  return Array.from({ length: Math.ceil(nurseries * BLOCKS_PER_NURSERY) }, (_, i) => make(i));
+function blocks(nurseries: number, event: TraceEvent): TraceEvent[] {
+  return Array<TraceEvent>(Math.ceil(nurseries * BLOCKS_PER_NURSERY)).fill(event);
 }
 
 /** Makes the list in a slot longer by so many nurseries. */
 export function list(slot: number, nurseries: number): TraceEvent[] {
-  return blocks(nurseries, () => ["new", slot, "block", slot, ...BLOCK_WORDS]);
+  return blocks(nurseries, ["new", slot, "block", slot, ...BLOCK_WORDS]);
 }
 
 /** The same with every field of a block referring to the next, so that most decrements free nothing. */
 export function wideList(slot: number, nurseries: number): TraceEvent[] {
-  return blocks(nurseries, () => ["new", slot, "wide block", ...Array<number>(BLOCK_FIELDS).fill(slot)]);
+  return blocks(nurseries, ["new", slot, "wide block", ...Array<number>(BLOCK_FIELDS).fill(slot)]);
 }
 
 /** Allocates blocks that die young, and each refer to what `shared` holds. */
 export function churn(slot: number, nurseries: number, shared: number | null = null): TraceEvent[] {
-  return blocks(nurseries, () => ["new", slot, "block", shared, ...BLOCK_WORDS]);
+  return blocks(nurseries, ["new", slot, "block", shared, ...BLOCK_WORDS]);
 }
 
 /** Gives each block a handle of its own, and then drops them all. */
 export function manyHandles(nurseries: number): TraceEvent[] {
-  const made = blocks(nurseries, (i) => ["new", FIRST_HANDLE + i, "block", null, ...BLOCK_WORDS]);
+  const made = churn(0, nurseries).map((event, i) => event.with(1, FIRST_HANDLE + i) as unknown as TraceEvent);
   return [...made, ...made.map((_, i): TraceEvent => ["drop", FIRST_HANDLE + i])];
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { everyType } from "../../../../tooling/test/every-type.js";
-import * as c from "../../src/index.js";
-import { KiB, MiB, PACINGS, expectLive, randomFrom } from "../helpers.js";
+import * as c from "@catalpa/gc";
+import { KiB, MiB, PACINGS, expectLive, randomFrom, sized } from "../helpers.js";
 import { STORES } from "../values/store-model.js";
 import { bytesOf, fileOf, framesOf, varint } from "./helpers.js";
 
@@ -312,7 +312,7 @@ it("a file from a writer that cuts its pieces anywhere gives ordinary values", a
   };
   for (const [T, toInput] of [[c.list(c.u32)], [c.set(c.u32)], [c.text, (units) => String.fromCharCode(...units)]]) {
     const [types] = framesOf(await saved(T, toInput?.([]) ?? []));
-    for (let round = 0; round < 25; round++) {
+    for (let round = 0; round < sized(10, 25); round++) {
       const elements = many(random([20, 400][round % 2]), () => random(500));
       using cell = await c.loadFromStream(fileOf([types, ["PUTS", cut(elements)], ["DONE", [1]]]), heap, T);
       heap.scope((scope) => {

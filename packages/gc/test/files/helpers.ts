@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 
 export async function bytesOf(source) {
   return new Uint8Array(await new Response(c.saveToStream(source)).arrayBuffer());

@@ -3,7 +3,7 @@
 import { expect, it } from "vitest";
 import { everyType } from "../../../../tooling/test/every-type.js";
 import { FUZZING } from "../../../../tooling/test/fuzz.js";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { MiB, expectLive, randomFrom } from "../helpers.js";
 import { bytesOf, fileOf, framesOf } from "./helpers.js";
 

@@ -1,8 +1,8 @@
 import { replayTrace, writeTrace } from "@catalpa/bench";
 import { budgetedRelease } from "@catalpa/rc";
 import { describe, expect, it } from "vitest";
-import { conform } from "../../src/conform/index.js";
-import { createHeap } from "../../src/index.js";
+import { conform } from "@catalpa/gc/conform";
+import { createHeap } from "@catalpa/gc";
 import { stackQueue } from "../own-queues.js";
 
 const failing = ({ checks }) => checks.filter(({ status }) => status === "fails").map(({ name }) => name);

@@ -3,7 +3,7 @@
 import { Space } from "@catalpa/alloc";
 import { vi } from "vitest";
 import { conservativeRoots } from "@catalpa/roots";
-import { createHeap } from "../../src/index.js";
+import { createHeap } from "@catalpa/gc";
 import { watchReachable } from "./reachable.js";
 
 /** Every pause begins by suspending the nursery. */

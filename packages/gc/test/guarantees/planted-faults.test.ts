@@ -4,7 +4,7 @@ import { Space } from "@catalpa/alloc";
 import { Roots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { createHeap } from "../../src/index.js";
+import { createHeap } from "@catalpa/gc";
 import { runRandomProgram } from "../graph-model.js";
 import { KiB, MiB } from "../helpers.js";
 

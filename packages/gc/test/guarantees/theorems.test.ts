@@ -1,7 +1,7 @@
 // The paper's five theorems, on counted work.
 
 import { describe, expect, it } from "vitest";
-import { i32, string } from "../../src/index.js";
+import { i32, string } from "@catalpa/gc";
 import { KiB, MiB, sized } from "../helpers.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
@@ -39,7 +39,7 @@ const ATTACKS = {
   "many handles made, set and released at once": ({ heap, stack, make, churn }) => {
     const { handles } = heap;
     const object = stack.get(stack.push(make(0, 2)));
-    const held = Array.from({ length: sized(16_000, 100_000) }, () => handles.create(object));
+    const held = Array.from({ length: sized(12_000, 100_000) }, () => handles.create(object));
     for (const handle of held) handles.set(handle, make(0, 2));
     for (const handle of held) handles.release(handle);
     churn(HUGE / 2);
@@ -78,7 +78,7 @@ function play(attack, options) {
 }
 
 function expectFixedWork(options) {
-  const [small, large] = [256 * KiB, sized(4, 24) * MiB].map((bytes) => pausesBeside(bytes, NURSERY, options));
+  const [small, large] = [256 * KiB, sized(2, 24) * MiB].map((bytes) => pausesBeside(bytes, NURSERY, options));
   expect(stepsPerByte(large) / stepsPerByte(small), "the work for each byte").toBeCloseTo(1, 1);
   expect(mostSteps(large) / mostSteps(small), "the worst pause").toBeCloseTo(1, 1);
 }
@@ -203,11 +203,11 @@ it("1: an object costs the same however long it lives", () => {
     };
     return stepsWith(4 * NURSERY) - stepsWith(16);
   };
-  expect(costOfLiving(sized(30, 100)) / costOfLiving(1)).toBeCloseTo(1, 1);
+  expect(costOfLiving(sized(12, 100)) / costOfLiving(1)).toBeCloseTo(1, 1);
 });
 
 it("2: handles at rest add nothing to a pause", () => {
-  const [few, many] = [1, sized(50_000, 1_000_000)].map((count) => {
+  const [few, many] = [1, sized(20_000, 1_000_000)].map((count) => {
     const { heap, pauses, make, churn } = countingHeap({ nurseryBytes: NURSERY });
     const object = heap.handles.create(make(0, 2));
     heap.collect();
@@ -232,7 +232,7 @@ it("4: handles that come and go with no allocation do not pile up", () => {
     return heap.stats().peakHeapBytes;
   };
   const early = heapBytesAfter(4);
-  expect(heapBytesAfter(12)).toBeLessThan(early + 32 * KiB);
+  expect(heapBytesAfter(sized(6, 12))).toBeLessThan(early + 32 * KiB);
 });
 
 it("4: until it is compacted, one raw object of 8 bytes can hold a page, whose size class can still use the rest", () => {

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { afterEach, expect, it, vi } from "vitest";
-import { WorkerLostError, createHeap } from "../../src/index.js";
+import { WorkerLostError, createHeap } from "@catalpa/gc";
 import { KiB, MiB, PACINGS, expectLive, listHeap, sumTo, sized } from "../helpers.js";
 import { endReleaseWorker, manyHeaps, modelWithWorker, withRunningWorker } from "./scenarios.js";
 

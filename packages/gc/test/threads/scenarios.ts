@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { expect, vi } from "vitest";
-import { WorkerLostError, createHeap, i32, list, openShared, record, text } from "../../src/index.js";
+import { WorkerLostError, createHeap, i32, list, openShared, record, text } from "@catalpa/gc";
 import { runRandomProgram } from "../graph-model.js";
 import { KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "../helpers.js";
 

@@ -23,7 +23,7 @@ import {
   text,
   toPlain,
   union,
-} from "../../src/index.js";
+} from "@catalpa/gc";
 import { MiB, expectLive } from "../helpers.js";
 import { Row, readersAgainstChurn, startReader, told, versionedStore } from "./scenarios.js";
 

@@ -3,7 +3,7 @@
 import { inspect } from "node:util";
 import { reactive } from "@vue/reactivity";
 import { describe, expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 
 const heap = c.createHeap();
 const NUMBERS = [5, 3, 8, 1];

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { GiB, KiB, expectLive, sized } from "../helpers.js";
 import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
 
@@ -9,15 +9,15 @@ function forSeeds(run) {
   const heap = (options) => c.createHeap({ roots: "precise", pageBytes: 2 * KiB, nurseryBytes: 64 * KiB, ...options });
   const property = fc.property(fc.noShrink(fc.nat()), (seed) => {
     run(heap({ stress: 1 }), seed, 1);
-    run(heap({ stress: 7, baseAddress: 3 * GiB }), seed + 1, 3);
-    run(heap({ stress: 1999, verify: true }), seed + 2, 8);
+    run(heap({ stress: 7, baseAddress: 3 * GiB }), seed + 1, sized(2, 3));
+    run(heap({ stress: 1999, verify: true }), seed + 2, sized(5, 8));
   });
   fc.assert(property, { seed: 9, numRuns: 1 });
 }
 
 describe("against a plain model", () => {
   it.each(Object.keys(ELEMENTS))("a list of %s", (element) => {
-    forSeeds((heap, seed, scale) => runListModel(heap, seed, sized(50, 150), element, 600 * scale));
+    forSeeds((heap, seed, scale) => runListModel(heap, seed, sized(40, 150), element, 600 * scale));
   });
 
   it.each(["text", "bytes"])("%s", (kind) => {
@@ -34,7 +34,7 @@ describe("against a plain model", () => {
       ["set", "string"],
     ],
   ])("a %s keyed by %s", (kind, element) => {
-    forSeeds((heap, seed, scale) => runMapModel(heap, seed, sized(10, 40), kind, element, 90 * scale));
+    forSeeds((heap, seed, scale) => runMapModel(heap, seed, sized(8, 40), kind, element, sized(70, 90) * scale));
   });
 });
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 
 const heap = c.createHeap();
 

@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { KiB, MiB, expectLive, fill, listHeap, sized } from "../helpers.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);

@@ -2,7 +2,7 @@
 
 import { runInNewContext } from "node:vm";
 import { afterEach, describe, expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { MiB, expectLive } from "../helpers.js";
 
 const heap = c.createHeap({ maxHeapBytes: 64 * MiB });

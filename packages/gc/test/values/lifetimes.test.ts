@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, it } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { KiB, MiB, expectLive, randomFrom, sized } from "../helpers.js";
 
 const Numbers = c.list(c.i32);

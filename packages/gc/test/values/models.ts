@@ -1,7 +1,7 @@
 // Random edits on persistent collections and on their plain models, going back to old versions as often as to new ones.
 
 import { deepStrictEqual, strictEqual } from "node:assert";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { expectLive, randomFrom } from "../helpers.js";
 
 const VERSIONS = 6;

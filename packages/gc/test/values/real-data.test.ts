@@ -4,7 +4,7 @@ import { type } from "arktype";
 import * as v from "valibot";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { KiB, expectLive } from "../helpers.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);

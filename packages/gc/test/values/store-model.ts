@@ -1,7 +1,7 @@
 // Random writes on a store and on a `Map`, while snapshots, iterators, views, batches and shares look at earlier versions.
 
 import { isDeepStrictEqual } from "node:util";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { expectLive, randomFrom } from "../helpers.js";
 
 const MAX_READERS = 4;

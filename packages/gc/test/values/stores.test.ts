@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { Space } from "@catalpa/alloc";
 import { Roots } from "@catalpa/roots";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { GiB, KiB, MiB, expectLive, sized } from "../helpers.js";
 import { STORES, runStoreModel } from "./store-model.js";
 

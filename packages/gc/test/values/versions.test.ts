@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { FileSource } from "@catalpa/values/internal";
 import { describe, expect, it, vi } from "vitest";
-import * as c from "../../src/index.js";
+import * as c from "@catalpa/gc";
 import { KiB, PACINGS, expectLive, randomFrom, sized } from "../helpers.js";
 import { ELEMENTS } from "./models.js";
 import { STORES, runStoreModel } from "./store-model.js";

@@ -90,15 +90,30 @@ importers:
       '@catalpa/bench':
         specifier: workspace:*
         version: link:../../packages/bench
+      '@catalpa/cli':
+        specifier: workspace:*
+        version: link:../cli
       '@catalpa/commands':
         specifier: workspace:*
         version: link:../../packages/commands
+      '@catalpa/epsilon':
+        specifier: workspace:*
+        version: link:../epsilon
       '@catalpa/gc':
         specifier: workspace:*
         version: link:../../packages/gc
       '@catalpa/json':
         specifier: workspace:*
         version: link:../../packages/json
+      '@catalpa/pages':
+        specifier: workspace:*
+        version: link:../../packages/pages
+      '@catalpa/report':
+        specifier: workspace:*
+        version: link:../../packages/report
+      '@catalpa/values':
+        specifier: workspace:*
+        version: link:../../packages/values
       '@catalpa/wasm':
         specifier: workspace:*
         version: link:../../packages/wasm
@@ -156,9 +171,6 @@ importers:
       '@catalpa/report':
         specifier: workspace:*
         version: link:../../packages/report
-      '@catalpa/values':
-        specifier: workspace:*
-        version: link:../../packages/values
       '@catalpa/wasm':
         specifier: workspace:*
         version: link:../../packages/wasm

@@ -15,7 +15,11 @@ const MODES: Record<string, NonNullable<ViteUserConfig["test"]>> = {
     testTimeout: 3_600_000,
     hookTimeout: 600_000,
   },
-  release: { include: ["tooling/test/release/*.release.ts"], testTimeout: 1_800_000, hookTimeout: 300_000 },
+  release: {
+    include: ["tooling/test/release/*.release.ts", "apps/*/test/{benchmarks,experiment}.test.ts"],
+    testTimeout: 1_800_000,
+    hookTimeout: 300_000,
+  },
 };
 
 // Tests import other packages as built, and most of those of `gc` their own too. So run `npm run build` first.

@@ -24,6 +24,12 @@ const typeOnlyExports: Plugin = {
   },
 };
 
+/** No chunk has side effects, and a user's bundler warns of each import that is only for them. */
+const withoutBareImports: NonNullable<Options["plugins"]>[number] = {
+  name: "without-bare-imports",
+  renderChunk: (code) => ({ code: code.replace(/^import "[./]+\/chunk-\w+\.js";\n/gm, "") }),
+};
+
 async function writeDeclarations(entries: readonly string[]): Promise<void> {
   const build = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry.replace(/^src\/|\.ts$/g, ""), entry])),
@@ -54,6 +60,7 @@ export function bundle(
     // Where the realm has no such symbol, compiled `using` looks for this one.
     define: { "Symbol.dispose": "catalpaDispose" },
     banner: { js: 'const catalpaDispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");' },
+    plugins: [withoutBareImports],
     clean: true,
     onSuccess: entries.length > 0 ? () => writeDeclarations(entries) : undefined,
     ...overrides,

@@ -5,5 +5,5 @@ export default bundle([
   "src/node/index.ts",
   "src/internal.ts",
   "src/node/internal.ts",
-  "src/phases.ts",
+  "src/timing.ts",
 ]);

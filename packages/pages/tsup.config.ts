@@ -1,3 +1,3 @@
 import { bundle } from "../../tooling/bundle.js";
 
-export default bundle(["src/index.ts", "src/internal.ts"]);
+export default bundle(["src/index.ts", "src/checks.ts", "src/internal.ts"]);

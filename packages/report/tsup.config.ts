@@ -6,4 +6,4 @@ import { bundle } from "../../tooling/bundle.js";
 const [script] = buildSync({ entryPoints: ["src/page/main.ts"], bundle: true, minify: true, write: false }).outputFiles;
 writeFileSync("src/page.generated.ts", `export const PAGE_SCRIPT: string = ${JSON.stringify(script.text)};\n`);
 
-export default bundle(["src/index.ts", "src/internal.ts"]);
+export default bundle(["src/index.ts"]);

@@ -2,45 +2,27 @@
 // `fixtures/saved-v1`.
 
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { afterAll, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import * as gc from "../../packages/gc/dist/index.js";
 import { load } from "../../packages/gc/dist/node/index.js";
 import { loadGuest } from "../../packages/wasm/dist/index.js";
 import { everyType } from "./every-type.js";
+import { V1, expectFieldsOf, stored } from "./stored-results.js";
 
 const { f64, i32, optional, record, text, union } = gc;
-const V1 = "tooling/test/fixtures/v1";
-const out = mkdtempSync(join(tmpdir(), "catalpa-v1-"));
-afterAll(() => rmSync(out, { recursive: true }));
-
-const stored = (name) => JSON.parse(readFileSync(join(V1, name), "utf8"));
 const run = (program, args) =>
   JSON.parse(execFileSync(process.execPath, [resolve(program), ...args, "--json"], { cwd: V1, encoding: "utf8" }));
 const catalpa = (...args) => run("apps/cli/dist/main.js", args);
 
-/** The path and type of every field. The elements of an array share one path. */
-function fieldsOf(value, path = "") {
-  if (typeof value !== "object" || value === null) return [`${path}: ${typeof value}`];
-  return Object.entries(value).flatMap(([key, field]) =>
-    fieldsOf(field, Array.isArray(value) ? `${path}[]` : `${path}.${key}`),
-  );
-}
-
+// The test of the experiments does the same for `experiment.json`.
 it.each([
   ["run.json", "run binary-trees --size 14"],
   ["replay.json", "replay trace.jsonl"],
   ["comparison.json", "compare binary-trees --size 10 --rounds 1"],
-  ["experiment.json", "experiment programs --quick --out"],
 ])("every field of %s is still written, with its type", (name, command) => {
-  const result = catalpa(...command.split(" "), ...(command.endsWith("--out") ? [out] : []));
-  const { format, version, checksum } = stored(name);
-  expect([result.format, result.version, result.checksum]).toEqual([format, version, checksum]);
-  const written = new Set(fieldsOf(result));
-  // Only a machine that has Java names its version.
-  expect(fieldsOf(stored(name)).filter((field) => !written.has(field) && !field.includes(".java"))).toEqual([]);
+  expectFieldsOf(name, catalpa(...command.split(" ")));
 });
 
 it("the trace replays whole, on either engine and on epsilon", () => {

@@ -1,4 +1,4 @@
-/** A size for `npm test`, and a larger one for the soak, which runs the same tests. */
+/** A size for `npm test`, and a larger one for the soak, which runs the same tests. The release checks run two of them too. */
 export function sized(quick, large) {
-  return import.meta.env.MODE === "soak" ? large : quick;
+  return import.meta.env.MODE === "test" ? quick : large;
 }

@@ -1,14 +1,20 @@
 import { fileURLToPath } from "node:url";
 import type { ReplayResult } from "@catalpa/bench";
 import { formatCount, formatMs } from "@catalpa/bench/internal";
-import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands/internal";
-import type { HeapOptions } from "@catalpa/gc";
+import {
+  type Contender,
+  type Job,
+  METRICS,
+  type Metric,
+  type Sample,
+  type Targets,
+  contenderFor,
+} from "@catalpa/cli/harness";
 import type { Workload } from "@catalpa/workloads";
 import { saveRecording } from "./traces.js";
 
 export interface Peer extends Contender {
-  /** The most that Catalpa's figure may be, as a ratio to this peer's, by the name of the metric. */
-  readonly targets?: Readonly<Record<string, number>>;
+  readonly targets?: Targets;
 }
 
 export interface Comparison {
@@ -23,7 +29,6 @@ export interface Comparison {
   readonly prepare?: () => void;
 }
 
-const CONTENDER = fileURLToPath(new URL("contender.js", import.meta.url));
 const READERS = fileURLToPath(new URL("readers.js", import.meta.url));
 export const GUESTS = fileURLToPath(new URL("../../../examples/c-guest/dist/", import.meta.url));
 const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.meta.url));
@@ -34,11 +39,12 @@ const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMa
 export function contender(
   name: string,
   collector: string,
-  program: string,
-  size: number,
-  options: HeapOptions = {},
+  subject: string,
+  size: number | undefined,
+  more: Partial<Job> = {},
+  nodeFlags: readonly string[] = [],
 ): Contender {
-  return { name, command: [CONTENDER, collector, program, String(size), JSON.stringify(options)] };
+  return contenderFor(name, { collector, subject, size, ...more }, nodeFlags);
 }
 
 export function binaryTrees(depth: number): Comparison {
@@ -51,14 +57,10 @@ export function binaryTrees(depth: number): Comparison {
         ...contender("V8 objects", "v8", "binary-trees", depth),
         targets: { [TIME.name]: 0.5, [RSS.name]: 0.4, [MEDIAN_PAUSE.name]: 0.1, [WORST_PAUSE.name]: 0.4 },
       },
-      {
-        name: "V8, 128 MiB semi-space",
-        command: [
-          "--min-semi-space-size=128",
-          "--max-semi-space-size=128",
-          ...contender("", "v8", "binary-trees", depth).command,
-        ],
-      },
+      contender("V8, 128 MiB semi-space", "v8", "binary-trees", depth, {}, [
+        "--min-semi-space-size=128",
+        "--max-semi-space-size=128",
+      ]),
     ],
     metrics: [TIME, RSS, MEDIAN_PAUSE, WORST_PAUSE],
     rounds: 5,
@@ -66,7 +68,7 @@ export function binaryTrees(depth: number): Comparison {
 }
 
 export function cGuest(depth: number): Comparison {
-  const module = (name: string, path: string): Contender => contender(name, path, "guest", depth);
+  const module = (name: string, path: string): Contender => contender(name, "catalpa", path, depth);
   return {
     name: "c-guest",
     title: `binary-trees in C at depth ${depth}`,
@@ -101,7 +103,8 @@ export function messageWindow(messages: number): Comparison {
 
 export function afterOtherWork(program: string, size: number): Comparison {
   const alone = contender("alone", "catalpa", program, size);
-  const after = (name: string, earlierWork: string): Contender => ({ name, command: [...alone.command, earlierWork] });
+  const after = (name: string, earlierWork: string): Contender =>
+    contender(name, "catalpa", program, size, { earlierWork });
   return {
     name: "earlier-work",
     title: `${program} at size ${size}, alone and after other work in the same process`,
@@ -140,7 +143,7 @@ export function background(depth: number): Comparison {
   return {
     name: "background",
     title: `release in the background, on binary-trees at depth ${depth}`,
-    catalpa: contender("background", "catalpa", "binary-trees", depth, { rc: "background" }),
+    catalpa: contender("background", "catalpa", "binary-trees", depth, { flags: { rc: "background" } }),
     peers: [{ ...contender("budgeted", "catalpa", "binary-trees", depth), targets }],
     metrics: [TIME, METRICS.gcMs, pauseP99, WORST_PAUSE, HEAP],
     rounds: 5,
@@ -173,10 +176,7 @@ export function readers(entries: number): Comparison {
 export function replay(workload: Workload, size: number): Comparison {
   const totalMs = (sample: Sample): number => sample.wallMs + (sample as Sample & ReplayResult).parseMs;
   const rate = (sample: Sample): number => ((sample as Sample & ReplayResult).events / totalMs(sample)) * 1000;
-  const playing = (name: string, path: string): Contender => ({
-    name,
-    command: [CONTENDER, "catalpa", "replay", path],
-  });
+  const playing = (name: string, path: string): Contender => contender(name, "catalpa", path, undefined);
   return {
     name: "replay",
     title: `replaying a recording of ${workload.name} at size ${size}`,

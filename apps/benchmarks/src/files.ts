@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from "node:url";
 import { formatBytes, formatMs } from "@catalpa/bench/internal";
-import { type Contender, METRICS, type Metric } from "@catalpa/commands/internal";
+import { type Contender, METRICS, type Metric } from "@catalpa/cli/harness";
 import type { Comparison } from "./comparisons.js";
 
 const SAVES = fileURLToPath(new URL("saves.js", import.meta.url));

@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from "node:url";
 import { formatBytes } from "@catalpa/bench/internal";
-import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/commands/internal";
+import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/cli/harness";
 import type { Comparison } from "./comparisons.js";
 
 const DOCUMENTS = fileURLToPath(new URL("documents.js", import.meta.url));

@@ -1,19 +1,13 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { Lab, printFigures, sideBySide } from "@catalpa/cli/harness";
 import { exitWith } from "@catalpa/commands";
-import {
-  checkAgreement,
-  formatRatios,
-  parseRounds,
-  printLine,
-  runInTurn,
-  withProgress,
-} from "@catalpa/commands/internal";
+import { parseRounds, printLine } from "@catalpa/commands/internal";
 import { Argument, Command } from "commander";
 import { comparisons } from "./plan.js";
 
-/** Other names that scripts may use. */
+/** Released names, which scripts may use. */
 const ALIASES: Readonly<Record<string, string>> = { company: "earlier-work" };
 
 async function run(given: string[], flags: { rounds?: number; quick: boolean }): Promise<void> {
@@ -28,9 +22,9 @@ async function run(given: string[], flags: { rounds?: number; quick: boolean }):
     const rounds = flags.rounds ?? comparison.rounds;
     printLine(`\n${title}: medians of ${rounds} runs`);
     comparison.prepare?.();
-    const [own, ...others] = await withProgress(name, ({ show }) => runInTurn([catalpa, ...peers], rounds, show));
-    checkAgreement([own, ...others]);
-    printLine(formatRatios([own, ...others.map((outcome, i) => ({ ...outcome, targets: peers[i].targets }))], metrics));
+    const [own, ...others] = await new Lab(flags.quick, rounds).measure(name, [catalpa, ...peers]);
+    const judged = others.map((outcome, i) => ({ ...outcome, targets: peers[i].targets }));
+    printFigures(sideBySide([own, ...judged], metrics));
   }
 }
 

@@ -1,13 +1,9 @@
 // Sliced collection, against the paper's algorithm and against the JVM.
 
-import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import type { Result } from "@catalpa/bench";
 import { formatBytes } from "@catalpa/bench/internal";
-import { METRICS, type Metric } from "@catalpa/commands/internal";
-import { type Comparison, GUESTS, contender } from "./comparisons.js";
-
-const JAVA_SOURCE = fileURLToPath(new URL("../../cli/src/experiments/BinaryTrees.java", import.meta.url));
+import { JavaProgram, METRICS, type Metric } from "@catalpa/cli/harness";
+import { type Comparison, GUESTS, type Peer, contender } from "./comparisons.js";
 
 const { wallMs: TIME, pauseP50, pauseP99, pauseP999, pauseMax, taskP999, taskMax, mutatorUtilization } = METRICS;
 const BEYOND_LIVE: Metric = {
@@ -17,7 +13,7 @@ const BEYOND_LIVE: Metric = {
 };
 
 function againstWhole(program: string, size: number, targets?: Record<string, number>): Comparison {
-  const whole = contender("whole", "catalpa", program, size, { pacing: "none", nurseryBytes: 2 ** 23 });
+  const whole = contender("whole", "catalpa", program, size, { flags: { pacing: "none", nursery: 2 ** 23 } });
   return {
     name: "pacing",
     title: `${program} at size ${size}, sliced and whole`,
@@ -46,15 +42,16 @@ export function survival(percent: number): Comparison {
 
 /** `catalpa experiment peers` has the program in TypeScript. */
 export function againstJvm(depth: number): Comparison {
-  const command = ["-XX:+UseParallelGC", "-cp", ".", "BinaryTrees", String(depth)];
-  const jvm = { name: "JVM Parallel", executable: "java", command };
+  let java: JavaProgram | undefined;
   return {
     name: "jvm",
     title: `binary-trees in C at depth ${depth}`,
-    catalpa: contender("C", `${GUESTS}binary-trees.wasm`, "guest", depth),
-    peers: [{ ...jvm, targets: { [METRICS.processMs.name]: 1 } }],
+    catalpa: contender("C", "catalpa", `${GUESTS}binary-trees.wasm`, depth),
+    get peers(): Peer[] {
+      const jvm = (java ??= new JavaProgram(".")).contender("JVM Parallel", ["-XX:+UseParallelGC"], depth);
+      return [{ ...jvm, targets: { [METRICS.processMs.name]: 1 } }];
+    },
     metrics: [METRICS.processMs, METRICS.gcMs],
     rounds: 5,
-    prepare: (): void => void spawnSync("javac", ["-d", ".", JAVA_SOURCE]),
   };
 }

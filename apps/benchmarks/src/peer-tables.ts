@@ -1,7 +1,7 @@
 // The other maps that the store workloads run on, each set up to be as fast as it can. Rows stay plain objects.
 
 import { mkdtempSync } from "node:fs";
-import { type Table, withUndoLog } from "@catalpa/workloads/internal";
+import { type Table, withUndoLog } from "@catalpa/workloads/tables";
 
 type Key = string | number;
 /** Runs a program on an empty table. */

@@ -1,10 +1,12 @@
 // Programs that show how one cost scales. They are no workloads, since they mean nothing without a collector.
 
-import { type TaskTimer, type Timing, measure } from "@catalpa/bench";
-import { peakRssBytes } from "@catalpa/bench/node";
-import { type Heap, NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/gc";
-import { Row as StoreRow, playStore } from "@catalpa/workloads/internal";
+import type { TaskTimer } from "@catalpa/bench";
+import type { Heap } from "@catalpa/gc";
+import { NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/values";
+import { Row as StoreRow, playStore } from "@catalpa/workloads/tables";
 import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
+
+type Program = (tasks: TaskTimer) => string;
 
 const LIVE_OBJECTS = 1_000_000;
 const CHURNED_OBJECTS = 200_000_000;
@@ -13,17 +15,16 @@ const Cell = raw.record("Cell", [raw.nullable("next", "Cell")]);
 const Row = record({ id: i32, price: f64, note: text });
 
 /** Fills a store with rows that all have one size. */
-function fill(heap: Heap, entries: number): Timing {
-  const program = (): string => {
+function fill(heap: Heap, entries: number): Program {
+  return (): string => {
     using rows = heap.store(text, Row);
     for (let id = 0; id < entries; id++) rows.set(`key-${1e8 + id}`, { id, price: id / 2, note: `note-${1e8 + id}` });
     return String(rows.size === entries);
   };
-  return timed(heap, "fill", program);
 }
 
 /** Keeps a million objects, the first `handles` of them in handles too, and measures only the pauses that come after. */
-function churn(heap: Heap, handles: number): Timing {
+function churn(heap: Heap, handles: number): Program {
   const { create } = Cell.on(heap);
   let list: Ref<"Cell"> | Null = NULL;
   for (let i = 0; i < LIVE_OBJECTS; i++) {
@@ -32,26 +33,17 @@ function churn(heap: Heap, handles: number): Timing {
   }
   heap.stack.push(list);
   heap.collect();
-  const program = (): string => {
+  return (): string => {
     for (let i = 0; i < CHURNED_OBJECTS; i++) create(NULL);
     return String(heap.stats().liveObjects);
   };
-  return timed(heap, "churn", program);
 }
 
-function timed(heap: Heap, workload: string, program: (tasks: TaskTimer) => string): Timing {
-  return measure(heap, { workload, collector: "catalpa", program, peakRssBytes });
-}
-
-export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Timing>> = {
+export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Program>> = {
   fill,
   churn,
-  sorted: (heap, size) =>
-    timed(heap, "sorted", (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks })),
-  snapshots: (heap, size) =>
-    timed(heap, "snapshots", (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks)),
-  scan: (heap, size) =>
-    timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)).select("qty"), tasks)),
-  "scan-whole": (heap, size) =>
-    timed(heap, "scan", (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks)),
+  sorted: (heap, size) => (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks }),
+  snapshots: (heap, size) => (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks),
+  scan: (heap, size) => (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)).select("qty"), tasks),
+  "scan-whole": (heap, size) => (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks),
 };

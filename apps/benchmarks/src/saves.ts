@@ -8,7 +8,7 @@ import { deserialize, serialize } from "node:v8";
 import { peakRssBytes } from "@catalpa/bench/node";
 import { createHeap, text } from "@catalpa/gc";
 import { load, openCheckpoints, save } from "@catalpa/gc/node";
-import { type PlainRow, Row, row } from "@catalpa/workloads/internal";
+import { type PlainRow, Row, row } from "@catalpa/workloads/tables";
 import { Packr } from "msgpackr";
 import { entriesOf } from "./store-programs.js";
 

@@ -1,7 +1,7 @@
 // Programs that show one cost of a store each, beside a peer.
 
 import type { TaskTimer } from "@catalpa/bench";
-import { type PlainRow, type Table, playStore, row } from "@catalpa/workloads/internal";
+import { type PlainRow, type Table, playStore, row } from "@catalpa/workloads/tables";
 
 const SCANS = 30;
 

@@ -1,7 +1,7 @@
 // The store, against other maps.
 
 import type { Result } from "@catalpa/bench";
-import { METRICS, type Metric } from "@catalpa/commands/internal";
+import { METRICS, type Metric } from "@catalpa/cli/harness";
 import { type Comparison, type Peer, contender } from "./comparisons.js";
 
 const { processMs: TIME, peakRssBytes: RSS, taskP99, taskP999, taskMax } = METRICS;

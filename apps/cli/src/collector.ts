@@ -1,6 +1,6 @@
 import type { Collector, HeapFlags } from "@catalpa/commands";
 import { type Heap, type HeapOptions, createHeap } from "@catalpa/gc";
-import { showBytes } from "@catalpa/pages/internal";
+import { showBytes } from "@catalpa/pages/checks";
 import { strategiesOf } from "./strategies.js";
 
 export function heapOptions(flags: HeapFlags): HeapOptions {

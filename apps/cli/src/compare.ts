@@ -3,26 +3,20 @@ import { InputError } from "@catalpa/bench";
 import { OutputFile } from "@catalpa/bench/internal/node";
 import type { HeapFlags } from "@catalpa/commands";
 import {
-  METRICS,
   type ProblemFlags,
-  type Sample,
   addHeapFlags,
   addProblemFlags,
   asText,
-  checkAgreement,
   checkDistinctFiles,
-  formatRatios,
   parseRounds,
   printLine,
   problemOf,
-  runInTurn,
-  withProgress,
 } from "@catalpa/commands/internal";
 import { type HeapSettings, OptionError } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
-import { type Extras, type Job, contenderFor } from "./job.js";
+import { Lab, METRICS, contenderFor, printFigures, sideBySide } from "./harness/index.js";
 import { loadStrategies, pairsOf } from "./strategies.js";
 
 const DEFAULT_ROUNDS = 3;
@@ -49,7 +43,7 @@ function checkTrace(path: string, given: ProblemFlags): void {
 
 interface Entrant {
   readonly name: string;
-  readonly collector: Job["collector"];
+  readonly collector: string;
   readonly flags: HeapFlags;
   readonly settings?: HeapSettings;
   readonly description?: string;
@@ -94,8 +88,8 @@ async function compare(
   const [{ name: first, settings, description }] = entrants;
   const title = problem?.title ?? subject;
   if (!json) printLine(asText(`${title}: ${description}`));
-  const outcomes = await withProgress("comparing", ({ show }) => runInTurn<Sample & Extras>(contenders, rounds, show));
-  const checksum = checkAgreement(outcomes);
+  const outcomes = await new Lab(false, rounds).measure("comparing", contenders);
+  const [{ checksum }] = outcomes[0].samples;
   // A peer may fail. A strategy that was asked for may not, though the others' figures are still worth printing.
   if (outcomes.some(({ failure }, i) => failure && entrants[i].collector === "catalpa")) process.exitCode = 1;
   if (reportFile) {
@@ -119,7 +113,7 @@ async function compare(
       JSON.stringify({ format: "catalpa-comparison", version: 1, ...what, checksum, rounds, collectors: runs }),
     );
   }
-  printLine(formatRatios(outcomes, Object.values(METRICS)));
+  printFigures(sideBySide(outcomes, Object.values(METRICS)));
   printLine(
     asText(`Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All checksums agree: ${checksum}.`),
   );

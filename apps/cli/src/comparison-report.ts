@@ -1,20 +1,6 @@
-import { METRICS, type Outcome, type Sample, median } from "@catalpa/commands/internal";
-import { MiB } from "@catalpa/pages/internal";
-import { type Chart, type RunDetail, type Table, pauseDistributionChart, renderReport } from "@catalpa/report";
-import type { Extras } from "./job.js";
-
-type Runs = Outcome<Sample & Extras>;
-
-function medianTable(outcomes: readonly Runs[]): Table {
-  const rows = Object.values(METRICS).map(({ name, read, format }) => {
-    const figures = outcomes.map(({ samples }) => samples.map((sample) => read(sample) ?? NaN));
-    return { cells: [name, ...figures.map((values) => (values.some(isNaN) ? "–" : format(median(values))))] };
-  });
-  return {
-    columns: ["", ...outcomes.map(({ name }) => name)],
-    rows: rows.filter(({ cells }) => cells.slice(1).some((cell) => cell !== "–")),
-  };
-}
+import { MiB } from "@catalpa/pages/checks";
+import { type Chart, type RunDetail, pauseDistributionChart, renderReport } from "@catalpa/report";
+import { METRICS, type Runs, sideBySide, typical } from "./harness/index.js";
 
 function overTime(
   title: string,
@@ -33,12 +19,9 @@ function overTime(
 
 /** A page with the contenders' medians, and charts of the round in which each took its median time. */
 export function comparisonReport(title: string, notes: readonly string[], all: readonly Runs[]): string {
-  const outcomes = all.filter(({ failure }) => !failure);
-  const runs = outcomes
-    .map(
-      ({ name, samples }) =>
-        [name, samples.toSorted((a, b) => a.wallMs - b.wallMs)[samples.length >> 1].detail] as const,
-    )
+  const runs = all
+    .filter(({ failure }) => !failure)
+    .map((outcome) => [outcome.name, typical(outcome).detail] as const)
     .filter(([, { points }]) => points.length > 0);
   const withHeap = runs.filter(([, { points }]) => points.some(({ heapBytes }) => heapBytes > 0));
   const charts = [
@@ -46,11 +29,9 @@ export function comparisonReport(title: string, notes: readonly string[], all: r
     overTime("Pauses over time", "pause, µs", runs, ({ pauseUs }) => pauseUs, "dots"),
     overTime("The heap over time", "MiB", withHeap, ({ heapBytes }) => heapBytes / MiB, "steps"),
   ];
-  const failures = all.flatMap(({ name, failure }) => (failure ? [`${name} failed: ${failure.message}`] : []));
   const section = {
     title: "Side by side",
-    notes: failures,
-    tables: [medianTable(outcomes)],
+    ...sideBySide(all, Object.values(METRICS)),
     charts: runs.length > 0 ? charts : [],
   };
   return renderReport({ title, notes, sections: [section] });

@@ -2,8 +2,7 @@
 
 import { workerData } from "node:worker_threads";
 import { InputError, measure } from "@catalpa/bench";
-import { exitWith } from "@catalpa/commands";
-import { type MeasureFlags, measureAndPrint } from "@catalpa/commands/internal";
+import { type MeasureFlags, exitWith, measureAndPrint } from "@catalpa/commands";
 import { type Guest, GuestError, loadGuest } from "@catalpa/wasm";
 import { catalpa, heapOptions } from "./collector.js";
 import { loadStrategies } from "./strategies.js";

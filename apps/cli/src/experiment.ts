@@ -1,6 +1,6 @@
 import { InputError } from "@catalpa/bench";
 import { parseRounds } from "@catalpa/commands/internal";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Command } from "commander";
 import type { ExperimentFlags } from "./experiments/run.js";
 

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { HeapFlags } from "@catalpa/commands";
 import { type HeapOptions, OptionError } from "@catalpa/gc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 
 export type StrategyFlags = Pick<HeapFlags, "rc" | "roots">;
 

@@ -2,7 +2,7 @@ import { type Tally, type TraceSummary, summarizeTrace } from "@catalpa/bench";
 import { formatBytes, formatCount, formatPercent } from "@catalpa/bench/internal";
 import { openTrace } from "@catalpa/bench/node";
 import { asText, formatTable, printLine, withProgress } from "@catalpa/commands/internal";
-import { showBytes } from "@catalpa/pages/internal";
+import { showBytes } from "@catalpa/pages/checks";
 import type { Command } from "commander";
 
 const SHOWN_TYPES = 20;

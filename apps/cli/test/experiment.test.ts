@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, it } from "vitest";
 import { colouredPixels, describeInBrowser } from "../../../tooling/test/browser.js";
+import { sized } from "../../../tooling/test/sizes.js";
+import { expectFieldsOf } from "../../../tooling/test/stored-results.js";
 import { EPSILON, catalpa, expectRefusal, folder, resultOf, save } from "./helpers.js";
 import { generate, textOf } from "./trace-model.js";
 
@@ -13,7 +15,7 @@ export default { name: "logged", release: (queue) => (writeFileSync("released", 
 let printed, results;
 
 beforeAll(() => {
-  printed = catalpa("experiment --quick --out all/of/it");
+  printed = catalpa(`experiment ${sized("programs overhead ", "")}--quick --out all/of/it`);
   results = JSON.parse(readFileSync(join(folder, "all/of/it/results.json"), "utf8"));
 }, 600_000);
 
@@ -28,8 +30,12 @@ it("writes each run as versioned JSON", () => {
   expect(results).toMatchObject({ format: "catalpa-experiment", version: 1, quick: true, rounds: 1 });
   const runOf = (wanted) => results.measurements.find(({ name }) => name === wanted).results[0];
   // A step is 5 bodies of 14 vectors each, and their list.
-  expect(Math.floor(runOf("nbody census").census.objects / 60_000)).toBe(5 * 15 + 1);
+  expect(Math.floor(runOf("nbody census").census.objects / 20_000)).toBe(5 * 15 + 1);
   expect(runOf("nbody").allocatedBytes).toBe(runOf("nbody census").allocatedBytes);
+  expectFieldsOf("experiment.json", results);
+});
+
+it.runIf(sized(false, true))("a larger nursery makes fewer collections", () => {
   const collections = results.measurements
     .filter(({ name }) => name === "nursery sweep")
     .map(({ results }) => results[0].collections);
@@ -55,7 +61,7 @@ describeInBrowser("reports in Chromium", (open) => {
     const { page, errors, requests } = await open(urlOf("all/of/it/report.html"));
     expect(await page.locator("h2").allTextContents()).toEqual(results.experiments.map(({ title }) => title));
     const pixels = await colouredPixels(page);
-    expect([pixels.length >= 23, pixels.filter((count) => count < 10), errors, requests.length]).toEqual([
+    expect([pixels.length >= sized(12, 23), pixels.filter((count) => count < 10), errors, requests.length]).toEqual([
       true,
       [],
       [],

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Recorder, measure, replayTrace, summarizeTrace, writeTrace } from "@catalpa/bench";
 import { openTrace, saveTrace } from "@catalpa/bench/node";
@@ -115,4 +115,24 @@ it("an opened trace replays twice, and a used heap reports only the new run's co
   expect(await replay()).toEqual(await replay());
   const uncounted = { collectAll() {}, stats: () => ({}) };
   await expect(replayTrace(uncounted, trace, { collector: "" })).rejects.toThrow(/must give liveObjects/);
+});
+
+it("a small integer that looks like an address keeps nothing alive in a recording", () => {
+  const recorder = new Recorder();
+  const { create } = raw.record("Link", [raw.nullable("next")]).on(recorder.heap);
+  const first = create(NULL);
+  create(NULL);
+  const last = create(NULL);
+  recorder.heap.words[(last >>> 2) + 1] = first | 1;
+  expect([...recorder.finish()].flatMap(([kind, slot]) => (kind === "new" ? [slot] : []))).toEqual([0, 0, 0]);
+});
+
+it("a trace that cannot take its place leaves no partial file", () => {
+  const path = join(folder, "taken.jsonl");
+  function* events(): any {
+    yield ["task", "one"];
+    mkdirSync(path);
+  }
+  expect(() => saveTrace(path, events())).toThrow(/cannot be written/);
+  expect(existsSync(`${path}.partial`)).toBe(false);
 });

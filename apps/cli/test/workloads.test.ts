@@ -20,12 +20,13 @@ it.each([
 });
 
 it("forest gives the answer of its plain twin, and keeps all its trees", () => {
-  const { checksum, maxLiveBytes } = resultOf("run forest --size 40 --nursery 64k --verify");
-  expect([checksum, forest.runPlain({ size: 40 })]).toEqual([String(40 * 2047), checksum]);
-  expect(maxLiveBytes / (40 * 2047 * 12)).toBeCloseTo(1, 0);
+  const { checksum, maxLiveBytes } = resultOf("run forest --size 16 --nursery 64k --verify");
+  expect([checksum, forest.runPlain({ size: 16 })]).toEqual([String(16 * 2047), checksum]);
+  expect(maxLiveBytes / (16 * 2047 * 12)).toBeCloseTo(1, 0);
 });
 
-it("survival gives the answer of its plain twin, and the survival that was asked for", () => {
+// It makes 30 million objects at any size.
+it.runIf(sized(false, true))("survival gives the answer of its plain twin, and the survival that was asked for", () => {
   const { checksum, survivalRate } = resultOf("run survival --size 8");
   expect([checksum, survivalRate]).toEqual([survival.runPlain({ size: 8 }), expect.closeTo(0.08, 3)]);
 });

@@ -7,11 +7,12 @@ import {
   type ObjectType,
   type Ref,
   type TypeLayout,
+  checkLayout,
 } from "@catalpa/alloc";
-import { checkLayout } from "@catalpa/alloc/internal";
 import { Cursor, Header } from "@catalpa/alloc/layout";
-import { GiB, KiB, reserve, MiB, checkBytes, readOptions, showBytes } from "@catalpa/pages/internal";
-import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
+import { GiB, KiB, MiB, checkBytes, readOptions, showBytes } from "@catalpa/pages/checks";
+import { reserve } from "@catalpa/pages/internal";
+import { FixedHandles, createShadowStack } from "@catalpa/roots";
 
 export interface EpsilonOptions {
   /** The most that can ever be allocated, from 256 KiB to 4 GiB. It costs memory only as it is used. Default: 4 GiB. */

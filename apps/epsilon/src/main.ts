@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createProgram, exitWith } from "@catalpa/commands";
-import { showBytes } from "@catalpa/pages/internal";
+import { showBytes } from "@catalpa/pages/checks";
 import { version } from "../package.json";
 import { createEpsilonHeap } from "./heap.js";
 

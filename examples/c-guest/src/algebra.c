@@ -4,7 +4,7 @@
 struct Expr;
 typedef const struct Expr *Expr;
 
-/* The first field is a number in one variant and a reference in the next. The host's texts are opaque here. */
+/* The first field is a number in one variant and a reference in another. The host's texts are opaque here. */
 CATALPA_OBJECT(Expr_number) { CATALPA_REFS; CATALPA_WORDS; double value; };
 CATALPA_OBJECT(Expr_x) { CATALPA_REFS; CATALPA_WORDS; };
 CATALPA_OBJECT(Expr_named) { CATALPA_REFS; const void *name; CATALPA_WORDS; };

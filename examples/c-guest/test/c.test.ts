@@ -9,7 +9,7 @@ import { prepareGuest } from "@catalpa/wasm/prepare";
 import { binaryTrees } from "@catalpa/workloads";
 import binaryen from "binaryen";
 import { beforeAll, describe, expect, it } from "vitest";
-import { compile } from "../src/compile.js";
+import { compile } from "./compile.js";
 
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const STRESS = { stress: 1, verify: true, maxHeapBytes: 2 ** 21 };

@@ -8,7 +8,7 @@ import { inPlace, loadGuest } from "@catalpa/wasm";
 import { prepareGuest } from "@catalpa/wasm/prepare";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { randomFrom } from "../../../tooling/test/fuzz.js";
-import { compile } from "../src/compile.js";
+import { compile } from "./compile.js";
 
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const STRESS = { stress: 3, verify: true, maxHeapBytes: 2 ** 21 };

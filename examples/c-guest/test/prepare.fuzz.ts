@@ -2,7 +2,7 @@ import { loadGuest } from "@catalpa/wasm";
 import { prepareGuest } from "@catalpa/wasm/prepare";
 import { expect, it } from "vitest";
 import { FUZZING, randomFrom } from "../../../tooling/test/fuzz.js";
-import { compile } from "../src/compile.js";
+import { compile } from "./compile.js";
 import { randomProgram } from "./random-program.js";
 
 const LEVELS = ["-O0", "-O1", "-O2 -msimd128 -mtail-call", "-O3", "-Os -msimd128", "-Oz"];

@@ -57,9 +57,12 @@ export function createService(catalogue: Catalogue): Server {
     if (method === "GET" && path === "/changes") return changes(new URLSearchParams(query));
     if (!path.startsWith("/products/")) return NOT_FOUND;
     const id = idOf(path.slice("/products/".length));
+    if (method === "GET") {
+      const product = catalogue.get(id);
+      return product ? [200, product] : NOT_FOUND;
+    }
     if (method === "PUT") catalogue.set(id, (await bodyOf(request)) as Product);
-    else if (method !== "DELETE") return ((product) => (product ? [200, product] : NOT_FOUND))(catalogue.get(id));
-    else if (!catalogue.delete(id)) return NOT_FOUND;
+    else if (method !== "DELETE" || !catalogue.delete(id)) return NOT_FOUND;
     present = undefined;
     return [200, {}];
   }

@@ -30,7 +30,7 @@ enum Cursor {
 }
 
 /** An array, by byte offset. One with more than `MaxBytes` of elements has shorter arrays in their place. */
-enum Layout {
+enum ArrayLayout {
   Length = 4,
   Elements = 8,
   MaxBytes = 2040,
@@ -40,22 +40,22 @@ enum Layout {
   OfBytes = 3,
 }
 
-export const MAX_CLOSURE_WORDS: number = Layout.MaxParts;
-export const MAX_LITERAL_BYTES: number = Layout.MaxBytes;
+export const MAX_CLOSURE_WORDS: number = ArrayLayout.MaxParts;
+export const MAX_LITERAL_BYTES: number = ArrayLayout.MaxBytes;
 
 /** An integer has 31 bits, so that it can stand in the place of a reference, with its low bit set. */
 export const tag = (value: string): string => `(i32.or (i32.shl ${value} (i32.const 1)) (i32.const 1))`;
 export const untag = (value: string): string => `(i32.shr_s ${value} (i32.const 1))`;
 
 export const lengthOf = (array: string): string =>
-  `(i32.shr_u (i32.load offset=${Layout.Length} ${array}) (i32.const ${Layout.LengthShift}))`;
+  `(i32.shr_u (i32.load offset=${ArrayLayout.Length} ${array}) (i32.const ${ArrayLayout.LengthShift}))`;
 export const elementOf = (array: string, index: number): string =>
-  `(i32.load offset=${Layout.Elements + 4 * index} ${array})`;
+  `(i32.load offset=${ArrayLayout.Elements + 4 * index} ${array})`;
 
 /** A new array of references, by way of the local `array`. The elements must be rooted. */
 export function newArray(array: string, elements: readonly string[]): string {
   const stores = elements.map(
-    (element, i) => `(i32.store offset=${Layout.Elements + 4 * i} (local.get ${array}) ${element})`,
+    (element, i) => `(i32.store offset=${ArrayLayout.Elements + 4 * i} (local.get ${array}) ${element})`,
   );
   return `(local.set ${array} (call $catalpa.array (i32.const ${elements.length}) (i32.const 0))) ${stores.join(" ")} (local.get ${array})`;
 }
@@ -76,7 +76,7 @@ export class Constants {
   }
 
   string(bytes: Uint8Array): number {
-    return this.#add([0, (bytes.length << Layout.LengthShift) | Layout.OfBytes], bytes);
+    return this.#add([0, (bytes.length << ArrayLayout.LengthShift) | ArrayLayout.OfBytes], bytes);
   }
 
   name(name: string): number {
@@ -95,12 +95,12 @@ export class Constants {
 const STRINGS = `
   (func $string.address (param $string i32) (param $index i32) (result i32) (local $span i32)
     (if (i32.ge_u (local.get $index) ${lengthOf("(local.get $string)")}) (then (unreachable)))
-    (if (i32.le_u ${lengthOf("(local.get $string)")} (i32.const ${Layout.MaxBytes}))
-      (then (return (i32.add (i32.add (local.get $string) (i32.const ${Layout.Elements})) (local.get $index)))))
-    (local.set $span (i32.const ${Layout.MaxBytes}))
+    (if (i32.le_u ${lengthOf("(local.get $string)")} (i32.const ${ArrayLayout.MaxBytes}))
+      (then (return (i32.add (i32.add (local.get $string) (i32.const ${ArrayLayout.Elements})) (local.get $index)))))
+    (local.set $span (i32.const ${ArrayLayout.MaxBytes}))
     (loop $widen
-      (if (i32.gt_u ${lengthOf("(local.get $string)")} (i32.mul (local.get $span) (i32.const ${Layout.MaxParts})))
-        (then (local.set $span (i32.mul (local.get $span) (i32.const ${Layout.MaxParts}))) (br $widen))))
+      (if (i32.gt_u ${lengthOf("(local.get $string)")} (i32.mul (local.get $span) (i32.const ${ArrayLayout.MaxParts})))
+        (then (local.set $span (i32.mul (local.get $span) (i32.const ${ArrayLayout.MaxParts}))) (br $widen))))
     (call $string.address
       ${elementOf("(i32.add (local.get $string) (i32.shl (i32.div_u (local.get $index) (local.get $span)) (i32.const 2)))", 0)}
       (i32.rem_u (local.get $index) (local.get $span))))

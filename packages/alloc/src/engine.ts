@@ -1,5 +1,5 @@
 import { OptionError } from "@catalpa/pages";
-import { checkChoice } from "@catalpa/pages/internal";
+import { checkChoice } from "@catalpa/pages/checks";
 import { type MemoryImport, memoryImportOf } from "./memory-import.js";
 import type { Space } from "./space.js";
 

@@ -1,5 +1,5 @@
 import type { PagePool, PageTable, Pages } from "@catalpa/pages";
-import { MiB } from "@catalpa/pages/internal";
+import { MiB } from "@catalpa/pages/checks";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import type { PageAccounts } from "./accounts.js";
 import { Cursor } from "./layout.js";

@@ -14,6 +14,6 @@ export {
   allocate,
   tryAllocate,
 } from "./mutator.js";
-export { SLOT_BYTES } from "./size-classes.js";
+export { SLOT_BYTES, sizeClassFor } from "./size-classes.js";
 export { Space, type SpaceOptions } from "./space.js";
-export { MAX_FIELD_WORDS, MAX_TYPES } from "./type-table.js";
+export { MAX_FIELD_WORDS, MAX_TYPES, checkLayout } from "./type-table.js";

@@ -4,4 +4,3 @@ export { type Kernel, instantiateKernel, kernelFor } from "./engine.js";
 export { showAddress } from "./errors.js";
 export { type MemoryImport, memoryImportOf } from "./memory-import.js";
 export type { SlotWriter } from "./mutator.js";
-export { checkLayout } from "./type-table.js";

@@ -128,6 +128,10 @@ export enum Work {
   Page = 256,
   /** Counting or dropping a root or a handle. */
   Root = 32,
+  /** Dropping a count is priced as so many roots, since its object is likely to be out of the cache. */
+  RootsPerDrop = 4,
+  /** A change of a handle brings the next collection as much closer as allocating so many bytes does. */
+  BytesPerChange = 64,
 }
 
 export enum Poison {

@@ -18,7 +18,7 @@ function listSlotSizes(): number[] {
 /** The bytes in a slot of each size class. */
 export const SLOT_BYTES: readonly number[] = Object.freeze(listSlotSizes());
 
-/** The smallest class whose slots hold `objectBytes`. */
+/** The smallest class whose slots hold `objectBytes`, or -1. */
 export function sizeClassFor(objectBytes: number): number {
   return SLOT_BYTES.findIndex((bytes) => bytes >= objectBytes);
 }

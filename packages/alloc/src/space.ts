@@ -1,5 +1,5 @@
 import { Pages, type PagesOptions } from "@catalpa/pages";
-import { GiB, KiB, MiB, checkBytes, checkChoice, readOptions, show } from "@catalpa/pages/internal";
+import { GiB, KiB, MiB, checkBytes, checkChoice, readOptions, show } from "@catalpa/pages/checks";
 import { PageField, PageState } from "@catalpa/pages/layout";
 import { PageAccounts } from "./accounts.js";
 import { Counts } from "./counts.js";

@@ -1,5 +1,5 @@
 import type { Pages } from "@catalpa/pages";
-import { isIntegerIn, show } from "@catalpa/pages/internal";
+import { isIntegerIn, show } from "@catalpa/pages/checks";
 import { LayoutError } from "./errors.js";
 import { Cursor, Header, TypeEntry } from "./layout.js";
 import type { ObjectType, TypeLayout } from "./mutator.js";

@@ -1,8 +1,8 @@
-import { KiB, MiB } from "@catalpa/pages/internal";
+import { KiB, MiB } from "@catalpa/pages/checks";
 import { describe, expect, it } from "vitest";
 import { LayoutError, Space, tryAllocate } from "../src/index.js";
-import { MAX_FIELD_WORDS, MAX_TYPES } from "../src/type-table.js";
 import { Header } from "../src/layout.js";
+import { MAX_FIELD_WORDS, MAX_TYPES } from "../src/type-table.js";
 
 function allocate(space, type) {
   space.refill(type);

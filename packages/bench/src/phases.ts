@@ -1,7 +1,3 @@
-// The collector needs only this file, which is an entry of its own so that it loads no library.
-
-export { PauseTotals } from "./pause-totals.js";
-
 /** Milliseconds spent in each phase of a pause. */
 export interface PhaseTimes {
   /** Scanning the stack and the globals. */

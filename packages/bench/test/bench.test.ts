@@ -2,7 +2,7 @@ import { afterEach, expect, it, vi } from "vitest";
 import { DurationHistogram, measure } from "../src/index.js";
 import { formatBytes, formatMs, formatResult } from "../src/internal.js";
 import { measureV8 } from "../src/node/index.js";
-import { Lap, PauseTotals, PhaseTimer } from "../src/phases.js";
+import { Lap, PauseTotals, PhaseTimer } from "../src/timing.js";
 
 afterEach(() => vi.restoreAllMocks());
 

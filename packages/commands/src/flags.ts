@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { type Command, InvalidArgumentError, Option } from "commander";
 
 export interface HeapFlags {

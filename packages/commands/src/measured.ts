@@ -13,6 +13,7 @@ export interface MeasureFlags extends HeapFlags, ArtifactFlags {
   readonly json?: boolean;
 }
 
+/** Gives a command of your own the heap's flags, `--json`, `--report` and `--timeline`. */
 export function addMeasureFlags<Heap extends CommandHeap>(command: Command, collector: Collector<Heap>): Command {
   addArtifactFlags(command).option("--json", "print one JSON object and nothing else");
   return addHeapFlags(command, collector).hook("preAction", () => {

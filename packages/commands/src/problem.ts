@@ -1,7 +1,7 @@
 import { InputError } from "@catalpa/bench";
 import { readJson } from "@catalpa/bench/internal/node";
 import { OptionError } from "@catalpa/pages";
-import { checkInteger } from "@catalpa/pages/internal";
+import { checkInteger } from "@catalpa/pages/checks";
 import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { type Command, Option } from "commander";
 import { parseCount } from "./flags.js";

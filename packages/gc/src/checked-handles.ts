@@ -1,5 +1,5 @@
 import { type Handle, type Handles, InvalidReferenceError, type Null, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 
 /**
  * The handles of stress mode. A table's handle is a place, which is used again after its release and is the same in

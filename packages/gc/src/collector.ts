@@ -1,8 +1,8 @@
-import type { Handle, ObjectType } from "@catalpa/alloc";
-import { Lap, PhaseTimer } from "@catalpa/bench/internal/phases";
-import { KiB, show } from "@catalpa/pages/internal";
+import type { Handle, ObjectType, Space } from "@catalpa/alloc";
+import { Lap, PhaseTimer } from "@catalpa/bench/timing";
+import { KiB, show } from "@catalpa/pages/checks";
 import { checkBudget } from "@catalpa/rc/internal";
-import { type Hosting, WatchedWords, WeakHandles } from "@catalpa/roots/internal";
+import type { Hosting, RootSource } from "@catalpa/roots/internal";
 import type { Pin } from "@catalpa/values/internal";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
@@ -45,7 +45,6 @@ export class Collector implements Hosting {
   #allocations: number = 0;
   /** Whether `collectSome` has flipped since it last had nothing left to do. */
   #hasIdleFlip: boolean = false;
-  #weakHandles: WeakHandles | undefined;
 
   constructor(readonly layers: Layers) {
     const [timer, reporter] = [this.#timer, this.reporter];
@@ -83,20 +82,16 @@ export class Collector implements Hosting {
     if (!isUsual || !space.nursery.refillQuickly(sizeClass)) this.#refillSlowly(type, sizeClass);
   }
 
-  isObject(address: number): boolean {
-    return this.layers.space.typeAt(address) !== undefined;
+  get space(): Space {
+    return this.layers.space;
   }
 
-  watch(range: Parameters<Hosting["watch"]>[0]): void {
-    this.layers.roots.set.sources.push(new WatchedWords(this.layers.space, range));
+  addRoots(source: RootSource): void {
+    this.layers.roots.set.sources.push(source);
   }
 
-  weakHandles(): WeakHandles {
-    if (this.#weakHandles) return this.#weakHandles;
-    // The worker rests until the next pause.
-    this.#weakHandles = new WeakHandles(this.layers.space, () => this.#releaser.recallWorker());
-    this.layers.roots.set.sources.push(this.#weakHandles);
-    return this.#weakHandles;
+  takeCounts(): void {
+    this.#releaser.recallWorker();
   }
 
   /** Begins a collection, and takes it as far as one slice goes. */
@@ -177,10 +172,7 @@ export class Collector implements Hosting {
     if (checkBudget(budgetBytes) === 0) return true;
     // Nothing tells of a change to the stack or the globals, so each run of steps has at least one flip.
     const needsFlip = (): boolean =>
-      !this.#hasIdleFlip ||
-      this.#pacer.now > 0 ||
-      roots.handles.releasedCount > 0 ||
-      this.#weakHandles?.holdsAny === true;
+      !this.#hasIdleFlip || this.#pacer.now > 0 || roots.handles.releasedCount > 0 || roots.set.holdsBriefly;
     if (this.#isWaiting) {
       this.releaseSome(budgetBytes);
     } else if (needsFlip()) {
@@ -314,7 +306,7 @@ export class Collector implements Hosting {
 
   #collectAll(): void {
     do this.#collect("collectAll", () => false);
-    while (this.#weakHandles?.holdsAny);
+    while (this.layers.roots.set.holdsBriefly);
   }
 
   /** Once the last collection has its counts right. Returns what is left of the budget. */
@@ -342,7 +334,7 @@ export class Collector implements Hosting {
       cycle.advance(sliceBytes);
       work();
     }
-    if (!hasRoom() && this.#weakHandles?.holdsAny) this.#collect("full", hasRoom);
+    if (!hasRoom() && this.layers.roots.set.holdsBriefly) this.#collect("full", hasRoom);
     if (!hasRoom()) this.#compaction.stop();
     return hasRoom();
   }

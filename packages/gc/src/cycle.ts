@@ -1,7 +1,6 @@
 import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
-import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
-import { STEPS_PER_DROP } from "@catalpa/roots/internal";
+import { Lap, type PhaseTimer } from "@catalpa/bench/timing";
 import type { PinnedRoots } from "@catalpa/young";
 import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { CollectionCause } from "./events.js";
@@ -91,7 +90,7 @@ export class Cycle {
     const { set, handles } = this.#layers.roots;
     const releaseBytes = EXPECTED_RELEASE_PER_BYTE * this.#found.allocatedBytes;
     const drops = Math.min(handles.droppableCount, this.#dropsLeft + releaseBytes / SLOT_BYTES[0]);
-    const changeSteps = (1 + STEPS_PER_DROP) * handles.frozenLog.length;
+    const changeSteps = (1 + Work.RootsPerDrop) * handles.frozenLog.length;
     return this.untracedBytes + (set.stepsLeft + changeSteps + drops) * Work.Root + releaseBytes;
   }
 

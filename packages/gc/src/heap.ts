@@ -1,6 +1,7 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import type { Backing } from "@catalpa/pages";
-import { KiB, createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/checks";
+import { createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import type { Hosting } from "@catalpa/roots/internal";
 import {
   type Cell,

@@ -1,16 +1,16 @@
 import { type Engine, type Handles, SLOT_BYTES, Space } from "@catalpa/alloc";
 import { type Backing, OptionError } from "@catalpa/pages";
-import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } from "@catalpa/pages/internal";
+import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } from "@catalpa/pages/checks";
 import {
   type CollectorQueue,
   type DeadQueue,
   type RcStrategy,
+  ReleaseWorker,
   backgroundRelease,
   budgetedRelease,
   eagerRelease,
   queueFor,
 } from "@catalpa/rc";
-import { BackgroundRelease } from "@catalpa/rc/internal";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { Moves } from "@catalpa/values/internal";
 import { Tracer } from "@catalpa/young";
@@ -82,7 +82,7 @@ export interface Layers {
   readonly roots: Roots;
   readonly tracer: Tracer;
   readonly queue: CollectorQueue;
-  readonly background: BackgroundRelease | undefined;
+  readonly background: ReleaseWorker | undefined;
   /** The table, as the program sees it. */
   readonly handles: Handles;
   readonly leases: Leases;
@@ -170,7 +170,7 @@ export function createLayers(options: HeapOptions): Layers {
   const [tracer, queue] = [new Tracer(space, engine), queueFor(space, settings.rcStrategy, engine)];
   const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
-  const background = needsWorker ? new BackgroundRelease(space, queue as DeadQueue) : undefined;
+  const background = needsWorker ? new ReleaseWorker(space, queue as DeadQueue) : undefined;
   const handles = stress > 0 ? new CheckedHandles(allRoots.handles) : allRoots.handles;
   const leases = new Leases(handles);
   return {

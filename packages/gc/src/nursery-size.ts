@@ -1,4 +1,4 @@
-import { KiB } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/checks";
 import type { Layers } from "./layers.js";
 
 /** Below this, flips cost more than letting allocation fill the holes does. */

@@ -1,5 +1,5 @@
-import { KiB } from "@catalpa/pages/internal";
-import { NURSERY_BYTES_PER_CHANGE } from "@catalpa/roots/internal";
+import { Work } from "@catalpa/alloc/layout";
+import { KiB } from "@catalpa/pages/checks";
 import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { Cycle } from "./cycle.js";
 import type { Layers } from "./layers.js";
@@ -62,7 +62,7 @@ export class Pacer {
   get flipCause(): "nursery" | "handles" | undefined {
     const { space, roots } = this.#layers;
     const allocatedBytes = space.nursery.allocatedBytes;
-    const changedBytes = roots.handles.log.length * NURSERY_BYTES_PER_CHANGE;
+    const changedBytes = roots.handles.log.length * Work.BytesPerChange;
     if (Math.max(allocatedBytes, changedBytes) < this.#flipBytes(allocatedBytes)) return undefined;
     return allocatedBytes >= changedBytes ? "nursery" : "handles";
   }
@@ -121,13 +121,13 @@ export class Pacer {
     const untilSlice = this.hasWork ? Math.max(1, this.#paidUntil - this.now) : Infinity;
     space.nursery.setDue(Math.min(flipBytes, allocatedBytes + untilSlice), flipBytes, untilSlice);
     roots.handles.dueChanges = Math.ceil(
-      Math.min(flipBytes / NURSERY_BYTES_PER_CHANGE, roots.handles.log.length + untilSlice / NURSERY_BYTES_PER_CHANGE),
+      Math.min(flipBytes / Work.BytesPerChange, roots.handles.log.length + untilSlice / Work.BytesPerChange),
     );
   }
 
   get now(): number {
     const { space, roots } = this.#layers;
-    return space.nursery.allocatedBytes + roots.handles.log.length * NURSERY_BYTES_PER_CHANGE;
+    return space.nursery.allocatedBytes + roots.handles.log.length * Work.BytesPerChange;
   }
 
   /** A stretch of the clock that is too short to matter. */

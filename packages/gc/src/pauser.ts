@@ -1,4 +1,4 @@
-import { Lap, type PhaseTimer } from "@catalpa/bench/internal/phases";
+import { Lap, type PhaseTimer } from "@catalpa/bench/timing";
 import type { Cycle } from "./cycle.js";
 import { DETACHED, HeapStateError } from "./errors.js";
 import type { Layers } from "./layers.js";

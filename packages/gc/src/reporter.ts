@@ -1,5 +1,5 @@
 import type { Pause } from "@catalpa/bench";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { CollectionEvent, Outcome, PauseEvent } from "./events.js";
 import { Totals } from "./stats.js";
 

@@ -1,5 +1,5 @@
 import { HeapExhaustedError } from "@catalpa/alloc";
-import { showBytes } from "@catalpa/pages/internal";
+import { showBytes } from "@catalpa/pages/checks";
 import type { Owners } from "@catalpa/values/internal";
 import type { Layers } from "./layers.js";
 

@@ -1,5 +1,5 @@
 import type { Percentiles } from "@catalpa/bench";
-import { PauseTotals } from "@catalpa/bench/internal/phases";
+import { PauseTotals } from "@catalpa/bench/timing";
 import type { Outcome } from "./events.js";
 import type { Layers } from "./layers.js";
 

@@ -109,7 +109,7 @@ describe("compact", () => {
   it("is refused in a listener, and is one pause", () => {
     const { heap } = thinned({}, 5000, 5);
     const { pauses } = heap.stats();
-    heap.onPause(() => expect(() => heap.compact()).toThrow(c.HeapStateError));
+    heap.onPause(() => expect(() => heap.compact()).toThrow(/listener or strategy must not/));
     heap.compact();
     expect(heap.stats().pauses).toBe(pauses + 1);
   });

@@ -1,7 +1,7 @@
 // Faults that other collectors have shipped. model.test.ts adds random layouts, look-alike scalars and high addresses.
 
-import { describe, expect, it } from "vitest";
 import { HeapExhaustedError, StackOverflowError, allocate, createHeap, raw } from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { COMBINATIONS, ENGINES, GiB, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
 
 const Triple = raw.record("Triple", [raw.nullable("a"), raw.nullable("b"), raw.nullable("c")]);

@@ -1,7 +1,7 @@
 // A random program that runs on a heap and on plain objects side by side.
 
-import { expect } from "vitest";
 import { allocate } from "@catalpa/gc";
+import { expect } from "vitest";
 import { expectLive, randomFrom } from "./helpers.js";
 
 const ROOTS_OF_EACH_KIND = 6;

@@ -1,5 +1,5 @@
-import { describe, expect, it } from "vitest";
 import { HeapStateError, InvalidReferenceError, OptionError, VerificationError, createHeap } from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { GiB, KiB, MiB, expectLive, listHeap, sumTo } from "./helpers.js";
 
 /** A heap whose old space holds nothing but a dropped list of 100,000 cells. */

@@ -1,5 +1,5 @@
-import { expect } from "vitest";
 import { createHeap, raw } from "@catalpa/gc";
+import { expect } from "vitest";
 
 export { sized } from "../../../tooling/test/sizes.js";
 export { randomFrom } from "../../../tooling/test/fuzz.js";
@@ -54,4 +54,20 @@ export function fill(add) {
       throw error;
     }
   }
+}
+
+/** The hidden object whose constructor sets this field while `make` runs. */
+export function objectWith(field, make) {
+  const found = [];
+  const set = function (value) {
+    found.push(this);
+    Object.defineProperty(this, field, { value, writable: true });
+  };
+  Object.defineProperty(Object.prototype, field, { set, configurable: true });
+  try {
+    make();
+  } finally {
+    Reflect.deleteProperty(Object.prototype, field);
+  }
+  return found[0];
 }

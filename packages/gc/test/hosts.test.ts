@@ -1,8 +1,8 @@
 // Each of these runs the built package in a process that is not the usual one.
 
 import { execFileSync } from "node:child_process";
-import { expect, it } from "vitest";
 import { createHeap, i32, string } from "@catalpa/gc";
+import { expect, it } from "vitest";
 import { GiB } from "./helpers.js";
 
 const IMPORT = `const c = await import(${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)});`;

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
+import { createHeap } from "@catalpa/gc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { createHeap } from "@catalpa/gc";
 import { runRandomProgram } from "./graph-model.js";
 import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS, sized } from "./helpers.js";
 

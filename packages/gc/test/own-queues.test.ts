@@ -1,9 +1,9 @@
 import { Space, allocate } from "@catalpa/alloc";
+import * as c from "@catalpa/gc";
 import { budgetedRelease, queueFor } from "@catalpa/rc";
 import { Roots, conservativeRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { describe, expect, it } from "vitest";
-import * as c from "@catalpa/gc";
 import { KiB, MiB, PACINGS, expectLive, fill, listHeap, randomFrom, sized, sumTo } from "./helpers.js";
 import { OWN_STRATEGIES, stackQueue } from "./own-queues.js";
 

@@ -1,5 +1,5 @@
-import { describe, expect, it } from "vitest";
 import { HeapExhaustedError, HeapStateError, createHeap, raw } from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { pauseCheckFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
 import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";

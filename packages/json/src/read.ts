@@ -14,14 +14,17 @@ const STEP_BYTES = 2 ** 18;
 
 class Reading {
   readonly #loader: Loader;
-  readonly #decoder: TextDecoder = new TextDecoder("utf-8", { fatal: true });
+  readonly #decoder: TextDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  /** Only there is a byte-order mark no part of the text. */
+  #isAtStart: boolean = true;
+  #hasBytes: boolean = false;
 
   constructor(heap: Mutator) {
     this.#loader = new Loader(valuesOn(heap));
   }
 
   add(chunk: JsonChunk): void {
-    if (typeof chunk === "string") return this.#loader.add(chunk);
+    if (typeof chunk === "string") return this.#addText(chunk);
     if (!ArrayBuffer.isView(chunk))
       throw new TypeError(`A chunk of JSON must be a string or bytes, but is of the type ${typeof chunk}.`);
     const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
@@ -37,14 +40,24 @@ class Reading {
     this.#loader.release();
   }
 
+  /** The bytes before it must have ended their last character. */
+  #addText(text: string): void {
+    if (text === "") return;
+    if (this.#hasBytes) this.#decode(undefined);
+    this.#isAtStart = false;
+    this.#loader.add(text);
+  }
+
   #decode(bytes: Uint8Array | undefined): void {
     let text: string;
+    this.#hasBytes = bytes !== undefined;
     try {
       text = this.#decoder.decode(bytes, { stream: bytes !== undefined });
     } catch {
       return this.#loader.refuse("The bytes are not UTF-8, in the chunk that starts");
     }
-    this.#loader.add(text);
+    this.#loader.add(this.#isAtStart ? text.replace(/^\ufeff/, "") : text);
+    this.#isAtStart &&= text === "";
   }
 }
 

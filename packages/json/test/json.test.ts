@@ -101,3 +101,10 @@ it("writes the version of its first step, and lets it go when it is closed", () 
   abandoned.return(undefined);
   expectEmpty(heap);
 });
+
+it("keeps the order of text and bytes that are mixed, and drops only the first byte-order mark", () => {
+  const heap = createHeap();
+  const mark = Uint8Array.of(0xef, 0xbb, 0xbf);
+  expect(parseJson(heap, [mark, '"a', mark, "", mark, '"']).toPlain()).toBe("a\ufeff\ufeff");
+  expect(() => parseJson(heap, [Uint8Array.of(0x22, 0xc3), "a", Uint8Array.of(0xa9, 0x22)])).toThrow(/not UTF-8/);
+});

@@ -49,6 +49,7 @@ export function isIntegerIn(value: unknown, min: number, max: number): value is 
   return typeof value === "number" && Number.isInteger(value) && value >= min && value <= max;
 }
 
+/** Each check returns its value, or throws an {@link OptionError} that names the option. */
 export function checkInteger(option: string, value: unknown, min: number, max: number): number {
   if (isIntegerIn(value, min, max)) return value;
   throw new OptionError(option, `must be a whole number from ${min} to ${max}, but is ${show(value)}.`);
@@ -66,11 +67,6 @@ export function checkChoice<const T>(option: string, value: unknown, choices: re
   throw new OptionError(option, `must be ${choices.map(show).join(" or ")}, but is ${show(value)}.`);
 }
 
-/** The name in `[object …]`, which tells a built-in kind whatever realm it is from. */
-export function kindOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice("[object ".length, -1);
-}
-
 /**
  * Reads each of the `known` options once, from a class's getters too, and returns them as a plain object. Refuses anything
  * but an object whose keys are all known, so that a misspelt option is never ignored.
@@ -85,10 +81,4 @@ export function readOptions<Options extends object>(options: Options, known: rea
   }
   const given = known.map((name) => [name, options[name as keyof Options]]);
   return Object.fromEntries(given.filter(([, value]) => value !== undefined)) as Options;
-}
-
-/** Whether a function that has returned this has yet to do its work: a promise of any realm or library, or a generator. */
-export function isDeferred(result: unknown): boolean {
-  if (typeof result !== "object" || result === null) return false;
-  return typeof (result as PromiseLike<unknown>).then === "function" || kindOf(result).endsWith("Generator");
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { GiB, KiB, MiB, show } from "../src/checks.js";
 import { OptionError, Pages, UtilizationBins } from "../src/index.js";
-import { GiB, KiB, MiB, show } from "../src/internal.js";
 import { PageState } from "../src/layout.js";
 
 function takeAll(pages) {

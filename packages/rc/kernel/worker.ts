@@ -1,4 +1,4 @@
-// AssemblyScript: the worker's side of the protocol in src/background.ts.
+// AssemblyScript: the worker's side of the protocol in src/release-worker.ts.
 
 import { WORD } from "../../alloc/kernel/space";
 import { Paging } from "../../pages/src/layout";

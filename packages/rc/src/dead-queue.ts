@@ -2,7 +2,7 @@ import { type Engine, InvalidReferenceError, type Ref, type Space, chooseEngine 
 import { instantiateKernel } from "@catalpa/alloc/internal";
 import { Header, Work } from "@catalpa/alloc/layout";
 import { OptionError, type Page } from "@catalpa/pages";
-import { KiB, show } from "@catalpa/pages/internal";
+import { KiB, show } from "@catalpa/pages/checks";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import { KERNEL } from "./kernel.generated.js";
 import { Queue } from "./layout.js";

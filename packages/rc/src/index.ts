@@ -1,6 +1,6 @@
-export { WorkerLostError } from "./background.js";
 export { DeadQueue } from "./dead-queue.js";
 export type { GarbageQueue, OldSpace } from "./old-space.js";
+export { ReleaseWorker, WorkerLostError } from "./release-worker.js";
 export {
   type RcStrategy,
   type ReleaseCycle,

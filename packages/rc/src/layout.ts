@@ -10,7 +10,7 @@ export enum Queue {
 }
 
 /**
- * The words by which a heap and its worker take turns, by word offset. `background.ts` has the protocol.
+ * The words by which a heap and its worker take turns, by word offset. `release-worker.ts` has the protocol.
  *
  * ```
  *  ┌──────┬────────────┬─────────────┐

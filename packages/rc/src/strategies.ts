@@ -1,4 +1,4 @@
-import { KiB } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/checks";
 import type { GarbageQueue, OldSpace } from "./old-space.js";
 
 /** The dead queue, as a strategy sees it. */

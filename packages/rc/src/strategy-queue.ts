@@ -1,6 +1,6 @@
 import type { Engine, Ref, Space } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { KiB, show } from "@catalpa/pages/internal";
+import { KiB, show } from "@catalpa/pages/checks";
 import { DeadQueue, checkBudget } from "./dead-queue.js";
 import { CheckedOldSpace, type GarbageQueue } from "./old-space.js";
 import type { RcStrategy, ReleaseQueue } from "./strategies.js";

@@ -1,4 +1,4 @@
-export { pauseDistributionChart, runSection } from "./charts.js";
+export { pageMapChart, pauseDistributionChart, runSection, timeCharts } from "./charts.js";
 export { renderReport } from "./html.js";
 export type { Chart, Report, Row, Section, Table } from "./model.js";
 export { type Observable, type RunDetail, RunLog } from "./run-log.js";

@@ -8,7 +8,7 @@ import {
   Space,
   type TypeLayout,
 } from "@catalpa/alloc";
-import { showBytes } from "@catalpa/pages/internal";
+import { showBytes } from "@catalpa/pages/checks";
 import { Roots } from "./roots.js";
 
 /** The least that is a {@link Mutator}: an allocator and roots, with no collector. It fills its space and then throws. */

@@ -1,5 +1,5 @@
 import { type Handle, type Handles, InvalidReferenceError, type Null, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 
 /** An entry holds a reference, which is even, or else twice the next free handle plus this. */
 const FREE = 1;

@@ -7,8 +7,9 @@ import {
   type Ref,
   type Space,
 } from "@catalpa/alloc";
+import { Work } from "@catalpa/alloc/layout";
 import type { Page, PagePool, PageTable } from "@catalpa/pages";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import { ChangeLog } from "./change-log.js";
 import { HandlePages } from "./handle-pages.js";
@@ -35,10 +36,6 @@ const FREE = 1;
 const RELEASED = 3;
 /** So that no word of a page that goes back to the pool can pass for a young header. */
 const LINKED = 1;
-/** A collection is due when one handle has changed for so many bytes of the nursery. */
-export const NURSERY_BYTES_PER_CHANGE: number = 64;
-/** Dropping a count takes so many steps, since its object is likely to be out of the cache. */
-export const STEPS_PER_DROP: number = 4;
 /** More than 1, so that dropping gains on making. */
 const DROPS_PER_CHANGE = 2;
 
@@ -96,7 +93,7 @@ export class HandleTable implements Handles {
     this.#pool = space.pages.pool;
     this.#pages = new HandlePages(space.pages.table);
     this.#collector = collector;
-    this.#maxChanges = this.dueChanges = Math.ceil(space.nursery.bytes / NURSERY_BYTES_PER_CHANGE);
+    this.#maxChanges = this.dueChanges = Math.ceil(space.nursery.bytes / Work.BytesPerChange);
     this.#open = space.pages.tables.fixed(1);
   }
 
@@ -244,7 +241,7 @@ export class HandleTable implements Handles {
     let taken = 0;
     while (taken < steps && log.length > 0) {
       const last = log.length - 1;
-      taken += log.replacedAt(last) === NULL ? 1 : STEPS_PER_DROP;
+      taken += log.replacedAt(last) === NULL ? 1 : Work.RootsPerDrop;
       if (log.replacedAt(last) !== NULL) drop(log.replacedAt(last) as Ref);
       if (log.nodeAt(last) === NULL) this.#removeIfEmpty(this.#pages.pageOf(log.entryAt(last)));
       log.pop();

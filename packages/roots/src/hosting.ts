@@ -1,11 +1,10 @@
-import type { WatchedRange } from "./watched-words.js";
-import type { WeakHandles } from "./weak-handles.js";
+import type { Space } from "@catalpa/alloc";
+import type { RootSource } from "./root-set.js";
 
 /** What a heap offers the host of compiled code that shares its memory. */
 export interface Hosting {
-  /** Whether an object starts at the address, on the heap or among the guest's constants. */
-  isObject(address: number): boolean;
-  watch(range: WatchedRange): void;
-  /** They are made at the first call. */
-  weakHandles(): WeakHandles;
+  readonly space: Space;
+  addRoots(source: RootSource): void;
+  /** Makes the counts this thread's to change. The worker rests until the next pause. */
+  takeCounts(): void;
 }

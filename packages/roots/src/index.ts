@@ -1,4 +1,5 @@
 export { createArena } from "./arena.js";
+export { FixedHandles } from "./fixed-handles.js";
 export { Roots, type RootsOptions } from "./roots.js";
-export { StackOverflowError } from "./shadow-stack.js";
+export { StackOverflowError, createShadowStack } from "./shadow-stack.js";
 export { type RootScan, type RootStrategy, conservativeRoots, preciseRoots } from "./strategies.js";

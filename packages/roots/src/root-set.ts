@@ -20,6 +20,8 @@ export interface RootSource {
   update(changes: RootChanges, maxSteps: number): void;
   /** At most so many are left. Nothing may move meanwhile. */
   readonly stepsLeft: number;
+  /** Whether it holds something only until the next flip, so that another collection might free more. */
+  readonly holdsBriefly?: boolean;
   /** Returns the steps taken. */
   updateSome?(changes: RootChanges, maxSteps: number): number;
   /** The roots among what is left. */
@@ -121,6 +123,11 @@ export class RootSet {
     let steps = 0;
     for (let i = 0; i < this.sources.length; i++) steps += this.sources[i].stepsLeft;
     return steps;
+  }
+
+  /** @internal */
+  get holdsBriefly(): boolean {
+    return this.sources.some((source) => source.holdsBriefly);
   }
 
   /** Whether `addSome` has ended. @internal */

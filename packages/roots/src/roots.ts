@@ -1,5 +1,5 @@
 import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space } from "@catalpa/alloc";
-import { KiB, MiB, checkBytes } from "@catalpa/pages/internal";
+import { KiB, MiB, checkBytes } from "@catalpa/pages/checks";
 import { Globals, MAX_GLOBALS } from "./globals.js";
 import { HandleTable } from "./handle-table.js";
 import { RootSet, type Words } from "./root-set.js";

@@ -1,5 +1,5 @@
 import type { Null, Ref, ShadowStack } from "@catalpa/alloc";
-import { show, showBytes } from "@catalpa/pages/internal";
+import { show, showBytes } from "@catalpa/pages/checks";
 
 /** The shadow stack is full. Nothing was pushed and the heap is valid. */
 export class StackOverflowError extends RangeError {
@@ -29,7 +29,7 @@ class Depth {
  *  └────────────────┴─────────────────────┘
  * ```
  *
- * `base` is an index in `words`.
+ * `base` is an index in `words`, which must start where its buffer does. `capacity` is in words.
  */
 export function createShadowStack(words: Int32Array, base: number, capacity: number): ShadowStack {
   return stackOn(new Int32Array(words.buffer, base * 4, capacity), capacity, 0);

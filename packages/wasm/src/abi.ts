@@ -69,3 +69,7 @@ export enum TypeRow {
 export class GuestError extends Error {
   override readonly name: string = "GuestError";
 }
+
+export function refuse(problem: string): never {
+  throw new GuestError(problem);
+}

@@ -1,10 +1,10 @@
-import { Header, Poison } from "@catalpa/alloc/layout";
+import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import { type Heap, InvalidReferenceError, NULL, type ObjectType } from "@catalpa/gc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { GuestLayout } from "./inspect.js";
 
 /** The innermost of the guest's functions on an error's stack, as words for a message. */
-export function placeOf({ stack = "" }: Error): string {
+function placeOf({ stack = "" }: Error): string {
   const [, name] = /^ +at (?:\S+\.wasm\.)?(\S+) \(wasm:/m.exec(stack) ?? [];
   return name ? ` in ${show(name).slice(1, -1)}` : "";
 }
@@ -38,7 +38,7 @@ export class Births {
     const { words } = this.#heap;
     this.#last = undefined;
     // A guest may ask for room, and take none, or take it for another type of that size.
-    if (words[asked.cursor] === ref) return;
+    if (words[asked.cursor + Cursor.Next] === ref) return;
     const found = this.#heap.typeOf(ref);
     const type = found?.cursor === asked.cursor ? found : asked;
     const problems: string[] = [];

@@ -10,8 +10,9 @@ import {
   type View,
   raw,
 } from "@catalpa/gc";
-import { isDeferred, show } from "@catalpa/pages/internal";
-import { hostingOf } from "./guest-roots.js";
+import { show } from "@catalpa/pages/checks";
+import { isDeferred } from "@catalpa/pages/internal";
+import { hostingOf } from "./hosting.js";
 import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */
@@ -45,9 +46,12 @@ export function hostFunction<const Parameters extends readonly Incoming[], Resul
   return { parameters, result, body };
 }
 
+function converterOf(heap: Heap, incoming: Incoming): RawConverter {
+  return raw.converter(heap, incoming instanceof InPlace ? incoming.type : incoming);
+}
+
 export function signatureOf(heap: Heap, parameters: readonly Incoming[], result: Incoming | undefined): Signature {
-  const valueTypeOf = (one: Incoming): ValueType =>
-    raw.converter(heap, one instanceof InPlace ? one.type : one).valueType;
+  const valueTypeOf = (one: Incoming): ValueType => converterOf(heap, one).valueType;
   return { parameters: parameters.map(valueTypeOf), results: result ? [valueTypeOf(result)] : [] };
 }
 
@@ -57,11 +61,11 @@ function receiverOf(
   incoming: Incoming,
   what: string,
 ): { keep(value: unknown): void; read(value: unknown): unknown } {
-  const converter = raw.converter(heap, incoming instanceof InPlace ? incoming.type : incoming);
+  const converter = converterOf(heap, incoming);
   return {
     keep(value) {
       if (!converter.isReference) return;
-      if (!(value === 0 ? converter.isNullable : hostingOf(heap).isObject(value as number))) {
+      if (!(value === 0 ? converter.isNullable : hostingOf(heap).space.typeAt(value as number))) {
         throw new InvalidReferenceError(`${what} is ${show(value)}, where there is no object.`);
       }
       heap.stack.push(value as number);

@@ -1,15 +1,13 @@
 import { type Heap, type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/gc";
-import { showBytes } from "@catalpa/pages/internal";
-import type { Hosting } from "@catalpa/roots/internal";
+import { showBytes } from "@catalpa/pages/checks";
+import { hostingOf } from "./hosting.js";
 import type { GuestLayout } from "./inspect.js";
-
-export function hostingOf(heap: Heap): Hosting {
-  return (heap as unknown as { hosting: Hosting }).hosting;
-}
+import { WatchedWords } from "./watched-words.js";
 
 /** The root strategy of a guest's heap: the host's roots, and then the guest's own stack and globals. */
 export class GuestRoots implements RootStrategy {
   readonly name: string;
+  readonly hasStackMaps: boolean | undefined;
   readonly #host: RootStrategy;
   readonly #layout: GuestLayout;
   readonly #isPrecise: boolean;
@@ -17,6 +15,7 @@ export class GuestRoots implements RootStrategy {
 
   constructor(host: RootStrategy, layout: GuestLayout, isPrecise: boolean) {
     this.name = host.name;
+    this.hasStackMaps = host.hasStackMaps;
     this.#host = host;
     this.#layout = layout;
     this.#isPrecise = isPrecise;
@@ -24,10 +23,13 @@ export class GuestRoots implements RootStrategy {
 
   /** The heap comes before the instance, which needs its memory. */
   attach(heap: Heap, pointer: WebAssembly.Global): void {
-    const { stackTop, globals, pointsPastEnd: keepsPastEnd } = this.#layout;
+    const { stackTop, globals, keepsPastEnd } = this.#layout;
     this.#instance = { words: heap.words, pointer };
-    hostingOf(heap).watch({ start: () => (pointer.value as number) >>> 0, end: stackTop, keepsPastEnd });
-    for (const [start, end] of globals) hostingOf(heap).watch({ start: () => start, end, keepsPastEnd });
+    const hosting = hostingOf(heap);
+    const watch = (start: () => number, end: number): void =>
+      hosting.addRoots(new WatchedWords(hosting.space, { start, end, keepsPastEnd }));
+    watch(() => (pointer.value as number) >>> 0, stackTop);
+    for (const [start, end] of globals) watch(() => start, end);
   }
 
   /** Throws if the stack pointer has left the stack. Going below address 0 leaves it near 4 GiB. */

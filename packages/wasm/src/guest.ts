@@ -1,5 +1,6 @@
 import type { Heap, ObjectType, Type } from "@catalpa/gc";
-import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { GuestError, Names } from "./abi.js";
 import type { Births } from "./births.js";
 import { type Incoming, type Inputs, type Received, exportedFunction, signatureOf } from "./calls.js";

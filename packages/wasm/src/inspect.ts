@@ -1,7 +1,7 @@
-import type { TypeLayout } from "@catalpa/alloc";
-import { type MemoryImport, checkLayout, memoryImportOf } from "@catalpa/alloc/internal";
-import { MiB, show, showBytes } from "@catalpa/pages/internal";
-import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
+import { type TypeLayout, checkLayout } from "@catalpa/alloc";
+import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
+import { MiB, show, showBytes } from "@catalpa/pages/checks";
+import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES, refuse } from "./abi.js";
 
 const MAX_GUEST_BYTES = 2048 * MiB;
 const MAX_NAME_BYTES = 1024;
@@ -32,14 +32,10 @@ export interface GuestLayout {
   readonly stackTop: number;
   /** The parts of its data that may hold references. */
   readonly globals: readonly Range[];
-  readonly pointsPastEnd: boolean;
+  readonly keepsPastEnd: boolean;
   /** Whether it can be given more pages, between its own and the heap. */
   readonly canGrow: boolean;
   readonly types: readonly GuestType[];
-}
-
-function refuse(problem: string): never {
-  throw new GuestError(problem);
 }
 
 function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): MemoryImport {
@@ -204,7 +200,7 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
     maximumBytes: maximum * WASM_PAGE_BYTES,
     stackTop,
     globals: globalsOf(exports, memory, [globalsStart, globalsEnd]),
-    pointsPastEnd: version > 1 && (descriptor[Descriptor.Flags] & Descriptor.PointsPastEnd) !== 0,
+    keepsPastEnd: version > 1 && (descriptor[Descriptor.Flags] & Descriptor.PointsPastEnd) !== 0,
     canGrow: Names.maxPages in exports,
     types,
   };

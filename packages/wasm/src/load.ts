@@ -1,6 +1,7 @@
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
-import { GiB, MiB, checkBytes, kindOf, readOptions, show, showBytes } from "@catalpa/pages/internal";
+import { GiB, MiB, checkBytes, readOptions, show, showBytes } from "@catalpa/pages/checks";
+import { kindOf } from "@catalpa/pages/internal";
 import { conservativeRoots, preciseRoots } from "@catalpa/roots";
 import { GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
 import { Births } from "./births.js";
@@ -12,7 +13,7 @@ import { Services } from "./services.js";
 import { type WasmFunction, withSignature } from "./signatures.js";
 
 export interface GuestOptions {
-  /** The heap's options. With `roots: "precise"`, the guest's stack and globals too hold only references and null. */
+  /** The heap's options. With `roots: "precise"`, the guest's stack and globals too hold only what a reference field may. */
   readonly heap?: Omit<HeapOptions, "baseAddress">;
   /** The records and unions that pass between host and guest, by the guest's names for them. */
   readonly types?: Readonly<Record<string, Type>>;
@@ -68,6 +69,10 @@ function createGuestHeap(layout: GuestLayout, options: HeapOptions): [Heap, Gues
   const heap = createHeap(
     new Proxy({ ...options, ...own }, { get: (all, name) => Reflect.get(name in all ? all : options, name) }),
   );
+  return [heap, guestRoots as GuestRoots];
+}
+
+function checkRoom(heap: Heap, layout: GuestLayout): void {
   const memoryBytes = heap.words.byteLength;
   if (memoryBytes > layout.maximumBytes) {
     const limit = `The module limits its memory to ${showBytes(layout.maximumBytes)}, and needs ${showBytes(memoryBytes)} with its heap.`;
@@ -80,7 +85,6 @@ function createGuestHeap(layout: GuestLayout, options: HeapOptions): [Heap, Gues
       `must leave room below 4 GiB for the guest's memory, the tables and a gap. Try 4000 MiB less the guest's ${showBytes(layout.bytes)}.`,
     );
   }
-  return [heap, guestRoots as GuestRoots];
 }
 
 function bindTypes(
@@ -180,6 +184,7 @@ export async function loadGuest(module: Uint8Array | ArrayBuffer, options: Guest
 
   const [heap, roots] = createGuestHeap(layout, given.heap ?? {});
   try {
+    checkRoom(heap, layout);
     return await start(
       heap,
       roots,

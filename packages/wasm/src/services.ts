@@ -2,12 +2,12 @@
 
 import { Cursor } from "@catalpa/alloc/layout";
 import type { Heap, ObjectType } from "@catalpa/gc";
-import type { WeakHandles } from "@catalpa/roots/internal";
 import { arraysOn } from "@catalpa/values/internal";
 import { GuestError, Names } from "./abi.js";
 import type { Births } from "./births.js";
-import { hostingOf } from "./guest-roots.js";
+import { hostingOf } from "./hosting.js";
 import { type WasmFunction, withSignature } from "./signatures.js";
+import { WeakHandles } from "./weak-handles.js";
 
 export class Services {
   /** The guest's function that runs a finalizer, once it has been instantiated. */
@@ -25,7 +25,7 @@ export class Services {
   }
 
   get imports(): Record<string, WasmFunction> {
-    const weak = (): WeakHandles => (this.#weak ??= hostingOf(this.#heap).weakHandles());
+    const weak = (): WeakHandles => (this.#weak ??= new WeakHandles(hostingOf(this.#heap)));
     const typed = (parameters: number, results: number, body: (...words: number[]) => unknown): WasmFunction => {
       const [ins, outs] = [parameters, results].map((count) => Array<"i32">(count).fill("i32"));
       return withSignature(body as WasmFunction, { parameters: ins, results: outs }) as WasmFunction;

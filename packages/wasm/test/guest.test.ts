@@ -14,6 +14,7 @@ import {
   i32,
   list,
   optional,
+  raw,
   record,
   text,
   u32,
@@ -223,4 +224,12 @@ it("compacts around what the guest's stack and globals hold", async () => {
   const now = [4000, 2000].map((i) => heap.handles.get(held[i]));
   expect([now[0], now[1] === moved, heap.words[(now[1] >>> 2) + 2]]).toEqual([pinned, false, 2000]);
   expect(heap.stats().fragmentedBytes).toBeLessThan(8192);
+});
+
+it("a root strategy keeps its stack maps on a guest's heap", async () => {
+  const roots = { name: "none", hasStackMaps: true, scan: () => undefined };
+  const { heap } = await loadGuest(guestWith({}), { heap: { roots, verify: true } });
+  heap.stack.push(raw.record("Box", []).on(heap).create());
+  heap.collectAll();
+  expect(heap.stats().liveObjects).toBe(0);
 });

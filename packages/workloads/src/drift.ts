@@ -1,6 +1,6 @@
 import { type Mutator, i32, string, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
-import type { MutableTable } from "./tables.js";
+import type { MutableTable } from "./table.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "entries", default: 200_000, min: 1, max: 5_000_000 };

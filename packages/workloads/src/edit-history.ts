@@ -1,13 +1,13 @@
 // A keystroke history, in the format of Joseph Gentle's editing-traces.
 
 import { InputError } from "@catalpa/bench";
-import { isIntegerIn, show } from "@catalpa/pages/internal";
+import { isIntegerIn, show } from "@catalpa/pages/checks";
 import { seededRandom } from "./random.js";
 
 export type Patch = readonly [position: number, deleted: number, inserted: string];
 
 /** Its patches count UTF-16 code units, as a `Text` does, and all lie within the document. */
-export interface History {
+export interface EditHistory {
   readonly startContent: string;
   readonly endContent: string | undefined;
   readonly transactions: readonly (readonly Patch[])[];
@@ -61,7 +61,7 @@ function checkPatch(patch: unknown, path: string, length: number): Patch {
 }
 
 /** Checks parsed JSON. Throws an `InputError` that names what is wrong. */
-export function readHistory(input: unknown): History {
+export function readHistory(input: unknown): EditHistory {
   if (typeof input !== "object" || input === null || Array.isArray(input)) {
     refuse("An edit history", "an object with startContent and txns", input);
   }
@@ -81,7 +81,7 @@ export function readHistory(input: unknown): History {
 }
 
 /** Someone who mostly types on, and now and then backspaces, jumps, or cuts a stretch. */
-export function makeHistory(keystrokes: number): History {
+export function makeHistory(keystrokes: number): EditHistory {
   const KEYS = "eeettaaooinshrdlu     cmfwyp,.\né—";
   const random = seededRandom(2);
   let [cursor, length] = [0, 0];

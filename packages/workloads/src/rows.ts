@@ -1,6 +1,6 @@
 import { type Mutator, type Plain, bool, f64, i32, list, optional, record, string, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
-import { type Table, withUndoLog } from "./tables.js";
+import { type Table, withUndoLog } from "./table.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "rows", default: 1_000_000, min: 1, max: 20_000_000 };

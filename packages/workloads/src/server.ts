@@ -1,7 +1,7 @@
 // The paper's server: tasks of three kinds on one heap. Each kind's task is the same every time, so any spread in its
 // times comes from the runtime.
 
-import { checkChoice } from "@catalpa/pages/internal";
+import { checkChoice } from "@catalpa/pages/checks";
 import { db } from "./db/index.js";
 import { CHECKSUM_START, addTextToChecksum, showChecksum } from "./digest.js";
 import { nbody } from "./nbody.js";

@@ -1,6 +1,6 @@
 import { type Mutator, type Plain, f64, i32, record, text, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
-import type { MutableTable } from "./tables.js";
+import type { MutableTable } from "./table.js";
 import { type TwinWorkload, type WorkloadContext, checkSize, repeat } from "./workload.js";
 
 const SIZE = { meaning: "entries", default: 2_000_000, min: 1, max: 40_000_000 };

@@ -1,5 +1,5 @@
 import type { TaskTimer } from "@catalpa/bench";
-import { checkInteger } from "@catalpa/pages/internal";
+import { checkInteger } from "@catalpa/pages/checks";
 import type { Mutator } from "@catalpa/values";
 
 const PROGRESS_REPORTS = 200;

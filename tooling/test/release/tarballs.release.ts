@@ -57,7 +57,7 @@ describe.each(packages)("$name", ({ name, exports, dependencies = {} }) => {
       .trim()
       .split("\n")
       .map((file) => file.replace("package/", ""));
-    expect(files).toEqual(expect.arrayContaining(["LICENSE", "README.md"]));
+    expect(files).toEqual(expect.arrayContaining(["LICENSE", "README.md", "CHANGELOG.md"]));
     const needed = /^(LICENSE|(README|CHANGELOG)\.md|package\.json|bin\.js|include\/catalpa\.h|dist\/.*\.(js|d\.ts))$/;
     expect(files.filter((file) => !needed.test(file))).toEqual([]);
 
@@ -84,6 +84,23 @@ it("the example's strategies build on the tarballs' public entries alone, and co
   );
   const flags = ["--rc", "./merged-rc.js", "--roots", "./stack-maps.js", "--json"];
   expect(JSON.parse(run(project, "node_modules/.bin/catalpa", "conform", ...flags)).conforms).toBe(true);
+});
+
+it("a bundle that uses only a store leaves the rest out, and runs", () => {
+  const project = projectWith(...withDependencies("@catalpa/gc").map(tarballOf), "esbuild");
+  const bundle = (more) => {
+    const source = `import * as c from "@catalpa/gc";
+      console.log(c.createHeap().store(c.text, c.record({ a: c.f64 })).set("k", { a: 1 }).get("k").a);
+      globalThis.more = [${more}];`;
+    writeFileSync(join(project, "main.js"), source);
+    run(project, "node_modules/.bin/esbuild", "main.js", "--bundle", "--minify", "--format=esm", "--outfile=out.js");
+    expect(run(project, process.execPath, "out.js")).toBe("1\n");
+    return readFileSync(join(project, "out.js"), "utf8").length;
+  };
+  const least = bundle("");
+  expect(least).toBeLessThan(215 * 1024);
+  for (const part of ["list", "json", "raw", "saveToStream", "openShared", "setIn", "tuple"])
+    expect(bundle(`c.${part}`) - least, part).toBeGreaterThan(2000);
 });
 
 it("pnpm installs the tarballs by the guide's recipe", () => {

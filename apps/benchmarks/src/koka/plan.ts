@@ -3,7 +3,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { copyFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { type Contender, METRICS, printLine } from "@catalpa/commands/internal";
+import { type Contender, METRICS } from "@catalpa/cli/harness";
+import { printLine } from "@catalpa/commands/internal";
 import { type Comparison, GUESTS } from "../comparisons.js";
 
 const RUN = fileURLToPath(new URL("koka/run.js", import.meta.url));

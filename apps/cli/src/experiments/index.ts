@@ -1,4 +1,4 @@
-import type { Experiment } from "./lab.js";
+import type { Experiment } from "./experiment.js";
 import { peers } from "./peers.js";
 import { overhead, programs, time } from "./programs.js";
 import { scale } from "./scale.js";

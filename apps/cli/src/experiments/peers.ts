@@ -1,11 +1,22 @@
 import { formatBytes, formatMs } from "@catalpa/bench/internal";
-import { type Contender, formatRatio, median } from "@catalpa/commands/internal";
-import { MiB } from "@catalpa/pages/internal";
+import { MiB } from "@catalpa/pages/checks";
 import type { Row, Table } from "@catalpa/report";
-import { type Job, contenderFor } from "../job.js";
-import { combine, failureNotes, figure, formatUs, rowsOf, verdict } from "./figures.js";
-import { JavaProgram } from "./java.js";
-import { type Experiment, type LabSample, PACINGS, PACING_NOTE, type Runs } from "./lab.js";
+import {
+  type Contender,
+  JavaProgram,
+  type Job,
+  type LabSample,
+  type Runs,
+  contenderFor,
+  failureNotes,
+  figure,
+  formatRatio,
+  formatUs,
+  ratioOf,
+  rowsOf,
+  verdict,
+} from "../harness/index.js";
+import { type Experiment, PACINGS, PACING_NOTE } from "./experiment.js";
 import { PAPER_PEERS } from "./paper.js";
 
 const DEPTHS = { full: 21, quick: 13 };
@@ -59,7 +70,7 @@ function targetsOf(outcomes: readonly Runs[]): Table {
   const named = (name: string): Runs | undefined => outcomes.find((runs) => runs.name === name);
   const time = (run: LabSample): number => run.processMs;
   const jvms = JVM_COLLECTORS.flatMap(({ name }) => named(name) ?? []).filter(({ failure }) => !failure);
-  const [fastest] = jvms.toSorted((a, b) => median(a.samples.map(time)) - median(b.samples.map(time)));
+  const [fastest] = jvms.toSorted((a, b) => figure(a, time, formatMs).middle - figure(b, time, formatMs).middle);
   const row = (
     what: string,
     ours: string,
@@ -70,7 +81,7 @@ function targetsOf(outcomes: readonly Runs[]): Table {
   ): Row[] => {
     if (!peer) return [];
     const [a, b] = [named(ours) as Runs, peer].map((runs) => figure(runs, read, format));
-    const ratio = combine(a, b, (ours, theirs) => ours / theirs, formatRatio);
+    const ratio = ratioOf(a, b);
     return rowsOf(`${what}: ${ours} ÷ ${peer.name}`, [a, b, ratio, verdict(ratio, target)]);
   };
   return {
@@ -108,7 +119,7 @@ export const peers: Experiment = {
           figure(own[i], (run) => (run.peakHeapBytes ?? run.rssGrowthBytes) / liveBytesOf(peer), formatRatio),
           times[i],
           figure(own[i], (run) => run.cpuMs, formatMs),
-          i === 0 ? "" : combine(times[0], times[i], (a, b) => a / b, formatRatio),
+          i === 0 ? "" : ratioOf(times[0], times[i]),
           own[i].samples[0]?.pauseUs ? figure(own[i], (run) => run.pauseUs.p99, formatUs) : "",
         ];
         return rowsOf(

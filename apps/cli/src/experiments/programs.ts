@@ -1,14 +1,28 @@
 // The paper's first three tables, on its four programs.
 
 import { formatBytes, formatCount, formatMs, formatPercent } from "@catalpa/bench/internal";
-import { type Contender, formatRatio } from "@catalpa/commands/internal";
-import { MiB } from "@catalpa/pages/internal";
-import { type Chart, type Row, pauseDistributionChart } from "@catalpa/report";
-import { pageMapChart, timeCharts } from "@catalpa/report/internal";
+import { MiB } from "@catalpa/pages/checks";
+import { type Chart, type Row, pageMapChart, pauseDistributionChart, timeCharts } from "@catalpa/report";
 import { type Workload, compiler, db, nbody, raytracer } from "@catalpa/workloads";
-import { type Job, contenderFor } from "../job.js";
-import { type Figure, combine, failureNotes, figure, formatUs, rowsOf, typical, verdict } from "./figures.js";
-import { type Experiment, type Lab, type LabSample, PACINGS, PACING_NOTE, type Pacing, type Runs } from "./lab.js";
+import {
+  type Contender,
+  type Figure,
+  type Job,
+  type Lab,
+  type LabSample,
+  type Runs,
+  combine,
+  contenderFor,
+  failureNotes,
+  figure,
+  formatRatio,
+  formatUs,
+  ratioOf,
+  rowsOf,
+  typical,
+  verdict,
+} from "../harness/index.js";
+import { type Experiment, PACINGS, PACING_NOTE, type Pacing } from "./experiment.js";
 import { PAPER_PROGRAMS } from "./paper.js";
 
 interface Program {
@@ -20,10 +34,10 @@ interface Program {
 }
 
 const PROGRAMS: readonly Program[] = [
-  { workload: nbody, quickSize: 60_000, maxCollecting: 0.03, meetsV8: true },
-  { workload: raytracer, quickSize: 140, maxCollecting: 0.03, meetsV8: true },
+  { workload: nbody, quickSize: 20_000, maxCollecting: 0.03, meetsV8: true },
+  { workload: raytracer, quickSize: 100, maxCollecting: 0.03, meetsV8: true },
   { workload: db, quickSize: 14_000, maxCollecting: 0.03, meetsV8: false },
-  { workload: compiler, quickSize: 300, maxCollecting: 0.095, meetsV8: false },
+  { workload: compiler, quickSize: 200, maxCollecting: 0.095, meetsV8: false },
 ];
 const MAX_TIME_RATIO = 0.75;
 const MAX_PAUSE_RATIO = 1 / 3;
@@ -118,14 +132,12 @@ export const time: Experiment = {
       const theirs = v8 && figure(v8, (run) => run.pauseUs.p99, formatUs);
       for (const [i, pacing] of PACINGS.entries()) {
         const ours = timeOf(own[i]);
-        const [ratio, touchedRatio] = [epsilon, touched].map((peer) =>
-          combine(ours, peer, (a, b) => a / b, formatRatio),
-        );
+        const [ratio, touchedRatio] = [epsilon, touched].map((peer) => ratioOf(ours, peer));
         const cells = [ours, epsilon, ratio, verdict(ratio, MAX_TIME_RATIO), faults, touchedRatio];
         timeRows.push(...pacedRows(name, pacing, cells, paper));
 
         const pauses = PERCENTILES.map((key) => figure(own[i], (run) => run.pauseUs[key] as number, formatUs));
-        const pauseRatio = theirs && combine(pauses[2], theirs, (a, b) => a / b, formatRatio);
+        const pauseRatio = theirs && ratioOf(pauses[2], theirs);
         const against = pauseRatio ? [theirs, pauseRatio, verdict(pauseRatio, MAX_PAUSE_RATIO)] : ["", "", ""];
         pauseRows.push(...pacedRows(name, pacing, [...pauses, ...against], pausesUs.map(formatUs)));
       }

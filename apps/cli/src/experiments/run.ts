@@ -2,15 +2,15 @@ import { mkdirSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { formatBytes } from "@catalpa/bench/internal";
-import { OutputError } from "@catalpa/bench/node";
 import { OutputFile } from "@catalpa/bench/internal/node";
-import { asText, formatTable, printLine } from "@catalpa/commands/internal";
+import { OutputError } from "@catalpa/bench/node";
+import { asText, printLine } from "@catalpa/commands/internal";
 import { type Section, renderReport } from "@catalpa/report";
 import { version } from "../../package.json";
 import { catalpa } from "../collector.js";
+import { Lab, javaVersion, printFigures } from "../harness/index.js";
 import type { StrategyFlags } from "../strategies.js";
-import { javaVersion } from "./java.js";
-import { type Experiment, Lab } from "./lab.js";
+import type { Experiment } from "./experiment.js";
 import { PAPER_NOTE } from "./paper.js";
 
 export interface ExperimentFlags extends StrategyFlags {
@@ -21,12 +21,6 @@ export interface ExperimentFlags extends StrategyFlags {
 }
 
 const DEFAULT_ROUNDS = 3;
-
-function printSection({ title, notes, tables }: Section): void {
-  printLine(`\n${title}`);
-  for (const { columns, rows } of tables) printLine(`\n${formatTable([columns, ...rows.map(({ cells }) => cells)])}`);
-  if (notes.length > 0) printLine(`\n${notes.map(asText).join("\n")}`);
-}
 
 /** Makes the folder, and finds out before the long wait whether the files can be written. */
 function prepareOutput(folder: string): [results: string, report: string] {
@@ -81,8 +75,11 @@ export async function runExperiments(experiments: readonly Experiment[], flags: 
   const lab = new Lab(quick, rounds, chosen);
   const sections: (Section & { name: string })[] = [];
   for (const { name, title, run } of experiments) {
-    sections.push({ name, title, ...(await run(lab)) });
-    if (!flags.json) printSection(sections[sections.length - 1]);
+    const section = { name, title, ...(await run(lab)) };
+    sections.push(section);
+    if (flags.json) continue;
+    printLine(`\n${title}\n`);
+    printFigures(section);
   }
 
   const results = JSON.stringify({

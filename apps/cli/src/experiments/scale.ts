@@ -4,12 +4,10 @@ import { totalmem } from "node:os";
 import type { Percentiles } from "@catalpa/bench";
 import { formatMs } from "@catalpa/bench/internal";
 import type { HeapFlags } from "@catalpa/commands";
-import { median } from "@catalpa/commands/internal";
-import { GiB, KiB, MiB, showBytes } from "@catalpa/pages/internal";
+import { GiB, KiB, MiB, showBytes } from "@catalpa/pages/checks";
 import type { Chart, Table } from "@catalpa/report";
-import { contenderFor } from "../job.js";
-import { type Figure, figure, formatUs, rowsOf } from "./figures.js";
-import type { Experiment, Lab, Runs } from "./lab.js";
+import { type Figure, type Lab, type Runs, contenderFor, figure, formatUs, rowsOf } from "../harness/index.js";
+import type { Experiment } from "./experiment.js";
 
 const NODES_PER_TREE = 2047;
 const PLANS = {
@@ -68,7 +66,7 @@ async function byLiveData(lab: Lab, sizes: readonly number[]): Promise<[Table, C
     y: { label: "worst pause, ms", isLog: true },
     series: RUNTIMES.map(({ name }, column) => ({
       name,
-      points: sizes.map((liveMiB, i) => [liveMiB, median(worst[i][column].values) / 1000] as const),
+      points: sizes.map((liveMiB, i) => [liveMiB, worst[i][column].middle / 1000] as const),
     })),
   };
   return [table, chart];

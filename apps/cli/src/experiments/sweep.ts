@@ -1,14 +1,12 @@
 import { formatPercent } from "@catalpa/bench/internal";
-import { median } from "@catalpa/commands/internal";
-import { KiB, MiB } from "@catalpa/pages/internal";
+import { KiB, MiB } from "@catalpa/pages/checks";
 import type { Chart, Section } from "@catalpa/report";
 import { compiler } from "@catalpa/workloads";
-import { contenderFor } from "../job.js";
-import { figure, formatUs, rowsOf } from "./figures.js";
-import { type Experiment, type Lab, PACINGS, PACING_NOTE, type Pacing } from "./lab.js";
+import { type Lab, contenderFor, figure, formatUs, rowsOf } from "../harness/index.js";
+import { type Experiment, PACINGS, PACING_NOTE, type Pacing } from "./experiment.js";
 import { PAPER_NURSERY_MIB, PAPER_PAGE_KIB, type SweepFigures } from "./paper.js";
 
-const QUICK = { functions: 300, settings: 2 };
+const QUICK = { functions: 200, settings: 2 };
 
 interface Setting {
   readonly flag: "nursery" | "page";
@@ -65,7 +63,7 @@ async function sweepOne(
     x: { label: `${flag}, ${unit}`, isLog: true, ticks: amounts },
     y,
     series: Object.entries(columns).flatMap(([name, column]) => [
-      { name, points: amounts.map((amount, i) => [amount, median(ours[i][column].values)] as const) },
+      { name, points: amounts.map((amount, i) => [amount, ours[i][column].middle] as const) },
       {
         name: `${name}, paper`,
         points: amounts.map((amount, i) => [amount, theirs[i][column]] as const),

@@ -1,11 +1,21 @@
 // The paper's two experiments on the server's tasks.
 
 import { formatMs, formatPercent } from "@catalpa/bench/internal";
-import { median } from "@catalpa/commands/internal";
 import type { Chart, Row } from "@catalpa/report";
-import { type Job, contenderFor } from "../job.js";
-import { type Figure, combine, figure, rowsOf, typical, verdict } from "./figures.js";
-import { type Experiment, type Lab, type LabSample, PACINGS, PACING_NOTE, type Pacing, type Runs } from "./lab.js";
+import {
+  type Figure,
+  type Job,
+  type Lab,
+  type LabSample,
+  type Runs,
+  combine,
+  contenderFor,
+  figure,
+  rowsOf,
+  typical,
+  verdict,
+} from "../harness/index.js";
+import { type Experiment, PACINGS, PACING_NOTE, type Pacing } from "./experiment.js";
 import { PAPER_TASKS } from "./paper.js";
 
 const KINDS = Object.keys(PAPER_TASKS);
@@ -92,7 +102,7 @@ export const order: Experiment = {
         .map((other) => combine(means[0], other, (a, b) => Math.abs(b / a - 1), formatPercent));
       const { isolated, shuffled } = PAPER_TASKS[kind];
       const paper = [...[...isolated, ...shuffled].map(formatMs), formatPercent(shuffled[0] / isolated[0] - 1)];
-      const target = verdict(shift, Math.max(MAX_SHIFT, median(noise.values)));
+      const target = verdict(shift, Math.max(MAX_SHIFT, noise.middle));
       const cells = [means[0], deviations[0], means[1], deviations[1], shift, noise, target];
       return rowsOf(kind + suffix, cells, isPapers ? paper : undefined);
     });

@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 import { Readable, pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { MiB, showBytes } from "@catalpa/pages/internal";
+import { MiB, showBytes } from "@catalpa/pages/checks";
 import { type Encoding, InputError, SIGNATURE_BYTES, encodingOf, isGzip } from "../input.js";
 import type { TraceSource } from "../trace/reader.js";
 import { describeFileError } from "./file-errors.js";

@@ -1,5 +1,5 @@
 import { getHeapStatistics } from "node:v8";
-import { MiB } from "@catalpa/pages/internal";
+import { MiB } from "@catalpa/pages/checks";
 import { formatCount } from "../format.js";
 import { InputError } from "../input.js";
 

@@ -44,7 +44,12 @@ export class OutputFile implements Disposable {
   commit(): void {
     closeSync(this.#descriptor as number);
     this.#descriptor = undefined;
-    this.#attempt(() => renameSync(this.#partialPath, this.#path));
+    try {
+      this.#attempt(() => renameSync(this.#partialPath, this.#path));
+    } catch (error) {
+      rmSync(this.#partialPath, { force: true });
+      throw error;
+    }
   }
 
   [Symbol.dispose](): void {

@@ -1,5 +1,5 @@
 import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc";
-import { MiB, isIntegerIn, show } from "@catalpa/pages/internal";
+import { MiB, isIntegerIn, show } from "@catalpa/pages/checks";
 import { InputError } from "../input.js";
 
 /** One line of a trace after its header. `docs/traces.md` gives the meaning of each. */

@@ -40,6 +40,12 @@ export class History {
     return this.space.words[(ref >>> 2) + Header.Words + field];
   }
 
+  /** A trace has no small integers among its references, and they lead to nothing. */
+  childOf(ref: Ref, field: number): Ref | Null {
+    const word = this.fieldOf(ref, field);
+    return word & 1 ? NULL : (word as Ref);
+  }
+
   lastUseOf(ref: Ref): number {
     return this.#lastUses.get(ref >>> Paging.MinSlotShift);
   }

@@ -9,7 +9,7 @@ import {
   Space,
 } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
-import { GiB, readOptions, showBytes } from "@catalpa/pages/internal";
+import { GiB, readOptions, showBytes } from "@catalpa/pages/checks";
 import { Roots } from "@catalpa/roots";
 import { type TaskTimer, UNNAMED_TASK } from "../stopwatch.js";
 import type { TraceEvent } from "./events.js";

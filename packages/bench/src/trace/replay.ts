@@ -6,7 +6,7 @@ import type { TaskTimer } from "../stopwatch.js";
 import { FIRST_FIELD, type TraceEvent } from "./events.js";
 import { HASH_START, Hasher, type TraceType, mix, showHash, typeIdOf } from "./hash.js";
 import { type TraceSource, applyBatch, checkGet, readTrace } from "./reader.js";
-import { Slots } from "./slots.js";
+import { TraceSlots } from "./slots.js";
 
 /** A `check` event found another hash than the one that it carries. */
 export class CheckError extends Error {
@@ -20,7 +20,7 @@ export interface Replayable extends Mutator, Measurable {
 
 /** Applies well-formed events to a heap. */
 export class Replayer {
-  readonly slots: Slots;
+  readonly slots: TraceSlots;
   allocatedObjects: number = 0;
   checks: number = 0;
   checksum: number = HASH_START;
@@ -33,7 +33,7 @@ export class Replayer {
   readonly #byId: TraceType[] = [];
 
   constructor(heap: Mutator, file: string, tasks: TaskTimer) {
-    this.slots = new Slots(heap);
+    this.slots = new TraceSlots(heap);
     this.#heap = heap;
     this.#words = heap.words;
     this.#file = file;

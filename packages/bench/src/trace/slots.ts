@@ -2,10 +2,10 @@ import { type Handle, type Handles, type Mutator, NULL, type Null, type Ref, typ
 import { WordTable } from "./word-table.js";
 
 /** The first slots are a frame of the shadow stack, as a program's locals are, so that a root strategy has work. */
-const STACK_SLOTS = 64;
+export const STACK_SLOTS: number = 64;
 
 /** A trace's slots, as roots of a heap. Each later slot has a handle while it is not null. */
-export class Slots {
+export class TraceSlots {
   readonly #stack: ShadowStack;
   readonly #handles: Handles;
   readonly #base: number;

@@ -1,6 +1,6 @@
-import { SLOT_BYTES } from "@catalpa/alloc";
+import { SLOT_BYTES, sizeClassFor } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { KiB, MiB } from "@catalpa/pages/internal";
+import { KiB, MiB } from "@catalpa/pages/checks";
 import { FIRST_FIELD, type TraceEvent } from "./events.js";
 import { type TraceSource, applyBatch, checkGet, readTrace } from "./reader.js";
 import { WordTable } from "./word-table.js";
@@ -96,7 +96,7 @@ class Summarizer {
   };
 
   #declare(name: string, refs: number, words: number): void {
-    const slotBytes = SLOT_BYTES.find((bytes) => bytes >= (Header.Words + refs + words) * 4) as number;
+    const slotBytes = SLOT_BYTES[sizeClassFor((Header.Words + refs + words) * 4)];
     this.#numbers.set(name, this.types.push({ name, refs, words, slotBytes, objects: 0, bytes: 0 }) - 1);
   }
 

@@ -1,6 +1,6 @@
-import { InvalidReferenceError, NULL, type Null, type ObjectType, type Ref } from "@catalpa/alloc";
+import { InvalidReferenceError, NULL, type ObjectType, type Ref } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { Paging } from "@catalpa/pages/layout";
 import { MAX_SLOT, type TraceEvent } from "./events.js";
 import { HASH_START, mix, showHash } from "./hash.js";
@@ -90,9 +90,7 @@ class Transcriber {
     let hash = mix(HASH_START, number);
     let weight = 1;
     for (let field = 0; field < type.refs + type.words; field++) {
-      const found = this.#history.fieldOf(ref, field);
-      // A trace has no small integers among its references, and they lead to nothing.
-      const word = field < type.refs && found & 1 ? NULL : found;
+      const word = field < type.refs ? this.#history.childOf(ref, field) : this.#history.fieldOf(ref, field);
       if (field >= type.refs || word === NULL) {
         event.push(field < type.refs ? null : word);
         hash = mix(hash, word);
@@ -163,7 +161,7 @@ export function transcribe(history: History, progress?: (share: number) => void)
   for (let time = 0; time < history.length; time++) {
     const ref = history.objectAt(time);
     const { refs } = history.typeOf(ref);
-    for (let field = 0; field < refs; field++) history.use(history.fieldOf(ref, field) as Ref | Null, time);
+    for (let field = 0; field < refs; field++) history.use(history.childOf(ref, field), time);
   }
   return { [Symbol.iterator]: () => new Transcriber(history).events(progress) };
 }

@@ -1,6 +1,6 @@
 import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
-import { KiB } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/checks";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import type { Layers } from "../layers.js";
 import { Replacer } from "./replacer.js";

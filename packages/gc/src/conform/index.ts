@@ -1,5 +1,5 @@
 import type { TraceEvent } from "@catalpa/bench";
-import { KiB, readOptions } from "@catalpa/pages/internal";
+import { KiB, readOptions } from "@catalpa/pages/checks";
 import { VerificationError } from "../errors.js";
 import { createHeap } from "../heap.js";
 import type { HeapOptions } from "../layers.js";

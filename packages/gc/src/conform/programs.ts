@@ -1,11 +1,12 @@
-// The programs that a strategy is tried on, as traces. Slots below 64 are on the stack, and the others are handles.
+// The programs that a strategy is tried on, as traces. The first slots are on the stack, and the others are handles.
 
 import type { TraceEvent } from "@catalpa/bench";
-import { KiB } from "@catalpa/pages/internal";
+import { STACK_SLOTS } from "@catalpa/bench/internal";
+import { KiB } from "@catalpa/pages/checks";
 
 export const NURSERY_BYTES: number = 64 * KiB;
 
-const FIRST_HANDLE = 64;
+const FIRST_HANDLE = STACK_SLOTS;
 const SHAPES: readonly (readonly [name: string, refs: number, words: number])[] = [
   ["leaf", 0, 1],
   ["link", 1, 1],
@@ -70,6 +71,12 @@ export function churn(slot: number, nurseries: number, shared: number | null = n
 
 /** Gives each block a handle of its own, and then drops them all. */
 export function manyHandles(nurseries: number): TraceEvent[] {
-  const made = churn(0, nurseries).map((event, i) => event.with(1, FIRST_HANDLE + i) as unknown as TraceEvent);
+  const made = Array.from({ length: nurseries * BLOCKS_PER_NURSERY }, (_, i): TraceEvent => [
+    "new",
+    FIRST_HANDLE + i,
+    "block",
+    null,
+    ...BLOCK_WORDS,
+  ]);
   return [...made, ...made.map((_, i): TraceEvent => ["drop", FIRST_HANDLE + i])];
 }

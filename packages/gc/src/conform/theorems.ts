@@ -1,6 +1,6 @@
 import type { TraceEvent } from "@catalpa/bench";
 import { formatBytes } from "@catalpa/bench/internal";
-import { KiB } from "@catalpa/pages/internal";
+import { KiB } from "@catalpa/pages/checks";
 import { NURSERY_BYTES, churn, list, manyHandles, wideList } from "./programs.js";
 import type { Figures } from "./watched-run.js";
 

@@ -2,12 +2,11 @@ import type { Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { TaskTimer, TraceEvent } from "@catalpa/bench";
 import { Replayer } from "@catalpa/bench/internal";
-import { MiB } from "@catalpa/pages/internal";
+import { MiB } from "@catalpa/pages/checks";
 import { PageField } from "@catalpa/pages/layout";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
 import { refusePromise } from "@catalpa/rc/internal";
 import type { RootStrategy } from "@catalpa/roots";
-import type { Collector } from "../collector.js";
 import { createHeap } from "../heap.js";
 import { type HeapOptions, chooseStrategies } from "../layers.js";
 
@@ -95,7 +94,7 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   };
   const strategies = { rc: watchRc(rcStrategy, count, onRead), roots: watchRoots(rootStrategy, count) };
   using heap = createHeap({ ...options, ...strategies, maxHeapBytes: MAX_HEAP_BYTES });
-  const { space } = (heap.hosting as Collector).layers;
+  const { space } = heap.hosting;
   const { table } = space.pages;
   if (!rcStrategy.needsWorker) {
     space.accounts.onFreed = (page): void =>

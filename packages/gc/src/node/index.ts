@@ -1,2 +1,1 @@
-export { type Checkpoint, type CheckpointFile, openCheckpoints } from "./checkpoints.js";
-export { load, save } from "./files.js";
+export * from "@catalpa/values/node";

@@ -1,4 +1,5 @@
-import { createFinalizers, kindOf, show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { createFinalizers, kindOf } from "@catalpa/pages/internal";
 import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
 import { Scratch, openReader } from "@catalpa/values/internal";
 import { createScratchHeap } from "../heap.js";

@@ -1,7 +1,7 @@
 import type { Mutator } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { Backing } from "@catalpa/pages";
-import { checkInteger, readOptions } from "@catalpa/pages/internal";
+import { checkInteger, readOptions } from "@catalpa/pages/checks";
 import type { Shareable } from "@catalpa/values";
 import { describeRoot } from "@catalpa/values/internal";
 import { HeapStateError } from "../errors.js";

@@ -2,7 +2,7 @@ import { NULL, type ObjectType, type Ref, SLOT_BYTES, type Space } from "@catalp
 import { showAddress } from "@catalpa/alloc/internal";
 import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import type { Page } from "@catalpa/pages";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
 import type { GarbageQueue } from "@catalpa/rc";
 import type { Roots } from "@catalpa/roots";

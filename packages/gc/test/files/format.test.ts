@@ -1,6 +1,6 @@
+import * as c from "@catalpa/gc";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { everyType } from "../../../../tooling/test/every-type.js";
-import * as c from "@catalpa/gc";
 import { KiB, MiB, PACINGS, expectLive, randomFrom, sized } from "../helpers.js";
 import { STORES } from "../values/store-model.js";
 import { bytesOf, fileOf, framesOf, varint } from "./helpers.js";

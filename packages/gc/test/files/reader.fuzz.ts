@@ -1,9 +1,9 @@
 // Changes the payloads of a file and mends its checksums, so that the changes reach the decoder.
 
+import * as c from "@catalpa/gc";
 import { expect, it } from "vitest";
 import { everyType } from "../../../../tooling/test/every-type.js";
 import { FUZZING } from "../../../../tooling/test/fuzz.js";
-import * as c from "@catalpa/gc";
 import { MiB, expectLive, randomFrom } from "../helpers.js";
 import { bytesOf, fileOf, framesOf } from "./helpers.js";
 

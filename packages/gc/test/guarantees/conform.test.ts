@@ -1,8 +1,9 @@
 import { replayTrace, writeTrace } from "@catalpa/bench";
+import { createHeap } from "@catalpa/gc";
+import { conform } from "@catalpa/gc/conform";
 import { budgetedRelease } from "@catalpa/rc";
 import { describe, expect, it } from "vitest";
-import { conform } from "@catalpa/gc/conform";
-import { createHeap } from "@catalpa/gc";
+import { sized } from "../helpers.js";
 import { stackQueue } from "../own-queues.js";
 
 const failing = ({ checks }) => checks.filter(({ status }) => status === "fails").map(({ name }) => name);
@@ -42,8 +43,9 @@ describe("a theorem fails for a strategy that", () => {
     [
       "reads the whole of what it is given",
       withQueue((old, queue) => ({
+        drops: 0,
         drop(ref) {
-          const seen = new Set([ref]);
+          const seen = new Set(this.drops++ < sized(8, Infinity) ? [ref] : []);
           for (const one of seen) old.forEachChild(one, (child) => seen.add(child));
           queue.drop(ref);
         },
@@ -54,11 +56,12 @@ describe("a theorem fails for a strategy that", () => {
       "reads each object again and again",
       {
         ...budgetedRelease,
-        createQueue: (old) =>
+        createQueue: (old, freed = 0) =>
           stackQueue({
             ...old,
             free(ref) {
-              for (let i = 0; i < 1200; i++) old.forEachChild(ref, () => undefined);
+              const reads = freed++ < sized(1500, Infinity) ? 1200 : 0;
+              for (let i = 0; i < reads; i++) old.forEachChild(ref, () => undefined);
               return old.free(ref);
             },
           }),

@@ -1,9 +1,9 @@
 // A heap whose collector's work is counted: each read or write of linear memory during a pause is one step.
 
 import { Space } from "@catalpa/alloc";
-import { vi } from "vitest";
-import { conservativeRoots } from "@catalpa/roots";
 import { createHeap } from "@catalpa/gc";
+import { conservativeRoots } from "@catalpa/roots";
+import { vi } from "vitest";
 import { watchReachable } from "./reachable.js";
 
 /** Every pause begins by suspending the nursery. */

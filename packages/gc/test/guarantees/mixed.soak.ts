@@ -1,5 +1,5 @@
-import { expect, it } from "vitest";
 import { bytes, createHeap, i32, json, list, record, text } from "@catalpa/gc";
+import { expect, it } from "vitest";
 import { MiB, expectLive, randomFrom } from "../helpers.js";
 
 const MINUTES = 10;

@@ -1,10 +1,10 @@
 // The model and the verifier are only worth something if they can fail. Each of these breaks the collector once in a while.
 
 import { Space } from "@catalpa/alloc";
+import { createHeap } from "@catalpa/gc";
 import { Roots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { createHeap } from "@catalpa/gc";
 import { runRandomProgram } from "../graph-model.js";
 import { KiB, MiB } from "../helpers.js";
 

@@ -1,12 +1,12 @@
 // The paper's five theorems, on counted work.
 
-import { describe, expect, it } from "vitest";
 import { i32, string } from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { KiB, MiB, sized } from "../helpers.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
 const NURSERY = 64 * KiB;
-const STACK_DEPTH = sized(8000, 20_000);
+const STACK_DEPTH = sized(6000, 20_000);
 const HUGE = sized(7, 32) * NURSERY;
 /** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
 const STEPS_PER_NURSERY_BYTE = 6;

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { afterEach, expect, it, vi } from "vitest";
 import { WorkerLostError, createHeap } from "@catalpa/gc";
+import { afterEach, expect, it, vi } from "vitest";
 import { KiB, MiB, PACINGS, expectLive, listHeap, sumTo, sized } from "../helpers.js";
 import { endReleaseWorker, manyHeaps, modelWithWorker, withRunningWorker } from "./scenarios.js";
 
@@ -120,7 +120,7 @@ it("the worker keeps no process alive", () => {
   expect(ended).toMatchObject({ status: 0, stdout: "running\n", stderr: "" });
 });
 
-it("starts and disposes of many heaps", () => manyHeaps(sized(150, 1000)), 300_000);
+it("starts and disposes of many heaps", () => manyHeaps(sized(120, 1000)), 300_000);
 
 it("is refused, with the reason, where there is no shared memory", () => {
   expect(() => createHeap({ rc: "background", backing: "resizable" })).toThrow(

@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { expect, vi } from "vitest";
 import { WorkerLostError, createHeap, i32, list, openShared, record, text } from "@catalpa/gc";
+import { expect, vi } from "vitest";
 import { runRandomProgram } from "../graph-model.js";
 import { KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "../helpers.js";
 

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { inspect } from "node:util";
 import { serialize } from "node:v8";
-import { expect, it } from "vitest";
 import {
   LayoutError,
   bytes,
@@ -24,6 +23,7 @@ import {
   toPlain,
   union,
 } from "@catalpa/gc";
+import { expect, it } from "vitest";
 import { MiB, expectLive } from "../helpers.js";
 import { Row, readersAgainstChurn, startReader, told, versionedStore } from "./scenarios.js";
 

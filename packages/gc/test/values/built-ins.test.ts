@@ -1,9 +1,9 @@
 // Our collections beside `Array`, `Map` and `Set`, method by method.
 
 import { inspect } from "node:util";
+import * as c from "@catalpa/gc";
 import { reactive } from "@vue/reactivity";
 import { describe, expect, it } from "vitest";
-import * as c from "@catalpa/gc";
 
 const heap = c.createHeap();
 const NUMBERS = [5, 3, 8, 1];

@@ -1,6 +1,6 @@
+import * as c from "@catalpa/gc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import * as c from "@catalpa/gc";
 import { GiB, KiB, expectLive, sized } from "../helpers.js";
 import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
 

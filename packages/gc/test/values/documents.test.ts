@@ -1,7 +1,7 @@
 // JSON and dictionaries: their size, their edits, and paths.
 
-import { describe, expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { KiB, expectLive, randomFrom, sized } from "../helpers.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);

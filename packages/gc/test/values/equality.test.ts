@@ -1,5 +1,5 @@
-import { expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { expect, it } from "vitest";
 
 const heap = c.createHeap();
 

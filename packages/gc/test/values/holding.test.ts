@@ -1,8 +1,8 @@
 // What keeps memory, and how a program gets it back.
 
 import { execFileSync } from "node:child_process";
-import { describe, expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { KiB, MiB, expectLive, fill, listHeap, sized } from "../helpers.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);

@@ -1,8 +1,8 @@
 // Inputs that change while they are read, never end, or come from a class, a proxy or another realm.
 
 import { runInNewContext } from "node:vm";
-import { afterEach, describe, expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { afterEach, describe, expect, it } from "vitest";
 import { MiB, expectLive } from "../helpers.js";
 
 const heap = c.createHeap({ maxHeapBytes: 64 * MiB });

@@ -1,7 +1,7 @@
 // Too long for `npm test`. Run it with `npm run soak`.
 
-import { expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { expect, it } from "vitest";
 import { GiB, KiB, MiB, expectLive } from "../helpers.js";
 import { ELEMENTS, runListModel, runMapModel, runRopeModel } from "./models.js";
 import { STORES, runStoreModel } from "./store-model.js";

@@ -2,8 +2,8 @@ import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { describe, expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { KiB, MiB, expectLive, randomFrom, sized } from "../helpers.js";
 
 const Numbers = c.list(c.i32);

@@ -1,6 +1,6 @@
+import { InvalidReferenceError, NULL, createHeap, raw } from "@catalpa/gc";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { InvalidReferenceError, NULL, createHeap, raw } from "@catalpa/gc";
 import { expectLive } from "../helpers.js";
 
 const steps = fc.sample(fc.tuple(fc.nat(9), fc.nat(), fc.nat(300), fc.string({ unit: "binary", maxLength: 40 })), {

@@ -1,10 +1,10 @@
 import { inspect } from "node:util";
 import { runInNewContext } from "node:vm";
+import * as c from "@catalpa/gc";
 import { type } from "arktype";
 import * as v from "valibot";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
-import * as c from "@catalpa/gc";
 import { KiB, expectLive } from "../helpers.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);
@@ -203,4 +203,24 @@ describe.each([
 it("a schema that is async is refused", () => {
   const Late = c.record({}, { invariant: z.object({}).refine(async () => true) });
   expect(() => c.createHeap().cell(Late, {})).toThrow(/has a schema that is async/);
+});
+
+it.each([
+  [c.either(c.i32, c.f32), 1.00000001, 1],
+  [c.either(c.list(c.i32), c.tuple(c.i32, c.i32)), Int32Array.of(1, 2), [1, 2]],
+])("a choice stays as it was made when a later part is too large to be flat, case %#", (Choice, input, plain) => {
+  const note = "x".repeat(2000);
+  const heap = c.createHeap(STRESS);
+  const Row = c.record({ choice: Choice, note: c.text });
+  expect(heap.store(c.i32, Row).set(1, { choice: input, note }).get(1)).toEqual({ choice: plain, note });
+  expect(heap.store(c.i32, c.tuple(Choice, c.text)).set(1, [input, note]).get(1)).toEqual([plain, note]);
+  const keyed = heap.store(Choice, c.text).set(input, note);
+  expect([keyed.get(input), [...keyed.keys()]]).toEqual([note, [plain]]);
+  const rows = [0, 1].map((i) => ({ choice: input, note: note.slice(0, 1 + 2000 * i) }));
+  expect(heap.store(c.i32, c.list(Row)).set(1, rows).get(1)[0].choice).toEqual(plain);
+});
+
+it("a date of another realm is compared, hashed and copied like any other", () => {
+  const [foreign, own] = [runInNewContext("new Date(5)"), new Date(5)];
+  expect([c.equals(foreign, own), c.hash(foreign), c.toPlain(foreign)]).toEqual([true, c.hash(own), own]);
 });

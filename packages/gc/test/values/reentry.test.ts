@@ -1,7 +1,7 @@
 // The user's code runs in the middle of ours, and calls back in. Each call works, or is refused with nothing changed.
 
-import { describe, expect, it } from "vitest";
 import * as c from "@catalpa/gc";
+import { describe, expect, it } from "vitest";
 import { KiB, MiB, expectLive } from "../helpers.js";
 
 const Row = c.record({ id: c.i32, note: c.string });

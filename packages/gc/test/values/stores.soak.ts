@@ -1,5 +1,5 @@
-import { it } from "vitest";
 import { createHeap } from "@catalpa/gc";
+import { it } from "vitest";
 import { KiB, MiB, randomFrom } from "../helpers.js";
 import { STORES, runStoreModel } from "./store-model.js";
 

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { Space } from "@catalpa/alloc";
+import * as c from "@catalpa/gc";
 import { Roots } from "@catalpa/roots";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import * as c from "@catalpa/gc";
-import { GiB, KiB, MiB, expectLive, sized } from "../helpers.js";
+import { GiB, KiB, MiB, expectLive, objectWith, sized } from "../helpers.js";
 import { STORES, runStoreModel } from "./store-model.js";
 
 const SMALL = { roots: "precise", pageBytes: 2 * KiB, nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB };
@@ -28,17 +28,8 @@ describe("a planted fault is caught:", () => {
   const SlotLog = Object.getPrototypeOf(new Roots(new Space({ maxHeapBytes: MiB })).slots);
 
   /** The class is private, so it is caught as its first instance sets a field. */
-  function ownershipPrototype() {
-    let prototype;
-    const set = function (value) {
-      prototype = Object.getPrototypeOf(this);
-      Object.defineProperty(this, "sharedUpTo", { value, writable: true });
-    };
-    Object.defineProperty(Object.prototype, "sharedUpTo", { set, configurable: true });
-    c.createHeap(SMALL).store(c.i32, c.i32);
-    Reflect.deleteProperty(Object.prototype, "sharedUpTo");
-    return prototype;
-  }
+  const ownershipPrototype = () =>
+    Object.getPrototypeOf(objectWith("sharedUpTo", () => c.createHeap(SMALL).store(c.i32, c.i32)));
 
   it("an escape that starts no new epoch", () => {
     const prototype = ownershipPrototype();

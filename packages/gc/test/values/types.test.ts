@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
+import * as c from "@catalpa/gc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import * as c from "@catalpa/gc";
 import { KiB, expectLive, sized } from "../helpers.js";
 
 const Shape = c.union({

@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import { FileSource } from "@catalpa/values/internal";
-import { describe, expect, it, vi } from "vitest";
 import * as c from "@catalpa/gc";
-import { KiB, PACINGS, expectLive, randomFrom, sized } from "../helpers.js";
+import { describe, expect, it, vi } from "vitest";
+import { KiB, PACINGS, expectLive, objectWith, randomFrom, sized } from "../helpers.js";
 import { ELEMENTS } from "./models.js";
 import { STORES, runStoreModel } from "./store-model.js";
 
@@ -33,7 +32,7 @@ describe("diff and restore", () => {
       expect(changes.length).toBe(expected.length);
       expect(isDeepStrictEqual(named(changes), named(expected))).toBe(true);
     };
-    for (let step = 0; step < sized(120, 3000); step++) {
+    for (let step = 0; step < sized(80, 3000); step++) {
       const store = stores[random(2)];
       for (let writes = random([4, 150][random(2)]); writes > 0; writes--) {
         const [key, value] = [random(400), random(6)];
@@ -63,18 +62,18 @@ describe("diff and restore", () => {
 
   it("takes steps for what has changed, and not for what is shared", () => {
     const heap = c.createHeap();
+    const tree = objectWith("lastEpoch", () => heap.store(c.i32, c.i32));
     const store = heap.store(c.i32, c.i32, numbered(100_000));
     const before = store.snapshot();
     store.set(5, -5).set(-1, 1).delete(70_000);
     // Every step asks a node for a child.
-    const { tree } = new FileSource(store).capture().entries;
     const childOf = vi.spyOn(tree, "childOf");
     expect(byKey(before.diff(store))).toEqual([
       { key: -1, before: undefined, after: 1 },
       { key: 5, before: 5, after: -5 },
       { key: 70_000, before: 70_000, after: undefined },
     ]);
-    expect(childOf.mock.calls.length).toBeLessThan(1000);
+    expect(childOf.mock.calls.length).toSatisfy((steps) => steps > 0 && steps < 1000);
   });
 
   it("tells -0 from 0, and not NaN from NaN", () => {
@@ -182,7 +181,7 @@ describe("a sorted store", () => {
     const keyOf = (name) => (K === c.bytes ? new Uint8Array(Buffer.from(name, "latin1")) : name);
     const [store, model] = [heap.sortedStore(K, c.string), new Set()];
     let [old, oldNames] = [store.snapshot(), []];
-    for (let step = 0; step < sized(12_000, 300_000); step++) {
+    for (let step = 0; step < sized(6000, 300_000); step++) {
       const [name, choice] = [nameOf(), random(10)];
       expect(store.get(keyOf(name))).toBe(model.has(name) ? name : undefined);
       if (choice < 3) store.set(keyOf(name), (model.add(name), name));

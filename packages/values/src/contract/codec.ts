@@ -247,7 +247,7 @@ abstract class BaseCodec {
 export abstract class LeafCodec extends BaseCodec {
   readonly isLeaf = true;
 
-  abstract pack(input: unknown, packing?: Packing): Item;
+  abstract pack(input: unknown): Item;
   /** Like `pack`, but allocates nothing: the result serves only for `hash`, `rank` and `compare`. */
   abstract probe(input: unknown): Item;
   abstract unpack(item: Item): unknown;

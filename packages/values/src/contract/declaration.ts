@@ -1,5 +1,5 @@
 import { LayoutError } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Codec, Runtime } from "./codec.js";
 import type { Type } from "./type.js";
 

@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 
 /** A value does not fit its type, or breaks its invariant. Nothing has changed. */
 export class ValueError extends TypeError {

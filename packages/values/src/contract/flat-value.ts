@@ -19,7 +19,7 @@ export class FlatParts implements FlatValue {
   }
 }
 
-class ListedParts implements Parts {
+export class ListedParts implements Parts {
   codec: Codec;
   item: Part = 0;
   readonly #codecs: readonly Codec[];

@@ -1,4 +1,4 @@
-import { isIntegerIn, show } from "@catalpa/pages/internal";
+import { isIntegerIn, show } from "@catalpa/pages/checks";
 
 export function checkIndex(what: string, index: number, max: number): number {
   if (isIntegerIn(index, 0, max)) return index;

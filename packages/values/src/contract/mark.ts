@@ -11,3 +11,5 @@ export function createMark(): unknown {
 
 export const SPREAD_PROBLEM: string =
   "is a spread of a view, which has no fields to copy. Use its with method, or toPlain";
+
+export const OTHER_TYPE_PROBLEM: string = "is a value of another type. Convert it with toPlain";

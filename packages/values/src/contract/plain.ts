@@ -1,6 +1,6 @@
 // Plain objects whose keys are the user's text.
 
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 
 /** Sets an own property. Assignment would set the prototype for `__proto__`, and throws where prototypes are frozen. */
 export function setOwn(object: Record<string, unknown>, key: string, value: unknown): void {
@@ -24,6 +24,10 @@ export function hasBelowObject(object: object, name: string): boolean {
 /** A key as a step of a path. */
 export function labelOf(key: string): string {
   return /^[A-Za-z_$][\w$]{0,59}$/.test(key) ? `.${key}` : `[${show(key)}]`;
+}
+
+export function labelsOf(keys: readonly unknown[]): string {
+  return keys.map((key) => (typeof key === "string" ? labelOf(key) : `[${show(key)}]`)).join("");
 }
 
 /** Whether a value is an object, and not an array, a `Map`, a `Date`, a promise or the like. */

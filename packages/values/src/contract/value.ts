@@ -1,5 +1,6 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import { keepFromProxies, show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { keepFromProxies } from "@catalpa/pages/internal";
 import { type Codec, Fit, type Runtime } from "./codec.js";
 import { LifetimeError } from "./errors.js";
 import { MARK, createMark } from "./mark.js";

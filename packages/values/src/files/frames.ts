@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
 import type { ByteWriter } from "./byte-writer.js";
 import { Crc32 } from "./crc32.js";

@@ -1,6 +1,6 @@
 import type { Mutator } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { checkChoice, readOptions, show } from "@catalpa/pages/internal";
+import { checkChoice, readOptions, show } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
 import { ValueError } from "../contract/errors.js";

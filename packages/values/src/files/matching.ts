@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { labelOf } from "../contract/plain.js";
 import type { ByteReader } from "./byte-reader.js";
 import { FileError } from "./errors.js";

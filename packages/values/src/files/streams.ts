@@ -1,5 +1,5 @@
 import type { Mutator } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Type } from "../contract/type.js";
 import type { Cell, CellSnapshot } from "../owners/cell.js";
 import type { Snapshot, SortedStore, Store } from "../owners/store-api.js";

@@ -1,6 +1,6 @@
 // What can be told of a file, and done with it, without its program.
 
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Type } from "../contract/type.js";
 import { either } from "../kinds/choices/type.js";
 import { custom } from "../kinds/custom/type.js";

@@ -1,5 +1,5 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Part, Runtime } from "../contract/codec.js";
 import { EntryField } from "../kinds/maps/entries.js";
 import { flatEntriesOn } from "../kinds/maps/flat-entries.js";

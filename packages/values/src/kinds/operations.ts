@@ -36,6 +36,11 @@ function isScalar(value: unknown): value is Scalar {
   return value === null || ((typeof value) in SCALAR_RANKS && typeof value !== "object");
 }
 
+/** The time of a `Date` from any realm. */
+function timeIn(value: unknown): number | undefined {
+  return typeof value !== "object" || value instanceof Value ? undefined : timeOf(value);
+}
+
 function kindOfView(value: Value): string {
   const { name } = codecOf(value);
   return KINDS[name] ?? name;
@@ -45,20 +50,22 @@ function kindOfView(value: Value): string {
 export function toPlain<V extends Value | Scalar>(value: V): V extends Value ? V[typeof PLAIN_FORM] : V;
 export function toPlain<V extends Value | Scalar | Date>(value: V): V extends Value ? V[typeof PLAIN_FORM] : V;
 export function toPlain(value: Value | Scalar | Date): unknown {
-  if (value instanceof Date) return new Date(value);
+  const time = timeIn(value);
+  if (time !== undefined) return new Date(time);
   if (value === null || (typeof value !== "object" && typeof value !== "function")) return value;
-  return unpack(codecOf(value), refOf(value));
+  return unpack(codecOf(value as Value), refOf(value as Value));
 }
 
-/** A 32-bit hash of what the value holds. Equal values have the same hash, on any heap. */
+/** A 32-bit hash of what the value holds. Equal values of one type have the same hash, on any heap. */
 export function hash(value: Value): number;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
 export function hash(value: Value | Scalar): number;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- and so is the second
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
 export function hash(value: Value | Scalar | Date): number;
 export function hash(value: Value | Scalar | Date): number {
-  if (value instanceof Date) return hash(value.getTime());
-  if (!isScalar(value)) return hashItem(codecOf(value), refOf(value));
+  const time = timeIn(value);
+  if (time !== undefined) return hash(time);
+  if (!isScalar(value)) return hashItem(codecOf(value as Value), refOf(value as Value));
   return hashString(typeof value === "string" ? value : `\uffff${typeof value === "bigint" ? Number(value) : value}`);
 }
 
@@ -84,7 +91,7 @@ function compareKinds(a: Value, b: unknown): number | undefined {
 }
 
 function order(a: unknown, b: unknown): number {
-  if (a instanceof Date && timeOf(b) !== undefined) return compareScalars(a.getTime(), timeOf(b));
+  if (timeIn(a) !== undefined && timeIn(b) !== undefined) return compareScalars(timeIn(a), timeIn(b));
   if (!(a instanceof Value) && b instanceof Value) return 0 - order(b, a);
   if (isScalar(a) && isScalar(b)) return compareScalars(a, b);
   if (isScalar(a) || isScalar(b)) {

@@ -11,7 +11,8 @@ import {
 } from "@catalpa/alloc";
 import type { SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import { kindOf, show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { kindOf } from "@catalpa/pages/internal";
 import { Identity, Moves } from "./moves.js";
 
 /** What an object's type says about it besides its layout, so that the object need not. */

@@ -1,5 +1,6 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { callNow } from "../contract/callbacks.js";
 import type { Codec, Runtime } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
@@ -11,8 +12,8 @@ import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 import { type Undo, type Undoable, batchesOn } from "./batches.js";
 import { admit } from "./growth.js";
-import { OwnedHandle } from "./owned-handle.js";
 import type { OwnerKind } from "./holdings.js";
+import { OwnedHandle } from "./owned-handle.js";
 
 /** Keeps one value alive beyond its scope. */
 export interface Handle<V> extends Disposable {

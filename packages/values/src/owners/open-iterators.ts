@@ -2,7 +2,7 @@
 // that evicts `cache.keys().next().value` abandons one at each write, and may never yield. So the heap ends those that have
 // waited longest, once there are more than a program is likely to be using.
 
-import { MiB } from "@catalpa/pages/internal";
+import { MiB } from "@catalpa/pages/checks";
 
 /** An iterator in a queue, in the order of their last steps. */
 export interface Place<T> {

@@ -1,5 +1,6 @@
 import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
-import { show, unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { unwrap } from "@catalpa/pages/internal";
 import type { Codec, CollectorHooks, Item, Reader, Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
 import { LifetimeError } from "../contract/errors.js";

@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
 import { ValueSnapshot } from "./cell.js";

@@ -31,7 +31,7 @@ export interface Snapshot<K extends Type, V extends Type> extends Disposable {
   entries(): Iteration<[Plain<K>, Plain<V>]>;
   [Symbol.iterator](): Iteration<[Plain<K>, Plain<V>]>;
   forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void): void;
-  // eslint-disable-next-line @typescript-eslint/unified-signatures -- the first form is released as it stands
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
   forEach(visit: (value: Plain<V>, key: Plain<K>, source: this) => void, thisArg: unknown): void;
   /** The same entries with only these fields of each record. The others are never built. */
   select<Name extends keyof Plain<V> & string>(...fields: Name[]): Selected<K, Pick<Plain<V>, Name>>;

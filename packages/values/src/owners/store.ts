@@ -1,5 +1,6 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { keepFromProxies, markOriginal, show, unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { callNow, checkFunction } from "../contract/callbacks.js";
 import type { Codec } from "../contract/codec.js";
 import { MARK, createMark } from "../contract/mark.js";

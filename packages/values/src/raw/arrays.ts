@@ -1,5 +1,14 @@
-import { type Mutator, NULL, type Null, type ObjectType, type Ref, SLOT_BYTES, allocate } from "@catalpa/alloc";
-import { isIntegerIn, show } from "@catalpa/pages/internal";
+import {
+  type Mutator,
+  NULL,
+  type Null,
+  type ObjectType,
+  type Ref,
+  SLOT_BYTES,
+  allocate,
+  sizeClassFor,
+} from "@catalpa/alloc";
+import { isIntegerIn, show } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { checkIndex } from "../contract/indices.js";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
@@ -151,7 +160,7 @@ export class Arrays implements RawArrays {
 
   /** There is one type of either kind for each size class. */
   #define(count: number, hasRefs: boolean): ObjectType {
-    const room = (SLOT_BYTES.find((bytes) => bytes >= 4 * (Layout.Elements + count)) as number) / 4 - Layout.Elements;
+    const room = SLOT_BYTES[sizeClassFor(4 * (Layout.Elements + count))] / 4 - Layout.Elements;
     const layout = hasRefs
       ? { name: `Array(${room})`, refs: 1 + room, words: 0 }
       : { name: `Bytes(${4 * room})`, refs: 0, words: 1 + room };

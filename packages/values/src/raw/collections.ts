@@ -149,8 +149,7 @@ function mapsOn<Key extends number>(runtime: Runtime, check: Check, keyType: unk
       memory.stack.frame(() => {
         memory.keep(check(map));
         const entry = entries.create(entries.key.keep(checkKey(key)), memory.keep(check(value)));
-        const root = entries.put(codec.rootOf(map), entry);
-        return codec.create(root, codec.sizeOf(map) + Number(tree.hasResized)) as RawMap;
+        return codec.put(map, entry) as RawMap;
       }),
     remove: (map, key) =>
       memory.stack.frame(() => {

@@ -1,6 +1,6 @@
 import { type Mutator, NULL, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
 import { Cursor } from "@catalpa/alloc/layout";
-import { isRefusalToEval } from "../memory/eval.js";
+import { compile } from "../memory/eval.js";
 import { type PlacedField, isReference } from "./fields.js";
 
 export type Constructor = (...values: number[]) => Ref;
@@ -25,7 +25,7 @@ const factories = new WeakMap<readonly PlacedField[], Factory>();
  * inlines at the call while its budget of bytecode lasts. Only numbers go into the source, and never a name.
  * Without the `| 0`, V8 converts each value to a float and back on its way into the array.
  */
-function generateFactory(fields: readonly PlacedField[]): Factory {
+function generateFactory(fields: readonly PlacedField[]): Factory | undefined {
   const parameters = fields.map((_, i) => `v${i}`);
   const references = parameters.filter((_, i) => isReference(fields[i]));
   const stores = fields.map(({ kind, word }, i) =>
@@ -33,7 +33,7 @@ function generateFactory(fields: readonly PlacedField[]): Factory {
       ? `view.setFloat${kind === "f32" ? 32 : 64}((ref >>> 0) + ${word * 4}, v${i}, true);`
       : `memory[at + ${word}] = v${i} | 0;`,
   );
-  const source = `"use strict";
+  const source = `
     const stack = heap.stack;
     function refill(${references}) {
       const depth = stack.depth;
@@ -53,14 +53,7 @@ function generateFactory(fields: readonly PlacedField[]): Factory {
       ${stores.join(" ")}
       return ref;
     };`;
-  return new Function("heap", "type", "view", "words", "next", "limit", "slotBytes", "header", source) as Factory;
-}
-
-function generatedConstructor(heap: Mutator, view: DataView, type: ObjectType, fields: PlacedField[]): Constructor {
-  const factory = factories.get(fields) ?? generateFactory(fields);
-  factories.set(fields, factory);
-  const { cursor, slotBytes, header } = type;
-  return factory(heap, type, view, heap.words, cursor + Cursor.Next, cursor + Cursor.Limit, slotBytes, header);
+  return compile(`return (heap, type, view, words, next, limit, slotBytes, header) => { ${source} };`, {});
 }
 
 /** The same constructor as a loop over its fields, for hosts that forbid `eval`. */
@@ -90,10 +83,9 @@ function interpretedConstructor(heap: Mutator, view: DataView, type: ObjectType,
 
 /** A constructor for `type`. On the slow path it keeps its references on the stack, so they stay where they are. */
 export function makeConstructor(heap: Mutator, view: DataView, type: ObjectType, fields: PlacedField[]): Constructor {
-  try {
-    return generatedConstructor(heap, view, type, fields);
-  } catch (error) {
-    if (isRefusalToEval(error)) return interpretedConstructor(heap, view, type, fields);
-    throw error;
-  }
+  const factory = factories.get(fields) ?? generateFactory(fields);
+  if (!factory) return interpretedConstructor(heap, view, type, fields);
+  factories.set(fields, factory);
+  const { cursor, slotBytes, header } = type;
+  return factory(heap, type, view, heap.words, cursor + Cursor.Next, cursor + Cursor.Limit, slotBytes, header);
 }

@@ -1,7 +1,16 @@
-import { LayoutError, type Mutator, NULL, type Null, type ObjectType, type Ref, type TypeLayout } from "@catalpa/alloc";
-import { checkLayout } from "@catalpa/alloc/internal";
+import {
+  LayoutError,
+  type Mutator,
+  NULL,
+  type Null,
+  type ObjectType,
+  type Ref,
+  type TypeLayout,
+  checkLayout,
+} from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { show, unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { unwrap } from "@catalpa/pages/internal";
 import { placeFields } from "../memory/fields.js";
 import { type Accessor, makeAccessor } from "./accessors.js";
 import { checkedAccessor, checkedConstructor } from "./checks.js";

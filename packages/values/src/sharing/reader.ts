@@ -1,6 +1,6 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
 import { unwrap } from "@catalpa/pages/internal";
-import { FixedHandles, createShadowStack } from "@catalpa/roots/internal";
+import { FixedHandles, createShadowStack } from "@catalpa/roots";
 import { checkFunction } from "../contract/callbacks.js";
 import type { Reader } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";

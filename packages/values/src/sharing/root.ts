@@ -1,5 +1,5 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { LifetimeError } from "../contract/errors.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import type { ShapeTables } from "../memory/memory.js";

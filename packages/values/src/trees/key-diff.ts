@@ -2,7 +2,7 @@ import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { KeyNodes } from "./key-nodes.js";
 
 /** What a diff needs to know of entries. Neither method allocates on the heap. */
-export interface EntryOrder {
+interface EntryOrder {
   compareKeys(a: Ref, b: Ref): number;
   haveSameValue(a: Ref, b: Ref): boolean;
 }

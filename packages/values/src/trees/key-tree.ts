@@ -59,7 +59,9 @@ export class KeyTree extends KeyNodes {
     this.#addPending(entry, probe.rank);
     const end = level < 0 ? 0 : this.#slots[level] + 1;
     const edited =
-      level < 0 ? this.#pour(this.leafType, 0, 1, -1, owner) : this.#edit(level, end - Number(!isNew), end, owner);
+      level < 0
+        ? this.#nodeOfPending(this.leafType, 0, 1, -1, owner)
+        : this.#edit(level, end - Number(!isNew), end, owner);
     this.hasResized = isNew;
     return edited as Ref;
   }
@@ -93,7 +95,7 @@ export class KeyTree extends KeyNodes {
   branch(children: readonly Ref[]): Ref {
     this.#pendingCount = 0;
     for (const child of children) this.#addPending(child, this.rankOf(child));
-    return this.#pour(this.branchType, 0, children.length, -1, NOBODY);
+    return this.#nodeOfPending(this.branchType, 0, children.length, -1, NOBODY);
   }
 
   /**
@@ -138,7 +140,7 @@ export class KeyTree extends KeyNodes {
       if (count > FANOUT || (count < MIN_CHILDREN && level > 0)) {
         from = this.#rebalance(level, from, to, count, owner);
         to = from + (count > FANOUT ? 1 : 2);
-        if (level === 0) return this.#pour(this.branchType, 0, 2, level, owner);
+        if (level === 0) return this.#nodeOfPending(this.branchType, 0, 2, level, owner);
         continue;
       }
       if (count === 0) return NULL;
@@ -196,8 +198,8 @@ export class KeyTree extends KeyNodes {
     }
     const total = this.#pendingCount;
     const half = total > FANOUT ? total >> 1 : total;
-    const first = this.memory.keep(this.#pour(this.#typeOf(node), 0, half, level, owner));
-    const second = half < total ? this.#pour(this.#typeOf(node), half, total, level, owner) : NULL;
+    const first = this.memory.keep(this.#nodeOfPending(this.#typeOf(node), 0, half, level, owner));
+    const second = half < total ? this.#nodeOfPending(this.#typeOf(node), half, total, level, owner) : NULL;
     this.#pendingCount = 0;
     this.#addPending(first, this.rankOf(first));
     if (second !== NULL) this.#addPending(second, this.rankOf(second));
@@ -224,7 +226,7 @@ export class KeyTree extends KeyNodes {
   }
 
   /** A new node of some of the pending children. */
-  #pour(type: ObjectType, from: number, to: number, level: number, owner: Owner): Ref {
+  #nodeOfPending(type: ObjectType, from: number, to: number, level: number, owner: Owner): Ref {
     const node = this.#allocate(type, level);
     this.begin(node, to - from, owner.epoch);
     for (let i = from; i < to; i++) this.set(node, i - from, this.#pending[i] as Ref, this.#pendingRanks[i]);

@@ -47,10 +47,10 @@ export class Rrb extends RrbNodes {
   }
 
   concat(left: Ref, right: Ref): Ref {
-    checkLength(this.lengthOf(left) + this.lengthOf(right));
+    const length = this.lengthOf(left) + this.lengthOf(right);
+    checkLength(length);
     if (this.lengthOf(left) === 0) return right;
     if (this.lengthOf(right) === 0) return left;
-    const length = this.lengthOf(left) + this.lengthOf(right);
     if (length <= this.leaves.capacity) {
       return this.leaves.gather([this.#whole(this.memory.keep(left)), this.#whole(this.memory.keep(right))], length);
     }

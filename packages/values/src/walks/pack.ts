@@ -193,7 +193,9 @@ class PackingWalk implements Packing {
   #checkDepth(frame: Frame, parent: Frame): void {
     const isMadeUp = frame.input !== parent.input && !(frame.input instanceof Value) && this.#hasUserCode(frame);
     frame.madeUpLevels = parent.madeUpLevels + Number(isMadeUp);
-    if (frame.madeUpLevels <= MAX_MADE_UP_LEVELS && this.#frames.length <= MAX_DEPTH) return;
+    if (this.#frames.length > MAX_DEPTH)
+      throw new Mismatch(`is nested over ${MAX_DEPTH} levels deep, and may have no end`);
+    if (frame.madeUpLevels <= MAX_MADE_UP_LEVELS) return;
     throw new Mismatch(
       `is nested over ${MAX_MADE_UP_LEVELS} levels deep through getters, iterators or proxies, and may have no end`,
     );

@@ -4,10 +4,8 @@ import { Names, WASM_PAGE_BYTES } from "../abi.js";
 import { type Bytes, join, signed, sized, unsigned, vector } from "./bytes.js";
 import type { Code, Instruction } from "./instructions.js";
 import { type Import, Kind, type Module, NamesOf, Section } from "./module.js";
-import { Op, Type, constant, indexed, sizeOf, store } from "./opcodes.js";
+import { EMPTY_BLOCK, FUNCTION_TYPE, Op, Type, constant, indexed, sizeOf, store } from "./opcodes.js";
 
-const FUNCTION_TYPE = 0x60;
-const NO_RESULT = 0x40;
 /** The segments that the linker makes of constants, and of what `catalpa.h` marks as plain. */
 const PLAIN_SEGMENT = /^(\.rodata|catalpa_plain)/;
 
@@ -109,7 +107,7 @@ export class Additions {
       Op.I32Sub,
       Op.I32GtU,
       Op.If,
-      NO_RESULT,
+      EMPTY_BLOCK,
       ...constant(-1),
       Op.Return,
       Op.End,

@@ -1,14 +1,10 @@
 // The ways in which a module is compiled or linked wrongly, each with its remedy.
 
-import { show } from "@catalpa/pages/internal";
-import { GuestError, Names } from "../abi.js";
+import { show } from "@catalpa/pages/checks";
+import { Names, refuse } from "../abi.js";
 import { Reader } from "./bytes.js";
 import { type Import, Kind, Module, NamesOf, Section } from "./module.js";
 import { Op, Type } from "./opcodes.js";
-
-function refuse(problem: string): never {
-  throw new GuestError(problem);
-}
 
 export function checkValid(bytes: Uint8Array, problem: string): void {
   try {

@@ -88,6 +88,10 @@ export interface Surroundings {
   collects(call: Instruction): boolean;
 }
 
+function opensBlock(op: Op): boolean {
+  return op === Op.Block || op === Op.Loop || op === Op.If || op === Op.Try || op === Op.TryTable;
+}
+
 class GraphBuilder implements Graph {
   readonly steps: (Step | undefined)[] = [];
   readonly prologue: Definition[] = [];
@@ -121,8 +125,7 @@ class GraphBuilder implements Graph {
     const isEnd = op === Op.End || op === Op.Delegate;
     if (this.#deadBlocks === 0 && (isEnd || op === Op.Else || op === Op.Catch || op === Op.CatchAll)) return false;
     if (isEnd) this.#deadBlocks--;
-    else if (op === Op.Block || op === Op.Loop || op === Op.If || op === Op.Try || op === Op.TryTable)
-      this.#deadBlocks++;
+    else if (opensBlock(op)) this.#deadBlocks++;
     return true;
   }
 
@@ -175,7 +178,7 @@ class GraphBuilder implements Graph {
 
   #control({ op, signature, labels, index }: Instruction): void {
     const top = this.#open[this.#open.length - 1];
-    if (op === Op.Block || op === Op.Loop || op === Op.If || op === Op.Try || op === Op.TryTable) {
+    if (opensBlock(op)) {
       if (op === Op.If) this.#pop(1);
       const caught = labels.map((label) => this.#open[this.#open.length - 1 - label]);
       const { ownHandler } = this.#enter(op, signature.parameters.length, signature.results);

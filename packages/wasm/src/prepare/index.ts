@@ -1,4 +1,5 @@
-import { kindOf, show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { kindOf } from "@catalpa/pages/internal";
 import { NEVER_COLLECT, Names, WASM_PAGE_BYTES } from "../abi.js";
 import { Additions } from "./additions.js";
 import { checkValid, readLinked } from "./checks.js";
@@ -14,9 +15,9 @@ const isIndirect = ({ op }: Instruction): boolean => op === Op.CallIndirect || o
 function findCollecting(imports: readonly Import[], codes: readonly Code[]): Set<number> {
   const callers = [...imports, ...codes].map((): number[] => []);
   const collecting = new Set<number>();
-  imports.forEach(
-    ({ module, name }, i) => (module === Names.collectorModule && NEVER_COLLECT.includes(name)) || collecting.add(i),
-  );
+  imports.forEach(({ module, name }, i) => {
+    if (module !== Names.collectorModule || !NEVER_COLLECT.includes(name)) collecting.add(i);
+  });
   codes.forEach(({ instructions }, i) => {
     for (const call of instructions.filter(isDirect)) callers[call.index].push(imports.length + i);
     if (instructions.some(isIndirect)) collecting.add(imports.length + i);

@@ -1,8 +1,7 @@
 import { Reader } from "./bytes.js";
 import { type Module, readType, refuseFeature } from "./module.js";
-import { BULK, Op, type Plain, SINGLE_BYTE, type Signature, type Type, VECTOR } from "./opcodes.js";
+import { BULK, EMPTY_BLOCK, Op, type Plain, SINGLE_BYTE, type Signature, type Type, VECTOR } from "./opcodes.js";
 
-const EMPTY_BLOCK = 0x40;
 const NOTHING: Signature = { parameters: [], results: [] };
 const NO_LABELS: readonly number[] = [];
 /** A catch clause of this kind or a higher one names no tag. */

@@ -1,16 +1,14 @@
 import { GuestError } from "../abi.js";
-import { type Bytes, Reader, join, sized, vector } from "./bytes.js";
-import { Op, type Signature, Type } from "./opcodes.js";
+import { type Bytes, Reader, join, sized, unsigned, vector } from "./bytes.js";
+import { FUNCTION_TYPE, Op, type Signature, Type } from "./opcodes.js";
 
 const PREAMBLE_BYTES = 8;
-const FUNCTION_TYPE = 0x60;
 
 export enum Section {
   Custom = 0,
   Type = 1,
   Import = 2,
   Function = 3,
-  Table = 4,
   Memory = 5,
   Global = 6,
   Export = 7,
@@ -29,7 +27,6 @@ export enum Kind {
 
 /** The parts of the section of names. */
 export enum NamesOf {
-  Functions = 1,
   Globals = 7,
   Data = 9,
 }
@@ -151,7 +148,7 @@ export class Module {
     return this.#sections.some(({ id, name }) => id === section || name === section);
   }
 
-  /** It is empty if they have been stripped. */
+  /** The names of one kind, by number. Empty if the module has been stripped. */
   names(part: NamesOf): Map<number, string> {
     const reader = new Reader(this.#sections.find(({ name }) => name === "name")?.contents ?? new Uint8Array(1));
     for (reader.name(); reader.hasMore;) {
@@ -169,8 +166,7 @@ export class Module {
   append(section: Section, item: Bytes): void {
     for (const one of this.#sections.filter(({ id }) => id === section)) {
       const reader = new Reader(one.contents);
-      const empty = Array<Bytes>(reader.number() - 1).fill([]);
-      one.contents = vector([...empty, one.contents.subarray(reader.at), item]);
+      one.contents = join([unsigned(reader.number() + 1), one.contents.subarray(reader.at), item]);
     }
   }
 

@@ -19,7 +19,6 @@ export interface Signature {
 
 export enum Op {
   Unreachable = 0x00,
-  Nop = 0x01,
   Block = 0x02,
   Loop = 0x03,
   If = 0x04,
@@ -40,7 +39,6 @@ export enum Op {
   ReturnCallIndirect = 0x13,
   Delegate = 0x18,
   CatchAll = 0x19,
-  Drop = 0x1a,
   Select = 0x1b,
   TypedSelect = 0x1c,
   TryTable = 0x1f,
@@ -204,3 +202,7 @@ export function zero(type: Type): number[] {
 export function indexed(op: Op, index: number): number[] {
   return [op, ...unsigned(index)];
 }
+
+export const FUNCTION_TYPE: number = 0x60;
+/** The type of a block with no parameter and no result. */
+export const EMPTY_BLOCK: number = 0x40;

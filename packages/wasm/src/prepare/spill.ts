@@ -40,8 +40,10 @@ class Spiller {
   rewrite(canCollect: boolean): Uint8Array {
     const { body, groups, instructions } = this.#code;
     const graph = canCollect ? graphOf(this.#code, this.#around) : undefined;
-    if (graph) findLiveValues(graph);
-    if (graph) findBases(graph);
+    if (graph) {
+      findLiveValues(graph);
+      findBases(graph);
+    }
     this.#insert(this.#copied, this.#passBases(graph?.prologue ?? []));
     instructions.forEach((instruction, i) => this.#take(instruction, graph?.steps[i]));
     const added = this.#added.map((type) => [1, type]);

@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import {
   type Codec,
   CompositeCodec,
@@ -16,7 +16,7 @@ import { FlatParts } from "../../contract/flat-value.js";
 import { OnePartPacker } from "../../contract/one-part.js";
 import { Tuple } from "../../contract/tuple.js";
 import { fitOf } from "../../contract/value.js";
-import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+import { type FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 
 const MAX_FLAT_CHOICES = 256;
 const NONE = -1;
@@ -110,7 +110,10 @@ class ChoiceForm implements FlatForm {
   }
 
   read(from: FlatReader): unknown {
-    return this.#forms[from.bytes[from.take(1)]].read(from);
+    const number = from.bytes[from.take(1)];
+    const plain = this.#forms[number].read(from);
+    // What is read back from a writer is packed again, and must keep its choice.
+    return from instanceof FlatWriter ? new Chosen(number, plain) : plain;
   }
 
   readPart(from: FlatReader): Part {

@@ -1,6 +1,6 @@
 import type { Ref } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { readOptions, show } from "@catalpa/pages/internal";
+import { readOptions, show } from "@catalpa/pages/checks";
 import { type Codec, CompositeCodec, Fit, type Item, type Packer, type Parts } from "../../contract/codec.js";
 import { compose } from "../../contract/declaration.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";

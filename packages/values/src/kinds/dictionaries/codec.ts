@@ -9,8 +9,8 @@ import {
   type Parts,
 } from "../../contract/codec.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";
-import { FlatParts } from "../../contract/flat-value.js";
-import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
+import { ListedParts } from "../../contract/flat-value.js";
+import { MARK, OTHER_TYPE_PROBLEM, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { isPlainObject, labelOf, setOwn } from "../../contract/plain.js";
 import { Tuple } from "../../contract/tuple.js";
 import { Value, type ViewClass, codecOf, refOf } from "../../contract/value.js";
@@ -65,7 +65,7 @@ export class DictionaryCodec extends CompositeCodec {
 
   pack(input: unknown, packing: Packing): Item | Packer {
     if (this.isView(input)) return refOf(input);
-    if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
+    if (input instanceof Value) throw new Mismatch(OTHER_TYPE_PROBLEM);
     if (!isPlainObject(input)) throw mustBe("a plain object", input);
     return new DictionaryPacker(this, input, namesOf(input), packing);
   }
@@ -95,7 +95,7 @@ export class DictionaryCodec extends CompositeCodec {
   }
 
   parts(ref: Ref, tag: number = 0): Parts {
-    return new FlatParts(tag, this.#tuple.codecs, [this.keys.namesOf(this.keysOf(ref)), this.valuesOf(ref)]).parts();
+    return new ListedParts(tag, this.#tuple.codecs, [this.keys.namesOf(this.keysOf(ref)), this.valuesOf(ref)]);
   }
 
   assemble(_tag: number, parts: unknown[]): unknown {

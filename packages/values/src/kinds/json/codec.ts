@@ -11,7 +11,7 @@ import {
   type Parts,
 } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
-import { FlatParts } from "../../contract/flat-value.js";
+import { ListedParts } from "../../contract/flat-value.js";
 import { isBuiltInArray, isPlainObject } from "../../contract/plain.js";
 import { Tuple } from "../../contract/tuple.js";
 import { type ViewClass, codecOf, refOf } from "../../contract/value.js";
@@ -123,13 +123,13 @@ export class JsonCodec extends CompositeCodec {
     const kind = this.#kindOf(ref);
     if (kind === Kind.Object) return this.dictionaries.parts(ref, kind);
     if (kind < Kind.String) return this.partsOfScalar(this.#unbox(ref) as Scalar);
-    return new FlatParts(kind, [kind === Kind.String ? this.#string : this.dictionaries.values], [ref]).parts();
+    return new ListedParts(kind, [kind === Kind.String ? this.#string : this.dictionaries.values], [ref]);
   }
 
   partsOfScalar(scalar: Scalar): Parts {
     const kind = kindOfScalar(scalar);
     const items = kind < Kind.Number ? [] : [scalar as Item];
-    return new FlatParts(kind, [kind === Kind.String ? this.#string : this.#number], items).parts();
+    return new ListedParts(kind, [kind === Kind.String ? this.#string : this.#number], items);
   }
 
   assemble(kind: Kind, parts: unknown[]): unknown {

@@ -16,7 +16,7 @@ export interface Begun {
 }
 
 /** What a packer needs of JSON's codec. */
-export type JsonParts = Codec & {
+type JsonParts = Codec & {
   readonly listLeaves: JsonLeaves;
   readonly dictionaries: DictionaryCodec;
   readonly recent: Recent;

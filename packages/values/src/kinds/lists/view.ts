@@ -1,5 +1,5 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { isIntegerIn } from "@catalpa/pages/internal";
+import { isIntegerIn } from "@catalpa/pages/checks";
 import { checkFunction } from "../../contract/callbacks.js";
 import type { Part } from "../../contract/codec.js";
 import { checkIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
@@ -70,7 +70,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     return others.reduce(append, this);
   }
 
-  /* eslint-disable @typescript-eslint/unified-signatures -- The narrower signatures are released lines of the API. */
+  /* eslint-disable @typescript-eslint/unified-signatures -- each form is a line of the API report */
   map(change: (element: View<T>, index: number) => Input<T>): List<T>;
   /** Maps to elements of another type. */
   map<U extends Type>(change: (element: View<T>, index: number) => Input<U>, type: U): List<U>;

@@ -1,5 +1,5 @@
 import { InvalidReferenceError, LayoutError } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { type Codec, Fit, type FlatForm, type Item, type Part, type Runtime } from "../../contract/codec.js";
 import { declare } from "../../contract/declaration.js";
 import { mustBe } from "../../contract/errors.js";

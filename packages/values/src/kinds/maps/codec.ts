@@ -18,7 +18,7 @@ import { MapPacker, StoreInput, StorePacker } from "./packers.js";
 import { StoreEntries } from "./store-entries.js";
 
 /**
- * A map or a set, by word offset.
+ * A map or a set, by field.
  *
  * ```
  *  ┌────────┬──────────────┬──────┐
@@ -62,6 +62,13 @@ export class MapCodec extends CompositeCodec {
     memory.words[fieldsOf(map) + MapField.Root] = root;
     memory.words[fieldsOf(map) + MapField.Size] = size;
     return map;
+  }
+
+  /** The map with a pinned entry. */
+  put(map: Ref, entry: Ref): Ref {
+    const size = this.sizeOf(map);
+    const root = this.entries.put(this.rootOf(map), entry);
+    return this.create(root, size + Number(this.entries.tree.hasResized));
   }
 
   rootOf(map: Ref): Ref | Null {

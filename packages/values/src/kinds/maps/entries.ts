@@ -13,7 +13,7 @@ import { pack, probe } from "../../walks/pack.js";
 import { RopeCodec } from "../texts/codec.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
 
-export function keyTreeOn({ memory }: Runtime): KeyTree {
+function keyTreeOn({ memory }: Runtime): KeyTree {
   return new KeyTree(memory);
 }
 

@@ -1,4 +1,4 @@
-import { type ObjectType, type Ref, SLOT_BYTES } from "@catalpa/alloc";
+import { type ObjectType, type Ref, SLOT_BYTES, sizeClassFor } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { Runtime } from "../../contract/codec.js";
 import { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
@@ -65,7 +65,7 @@ function entriesIn(
   const types: (ObjectType | undefined)[] = new Array(written.length + 1).fill(undefined);
 
   function define(count: number): ObjectType {
-    const size = (SLOT_BYTES.find((bytes) => bytes >= (FlatEntry.Key + count) * 4) as number) / 4;
+    const size = SLOT_BYTES[sizeClassFor((FlatEntry.Key + count) * 4)] / 4;
     const shape = {
       name: "FlatEntry",
       refs: 0,

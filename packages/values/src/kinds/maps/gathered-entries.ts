@@ -8,7 +8,7 @@ import { lineUp } from "./line-up.js";
 
 const BLOCK_ENTRIES = 64;
 /** Keys that come again are looked for at this many entries, and whenever they have doubled. */
-const FIRST_REVIEW = 256;
+const FIRST_CAPACITY = 256;
 /** The entries are gathered anew if no more than this share of them are distinct. */
 const MAX_DISTINCT_SHARE = 0.75;
 const DIGIT_BITS = 8;
@@ -44,7 +44,7 @@ export class GatheredEntries {
   readonly #runtime: Runtime;
   readonly #blockType: ObjectType;
   #blocks: Handle<Ref>[] = [];
-  #ranks: Int32Array = new Int32Array(FIRST_REVIEW);
+  #ranks: Int32Array = new Int32Array(FIRST_CAPACITY);
   #count: number = 0;
   /** Whether each key so far has come after the one before, as those of a file or of another store do. */
   #isInOrder: boolean = true;
@@ -60,7 +60,7 @@ export class GatheredEntries {
       this.#isInOrder = (this.#ranks[this.#count - 1] - rank || this.#entries.compareKeys(this.#last, entry)) < 0;
     }
     this.#append(entry, rank);
-    if (this.#count === this.#ranks.length) this.#review();
+    if (this.#count === this.#ranks.length) this.#makeRoom();
   }
 
   /** Takes the last few off the stack, so that others may use it until `resume`. */
@@ -144,7 +144,7 @@ export class GatheredEntries {
   }
 
   /** Makes room for more ranks, by dropping the entries that later ones have replaced, or else by doubling it. */
-  #review(): void {
+  #makeRoom(): void {
     const distinct = this.#isInOrder ? undefined : this.#sort();
     if (!distinct || distinct.length > MAX_DISTINCT_SHARE * this.#count) {
       const ranks = new Int32Array(2 * this.#count);

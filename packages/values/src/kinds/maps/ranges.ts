@@ -1,5 +1,5 @@
 import type { Null, Ref } from "@catalpa/alloc";
-import { checkChoice, readOptions } from "@catalpa/pages/internal";
+import { checkChoice, readOptions } from "@catalpa/pages/checks";
 import type { Input, Type } from "../../contract/type.js";
 import { type Position, RangeCursor, type Side, findPosition } from "../../trees/range-cursor.js";
 import type { Entries } from "./entries.js";

@@ -86,7 +86,7 @@ export class StoreEntries {
     return this.#flat.isFlat(entry) && this.#flat.hasWrittenKey(entry, keyBytes);
   }
 
-  /** The hash. It leaves the writer at the end of the key, and so does the next. */
+  /** The key's hash. Like `#writtenKey`, it leaves the writer at the end of the key. */
   #rankOfWritten(key: unknown): number {
     return this.#keyForm.hashOfWritten?.(key, this.#flat.writer) ?? this.#entries.rankOf(this.#writtenKey(key));
   }

@@ -28,11 +28,11 @@ export function mapCodec(kind: MapKind, key: Codec, value?: Codec): MapCodec {
 }
 
 export function map<K extends Type, V extends Type>(key: K, value: V): MapType<K, V> {
-  return compose("map", [key, value], (...codecs) => mapCodec("map", codecs[0], codecs[1]));
+  return compose("map", [key, value], (keys, values) => mapCodec("map", keys, values));
 }
 
 export function sortedMap<K extends Type, V extends Type>(key: K, value: V): SortedMapType<K, V> {
-  return compose("sortedMap", [key, value], (...codecs) => mapCodec("sortedMap", codecs[0], codecs[1]));
+  return compose("sortedMap", [key, value], (keys, values) => mapCodec("sortedMap", keys, values));
 }
 
 export function set<K extends Type>(element: K): SetType<K> {

@@ -1,5 +1,5 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { checkFunction } from "../../contract/callbacks.js";
 import { type Printer, printCollection } from "../../contract/print.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
@@ -27,8 +27,7 @@ function put<M extends Keyed<Type, unknown>>(map: M, key: unknown, value?: unkno
   const codec = codecOf<MapCodec>(map);
   return derived(map, () => {
     const entry = codec.entries.pack(key, value);
-    const root = codec.entries.put(rootOf(map), entry);
-    return codec.create(root, map.size + Number(codec.entries.tree.hasResized));
+    return codec.put(refOf(map), entry);
   });
 }
 

@@ -1,9 +1,9 @@
 // Reading and editing along a path of fields, indices and keys. An edit copies that path, and shares all else.
 
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { callNow } from "../../contract/callbacks.js";
 import { Mismatch, ValueError, withPath } from "../../contract/errors.js";
-import { labelOf } from "../../contract/plain.js";
+import { labelsOf } from "../../contract/plain.js";
 import { type Value, refOf } from "../../contract/value.js";
 import { JsonObject } from "../json/view.js";
 import type { InputAt, Path, ViewAt } from "./forms.js";
@@ -12,8 +12,7 @@ import { type Step, describeParent, stepOf } from "./steps.js";
 type Keys = readonly unknown[];
 
 function pathTo(keys: Keys, length: number): string {
-  const steps = keys.slice(0, length).map((key) => (typeof key === "string" ? labelOf(key) : `[${show(key)}]`));
-  return `value${steps.join("")}`;
+  return `value${labelsOf(keys.slice(0, length))}`;
 }
 
 function checkKeys(value: unknown, path: unknown): Keys {
@@ -55,9 +54,14 @@ function ascend(keys: Keys, steps: readonly Step[], changed: unknown): unknown {
   return steps.reduceRight((child, step, depth) => at(keys, depth, () => step.set(child)), changed);
 }
 
-function update(value: unknown, path: unknown, change: (found: unknown) => unknown): unknown {
+function checkKeysToEdit(value: unknown, path: unknown): Keys {
   const keys = checkKeys(value, path);
   if (keys.length === 0) throw new TypeError("A path to be edited must have at least one step.");
+  return keys;
+}
+
+function update(value: unknown, path: unknown, change: (found: unknown) => unknown): unknown {
+  const keys = checkKeysToEdit(value, path);
   const [steps, parents, found] = descend(value, keys);
   const missing = keys.slice(steps.length);
   // JSON gets the objects that it lacks. No other type could say what they are to be.
@@ -99,8 +103,7 @@ export function updateIn(value: unknown, path: unknown, change: (found: never) =
 /** The value without the entry, the element or the optional field at the end of a path. If that is missing, the value itself. */
 export function deleteIn<V, const P extends Keys>(value: V, path: P & NoInfer<Path<V, P>>): V;
 export function deleteIn(value: unknown, path: unknown): unknown {
-  const keys = checkKeys(value, path);
-  if (keys.length === 0) throw new TypeError("A path to be edited must have at least one step.");
+  const keys = checkKeysToEdit(value, path);
   const [steps, parents] = descend(value, keys);
   if (steps.length < keys.length) return value;
   const changed = at(keys, keys.length - 1, (steps.pop() as Step).delete);

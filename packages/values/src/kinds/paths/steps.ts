@@ -1,6 +1,6 @@
 // One step of a path, for each kind of view that has parts.
 
-import { isIntegerIn, show } from "@catalpa/pages/internal";
+import { isIntegerIn, show } from "@catalpa/pages/checks";
 import { Mismatch } from "../../contract/errors.js";
 import type { Type } from "../../contract/type.js";
 import { Value, codecOf, derived } from "../../contract/value.js";
@@ -19,7 +19,7 @@ export interface Step {
   delete(): Value;
 }
 
-type Keyed = Value & {
+type MapLike = Value & {
   get(key: unknown): unknown;
   set(key: unknown, value: unknown): Value;
   delete(key: unknown): Value;
@@ -76,7 +76,7 @@ export function stepOf(parent: unknown, key: unknown): Step | undefined {
   if (insides) return typeof key === "string" ? recordStep(parent, insides, key) : undefined;
   const isObject = parent instanceof JsonObject || parent instanceof DictionaryValue;
   if (isObject ? typeof key !== "string" : !(parent instanceof MapValue)) return undefined;
-  const keyed = parent as Keyed;
+  const keyed = parent as MapLike;
   return { get: () => keyed.get(key), set: (input) => keyed.set(key, input), delete: () => keyed.delete(key) };
 }
 

@@ -1,5 +1,5 @@
 import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import {
   type Codec,
   CompositeCodec,
@@ -12,7 +12,7 @@ import {
   type Runtime,
 } from "../../contract/codec.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";
-import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
+import { MARK, OTHER_TYPE_PROBLEM, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";
 import { Value, type ViewClass } from "../../contract/value.js";
 import { PartlyRead, RecordForm } from "./flat.js";
@@ -58,12 +58,12 @@ export class RecordCodec extends CompositeCodec {
   fit(input: unknown): Fit {
     const variant = isOrdinaryObject(input) ? this.#variantFor(input) : undefined;
     // A tag is enough, so that an error names the field that is wrong.
-    return variant && (this.tagKey !== undefined || variant.fitsKeysOf(input as object)) ? Fit.Yes : Fit.No;
+    return variant && (this.tagKey !== undefined || variant.hasRightKeys(input as object)) ? Fit.Yes : Fit.No;
   }
 
   pack(input: unknown): Packer {
     if (input instanceof PartlyRead) return new RecordPacker(input.variant, input.source, input.fields);
-    if (input instanceof Value) throw new Mismatch("is a value of another type. Convert it with toPlain");
+    if (input instanceof Value) throw new Mismatch(OTHER_TYPE_PROBLEM);
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
     if (MARK in input) throw new Mismatch(SPREAD_PROBLEM);
     const variant = this.#variantFor(input);
@@ -83,7 +83,7 @@ export class RecordCodec extends CompositeCodec {
       return undefined;
     const variant = this.#variantFor(input as Record<string, unknown>);
     const shortcut = variant && this.#shortcuts[variant.tuple.tag];
-    return shortcut && variant.takesKeysOf(input) ? shortcut.pack(input, packing) : undefined;
+    return shortcut && variant.refusesNoKeyOf(input) ? shortcut.pack(input, packing) : undefined;
   }
 
   override unpackSmall(ref: Ref): object | undefined {

@@ -23,7 +23,7 @@ export class PartlyRead {
 
 /** Returns how many fields it has written. */
 type WriteFields = (input: Record<string, unknown>, to: FlatWriter) => number;
-export type ReadFields = (from: FlatReader) => Record<string, unknown>;
+type ReadFields = (from: FlatReader) => Record<string, unknown>;
 
 function generate<T>(variant: Variant, forms: readonly FlatForm[], source: string): T | undefined {
   if (variant.hasInheritedName) return undefined;
@@ -122,7 +122,7 @@ export class RecordForm implements FlatForm {
     const tag = this.#tagKey === undefined ? 0 : this.#tagOf(input[this.#tagKey]);
     if (tag < 0) return to.stop(input);
     const { variant, forms, write } = this.#variants[tag];
-    if (!variant.takesKeysOf(input)) return to.stop(input);
+    if (!variant.refusesNoKeyOf(input)) return to.stop(input);
     if (this.#tagKey !== undefined) {
       if (!to.hasRoom(1)) return to.stop(new PartlyRead(variant, input, []));
       to.bytes[to.take(1)] = tag;

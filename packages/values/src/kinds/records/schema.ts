@@ -1,8 +1,8 @@
 // A schema of Zod, Valibot, ArkType or any other library as an invariant, by way of Standard Schema (standardschema.dev).
 
-import { isDeferred, show } from "@catalpa/pages/internal";
+import { isDeferred } from "@catalpa/pages/internal";
 import { Mismatch } from "../../contract/errors.js";
-import { labelOf } from "../../contract/plain.js";
+import { labelsOf } from "../../contract/plain.js";
 
 /** The part of version 1 that is used here. */
 export interface StandardSchema {
@@ -31,6 +31,5 @@ export function checkSchema(schema: StandardSchema, plain: unknown): void {
   const { issues } = verdict as Verdict;
   if (!issues) return;
   const keys = Array.from(issues[0]?.path ?? [], (step) => (typeof step === "object" ? step.key : step));
-  const steps = keys.map((key) => (typeof key === "string" ? labelOf(key) : `[${show(key)}]`));
-  throw new Mismatch(`breaks its invariant: ${issues[0]?.message.replace(/\.$/, "")}`, steps.join(""));
+  throw new Mismatch(`breaks its invariant: ${issues[0]?.message.replace(/\.$/, "")}`, labelsOf(keys));
 }

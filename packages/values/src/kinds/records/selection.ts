@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Codec, ValueReader } from "../../contract/codec.js";
 import { unpack } from "../../walks/fold.js";
 import { RecordCodec } from "./codec.js";

@@ -1,6 +1,6 @@
 import { LayoutError } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { checkChoice, readOptions, show } from "@catalpa/pages/internal";
+import { checkChoice, readOptions, show } from "@catalpa/pages/checks";
 import type { Runtime } from "../../contract/codec.js";
 import { Declaration, checkType } from "../../contract/declaration.js";
 import { isOrdinaryObject } from "../../contract/plain.js";

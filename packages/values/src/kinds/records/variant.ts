@@ -1,5 +1,5 @@
 import type { ObjectType, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import { type Codec, Fit } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
 import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
@@ -57,15 +57,15 @@ export class Variant {
   }
 
   /** Whether a whole input has no field that is refused. */
-  takesKeysOf(input: object): boolean {
+  refusesNoKeyOf(input: object): boolean {
     return this.dropsUnknown ? !(MARK in input) : this.unknownKeyOf(input) === undefined;
   }
 
   /** Whether the input has every field that it must, and none that is refused. */
-  fitsKeysOf(input: object): boolean {
+  hasRightKeys(input: object): boolean {
     const isThere = (codec: Codec, field: number): boolean =>
       this.hasField(input, field) || codec.fit(undefined) === Fit.Yes;
-    return this.takesKeysOf(input) && this.tuple.codecs.every(isThere);
+    return this.refusesNoKeyOf(input) && this.tuple.codecs.every(isThere);
   }
 
   /** A field of the input that would be lost, if it has one. */

@@ -1,5 +1,5 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
 import type { Item } from "../../contract/codec.js";
 import { ValueError, withPath } from "../../contract/errors.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";

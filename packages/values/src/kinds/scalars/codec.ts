@@ -1,10 +1,10 @@
 import { Fit, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
 import { mustBe } from "../../contract/errors.js";
 import { HASH_START, mixWord } from "../../memory/hashing.js";
+import { MAX_RANK } from "../../trees/ranks.js";
 import { BigIntForm, BooleanForm, FloatForm, IntegerForm } from "./flat.js";
 
 const SIGN_BIT = 1 << 31;
-const MAX_RANK = ~SIGN_BIT;
 
 /** A value that lies in its field. */
 export abstract class ScalarCodec extends LeafCodec {

@@ -15,7 +15,7 @@ const STAGE_BYTES = 64 * CAPACITY;
 
 /**
  * The leaves of texts and bytes. A chunk holds bytes, or UTF-16 code units if one of them is above 255, so every string
- * round-trips. The rest of its last word is zero.
+ * round-trips. One that is made from part of a wide one stays wide. The rest of its last word is zero.
  */
 export class Chunks implements Leaves {
   readonly capacity: number = CAPACITY;

@@ -1,5 +1,5 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { isIntegerIn } from "@catalpa/pages/internal";
+import { isIntegerIn } from "@catalpa/pages/checks";
 import { checkIndex, clampIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
 import { type Printer, limitOf, printAs, printCollection } from "../../contract/print.js";
 import { PRINT, Value, codecOf, derived, reduced, refOf, refuseIndexing } from "../../contract/value.js";

@@ -2,8 +2,10 @@ import { randomUUID } from "node:crypto";
 import { type FileHandle, open, readdir, readlink, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { kindOf, show } from "@catalpa/pages/internal";
-import { type Steps, nextTurn } from "@catalpa/values/internal";
+import { show } from "@catalpa/pages/checks";
+import { kindOf } from "@catalpa/pages/internal";
+import { nextTurn } from "../files/streams.js";
+import type { Steps } from "../files/writer.js";
 
 const MAX_LINKS = 40;
 /** A temporary file's name starts with at most so much of its target's, since names have a limit. */

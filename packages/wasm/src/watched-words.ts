@@ -1,6 +1,6 @@
 import { NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import type { RootChanges, RootSource } from "./root-set.js";
+import type { RootChanges, RootSource } from "@catalpa/roots/internal";
 
 /** In place of a word that must be looked up again, though it may be the same. Any rare number would do. */
 const UNSETTLED = -0x7ffffffd;

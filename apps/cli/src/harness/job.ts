@@ -1,12 +1,14 @@
 import { fileURLToPath } from "node:url";
 import type { HeapFlags } from "@catalpa/commands";
-import type { Contender, ProblemFlags } from "@catalpa/commands/internal";
+import type { ProblemFlags } from "@catalpa/commands/internal";
 import type { RunDetail } from "@catalpa/report";
+import type { Contender } from "./contest.js";
 
 /** One measurement, for a process of its own. */
 export interface Job extends ProblemFlags {
-  readonly collector: "catalpa" | "epsilon" | "v8";
-  /** A workload's name, or else the path of a trace. */
+  /** `"catalpa"`, `"epsilon"` or `"v8"`, unless the app's `child.js` knows others. */
+  readonly collector: string;
+  /** A workload's name, one that `child.js` knows, or else the path of a trace. */
   readonly subject: string;
   /** For Catalpa. The others keep their defaults. */
   readonly flags?: HeapFlags;
@@ -15,6 +17,8 @@ export interface Job extends ProblemFlags {
   readonly census?: boolean;
   /** For epsilon: touch memory for so much allocation before the clock starts. */
   readonly touchBytes?: number;
+  /** What `child.js` is to do before the clock starts. */
+  readonly earlierWork?: string;
 }
 
 /** What a job adds to its result. */

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Contender } from "@catalpa/commands/internal";
 import SOURCE from "./BinaryTrees.java";
+import type { Contender } from "./contest.js";
 
 const CLASS = "BinaryTrees";
 
@@ -16,11 +16,12 @@ export function javaVersion(): string | undefined {
 
 /** binary-trees for the JVM, compiled beforehand so that the compiler has no part in a run's heap or time. */
 export class JavaProgram implements Disposable {
-  readonly #folder: string = mkdtempSync(join(tmpdir(), "catalpa-java-"));
+  readonly #folder: string;
   /** Why it could not be compiled. */
   readonly problem: string | undefined;
 
-  constructor() {
+  constructor(parentFolder: string = tmpdir()) {
+    this.#folder = mkdtempSync(join(parentFolder, "catalpa-java-"));
     writeFileSync(join(this.#folder, `${CLASS}.java`), SOURCE);
     const compile = ["--module", "jdk.compiler/com.sun.tools.javac.Main", `${CLASS}.java`];
     const { error, status } = spawnSync("java", compile, { cwd: this.#folder });

@@ -1,7 +1,7 @@
 import { type FileHandle, stat } from "node:fs/promises";
-import { KiB } from "@catalpa/pages/internal";
-import type { Savable } from "@catalpa/values";
-import { CheckpointWriter, FileSource, type Saved } from "@catalpa/values/internal";
+import { KiB } from "@catalpa/pages/checks";
+import { CheckpointWriter, FileSource, type Saved } from "../files/writer.js";
+import type { Savable } from "../index.js";
 import { inTurn, pathOf, replaceFile, writeAt, writeSteps } from "./disk.js";
 
 /** A file is written anew once its checkpoints have added as much as its whole save took, and at least this. */

@@ -1,7 +1,8 @@
 import { createReadStream } from "node:fs";
-import { KiB } from "@catalpa/pages/internal";
-import type { Cell, LoadOptions, Mutator, Savable, SortedStore, Store, Type } from "@catalpa/values";
-import { CheckpointWriter, FileSource, loadChunks } from "@catalpa/values/internal";
+import { KiB } from "@catalpa/pages/checks";
+import { loadChunks } from "../files/loader.js";
+import { CheckpointWriter, FileSource } from "../files/writer.js";
+import type { Cell, LoadOptions, Mutator, Savable, SortedStore, Store, Type } from "../index.js";
 import { inTurn, pathOf, replaceFile } from "./disk.js";
 
 const READ_BYTES = 256 * KiB;

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import type { Timing } from "@catalpa/bench";
-import { Exit } from "./exit.js";
+import { CommandError, Exit } from "@catalpa/commands/internal";
 
 const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
@@ -28,11 +28,6 @@ export interface Outcome<S extends Sample = Sample> {
 interface Failure {
   readonly message: string;
   readonly status: number;
-}
-
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** A runtime that dies may print much before the line that says why. */
@@ -93,4 +88,15 @@ export async function runInTurn<S extends Sample = Sample>(
     if (outcomes[0].failure) break;
   }
   return outcomes;
+}
+
+/** Returns the one checksum of all runs. Throws if they have several, or if the first contender failed. */
+export function checkAgreement(outcomes: readonly Outcome[]): string {
+  const { failure } = outcomes[0];
+  if (failure) throw new CommandError(failure.message, failure.status);
+  const answers = new Map(outcomes.flatMap(({ name, samples }) => samples.map(({ checksum }) => [checksum, name])));
+  if (answers.size === 1) return outcomes[0].samples[0].checksum;
+  throw new Error(
+    `The checksums differ: ${[...answers].map(([checksum, name]) => `${checksum} on ${name}`).join(", ")}.`,
+  );
 }

@@ -1,8 +1,7 @@
 import { InvalidReferenceError, NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { Page } from "@catalpa/pages";
-import { RefList } from "./ref-list.js";
-import type { RootChanges, RootSource } from "./root-set.js";
+import { type Hosting, RefList, type RootChanges, type RootSource } from "@catalpa/roots/internal";
 
 /**
  * A weak handle, by word offset. Handles are numbered from 1. Those of one page's objects form a list, and so do the free ones.
@@ -33,7 +32,7 @@ enum Weak {
 export class WeakHandles implements RootSource {
   readonly stepsLeft: number = 0;
   readonly #space: Space;
-  readonly #takeCounts: () => void;
+  readonly #hosting: Hosting;
   #table: Int32Array = new Int32Array(64 * Weak.Words);
   #count: number = 0;
   #firstFree: number = 0;
@@ -46,17 +45,17 @@ export class WeakHandles implements RootSource {
   readonly #due: RefList = new RefList();
   #flips: number = 0;
 
-  /** @param takeCounts Makes the counts this thread's to change. */
-  constructor(space: Space, takeCounts: () => void) {
+  constructor(hosting: Hosting) {
+    const { space } = hosting;
     const { table } = space.pages;
     this.#space = space;
-    this.#takeCounts = takeCounts;
+    this.#hosting = hosting;
     this.#firsts = new Int32Array(table.firstPage + table.capacity);
     space.accounts.onFreed = (page): void => this.#clearDead(page);
+    hosting.addRoots(this);
   }
 
-  /** Whether another collection might free more. */
-  get holdsAny(): boolean {
+  get holdsBriefly(): boolean {
     return this.#held.length > 0;
   }
 
@@ -85,7 +84,7 @@ export class WeakHandles implements RootSource {
     const [table, at] = [this.#table, this.#check(handle)];
     const { isOnHeap, counts } = this.#space;
     if (!isOnHeap(table[at + Weak.Object]) || this.#isHeld(at)) return table[at + Weak.Object] as Ref;
-    this.#takeCounts();
+    this.#hosting.takeCounts();
     const ref = table[at + Weak.Object] as Ref | Null;
     if (ref === NULL || !this.#isOld(ref)) return NULL;
     // Garbage may be all that still counts it.

@@ -4,8 +4,8 @@ import { OptionError } from "@catalpa/pages";
 import { PageField, Paging } from "@catalpa/pages/layout";
 import type { DeadQueue } from "./dead-queue.js";
 import { Control, Turn } from "./layout.js";
+import { type EndWorker, startWorker } from "./thread.js";
 import { KERNEL } from "./worker.generated.js";
-import { type EndWorker, startWorker } from "./worker.js";
 
 const MAX_GRANT_BYTES = 2 ** 30;
 /** A slice takes some tens of microseconds. Waits are counted and not timed, so a suspended process loses none. */
@@ -38,7 +38,7 @@ export class WorkerLostError extends Error {
  *   the rest of a budget itself, so each is met whatever the worker does.
  * - Between slices the worker holds nothing. If it dies there, or never starts, the heap goes on alone.
  */
-export class BackgroundRelease {
+export class ReleaseWorker {
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #control: number;

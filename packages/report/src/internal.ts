@@ -1,3 +1,0 @@
-// For Catalpa's other packages. It is no API, and may change in any release.
-
-export { pageMapChart, timeCharts } from "./charts.js";

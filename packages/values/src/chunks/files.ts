@@ -1,0 +1,2 @@
+export * from "../files/streams.js";
+export * from "./core.js";

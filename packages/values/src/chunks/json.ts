@@ -1,0 +1,3 @@
+export * from "../kinds/json/type.js";
+export * from "../kinds/dictionaries/type.js";
+export * from "./core.js";

@@ -1,0 +1,2 @@
+export * from "../kinds/lists/type.js";
+export * from "./core.js";

@@ -1,0 +1,2 @@
+export * from "../raw/index.js";
+export * from "./core.js";

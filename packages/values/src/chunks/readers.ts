@@ -1,0 +1,2 @@
+export * from "../sharing/reader.js";
+export * from "./core.js";

@@ -1,3 +1,4 @@
+/* global module */
 // A changelog has each note as it was written, with no commit in front of it.
 module.exports = {
   getReleaseLine: async ({ summary }) => `- ${summary.trim().replace(/\n(?=.)/g, "\n  ")}`,

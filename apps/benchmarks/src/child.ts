@@ -5,7 +5,7 @@ import type { Job } from "@catalpa/cli/harness";
 import { type Prepared, heapFor, prepareJob, serveJob } from "@catalpa/cli/harness/serve";
 import type { Heap } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
-import { type PlainCustomer, type PlainRow, playDrift, playRows, playStore } from "@catalpa/workloads/tables";
+import { type PlainCustomer, type PlainStoreRow, playDrift, playRows, playStore } from "@catalpa/workloads/tables";
 import { PEER_TABLES } from "./peer-tables.js";
 import { PROGRAMS } from "./programs.js";
 import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
@@ -13,10 +13,10 @@ import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js
 async function onPeerTable(peer: string, name: string, size: number): Promise<Prepared> {
   const withTable = await PEER_TABLES[peer]();
   const programs: Record<string, (tasks: TaskTimer) => string> = {
-    store: (tasks) => withTable<PlainRow>((table) => playStore(table, { size, tasks })),
+    store: (tasks) => withTable<PlainStoreRow>((table) => playStore(table, { size, tasks })),
     rows: (tasks) => withTable<PlainCustomer>((table) => playRows(table, { size, tasks })),
     drift: (tasks) => withTable<string>((table) => playDrift(table, { size, tasks })),
-    snapshots: (tasks) => withTable<PlainRow>((table) => snapshotEachWrite(table, size, tasks)),
+    snapshots: (tasks) => withTable<PlainStoreRow>((table) => snapshotEachWrite(table, size, tasks)),
   };
   return { program: programs[name] };
 }

@@ -3,7 +3,7 @@
 import type { TaskTimer } from "@catalpa/bench";
 import type { Heap } from "@catalpa/gc";
 import { NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/values";
-import { Row as StoreRow, playStore } from "@catalpa/workloads/tables";
+import { StoreRow, playStore } from "@catalpa/workloads/tables";
 import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
 
 type Program = (tasks: TaskTimer) => string;

@@ -8,7 +8,7 @@ import { deserialize, serialize } from "node:v8";
 import { peakRssBytes } from "@catalpa/bench/node";
 import { createHeap, text } from "@catalpa/gc";
 import { load, openCheckpoints, save } from "@catalpa/gc/node";
-import { type PlainRow, Row, row } from "@catalpa/workloads/tables";
+import { type PlainStoreRow, StoreRow, storeRow } from "@catalpa/workloads/tables";
 import { Packr } from "msgpackr";
 import { entriesOf } from "./store-programs.js";
 
@@ -16,7 +16,7 @@ const CHECKPOINTS = 9;
 const CHANGES = 1000;
 const RESOLUTION_MS = 1;
 
-type Rows = ReadonlyMap<string, PlainRow>;
+type Rows = ReadonlyMap<string, PlainStoreRow>;
 
 const [action, contender, entries] = process.argv.slice(2);
 const path = `rows.${contender}`;
@@ -36,8 +36,8 @@ async function saveMap(rows: Rows): Promise<void> {
 
 /** The store is filled by `set`, as a program's would be, so its entries do not lie in order. */
 async function measureSave(): Promise<[Rows, object]> {
-  const store = contender === "catalpa" ? createHeap().store(text, Row) : undefined;
-  const rows = store ?? new Map<string, PlainRow>();
+  const store = contender === "catalpa" ? createHeap().store(text, StoreRow) : undefined;
+  const rows = store ?? new Map<string, PlainStoreRow>();
   for (const [key, value] of entriesOf(Number(entries))) rows.set(key, value);
   const delays = monitorEventLoopDelay({ resolution: RESOLUTION_MS });
   delays.enable();
@@ -58,7 +58,7 @@ async function measureSave(): Promise<[Rows, object]> {
   for (let round = 1; round <= CHECKPOINTS; round++) {
     for (let i = 0; i < CHANGES; i++) {
       const id = (7919 * (round * CHANGES + i)) % store.size;
-      store.set(`key-${id}`, { ...row(id), price: round });
+      store.set(`key-${id}`, { ...storeRow(id), price: round });
     }
     times.push((await timed(() => file.checkpoint()))[1]);
   }
@@ -67,7 +67,7 @@ async function measureSave(): Promise<[Rows, object]> {
 
 async function measureLoad(): Promise<[Rows, object]> {
   const [rows, wallMs] = await timed(async (): Promise<Rows> => {
-    if (contender === "catalpa") return load(path, createHeap(), text, Row);
+    if (contender === "catalpa") return load(path, createHeap(), text, StoreRow);
     const bytes = await readFile(path);
     return (contender === "v8" ? deserialize(bytes) : packr.unpack(bytes)) as Rows;
   });

@@ -1,15 +1,15 @@
 // Programs that show one cost of a store each, beside a peer.
 
 import type { TaskTimer } from "@catalpa/bench";
-import { type PlainRow, type Table, playStore, row } from "@catalpa/workloads/tables";
+import { type PlainStoreRow, type Table, playStore, storeRow } from "@catalpa/workloads/tables";
 
 const SCANS = 30;
 
 /** The `store` workload, but each write after the filling is made while a new snapshot is held. */
-export function snapshotEachWrite(table: Table<string, PlainRow>, size: number, tasks: TaskTimer): string {
+export function snapshotEachWrite(table: Table<string, PlainStoreRow>, size: number, tasks: TaskTimer): string {
   let writes = 0;
   let snapshot: { release(): void } | undefined;
-  const set = (key: string, value: PlainRow): void => {
+  const set = (key: string, value: PlainStoreRow): void => {
     if (++writes > size) {
       snapshot?.release();
       snapshot = table.snapshot();
@@ -19,8 +19,8 @@ export function snapshotEachWrite(table: Table<string, PlainRow>, size: number, 
   return playStore({ get: (key) => table.get(key), set }, { size, tasks });
 }
 
-export function* entriesOf(size: number): Generator<[string, PlainRow]> {
-  for (let i = 0; i < size; i++) yield ["key-" + i, row(i)];
+export function* entriesOf(size: number): Generator<[string, PlainStoreRow]> {
+  for (let i = 0; i < size; i++) yield ["key-" + i, storeRow(i)];
 }
 
 /** Each scan is a task. */

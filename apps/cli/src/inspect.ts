@@ -17,7 +17,7 @@ function formatSummary({ holds, types, namedTypes, entries, bytes, checkpoints, 
   ]);
   if (rows.length > SHOWN_CHECKPOINTS) rows.splice(1, rows.length - SHOWN_CHECKPOINTS, ["…", "", ""]);
   if (tornBytes > 0) rows.push(["torn, and dropped", formatBytes(tornBytes), ""]);
-  const size = holds === "cell" ? "" : `${formatCount(entries)} entries in `;
+  const size = holds === "cell" ? "" : `${formatCount(entries)} ${entries === 1 ? "entry" : "entries"} in `;
   const lines = [`${holds}(${Object.values(types).join(", ")})`, ...namedTypes, `${size}${formatBytes(bytes)}`];
   return `${lines.map((line) => `  ${asText(line)}`).join("\n")}\n\n${formatTable([["Checkpoint", "size", "entries"], ...rows])}`;
 }

@@ -1,12 +1,11 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import { forest, messageWindow, store, survival, workloads } from "@catalpa/workloads";
+import { drift, forest, messageWindow, rows, store, survival } from "@catalpa/workloads";
 import { describe, expect, it } from "vitest";
 import { sized } from "../../../tooling/test/sizes.js";
 import { catalpa, expectRefusal, resultOf, save } from "./helpers.js";
 
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
-const [rows, drift] = ["rows", "drift"].map((wanted) => workloads.find(({ name }) => name === wanted));
 const STRESS = "--stress 3 --roots precise";
 
 it.each([

@@ -41,8 +41,8 @@ export interface Pause {
   readonly phaseMs: Readonly<PhaseTimes>;
 }
 
-/** A phase by its place in {@link PHASES}. */
-export enum Lap {
+/** A phase as a number, which a timer takes quickly. */
+export enum PhaseIndex {
   Roots,
   Young,
   Sweep,
@@ -51,20 +51,20 @@ export enum Lap {
   Verify,
 }
 
-/** Times one pause after another. Every moment of a pause goes to some phase. */
+/** Times one pause after another. Call `lap` after each phase: a pause ends at its last one. */
 export class PhaseTimer {
   #startMs: number = 0;
   #lapMs: number = 0;
-  #lap: Lap = Lap.Release;
+  #lap: PhaseIndex = PhaseIndex.Release;
   readonly #ms: Float64Array = new Float64Array(PHASES.length);
 
   start(): void {
     this.#startMs = this.#lapMs = performance.now();
-    this.#lap = Lap.Release;
+    this.#lap = PhaseIndex.Release;
   }
 
   /** Gives the time since the last lap, or the start, to a phase: by default that of the last lap. */
-  lap(lap: Lap = this.#lap): void {
+  lap(lap: PhaseIndex = this.#lap): void {
     const now = performance.now();
     this.#ms[lap] += now - this.#lapMs;
     this.#lapMs = now;
@@ -75,12 +75,12 @@ export class PhaseTimer {
   end(): Pause {
     const ms = this.#ms;
     const phaseMs = {
-      roots: ms[Lap.Roots],
-      young: ms[Lap.Young],
-      sweep: ms[Lap.Sweep],
-      counts: ms[Lap.Counts],
-      release: ms[Lap.Release],
-      verify: ms[Lap.Verify],
+      roots: ms[PhaseIndex.Roots],
+      young: ms[PhaseIndex.Young],
+      sweep: ms[PhaseIndex.Sweep],
+      counts: ms[PhaseIndex.Counts],
+      release: ms[PhaseIndex.Release],
+      verify: ms[PhaseIndex.Verify],
     };
     for (let lap = 0; lap < ms.length; lap++) ms[lap] = 0;
     return { startMs: this.#startMs, pauseMs: this.#lapMs - this.#startMs, phaseMs };

@@ -2,7 +2,7 @@ import { afterEach, expect, it, vi } from "vitest";
 import { DurationHistogram, measure } from "../src/index.js";
 import { formatBytes, formatMs, formatResult } from "../src/internal.js";
 import { measureV8 } from "../src/node/index.js";
-import { Lap, PauseTotals, PhaseTimer } from "../src/timing.js";
+import { PhaseIndex, PauseTotals, PhaseTimer } from "../src/timing.js";
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -38,9 +38,9 @@ it("measures a program's pauses, phases and tasks", () => {
       clock.ms += 10;
       timer.start();
       clock.ms += youngMs;
-      timer.lap(Lap.Young);
+      timer.lap(PhaseIndex.Young);
       clock.ms += 2;
-      timer.lap(Lap.Release);
+      timer.lap(PhaseIndex.Release);
       for (const listener of listeners) listener(timer.end());
     }
     return "42";

@@ -1,5 +1,5 @@
 import type { Handle, ObjectType, Space } from "@catalpa/alloc";
-import { Lap, PhaseTimer } from "@catalpa/bench/timing";
+import { PhaseIndex, PhaseTimer } from "@catalpa/bench/timing";
 import { KiB, show } from "@catalpa/pages/checks";
 import { checkBudget } from "@catalpa/rc/internal";
 import type { Hosting, RootSource } from "@catalpa/roots/internal";
@@ -220,7 +220,7 @@ export class Collector implements Hosting {
   }
 
   verify(): void {
-    const wasBusy = this.layers.background?.isBusy;
+    const wasBusy = this.layers.background?.needsRecall;
     this.#releaser.recallWorker();
     verifyHeap(this.layers);
     if (wasBusy) this.#releaser.resumeWorker();
@@ -237,7 +237,7 @@ export class Collector implements Hosting {
   }
 
   get #isWaiting(): boolean {
-    return this.#cycle.isOpen || this.layers.background?.isBusy || this.#releaser.hasGarbage;
+    return this.#cycle.isOpen || this.layers.background?.needsRecall || this.#releaser.hasGarbage;
   }
 
   #refillSlowly(type: ObjectType, sizeClass: number): void {
@@ -292,7 +292,7 @@ export class Collector implements Hosting {
     try {
       this.#cycle.count(Infinity, true);
       this.#releaser.payAll();
-      this.#timer.lap(Lap.Release);
+      this.#timer.lap(PhaseIndex.Release);
       this.#flip(cause, Infinity);
       const { oldBytes } = accounts;
       this.#cycle.count(Infinity, false);
@@ -323,7 +323,7 @@ export class Collector implements Hosting {
     const work = (): boolean => {
       while (cycle.isCounting && !hasRoom()) cycle.count(sliceBytes, true);
       while (!hasRoom() && releaser.hasGarbage) releaser.releaseSome(sliceBytes);
-      this.#timer.lap(Lap.Release);
+      this.#timer.lap(PhaseIndex.Release);
       return hasRoom();
     };
     if (sliceBytes === Infinity) {
@@ -340,20 +340,20 @@ export class Collector implements Hosting {
   }
 
   #compact(): void {
-    this.#timer.lap(Lap.Release);
+    this.#timer.lap(PhaseIndex.Release);
     this.#compaction.stop();
     compactWhole(this.layers);
-    this.#timer.lap(Lap.Sweep);
+    this.#timer.lap(PhaseIndex.Sweep);
   }
 
   /** Returns the work done. */
   #compactSome(budgetBytes: number): number {
     if (!this.#compaction.hasWork) return 0;
-    this.#timer.lap(Lap.Release);
+    this.#timer.lap(PhaseIndex.Release);
     const before = this.#pacer.now;
     const work = this.#compaction.advance(budgetBytes);
     this.#pacer.excuse(this.#pacer.now - before);
-    this.#timer.lap(Lap.Sweep);
+    this.#timer.lap(PhaseIndex.Sweep);
     return work;
   }
 }

@@ -1,6 +1,6 @@
 import { SLOT_BYTES } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
-import { Lap, type PhaseTimer } from "@catalpa/bench/timing";
+import { PhaseIndex, type PhaseTimer } from "@catalpa/bench/timing";
 import type { PinnedRoots } from "@catalpa/young";
 import type { SlicedCompaction } from "./compaction/sliced.js";
 import type { CollectionCause } from "./events.js";
@@ -107,10 +107,10 @@ export class Cycle {
       pacing === "none" ? Infinity : MAX_SORTED_ROOTS,
       budgetBytes / Work.Root,
     );
-    this.#timer.lap(Lap.Roots);
+    this.#timer.lap(PhaseIndex.Roots);
     if (verify) {
       verifyHeap(this.#layers, pinned, rootStrategy.hasStackMaps);
-      this.#timer.lap(Lap.Verify);
+      this.#timer.lap(PhaseIndex.Verify);
     }
 
     this.#stage = Stage.Trace;
@@ -122,7 +122,7 @@ export class Cycle {
     this.#found.isEvacuated = this.#fits(pinned, budgetBytes);
     if (this.#found.isEvacuated) {
       tracer.trace(pinned, roots);
-      this.#timer.lap(Lap.Young);
+      this.#timer.lap(PhaseIndex.Young);
       space.evacuation.finish();
       accounts.settle();
     }
@@ -132,7 +132,7 @@ export class Cycle {
     roots.handles.freeze(this.#found.isEvacuated);
     roots.set.beginDiff();
     this.#dropsLeft = Math.min(roots.handles.droppableCount, roots.handles.dropsPerCollection);
-    this.#timer.lap(this.#found.isEvacuated ? Lap.Sweep : Lap.Young);
+    this.#timer.lap(this.#found.isEvacuated ? PhaseIndex.Sweep : PhaseIndex.Young);
     // A bounded mark that has failed has used the budget up.
     if (!this.#found.isEvacuated) return 0;
     space.frozen.endTrace();
@@ -152,7 +152,7 @@ export class Cycle {
       this.progress += work;
       left -= work;
     }
-    this.#timer.lap(Lap.Release);
+    this.#timer.lap(PhaseIndex.Release);
     // The worker's share is reported with the next collection.
     if (releaser.hasWorker || releaser.owedWork === 0) this.end();
     return left;
@@ -204,7 +204,7 @@ export class Cycle {
       if (!this.#found.isEvacuated) space.frozen.endTrace();
       this.#stage = Stage.Sweep;
     }
-    this.#timer.lap(this.#found.isEvacuated ? Lap.Counts : Lap.Young);
+    this.#timer.lap(this.#found.isEvacuated ? PhaseIndex.Counts : PhaseIndex.Young);
     return left;
   }
 
@@ -217,7 +217,7 @@ export class Cycle {
       this.#compaction.review(this.#found.allocatedBytes);
       this.#stage = Stage.Drop;
     }
-    this.#timer.lap(Lap.Sweep);
+    this.#timer.lap(PhaseIndex.Sweep);
     return left;
   }
 
@@ -230,14 +230,14 @@ export class Cycle {
     handles.dropReleased(queue.drop, drops);
     this.#dropsLeft -= drops;
     left -= this.#stepsAt(Work.Root, drops);
-    this.#timer.lap(Lap.Counts);
+    this.#timer.lap(PhaseIndex.Counts);
     if (set.isDiffing || handles.frozenLog.length > 0 || this.#dropsLeft > 0) return left;
 
     this.#stage = Stage.Release;
     // Each copy has left an original to be freed.
     const allocatedBytes = this.#found.allocatedBytes + this.#compaction.takeCopiedBytes();
     this.#releaser.callStrategy({ allocatedBytes, survivedBytes: this.#found.survivedBytes }, isSliced);
-    this.#timer.lap(Lap.Release);
+    this.#timer.lap(PhaseIndex.Release);
     return left;
   }
 

@@ -3,7 +3,6 @@ import { type Backing, OptionError } from "@catalpa/pages";
 import { GiB, KiB, checkBytes, checkChoice, checkInteger, readOptions, show } from "@catalpa/pages/checks";
 import {
   type CollectorQueue,
-  type DeadQueue,
   type RcStrategy,
   ReleaseWorker,
   backgroundRelease,
@@ -170,7 +169,7 @@ export function createLayers(options: HeapOptions): Layers {
   const [tracer, queue] = [new Tracer(space, engine), queueFor(space, settings.rcStrategy, engine)];
   const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.
-  const background = needsWorker ? new ReleaseWorker(space, queue as DeadQueue) : undefined;
+  const background = needsWorker ? new ReleaseWorker(space, queue) : undefined;
   const handles = stress > 0 ? new CheckedHandles(allRoots.handles) : allRoots.handles;
   const leases = new Leases(handles);
   return {

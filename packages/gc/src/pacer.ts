@@ -171,7 +171,7 @@ export class Pacer {
   /** Whether the worker has little to book, and slices could still do the rest of its work in time. */
   #canLeaveToWorker(now: number): boolean {
     const { background, sliceBytes } = this.#layers;
-    if (!background?.isBusy || background.hasFinished || this.isShort || this.#compaction.hasWork) return false;
+    if (!background?.needsRecall || background.hasFinished || this.isShort || this.#compaction.hasWork) return false;
     const { freedBytes } = background;
     return (
       freedBytes < WORKER_SLICES * sliceBytes && this.#neededRate(this.#cycle.workLeft - freedBytes, now) < HELPING_RATE

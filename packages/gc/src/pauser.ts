@@ -1,4 +1,4 @@
-import { Lap, type PhaseTimer } from "@catalpa/bench/timing";
+import { PhaseIndex, type PhaseTimer } from "@catalpa/bench/timing";
 import type { Cycle } from "./cycle.js";
 import { DETACHED, HeapStateError } from "./errors.js";
 import type { Layers } from "./layers.js";
@@ -45,7 +45,7 @@ export class Pauser {
     timer.start();
     this.#layers.checkRoomToPause();
     const freedBytes = releaser.recallWorker();
-    if (freedBytes > 0) timer.lap(Lap.Release);
+    if (freedBytes > 0) timer.lap(PhaseIndex.Release);
     this.state = "paused";
     roots.slots.isOpen = false;
     this.#depth = roots.stack.depth;
@@ -68,7 +68,7 @@ export class Pauser {
       if (isToVerify && this.#layers.verify) {
         timer.lap();
         verifyHeap(this.#layers);
-        timer.lap(Lap.Verify);
+        timer.lap(PhaseIndex.Verify);
       }
       // From here the counts are the worker's.
       if (!cycle.isCounting) releaser.resumeWorker();

@@ -38,14 +38,15 @@ export class Releaser {
   }
 
   get hasWorker(): boolean {
-    return this.#layers.background?.hasFailed === false;
+    const { background } = this.#layers;
+    return background !== undefined && background.state !== "failed";
   }
 
   /** The work that is owed, at most. It may be asked for during the worker's turn. */
   get owedWork(): number {
     const { space, roots, queue, background } = this.#layers;
     const dropWork = Math.min(this.#owedDrops, roots.handles.droppableCount) * Work.Root;
-    if (dropWork === 0 && !background?.isBusy && queue.isEmpty) return 0;
+    if (dropWork === 0 && !background?.needsRecall && queue.isEmpty) return 0;
     return dropWork + Math.max(0, Math.min(this.#owedBytes, space.accounts.oldBytes));
   }
 
@@ -107,7 +108,8 @@ export class Releaser {
   /** The last step of a pause, unless a trace is under way. A budget lapses when there is no garbage to spend it on. */
   resumeWorker(): void {
     if (!this.hasGarbage) this.#owedBytes = this.#owedDrops = 0;
-    if (this.#owedBytes > 0 && !this.#layers.queue.isEmpty) this.#layers.background?.grant(this.#owedBytes);
+    const { background, queue } = this.#layers;
+    if (background && !background.needsRecall && !queue.isEmpty) background.grant(this.#owedBytes);
   }
 
   #checkCall(budgetBytes: number): number {

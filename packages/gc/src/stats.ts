@@ -85,7 +85,7 @@ export class Totals {
     const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
     const fragmentedBytes = oldPageBytes - accounts.oldBytes;
     const outsideBytes = roots.set.bytes + roots.handles.logBytes + compactionBytes;
-    const hasGarbage = background?.isBusy || !queue.isEmpty || roots.handles.releasedCount > 0;
+    const hasGarbage = background?.needsRecall || !queue.isEmpty || roots.handles.releasedCount > 0;
     return {
       collections: this.#collections,
       pauses: pauses.count,
@@ -107,7 +107,7 @@ export class Totals {
       fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
       handles: roots.handles.count,
       leases: leases.count,
-      worker: background?.state ?? "none",
+      worker: (background?.state ?? "none") as HeapStats["worker"],
     };
   }
 }

@@ -2,9 +2,10 @@ import type { Space } from "@catalpa/alloc";
 import { kernelFor } from "@catalpa/alloc/internal";
 import { OptionError } from "@catalpa/pages";
 import { PageField, Paging } from "@catalpa/pages/layout";
-import type { DeadQueue } from "./dead-queue.js";
+import { DeadQueue, checkBudget } from "./dead-queue.js";
 import { Control, Turn } from "./layout.js";
 import { type EndWorker, startWorker } from "./thread.js";
+import type { GarbageQueue } from "./old-space.js";
 import { KERNEL } from "./worker.generated.js";
 
 const MAX_GRANT_BYTES = 2 ** 30;
@@ -48,7 +49,9 @@ export class ReleaseWorker {
   /** What the worker was given, while it may have the turn. */
   #grantedBytes: number = 0;
 
-  constructor(space: Space, queue: DeadQueue) {
+  /** @param queue The built-in one, since no other can run on a worker. */
+  constructor(space: Space, queue: GarbageQueue) {
+    if (!(queue instanceof DeadQueue)) throw new TypeError("A release worker takes only a DeadQueue.");
     if (space.pages.memory.backing !== "shared")
       throw new OptionError("backing", 'must be "shared" for release in the background.');
     this.#space = space;
@@ -66,23 +69,20 @@ export class ReleaseWorker {
     }
   }
 
-  get state(): "starting" | "running" | "failed" {
+  get state(): "starting" | "running" | "failed" | "closed" {
+    if (this.#isClosed) return "closed";
     if (this.#failure !== undefined) return "failed";
     return Atomics.load(this.#words, this.#control + Control.HasStarted) === 0 ? "starting" : "running";
   }
 
   /** Whether the worker may be holding garbage, or have freed some that is not in the accounts. */
-  get isBusy(): boolean {
+  get needsRecall(): boolean {
     return this.#grantedBytes > 0;
-  }
-
-  get hasFailed(): boolean {
-    return this.#failure !== undefined;
   }
 
   /** How much of its grant the worker has freed by now. It waits for nothing. */
   get freedBytes(): number {
-    return this.isBusy ? this.#grantedBytes - Atomics.load(this.#words, this.#control + Control.BytesLeft) : 0;
+    return this.needsRecall ? this.#grantedBytes - Atomics.load(this.#words, this.#control + Control.BytesLeft) : 0;
   }
 
   /** Whether the worker has done all that it can with its grant. */
@@ -92,7 +92,8 @@ export class ReleaseWorker {
 
   /** Gives the worker the turn and a budget. Until `recall`, nothing else may use the counts or the queue. */
   grant(budgetBytes: number): void {
-    if (this.isBusy || this.hasFailed) return;
+    if (this.needsRecall) throw new TypeError("The release worker still has its last budget. Recall it first.");
+    if (checkBudget(budgetBytes) === 0 || this.#failure !== undefined || this.#isClosed) return;
     this.#grantedBytes = Math.min(MAX_GRANT_BYTES, Math.ceil(budgetBytes));
     this.#words[this.#control + Control.BytesLeft] = this.#grantedBytes;
     Atomics.store(this.#words, this.#control + Control.Turn, Turn.Granted);
@@ -101,7 +102,7 @@ export class ReleaseWorker {
 
   /** Takes the turn back, books what the worker has freed, and returns its bytes. If it throws, nothing has changed. */
   recall(): number {
-    if (!this.isBusy) return 0;
+    if (!this.needsRecall) return 0;
     this.#takeTurn();
     const { freedBytes } = this;
     this.#grantedBytes = 0;
@@ -110,12 +111,12 @@ export class ReleaseWorker {
     return freedBytes;
   }
 
-  /** Ends the worker without waiting for it. The counts are of no use afterwards. */
-  close(): ReturnType<EndWorker> {
+  /** Ends the worker at once, and resolves when its thread has gone. Unless it was recalled, the counts are of no use afterwards. */
+  async close(): Promise<void> {
     this.#isClosed = true;
     Atomics.store(this.#words, this.#control + Control.Turn, Turn.Closed);
     Atomics.notify(this.#words, this.#control + Control.Turn);
-    return this.#endWorker?.();
+    await this.#endWorker?.();
   }
 
   readonly #fail = (reason: string): void => {

@@ -48,7 +48,7 @@ export function timeCharts(name: string, { points }: RunDetail): Chart[] {
 }
 
 /** None if the run had no pause. */
-export function pageMapChart(name: string, { pages }: RunDetail): Chart[] {
+export function pageMapCharts(name: string, { pages }: RunDetail): Chart[] {
   if (!pages) return [];
   const which = pages.stride === 1 ? "pages" : `one page in ${pages.stride}`;
   return [
@@ -74,7 +74,7 @@ export function runSection(result: Result, detail: RunDetail): Section {
   const charts = [
     pauseDistributionChart("Pauses by length", [[result.collector, detail]]),
     ...timeCharts(result.collector, detail),
-    ...pageMapChart(result.collector, detail),
+    ...pageMapCharts(result.collector, detail),
   ];
   const hasPauses = detail.points.length > 0;
   return {

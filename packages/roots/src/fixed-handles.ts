@@ -7,9 +7,13 @@ const INITIAL_ENTRIES = 256;
 
 /** Handles to objects that never move and never die: a table, and nothing to count. */
 export class FixedHandles implements Handles {
-  count: number = 0;
+  #count: number = 0;
   #entries: Int32Array = new Int32Array(INITIAL_ENTRIES).fill(FREE);
   #firstFree: number = 0;
+
+  get count(): number {
+    return this.#count;
+  }
 
   get bytes(): number {
     return this.#entries.byteLength;
@@ -17,7 +21,7 @@ export class FixedHandles implements Handles {
 
   create<T extends Ref | Null>(ref: T): Handle<T> {
     // With none free, the handles from 1 to `count` are all held.
-    const handle = this.#firstFree || this.count + 1;
+    const handle = this.#firstFree || this.#count + 1;
     if (handle === this.#entries.length) {
       const entries = new Int32Array(handle * 2).fill(FREE);
       entries.set(this.#entries);
@@ -25,7 +29,7 @@ export class FixedHandles implements Handles {
     }
     this.#firstFree = this.#entries[handle] >>> 1;
     this.#entries[handle] = ref;
-    this.count++;
+    this.#count++;
     return handle as Handle<T>;
   }
 
@@ -44,6 +48,6 @@ export class FixedHandles implements Handles {
     this.get(handle);
     this.#entries[handle] = this.#firstFree * 2 + FREE;
     this.#firstFree = handle;
-    this.count--;
+    this.#count--;
   }
 }

@@ -29,10 +29,10 @@ class Depth {
  *  └────────────────┴─────────────────────┘
  * ```
  *
- * `base` is an index in `words`, which must start where its buffer does. `capacity` is in words.
+ * `base` is an index in `words`, and `capacity` a number of them.
  */
 export function createShadowStack(words: Int32Array, base: number, capacity: number): ShadowStack {
-  return stackOn(new Int32Array(words.buffer, base * 4, capacity), capacity, 0);
+  return stackOn(new Int32Array(words.buffer, words.byteOffset + base * 4, capacity), capacity, 0);
 }
 
 /**

@@ -8,7 +8,7 @@ const OPERATIONS_PER_TASK = 100;
 const ROWS_PER_TASK = 50;
 const TASKS_PER_SNAPSHOT = 200;
 
-const Customer = record({
+export const Customer = record({
   name: string,
   email: optional(string),
   balance: f64,

@@ -7,18 +7,21 @@ const SIZE = { meaning: "entries", default: 2_000_000, min: 1, max: 40_000_000 }
 const TASKS = 30_000;
 const OPERATIONS_PER_TASK = 100;
 
-export const Row = record({ id: i32, price: f64, qty: i32, note: text });
-export type PlainRow = Plain<typeof Row>;
+export const StoreRow = record({ id: i32, price: f64, qty: i32, note: text });
+export type PlainStoreRow = Plain<typeof StoreRow>;
 
-export function row(i: number): PlainRow {
+export function storeRow(i: number): PlainStoreRow {
   return { id: i, price: i * 0.5 + 0.25, qty: i & 255, note: "note-" + i.toString(36) + "-" + (i % 97) };
 }
 
 /** The `store` workload on any implementation, so that others can be compared. */
-export function playStore(rows: Pick<MutableTable<string, PlainRow>, "get" | "set">, context: WorkloadContext): string {
+export function playStore(
+  rows: Pick<MutableTable<string, PlainStoreRow>, "get" | "set">,
+  context: WorkloadContext,
+): string {
   const size = checkSize(context, SIZE);
   const fillShare = size / (size + TASKS * OPERATIONS_PER_TASK);
-  repeat(context, size, (i) => rows.set("key-" + i, row(i)), 0, fillShare);
+  repeat(context, size, (i) => rows.set("key-" + i, storeRow(i)), 0, fillShare);
 
   const random = seededRandom(1);
   let sum = 0;
@@ -26,8 +29,8 @@ export function playStore(rows: Pick<MutableTable<string, PlainRow>, "get" | "se
     context.tasks?.start();
     for (let operation = 0; operation < OPERATIONS_PER_TASK; operation++) {
       const i = random(size);
-      if (operation % 2 === 1) rows.set("key-" + i, row(i + task));
-      else sum += (rows.get("key-" + i) as PlainRow).qty;
+      if (operation % 2 === 1) rows.set("key-" + i, storeRow(i + task));
+      else sum += (rows.get("key-" + i) as PlainStoreRow).qty;
     }
     context.tasks?.stop();
   };
@@ -40,7 +43,7 @@ export const store: TwinWorkload = {
   description: "Fills a store with records, then reads and replaces them at random",
   size: SIZE,
   run(heap: Mutator, context: WorkloadContext): string {
-    using rows = valuesOn(heap).store(text, Row);
+    using rows = valuesOn(heap).store(text, StoreRow);
     return playStore(rows, context);
   },
   runPlain: (context: WorkloadContext): string => playStore(new Map(), context),

@@ -2,7 +2,7 @@
 
 import { formatBytes, formatCount, formatMs, formatPercent } from "@catalpa/bench/internal";
 import { MiB } from "@catalpa/pages/checks";
-import { type Chart, type Row, pageMapChart, pauseDistributionChart, timeCharts } from "@catalpa/report";
+import { type Chart, type Row, pageMapCharts, pauseDistributionChart, timeCharts } from "@catalpa/report";
 import { type Workload, compiler, db, nbody, raytracer } from "@catalpa/workloads";
 import {
   type Contender,
@@ -192,7 +192,7 @@ export const overhead: Experiment = {
         rows.push(...pacedRows(name, PACINGS[i], cells, [collections, collections, survival, share, "", heap]));
       }
       charts.push(...timeCharts(name, typical(outcomes[0]).detail));
-      maps.push(...pageMapChart(name, typical(outcomes[0]).detail));
+      maps.push(...pageMapCharts(name, typical(outcomes[0]).detail));
     }
     const columns = [
       "Program",

@@ -7,6 +7,10 @@ const MODES: Record<string, NonNullable<ViteUserConfig["test"]>> = {
     include: ["{packages,apps,examples}/*/test/**/*.{test,fuzz}.ts", "tooling/test/*.test.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    isolate: false,
+    setupFiles: ["tooling/test/setup.ts"],
+    // Every core is busy and the tests are short, so V8's helper threads and its inlining cost more than they gain.
+    execArgv: ["--single-threaded-gc", "--min-semi-space-size=32", "--max-semi-space-size=32", "--no-turbo-inlining"],
     // These tests start hundreds of processes and use no network. Extra certificates would more than double each start.
     env: { NODE_EXTRA_CA_CERTS: "" },
   },
@@ -31,8 +35,6 @@ export default defineConfig(({ mode }) => ({
     ...MODES[mode],
     // Vitest would leave a core to its own thread, which only waits.
     maxWorkers: availableParallelism(),
-    // Every core is busy, so V8's helpers would only take time from another worker.
-    execArgv: ["--single-threaded-gc", "--min-semi-space-size=32", "--max-semi-space-size=32"],
     // Node loads what is built, as it does for users. Vite would rewrite it into code that takes twice as long.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -1,12 +1,12 @@
 // Compares what is built with the reports in `api`. After a deliberate change, `npm run api` rewrites them.
 
-import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { CompilerState, Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { publicEntries } from "../workspace.js";
+import { runCommand } from "./commands.js";
 
 const temporary = mkdtempSync(join(tmpdir(), "catalpa-api-"));
 const entries = publicEntries().map(({ specifier, types }) => ({
@@ -15,7 +15,7 @@ const entries = publicEntries().map(({ specifier, types }) => ({
   folder: resolve(types.split("/").slice(0, 2).join("/")),
   report: `${specifier.replace("@catalpa/", "").replace("/", "-")}.api.md`,
 }));
-const PROGRAMS = { catalpa: "apps/cli/dist/main.js", "catalpa-epsilon": "apps/epsilon/bin.js" };
+const PROGRAMS = { catalpa: "apps/cli/dist/main.js", "catalpa-epsilon": "apps/epsilon/dist/main.js" };
 let compilerState;
 
 function configOf({ types, folder, report }) {
@@ -68,7 +68,7 @@ it.each(entries)("$specifier is as reported", async (entry) => {
 });
 
 it.each(Object.entries(PROGRAMS))("the commands and flags of %s are as reported", async (name, program) => {
-  const help = (...command) => execFileSync(process.execPath, [program, ...command, "--help"], { encoding: "utf8" });
+  const help = (...command) => runCommand(resolve(program), [...command, "--help"]).stdout;
   const commands = [
     ...help()
       .split("Commands:")[1]

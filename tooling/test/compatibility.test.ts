@@ -1,19 +1,18 @@
 // What version 1 wrote and compiled must work in every release. Never change or regenerate a file in `fixtures/v1` or
 // `fixtures/saved-v1`.
 
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, it } from "vitest";
 import * as gc from "../../packages/gc/dist/index.js";
 import { load } from "../../packages/gc/dist/node/index.js";
 import { loadGuest } from "../../packages/wasm/dist/index.js";
+import { runCommand } from "./commands.js";
 import { everyType } from "./every-type.js";
 import { V1, expectFieldsOf, stored } from "./stored-results.js";
 
 const { f64, i32, optional, record, text, union } = gc;
-const run = (program, args) =>
-  JSON.parse(execFileSync(process.execPath, [resolve(program), ...args, "--json"], { cwd: V1, encoding: "utf8" }));
+const run = (program, args) => JSON.parse(runCommand(resolve(program), [...args, "--json"], { cwd: V1 }).stdout);
 const catalpa = (...args) => run("apps/cli/dist/main.js", args);
 
 // The test of the experiments does the same for `experiment.json`.
@@ -42,7 +41,7 @@ it("the trace replays whole, on either engine and on epsilon", () => {
     );
     expect(result).toMatchObject({ ...whole, liveObjects });
   }
-  expect(run("apps/epsilon/bin.js", ["replay", "trace.jsonl"])).toMatchObject(whole);
+  expect(run("apps/epsilon/dist/main.js", ["replay", "trace.jsonl"])).toMatchObject(whole);
   expect(catalpa("summarize", "trace.jsonl")).toMatchObject(stored("summary.json"));
 });
 

@@ -1,23 +1,18 @@
-import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, expect } from "vitest";
+import { runCommand } from "../../../tooling/test/commands.js";
 
 export const MAIN = fileURLToPath(new URL("../dist/main.js", import.meta.url));
-export const EPSILON = { main: fileURLToPath(new URL("../../epsilon/bin.js", import.meta.url)) };
+export const EPSILON = { main: fileURLToPath(new URL("../../epsilon/dist/main.js", import.meta.url)) };
 export const folder = mkdtempSync(join(tmpdir(), "catalpa-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 /** Runs the built command in the test's own folder. */
-export function catalpa(line, { nodeFlags = [], input = undefined, main = MAIN, env = undefined } = {}) {
-  return spawnSync(process.execPath, [...nodeFlags, main, ...line.split(" ")], {
-    encoding: "utf8",
-    cwd: folder,
-    input,
-    env,
-  });
+export function catalpa(line, { main = MAIN, ...options } = {}) {
+  return runCommand(main, line.split(" "), { cwd: folder, ...options });
 }
 
 export function resultOf(line, options = {}) {

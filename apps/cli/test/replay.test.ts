@@ -17,7 +17,7 @@ describe.each(SHAPE_NAMES)("a %s trace", (shape) => {
   const text = textOf(events);
 
   it.each(SETTINGS)("agrees with the model on $engine, $rc, $roots", async (settings) => {
-    using heap = smallHeap({ ...settings, verify: true, stress: Math.ceil(events.length / sized(11, 23)) });
+    using heap = smallHeap({ ...settings, verify: true, stress: Math.ceil(events.length / sized(7, 23)) });
     expect(await replay(heap, text)).toMatchObject(expected);
     heap.collectAll();
     expect(heap.stats()).toMatchObject({ liveObjects: 0, handles: 0 });

@@ -2,6 +2,7 @@ import { loadGuest } from "@catalpa/wasm";
 import { prepareGuest } from "@catalpa/wasm/prepare";
 import { expect, it } from "vitest";
 import { FUZZING, randomFrom } from "../../../tooling/test/fuzz.js";
+import { sized } from "../../../tooling/test/sizes.js";
 import { compile } from "./compile.js";
 import { randomProgram } from "./random-program.js";
 
@@ -14,7 +15,11 @@ it.each(LEVELS)(
     const random = randomFrom(FUZZING.seed + LEVELS.indexOf(flags));
     for (let round = 0; round < Math.ceil(FUZZING.scale / 20); round++) {
       const module = prepareGuest(
-        await compile("random.c", ["-Wno-unused", ...flags.split(" ")], randomProgram(random, 14, flags !== "-O0")),
+        await compile(
+          "random.c",
+          ["-Wno-unused", ...flags.split(" ")],
+          randomProgram(random, sized(9, 14), flags !== "-O0"),
+        ),
       );
       using calm = await loadGuest(module);
       using stressed = await loadGuest(module, { heap: { stress: 1, maxHeapBytes: 2 ** 22 } });

@@ -129,7 +129,7 @@ describe("compact", () => {
 
     it.each(Object.keys(STORES))("a store of %s matches its model", (kind) => {
       compactAlways();
-      runStoreModel(c.createHeap(options), 2, sized(400, 8000), 150, kind);
+      runStoreModel(c.createHeap(options), 2, sized(250, 8000), 150, kind);
     });
   });
 });

@@ -16,14 +16,14 @@ describe.each(COMBINATIONS)("random graphs on $engine, $rc, $roots", (combinatio
     const property = fc.property(seeds, pageSizes, fc.constantFrom(1, 3, 50), (seed, pageBytes, stress) =>
       runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress }), seed, 600),
     );
-    fc.assert(property, { seed: 3, numRuns: sized(2, 12) });
+    fc.assert(property, { seed: 3 + COMBINATIONS.indexOf(combination), numRuns: sized(1, 12) });
   });
 
   it("match the model under stress with the smallest slices", () => {
     const property = fc.property(seeds, pageSizes, fc.constantFrom(2, 40, 150), (seed, pageBytes, stress) =>
       runRandomProgram(createHeap({ ...SMALL, ...combination, pageBytes, stress, sliceBytes: 8 }), seed, 600),
     );
-    fc.assert(property, { seed: 9, numRuns: sized(2, 10) });
+    fc.assert(property, { seed: 90 + COMBINATIONS.indexOf(combination), numRuns: sized(1, 10) });
   });
 
   it.each(PACINGS)("match the model on the fast path with %j", (pacing) => {

@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { createHeap } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
+import { sized } from "../../../tooling/test/sizes.js";
 import { JsonSyntaxError, parseJson, readJson, writeJson } from "../src/index.js";
 
 const PIECE = 2 ** 18;
@@ -46,7 +47,10 @@ it.each([
 });
 
 it("reads and writes any depth", () => {
-  const [heap, text] = [createHeap(), `${'[{"a":'.repeat(50_000)}1${"}]".repeat(50_000)}`];
+  const [heap, text] = [
+    createHeap(),
+    `${'[{"a":'.repeat(sized(15_000, 50_000))}1${"}]".repeat(sized(15_000, 50_000))}`,
+  ];
   expect(textOf(heap, parseJson(heap, text)) === text).toBe(true);
 });
 

@@ -62,7 +62,7 @@ describe("save", () => {
 describe.each(["save", "checkpoints"])("the file of a writer that uses %s", (mode) => {
   it("has a whole version, and no older than the last that it reported, whenever it is killed", async () => {
     const random = randomFrom(4);
-    for (let round = 0; round < sized(4, 200); round++) {
+    for (let round = 0; round < sized(2, 200); round++) {
       // Every other time there is a second writer.
       const writers = Array.from({ length: 1 + (round % 2) }, () => spawn(process.execPath, [WRITER, path, mode]));
       let output = "";

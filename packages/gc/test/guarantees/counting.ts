@@ -3,7 +3,7 @@
 import { Space } from "@catalpa/alloc";
 import { createHeap } from "@catalpa/gc";
 import { conservativeRoots } from "@catalpa/roots";
-import { vi } from "vitest";
+import { afterAll, vi } from "vitest";
 import { watchReachable } from "./reachable.js";
 
 /** Every pause begins by suspending the nursery. */
@@ -14,6 +14,7 @@ Nursery.suspend = function () {
   onPauseStart?.();
   suspend.call(this);
 };
+afterAll(() => void (Nursery.suspend = suspend));
 
 /**
  * With `knowsLive`, each collection is told the bytes that were reachable at its flip. `atFlip` is run as the collector's own work.

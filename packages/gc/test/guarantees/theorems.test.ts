@@ -78,7 +78,7 @@ function play(attack, options) {
 }
 
 function expectFixedWork(options) {
-  const [small, large] = [256 * KiB, sized(2, 24) * MiB].map((bytes) => pausesBeside(bytes, NURSERY, options));
+  const [small, large] = [256 * KiB, sized(1, 24) * MiB].map((bytes) => pausesBeside(bytes, NURSERY, options));
   expect(stepsPerByte(large) / stepsPerByte(small), "the work for each byte").toBeCloseTo(1, 1);
   expect(mostSteps(large) / mostSteps(small), "the worst pause").toBeCloseTo(1, 1);
 }

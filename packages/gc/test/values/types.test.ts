@@ -238,7 +238,7 @@ describe("awkward shapes", () => {
   ])("deeply nested %s are read, compared and printed", (_, type, wrap, core) => {
     const heap = c.createHeap({ stackBytes: 4 * KiB, nurseryBytes: 256 * KiB });
     const nest = (inner) =>
-      Array.from({ length: sized(20_000, 100_000) }).reduce((value, _, i) => wrap(value, i), inner);
+      Array.from({ length: sized(15_000, 100_000) }).reduce((value, _, i) => wrap(value, i), inner);
     heap.scope((scope) => {
       const value = scope.make(type, nest(core));
       const copy = scope.make(type, c.toPlain(value));

@@ -7,6 +7,7 @@ import type { Pin } from "@catalpa/values/internal";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
 import { Cycle } from "./cycle.js";
+import { isDetached } from "./errors.js";
 import type { CollectionCause } from "./events.js";
 import { checkRoomToRefill } from "./headroom.js";
 import type { Layers } from "./layers.js";
@@ -78,7 +79,7 @@ export class Collector implements Hosting {
   refill(type: ObjectType): void {
     const { space, stress } = this.layers;
     const sizeClass = space.types.sizeClassOf(type);
-    const isUsual = this.#pauser.state === "running" && stress === 0 && space.words.length > 0;
+    const isUsual = this.#pauser.state === "running" && stress === 0 && !isDetached(space.words);
     if (!isUsual || !space.nursery.refillQuickly(sizeClass)) this.#refillSlowly(type, sizeClass);
   }
 

@@ -10,3 +10,8 @@ export class VerificationError extends Error {
 
 export const DETACHED: string =
   "The heap's memory has been detached, as memory.grow does to one that is not shared, even by 0 pages. The heap is lost.";
+
+/** Not by its length, which V8's optimized code takes for unchanged once it has also seen a resizable buffer there. */
+export function isDetached(words: Int32Array): boolean {
+  return words[0] === undefined;
+}

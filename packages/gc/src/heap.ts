@@ -19,7 +19,7 @@ import {
 } from "@catalpa/values";
 import { type CollectorHooks, Scratch, forgetRuntime } from "@catalpa/values/internal";
 import { Collector } from "./collector.js";
-import { DETACHED, HeapStateError } from "./errors.js";
+import { DETACHED, HeapStateError, isDetached } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
 import { type HeapOptions, type Pacing, createLayers, readHeapOptions } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
@@ -69,7 +69,7 @@ export class Heap implements Mutator {
     collectorOf = (proxy): Collector => {
       const heap = #collector in proxy ? proxy : unwrap(proxy);
       if (!heap.#collector) throw new HeapStateError("The heap has been disposed of.");
-      if (heap.#collector.layers.space.words.length === 0) throw new HeapStateError(DETACHED);
+      if (isDetached(heap.#collector.layers.space.words)) throw new HeapStateError(DETACHED);
       heap.#unused = undefined;
       return heap.#collector;
     };
@@ -152,7 +152,7 @@ export class Heap implements Mutator {
   }
 
   get disposed(): boolean {
-    return (#words in this ? this : unwrap(this as Heap)).#words.length === 0;
+    return isDetached((#words in this ? this : unwrap(this as Heap)).#words);
   }
 
   defineType(layout: TypeLayout): ObjectType {

@@ -1,6 +1,6 @@
 import { PhaseIndex, type PhaseTimer } from "@catalpa/bench/timing";
 import type { Cycle } from "./cycle.js";
-import { DETACHED, HeapStateError } from "./errors.js";
+import { DETACHED, HeapStateError, isDetached } from "./errors.js";
 import type { Layers } from "./layers.js";
 import type { Pacer } from "./pacer.js";
 import type { Releaser } from "./releaser.js";
@@ -31,7 +31,7 @@ export class Pauser {
   }
 
   checkRunning(): void {
-    if (this.#layers.space.words.length === 0 && this.state !== "disposed") throw new HeapStateError(DETACHED);
+    if (isDetached(this.#layers.space.words) && this.state !== "disposed") throw new HeapStateError(DETACHED);
     if (this.state === "running") return;
     if (this.state === "disposed") throw new HeapStateError("The heap has been disposed of.");
     throw new HeapStateError("A collection listener or strategy must not allocate on, collect or dispose of its heap.");

@@ -1,4 +1,4 @@
-// Each of these runs the built package in a process that is not the usual one.
+// The built package on hosts, and in processes, that are not the usual ones.
 
 import { execFileSync } from "node:child_process";
 import { createHeap, i32, string } from "@catalpa/gc";
@@ -69,4 +69,14 @@ it("says how full it is before its first collection", () => {
   store.release();
   heap.collectAll();
   expect(heap.stats().usedBytes).toBe(0);
+});
+
+it("notices a detached memory in code that V8 has optimized for both backings", () => {
+  const heaps = ["resizable", "wasm"].map((backing) => createHeap({ backing, maxHeapBytes: 2 ** 20 }));
+  const { memory } = heaps[1];
+  let open = 0;
+  for (let i = 0; i < 3e6; i++) open += Number(!heaps[i & 1].disposed && heaps[i & 1].stack.depth === 0);
+  memory.grow(0);
+  expect([open, heaps[1].disposed]).toEqual([3e6, true]);
+  expect(() => heaps[1].stack).toThrow(/detached/);
 });

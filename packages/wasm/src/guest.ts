@@ -65,12 +65,11 @@ export class Guest implements Disposable {
     const entry = pointer.value as number;
     // Reading the stack throws if the heap has been disposed of.
     void this.heap.stack;
-    const { words } = this.heap;
     this.#openCalls++;
     try {
       const result = run(...values) as number | bigint | undefined;
       // And so it does if the guest has detached the memory.
-      if (words.length === 0) void this.heap.stack;
+      if (this.heap.disposed) void this.heap.stack;
       this.#parts.births?.check();
       if (this.#openCalls === 1 && !this.heap.disposed) this.#finalize(result);
       return result;

@@ -2,6 +2,7 @@ packages:
   - packages/*
   - apps/*
   - examples/*
+  - tooling/typecheck
 
 onlyBuiltDependencies:
   - esbuild

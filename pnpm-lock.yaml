@@ -4,6 +4,9 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
+overrides:
+  valibot>typescript: '-'
+
 importers:
 
   .:
@@ -419,9 +422,6 @@ importers:
       '@catalpa/roots':
         specifier: workspace:*
         version: link:../roots
-      '@catalpa/values':
-        specifier: workspace:*
-        version: link:../values
     devDependencies:
       binaryen:
         specifier: ^132.0.0
@@ -3102,7 +3102,7 @@ packages:
   valibot@1.6.0:
     resolution: {integrity: sha512-r8Cpu38zehdfONp8KbtWDDAFR3S3sklmSm0hAn61yC5WUKJvMr4LTds+c3kQqkjw4bKliHlo29doqZk0mbiTXQ==}
     peerDependencies:
-      typescript: '>=5'
+      typescript: '*'
     peerDependenciesMeta:
       typescript:
         optional: true

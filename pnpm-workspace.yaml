@@ -7,5 +7,9 @@ packages:
 onlyBuiltDependencies:
   - esbuild
 
+# Its optional peer would bring the type checker into every build.
+overrides:
+  valibot>typescript: "-"
+
 confirmModulesPurge: false
 updateNotifier: false

@@ -1,17 +1,8 @@
 import { statSync } from "node:fs";
 import { InputError } from "@catalpa/bench";
 import { OutputFile } from "@catalpa/bench/internal/node";
-import type { HeapFlags } from "@catalpa/commands";
-import {
-  type ProblemFlags,
-  addHeapFlags,
-  addProblemFlags,
-  asText,
-  checkDistinctFiles,
-  parseRounds,
-  printLine,
-  problemOf,
-} from "@catalpa/commands/internal";
+import { type HeapFlags, type WorkloadFlags, addWorkloadFlags, chooseWorkload } from "@catalpa/commands";
+import { addHeapFlags, asText, checkDistinctFiles, parseRounds, printLine } from "@catalpa/commands/internal";
 import { type HeapSettings, OptionError } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";
@@ -21,7 +12,7 @@ import { loadStrategies, pairsOf } from "./strategies.js";
 
 const DEFAULT_ROUNDS = 3;
 
-interface CompareFlags extends HeapFlags, ProblemFlags {
+interface CompareFlags extends HeapFlags, WorkloadFlags {
   readonly rounds: number;
   readonly json?: boolean;
   readonly report?: string;
@@ -32,7 +23,7 @@ function checkRereadable(path: string): void {
   throw new InputError(`${path} is no ordinary file, and each run must read it afresh. Save it as one first.`);
 }
 
-function checkTrace(path: string, given: ProblemFlags): void {
+function checkTrace(path: string, given: WorkloadFlags): void {
   checkRereadable(path);
   if (!statSync(path, { throwIfNoEntry: false })) {
     throw new InputError(`${path} is neither a file nor a workload: ${workloads.map(({ name }) => name).join(", ")}.`);
@@ -70,13 +61,13 @@ async function compare(
   subject: string,
   { rounds, json, report, size, input, order, ...flags }: CompareFlags,
 ): Promise<void> {
-  const problem = problemOf(subject, { size, input, order });
-  if (!problem) checkTrace(subject, { size, input, order });
+  const choice = chooseWorkload(subject, { size, input, order });
+  if (!choice) checkTrace(subject, { size, input, order });
   if (input !== undefined) checkRereadable(input);
-  checkDistinctFiles({ input, trace: problem ? undefined : subject, report });
+  checkDistinctFiles({ input, trace: choice ? undefined : subject, report });
   const entrants = await catalpaEntrants(flags);
   if (entrants.length === 1) {
-    const peers = problem?.workload.runPlain ? (["epsilon", "v8"] as const) : (["epsilon"] as const);
+    const peers = choice?.workload.runPlain ? (["epsilon", "v8"] as const) : (["epsilon"] as const);
     entrants.push(...peers.map((collector) => ({ name: collector, collector, flags: entrants[0].flags })));
   }
   using reportFile = report === undefined ? undefined : new OutputFile(report);
@@ -86,7 +77,7 @@ async function compare(
     contenderFor(name, { collector, subject, size, input, order, flags, detail }),
   );
   const [{ name: first, settings, description }] = entrants;
-  const title = problem?.title ?? subject;
+  const title = choice?.title ?? subject;
   if (!json) printLine(asText(`${title}: ${description}`));
   const outcomes = await new Lab(false, rounds).measure("comparing", contenders);
   const [{ checksum }] = outcomes[0].samples;
@@ -108,7 +99,7 @@ async function compare(
       results: samples.map((sample) => ({ ...sample, detail: undefined })),
       error: failure?.message,
     }));
-    const what = { workload: subject, ...problem?.fields, settings };
+    const what = { workload: subject, ...choice?.fields, settings };
     return printLine(
       JSON.stringify({ format: "catalpa-comparison", version: 1, ...what, checksum, rounds, collectors: runs }),
     );
@@ -126,7 +117,7 @@ export function addCompareCommand(program: Command): void {
       "run on Catalpa, epsilon and V8's own heap in turn, or with each strategy of --rc a,b or --roots a,b, and print the ratios",
     )
     .argument("<workload|trace>", "which program to run, or a trace to replay");
-  addProblemFlags(command)
+  addWorkloadFlags(command)
     .option("--rounds <n>", "runs on each collector", parseRounds, DEFAULT_ROUNDS)
     .option("--report <file>", "write a page of HTML with charts of the pauses and the heaps")
     .option("--json", "print one JSON object and nothing else");

@@ -7,7 +7,7 @@ import { addConformCommand } from "./conform.js";
 import { addExperimentCommand } from "./experiment.js";
 import { addGuestCommands } from "./guests.js";
 import { addInspectCommand } from "./inspect.js";
-import { loadStrategies } from "./strategies.js";
+import { loadStrategies, rethrowWithPlace } from "./strategies.js";
 import { addSummarizeCommand } from "./summarize.js";
 
 const examples = [
@@ -42,4 +42,4 @@ program.hook("preAction", (_, command) =>
   ["compare", "exec"].includes(command.name()) ? undefined : loadStrategies(command.opts()),
 );
 
-await exitWith(program.name(), () => program.parseAsync());
+await exitWith(program.name(), () => program.parseAsync().catch(rethrowWithPlace));

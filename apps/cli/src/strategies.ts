@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { HeapFlags } from "@catalpa/commands";
 import { type HeapOptions, OptionError } from "@catalpa/gc";
@@ -34,6 +34,20 @@ export async function loadStrategies(flags: StrategyFlags): Promise<void> {
     const value = flags[flag];
     if (value !== undefined && isPath(value)) await load(flag, value);
   }
+}
+
+/** Throws the error again. If a line of a strategy's module has thrown it, the message says which. */
+export function rethrowWithPlace(error: unknown): never {
+  if (!(error instanceof Error)) throw error;
+  const frame = /^ +at .*/m.exec(error.stack ?? "")?.[0] ?? "";
+  for (const path of [...loaded.keys()].filter(isFile)) {
+    const file = realpathSync(path);
+    const place = [pathToFileURL(file).href, file]
+      .map((name) => /^\d+/.exec(frame.split(`${name}:`)[1] ?? ""))
+      .find(Boolean);
+    if (place) throw new Error(`${path}, line ${place[0]}: ${error.message}`, { cause: error });
+  }
+  throw error;
 }
 
 export function strategiesOf({ rc, roots }: StrategyFlags): Pick<HeapOptions, "rc" | "roots"> {

@@ -51,7 +51,7 @@ it.each([
 
 it.each([
   ['["new",0,"Nope"]', /type must be one that has been declared, but is "Nope"/],
-  ['["new",0,"Pair",1]', /has 2 references and 0 words, but this has 1 fields/],
+  ['["new",0,"Pair",1]', /has 2 references and 0 words, but this has 1 field/],
   ['["new",16777216,"Pair",1,1]', /slot must be a whole number from 0 to 16777215/],
   ['["new",0,"Pair",-1,1]', /slot must be/],
   ['["new",0,"Lé🌳\u0a0a",4294967296]', /word must be/],

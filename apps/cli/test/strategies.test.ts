@@ -22,3 +22,15 @@ it("a wrong budget is the strategy's fault, and fails a comparison", () => {
   const { status, stdout } = catalpa(`compare binary-trees --size 9 --nursery 64k --rounds 1 --rc eager,${module}`);
   expect([status, stdout]).toEqual([1, expect.stringContaining("nan failed: The RC strategy's budget must be")]);
 });
+
+it.each([
+  ["slip.mjs", "export default"],
+  ["slip.cjs", "module.exports ="],
+])("names the line of %s that has thrown", (name, exporting) => {
+  const module = save(name, `${exporting} {\n  name: "slip",\n  release: (_, cycle) => cycle.missing.bytes,\n};`);
+  expectRefusal(
+    catalpa(`run binary-trees --size 9 --nursery 64k --json --rc ${module}`),
+    1,
+    /slip\..js, line 3: Cannot read/,
+  );
+});

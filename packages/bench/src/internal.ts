@@ -3,5 +3,4 @@
 export { formatBytes, formatCount, formatMs, formatPercent, formatResult, resultRows } from "./format.js";
 export { stringifyDeep } from "./stringify.js";
 export { HASH_START, mix, showHash } from "./trace/hash.js";
-export { Replayer } from "./trace/replay.js";
 export { STACK_SLOTS } from "./trace/slots.js";

@@ -4,6 +4,5 @@ export { checkDistinctFiles } from "./artifacts.js";
 export { CommandError, Exit } from "./exit.js";
 export { addHeapFlags, parseCount, parseRounds } from "./flags.js";
 export { asText, printLine, printRemark, writeAll } from "./output.js";
-export { type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
 export { withProgress } from "./progress.js";
 export { formatTable } from "./table.js";

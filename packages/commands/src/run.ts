@@ -1,6 +1,6 @@
 import { Recorder, measure, replayTrace } from "@catalpa/bench";
-import { openTrace, saveTrace } from "@catalpa/bench/node";
 import { OutputFile } from "@catalpa/bench/internal/node";
+import { openTrace, saveTrace } from "@catalpa/bench/node";
 import { OptionError } from "@catalpa/pages";
 import { type Picture, type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { Argument, type Command } from "commander";
@@ -8,10 +8,10 @@ import { checkDistinctFiles } from "./artifacts.js";
 import type { Collector, CommandHeap } from "./collector.js";
 import { type MeasureFlags, addMeasureFlags, measureAndPrint } from "./measured.js";
 import { printLine } from "./output.js";
-import { type Problem, type ProblemFlags, addProblemFlags, problemOf } from "./problem.js";
 import { withProgress } from "./progress.js";
+import { type WorkloadChoice, type WorkloadFlags, addWorkloadFlags, chooseWorkload } from "./workload-choice.js";
 
-interface RunFlags extends MeasureFlags, ProblemFlags {
+interface RunFlags extends MeasureFlags, WorkloadFlags {
   readonly record?: string;
   readonly output?: string;
 }
@@ -32,8 +32,8 @@ async function record(path: string, workload: Workload, context: WorkloadContext
   await withProgress("saving", ({ show }) => saveTrace(path, recorder.finish(show)));
 }
 
-async function run(collector: Collector, problem: Problem, flags: RunFlags): Promise<void> {
-  const { workload, fields, title } = problem;
+async function run(collector: Collector, choice: WorkloadChoice, flags: RunFlags): Promise<void> {
+  const { workload, fields, title } = choice;
   checkDistinctFiles({
     input: flags.input,
     record: flags.record,
@@ -48,7 +48,7 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
     throw new OptionError("output", `is not for ${workload.name}, which draws nothing.`);
   }
   using pictureFile = flags.output === undefined ? undefined : new OutputFile(flags.output);
-  const context = await problem.load();
+  const context = await choice.load();
 
   await measureAndPrint(collector, heap, title, flags, async (options) => {
     let picture: Picture | undefined;
@@ -68,7 +68,7 @@ async function run(collector: Collector, problem: Problem, flags: RunFlags): Pro
       return measure(heap, {
         ...options,
         workload: workload.name,
-        program: (tasks) => problem.run(heap, { ...own, tasks }),
+        program: (tasks) => choice.run(heap, { ...own, tasks }),
       });
     });
     if (pictureFile && picture) await savePicture(pictureFile, picture);
@@ -91,11 +91,11 @@ export function addRunCommands<Heap extends CommandHeap>(program: Command, colle
     .command("run")
     .description("run a workload, and report its pauses and memory")
     .addArgument(new Argument("<workload>", "which program to run").choices(workloads.map(({ name }) => name)));
-  addProblemFlags(runCommand)
+  addWorkloadFlags(runCommand)
     .option("--record <trace>", "also save the run as a trace, gzipped if it ends in .gz")
     .option("--output <file>", "save the raytracer's picture as a PNG");
   addMeasureFlags(runCommand, collector).action((name: string, flags: RunFlags) =>
-    run(collector, problemOf(name, flags) as Problem, flags),
+    run(collector, chooseWorkload(name, flags) as WorkloadChoice, flags),
   );
 
   const replayCommand = program

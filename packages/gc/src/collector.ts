@@ -2,14 +2,15 @@ import type { Handle, ObjectType, Space } from "@catalpa/alloc";
 import { PhaseIndex, PhaseTimer } from "@catalpa/bench/timing";
 import { KiB, show } from "@catalpa/pages/checks";
 import { checkBudget } from "@catalpa/rc/internal";
-import type { Hosting, RootSource } from "@catalpa/roots/internal";
-import type { Pin } from "@catalpa/values/internal";
+import type { RootSource } from "@catalpa/roots";
+import type { Pin } from "@catalpa/values/collector";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
 import { Cycle } from "./cycle.js";
 import { isDetached } from "./errors.js";
 import type { CollectionCause } from "./events.js";
 import { checkRoomToRefill } from "./headroom.js";
+import type { Hosting } from "./hosting/hosting.js";
 import type { Layers } from "./layers.js";
 import { NurserySize } from "./nursery-size.js";
 import { COMPACTION_RATE, Pacer } from "./pacer.js";
@@ -88,7 +89,7 @@ export class Collector implements Hosting {
   }
 
   addRoots(source: RootSource): void {
-    this.layers.roots.set.sources.push(source);
+    this.layers.roots.set.addSource(source);
   }
 
   takeCounts(): void {

@@ -2,7 +2,6 @@ import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowSta
 import type { Backing } from "@catalpa/pages";
 import { KiB } from "@catalpa/pages/checks";
 import { createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
-import type { Hosting } from "@catalpa/roots/internal";
 import {
   type Cell,
   type Handle,
@@ -17,15 +16,17 @@ import {
   type Versioned,
   valuesOn,
 } from "@catalpa/values";
-import { type CollectorHooks, Scratch, forgetRuntime } from "@catalpa/values/internal";
+import { type CollectorHooks, forgetHeap } from "@catalpa/values/collector";
 import { Collector } from "./collector.js";
 import { DETACHED, HeapStateError, isDetached } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
+import type { Hosting } from "./hosting/hosting.js";
 import { type HeapOptions, type Pacing, createLayers, readHeapOptions } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
 import { share } from "./sharing/share.js";
 import type { Lease, ShareOptions } from "./sharing/token.js";
 import type { HeapStats } from "./stats.js";
+import { ValueHooks } from "./value-hooks.js";
 import { warmUp } from "./warm-up.js";
 
 const DEFAULT_IDLE_BYTES = 256 * KiB;
@@ -129,16 +130,7 @@ export class Heap implements Mutator {
 
   /** @internal */
   get collectorHooks(): CollectorHooks {
-    const collector = collectorOf(this);
-    const scratch = new Scratch(createScratchHeap);
-    return {
-      moves: collector.layers.moves,
-      room: collector.room,
-      restoreReserve: (share) => collector.restoreReserve(share),
-      createPin: () => collector.createPin(DEFAULT_IDLE_BYTES),
-      allocatedBytes: () => collector.allocatedBytes,
-      copyElsewhere: (codec, input, name) => scratch.copy(codec, input, name),
-    };
+    return new ValueHooks(collectorOf(this), DEFAULT_IDLE_BYTES, createScratchHeap);
   }
 
   /** @internal */
@@ -295,7 +287,7 @@ export class Heap implements Mutator {
     heap.#collector?.dispose();
     heap.#collector = undefined;
     heap.#words = NO_WORDS;
-    forgetRuntime(heap);
+    forgetHeap(heap);
   }
 
   [Symbol.dispose](): void {

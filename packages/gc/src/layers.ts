@@ -11,7 +11,7 @@ import {
   queueFor,
 } from "@catalpa/rc";
 import { type RootStrategy, Roots, type RootsOptions, conservativeRoots, preciseRoots } from "@catalpa/roots";
-import { Moves } from "@catalpa/values/internal";
+import { Moves } from "@catalpa/values/collector";
 import { Tracer } from "@catalpa/young";
 import { CheckedHandles } from "./checked-handles.js";
 import { pauseCheckFor } from "./headroom.js";

@@ -1,6 +1,7 @@
 import { HeapExhaustedError } from "@catalpa/alloc";
 import { showBytes } from "@catalpa/pages/checks";
-import type { Owners } from "@catalpa/values/internal";
+import { countOf } from "@catalpa/pages/internal";
+import type { Owners } from "@catalpa/values/collector";
 import type { Layers } from "./layers.js";
 
 /** The reserve is this share of the pages, within these bounds. A heap of fewer than the last has none. */
@@ -50,7 +51,6 @@ export class Room {
     const pages = Math.min(MAX_RESERVE_PAGES, Math.max(MIN_RESERVE_PAGES, Math.floor(RESERVE_SHARE * capacity)));
     this.#owners = owners;
     this.#reservePages = capacity < MIN_PAGES_FOR_RESERVE ? 0 : pages;
-    this.#layers.moves.hasOwners = true;
     this.closeReserve();
   }
 
@@ -89,7 +89,7 @@ export class Room {
     const holders = counts.filter(([, count]) => count > 0).map(([name, count]) => countOf(count, name));
     return new HeapExhaustedError(
       `The heap is full at ${showBytes(pages.maxHeapBytes)}, with no room for ${what}: ` +
-        `${accounts.oldBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and there are ${roots.handles.count} handles. ` +
+        `${accounts.oldBytes} bytes are live, ${fragmentedBytes} lie unusable between them, and it has ${countOf(roots.handles.count, "handle")}. ` +
         `It is held by: ${holders.join(", ") || "nothing"}. Let go of some data, or allow a larger heap.`,
     );
   }
@@ -128,9 +128,4 @@ export class Room {
     pool.withheldPages = pool.freePages - 1;
     return (this.isReserveInUse = true);
   }
-}
-
-/** Such as "2 values in scopes". */
-function countOf(count: number, name: string): string {
-  return `${count} ${count === 1 ? name : name.replace(/(?= of | in |$)/, "s")}`;
 }

@@ -1,5 +1,6 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
+export { countOf } from "./count-of.js";
 export { isDeferred, kindOf } from "./kinds.js";
 export { type Finalizers, createFinalizers } from "./finalizers.js";
 export { reserve } from "./reserve.js";

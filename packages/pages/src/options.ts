@@ -1,3 +1,5 @@
+import { countOf } from "./count-of.js";
+
 export const KiB: number = 1024;
 export const MiB: number = 1024 * KiB;
 export const GiB: number = 1024 * MiB;
@@ -42,7 +44,7 @@ export function showBytes(bytes: number): string {
   if (bytes > 0 && bytes % GiB === 0) return `${bytes / GiB} GiB`;
   if (bytes > 0 && bytes % MiB === 0) return `${bytes / MiB} MiB`;
   if (bytes > 0 && bytes % KiB === 0) return `${bytes / KiB} KiB`;
-  return `${bytes} bytes`;
+  return countOf(bytes, "byte");
 }
 
 export function isIntegerIn(value: unknown, min: number, max: number): value is number {

@@ -1,5 +1,6 @@
 export { createArena } from "./arena.js";
 export { FixedHandles } from "./fixed-handles.js";
+export type { RootChanges, RootSource } from "./root-source.js";
 export { Roots, type RootsOptions } from "./roots.js";
 export { StackOverflowError, createShadowStack } from "./shadow-stack.js";
 export { type RootScan, type RootStrategy, conservativeRoots, preciseRoots } from "./strategies.js";

@@ -1,35 +1,14 @@
 import { NULL, type Ref, type Space } from "@catalpa/alloc";
+import { show } from "@catalpa/pages/checks";
 import { isDeferred } from "@catalpa/pages/internal";
 import { RefList } from "./ref-list.js";
+import type { RootChanges, RootSource } from "./root-source.js";
 import type { RootScan, RootStrategy } from "./strategies.js";
 
 /** A list that can only be read. */
 export interface Words<Word extends number = number> {
   readonly length: number;
   at(index: number): Word;
-}
-
-export interface RootChanges {
-  add(ref: Ref): void;
-  depart(ref: Ref): void;
-}
-
-/** Roots that stay for many collections. Each has a count of its own, and a collection hears only of those that come and go. */
-export interface RootSource {
-  /** Called at each flip. It cannot fail. Beyond about `maxSteps`, it may leave the rest to `updateSome`. */
-  update(changes: RootChanges, maxSteps: number): void;
-  /** At most so many are left. Nothing may move meanwhile. */
-  readonly stepsLeft: number;
-  /** Whether it holds something only until the next flip, so that another collection might free more. */
-  readonly holdsBriefly?: boolean;
-  /** Returns the steps taken. */
-  updateSome?(changes: RootChanges, maxSteps: number): number;
-  /** The roots among what is left. */
-  forEachWaiting?(visit: (ref: Ref) => void): void;
-  /** Once for each time that it was added and has not departed. */
-  forEachHeld(visit: (ref: Ref) => void): void;
-  /** What compaction must leave in place. */
-  forEachPinned(visit: (ref: Ref) => void): void;
 }
 
 /**
@@ -121,7 +100,7 @@ export class RootSet {
   /** How much of their work the sources have left to slices. Unless that is none, not all roots are known. @internal */
   get unknownSteps(): number {
     let steps = 0;
-    for (let i = 0; i < this.sources.length; i++) steps += this.sources[i].stepsLeft;
+    for (let i = 0; i < this.sources.length; i++) steps += this.sources[i].stepsLeft ?? 0;
     return steps;
   }
 
@@ -147,6 +126,13 @@ export class RootSet {
    */
   get bytes(): number {
     return this.#previous.bytes + this.#current.bytes;
+  }
+
+  /** Every later scan takes its roots too. */
+  addSource(source: RootSource): void {
+    if (typeof source?.update !== "function" || typeof source.forEachHeld !== "function")
+      throw new TypeError(`A root source must have the methods update and forEachHeld, but is ${show(source)}.`);
+    this.sources.push(source);
   }
 
   /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
@@ -209,7 +195,7 @@ export class RootSet {
     this.#passedCurrent = c;
     for (let i = 0; i < this.sources.length; i++) {
       const source = this.sources[i];
-      if (source.stepsLeft > 0)
+      if (source.stepsLeft)
         steps += source.updateSome?.({ add: added, depart: this.#atFlip.depart }, maxSteps - steps) ?? 0;
     }
     return steps;

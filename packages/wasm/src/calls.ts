@@ -10,9 +10,9 @@ import {
   type View,
   raw,
 } from "@catalpa/gc";
+import { hostingOf } from "@catalpa/gc/hosting";
 import { show } from "@catalpa/pages/checks";
 import { isDeferred } from "@catalpa/pages/internal";
-import { hostingOf } from "./hosting.js";
 import type { Signature, ValueType, WasmFunction } from "./signatures.js";
 
 /** Marks a value that comes to the host as a view in the current scope, where it would otherwise be a plain copy. */

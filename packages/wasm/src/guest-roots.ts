@@ -1,6 +1,6 @@
 import { type Heap, type RootScan, type RootStrategy, StackOverflowError } from "@catalpa/gc";
+import { hostingOf } from "@catalpa/gc/hosting";
 import { showBytes } from "@catalpa/pages/checks";
-import { hostingOf } from "./hosting.js";
 import type { GuestLayout } from "./inspect.js";
 import { WatchedWords } from "./watched-words.js";
 

@@ -1,11 +1,10 @@
 // What a guest imports from the module `catalpa`.
 
 import { Cursor } from "@catalpa/alloc/layout";
-import type { Heap, ObjectType } from "@catalpa/gc";
-import { arraysOn } from "@catalpa/values/internal";
+import { type Heap, type ObjectType, type RawArrays, raw } from "@catalpa/gc";
+import { hostingOf } from "@catalpa/gc/hosting";
 import { GuestError, Names } from "./abi.js";
 import type { Births } from "./births.js";
-import { hostingOf } from "./hosting.js";
 import { type WasmFunction, withSignature } from "./signatures.js";
 import { WeakHandles } from "./weak-handles.js";
 
@@ -16,7 +15,7 @@ export class Services {
   readonly #types: readonly ObjectType[];
   readonly #births: Births | undefined;
   #weak: WeakHandles | undefined;
-  #arrays: ReturnType<typeof arraysOn> | undefined;
+  #arrays: RawArrays | undefined;
 
   constructor(heap: Heap, types: readonly ObjectType[], births: Births | undefined) {
     this.#heap = heap;
@@ -63,9 +62,9 @@ export class Services {
   }
 
   #array(length: number, isBytes: boolean): number {
-    const arrays = (this.#arrays ??= arraysOn(this.#heap));
+    const arrays = (this.#arrays ??= raw.arrays(this.#heap));
     this.#births?.check();
-    const array = isBytes ? arrays.zeros(length) : arrays.node(length, false);
+    const array = arrays.allocate(length, isBytes ? "bytes" : "refs");
     this.#births?.note(array, this.#heap.typeOf(array) as ObjectType);
     return array;
   }

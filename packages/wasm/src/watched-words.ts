@@ -1,6 +1,6 @@
 import { NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import type { RootChanges, RootSource } from "@catalpa/roots/internal";
+import type { RootChanges, RootSource } from "@catalpa/roots";
 
 /** In place of a word that must be looked up again, though it may be the same. Any rare number would do. */
 const UNSETTLED = -0x7ffffffd;
@@ -95,10 +95,6 @@ export class WatchedWords implements RootSource {
       for (let at: number = Block.Inside; block && at < Block.Size; at++)
         if (block[at] !== NULL) visit(block[at] as Ref);
     }
-  }
-
-  forEachPinned(visit: (ref: Ref) => void): void {
-    this.forEachHeld(visit);
   }
 
   forEachWaiting(visit: (ref: Ref) => void): void {

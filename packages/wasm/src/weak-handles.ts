@@ -1,7 +1,9 @@
 import { InvalidReferenceError, NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
+import type { Hosting } from "@catalpa/gc/hosting";
 import type { Page } from "@catalpa/pages";
-import { type Hosting, RefList, type RootChanges, type RootSource } from "@catalpa/roots/internal";
+import type { RootChanges, RootSource } from "@catalpa/roots";
+import { RefList } from "@catalpa/roots/internal";
 
 /**
  * A weak handle, by word offset. Handles are numbered from 1. Those of one page's objects form a list, and so do the free ones.
@@ -30,7 +32,6 @@ enum Weak {
  * been freed. A new or a read handle does hold it for a collection, until that has seen where the program has put it.
  */
 export class WeakHandles implements RootSource {
-  readonly stepsLeft: number = 0;
   readonly #space: Space;
   readonly #hosting: Hosting;
   #table: Int32Array = new Int32Array(64 * Weak.Words);

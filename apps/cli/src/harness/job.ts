@@ -1,11 +1,10 @@
 import { fileURLToPath } from "node:url";
-import type { HeapFlags } from "@catalpa/commands";
-import type { ProblemFlags } from "@catalpa/commands/internal";
+import type { HeapFlags, WorkloadFlags } from "@catalpa/commands";
 import type { RunDetail } from "@catalpa/report";
 import type { Contender } from "./contest.js";
 
 /** One measurement, for a process of its own. */
-export interface Job extends ProblemFlags {
+export interface Job extends WorkloadFlags {
   /** `"catalpa"`, `"epsilon"` or `"v8"`, unless the app's `child.js` knows others. */
   readonly collector: string;
   /** A workload's name, one that `child.js` knows, or else the path of a trace. */

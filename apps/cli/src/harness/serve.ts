@@ -2,8 +2,8 @@
 
 import { type Measurable, type TaskTimer, type Timing, measure, replayTrace } from "@catalpa/bench";
 import { measureV8, openTrace, peakRssBytes } from "@catalpa/bench/node";
-import { type CommandHeap, exitWith } from "@catalpa/commands";
-import { printLine, problemOf } from "@catalpa/commands/internal";
+import { type CommandHeap, chooseWorkload, exitWith } from "@catalpa/commands";
+import { printLine } from "@catalpa/commands/internal";
 import type { EpsilonHeap } from "@catalpa/epsilon";
 import { MiB } from "@catalpa/pages/checks";
 import type { TwinWorkload } from "@catalpa/workloads";
@@ -35,12 +35,12 @@ export async function heapFor({ collector, flags = {}, touchBytes }: Job): Promi
 
 /** A workload or a trace. */
 export async function prepareJob(job: Job): Promise<Prepared> {
-  const problem = problemOf(job.subject, job);
-  const context = await problem?.load();
+  const choice = chooseWorkload(job.subject, job);
+  const context = await choice?.load();
   const heap = await heapFor(job);
-  if (!problem || !context) return { heap };
-  if (heap) return { heap, program: (tasks) => problem.run(heap, { ...context, tasks }) };
-  return { program: (tasks) => (problem.workload as TwinWorkload).runPlain({ ...context, tasks }) };
+  if (!choice || !context) return { heap };
+  if (heap) return { heap, program: (tasks) => choice.run(heap, { ...context, tasks }) };
+  return { program: (tasks) => (choice.workload as TwinWorkload).runPlain({ ...context, tasks }) };
 }
 
 export async function measureJob(job: Job, { heap, program }: Prepared): Promise<Timing & Partial<Extras>> {
@@ -67,6 +67,7 @@ export async function measureJob(job: Job, { heap, program }: Prepared): Promise
 export function serveJob(prepare: (job: Job) => Promise<Prepared>): Promise<void> {
   return exitWith("catalpa", async () => {
     const job = JSON.parse(process.argv[2]) as Job;
-    printLine(JSON.stringify(await measureJob(job, await prepare(job))));
+    const fail = async (error: unknown): Promise<never> => (await import("../strategies.js")).rethrowWithPlace(error);
+    printLine(JSON.stringify(await measureJob(job, await prepare(job)).catch(fail)));
   });
 }

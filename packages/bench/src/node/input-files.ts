@@ -132,7 +132,7 @@ export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promis
   });
 }
 
-/** The encoding is told by the content. */
+/** Reads a JSON file, or standard input for `-`, gzipped or not. It tells the encoding by the content, and throws an `InputError` past its limits. */
 export function readJson(path: string): Promise<unknown> {
   return withName(path, async () => parse(await readText(path)));
 }

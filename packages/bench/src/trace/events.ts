@@ -1,5 +1,6 @@
 import { MAX_FIELD_WORDS, MAX_TYPES } from "@catalpa/alloc";
 import { MiB, isIntegerIn, show } from "@catalpa/pages/checks";
+import { countOf } from "@catalpa/pages/internal";
 import { InputError } from "../input.js";
 
 /** One line of a trace after its header. `docs/traces.md` gives the meaning of each. */
@@ -46,7 +47,9 @@ function checkSlot(slot: unknown): void {
 
 function checkLength(event: readonly unknown[], length: number, form: string): void {
   if (event.length === length) return;
-  throw new InputError(`A ${show(event[0])} event has ${form} after its name, but this has ${event.length - 1} items.`);
+  throw new InputError(
+    `A ${show(event[0])} event has ${form} after its name, but this has ${countOf(event.length - 1, "item")}.`,
+  );
 }
 
 export function checkHeader(header: unknown): void {
@@ -108,8 +111,10 @@ export class Grammar {
     const type = this.#types.get(event[2] as string) ?? refuse("The type", "one that has been declared", event[2]);
     const firstWord = FIRST_FIELD + type.refs;
     if (event.length !== firstWord + type.words) {
-      const fields = `${type.refs} references and ${type.words} words`;
-      throw new InputError(`A ${show(event[2])} has ${fields}, but this has ${event.length - FIRST_FIELD} fields.`);
+      const fields = `${countOf(type.refs, "reference")} and ${countOf(type.words, "word")}`;
+      throw new InputError(
+        `A ${show(event[2])} has ${fields}, but this has ${countOf(event.length - FIRST_FIELD, "field")}.`,
+      );
     }
     for (let i = FIRST_FIELD; i < firstWord; i++) if (event[i] !== null) checkSlot(event[i]);
     for (let i = firstWord; i < event.length; i++) {

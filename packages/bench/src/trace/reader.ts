@@ -1,3 +1,4 @@
+import { countOf } from "@catalpa/pages/internal";
 import { InputError } from "../input.js";
 import { Grammar, type TraceEvent, TraceError, UNFINISHED, checkHeader } from "./events.js";
 import { LineSplitter, checkLineLength } from "./lines.js";
@@ -101,6 +102,8 @@ export function applyBatch(
 export function checkGet(from: number, field: number, type: { readonly refs: number } | undefined): void {
   if (!type) throw new InputError(`Slot ${from} is null, so nothing can be read from it.`);
   if (field >= type.refs) {
-    throw new InputError(`The object in slot ${from} has ${type.refs} references, so it has no field ${field}.`);
+    throw new InputError(
+      `The object in slot ${from} has ${countOf(type.refs, "reference")}, so it has no field ${field}.`,
+    );
   }
 }

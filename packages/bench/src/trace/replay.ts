@@ -1,9 +1,10 @@
 import { type Mutator, NULL, type ObjectType, type Ref, allocate } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
+import { show } from "@catalpa/pages/checks";
 import { type Measurable, Meter, type MeterOptions } from "../meter.js";
 import type { ReplayResult } from "../result.js";
 import type { TaskTimer } from "../stopwatch.js";
-import { FIRST_FIELD, type TraceEvent } from "./events.js";
+import { FIRST_FIELD, Grammar, type TraceEvent } from "./events.js";
 import { HASH_START, Hasher, type TraceType, mix, showHash, typeIdOf } from "./hash.js";
 import { type TraceSource, applyBatch, checkGet, readTrace } from "./reader.js";
 import { TraceSlots } from "./slots.js";
@@ -17,6 +18,16 @@ export class CheckError extends Error {
 export interface Replayable extends Mutator, Measurable {
   collectAll?(): void;
 }
+
+/** Events that have been applied. Their slots are roots of the heap until it is released. */
+export interface Replay extends Disposable {
+  readonly checksum: string;
+  release(): void;
+}
+
+/** A trace's first line is its header. */
+const FIRST_LINE = 2;
+const NO_TASKS: TaskTimer = { start: () => undefined, stop: () => undefined };
 
 /** Applies well-formed events to a heap. */
 export class Replayer {
@@ -136,4 +147,30 @@ export async function replayTrace(
   } finally {
     replayer.slots.release();
   }
+}
+
+/**
+ * Replays events that are in memory, at once and with no measuring. An error has the line that `writeTrace` would give the
+ * event. It applies none if one is malformed, and holds no root after any error.
+ */
+export function replayEvents(heap: Mutator, events: readonly TraceEvent[], name: string = "The trace"): Replay {
+  if (!Array.isArray(events)) throw new TypeError(`Expected an array of events, but got ${show(events)}.`);
+  const batch = { events, lines: Array.from(events, (_, i) => FIRST_LINE + i) };
+  const grammar = new Grammar();
+  let last: TraceEvent | undefined;
+  // A long program is mostly one and the same `new`, many times over.
+  applyBatch(name, batch, (event) => void ((last?.[0] === "new" && event === last) || (last = grammar.check(event))));
+  const replayer = new Replayer(heap, name, NO_TASKS);
+  let isHeld = true;
+  const release = (): void => {
+    if (isHeld && !heap.disposed) replayer.slots.release();
+    isHeld = false;
+  };
+  try {
+    applyBatch(name, batch, replayer.apply);
+  } catch (error) {
+    release();
+    throw error;
+  }
+  return { checksum: showHash(replayer.checksum), release, [Symbol.dispose]: release };
 }

@@ -14,7 +14,7 @@ export function findPinnedPages(layers: Layers): Uint8Array {
   const pin = (ref: Ref): void => void (pinned[table.pageOf(ref) - table.firstPage] = 1);
   const roots = layers.roots.set.last;
   for (let i = 0; i < roots.length; i++) pin(roots.at(i));
-  for (const source of layers.roots.set.sources) source.forEachPinned(pin);
+  for (const source of layers.roots.set.sources) (source.forEachPinned ?? source.forEachHeld).call(source, pin);
   if (layers.leases.pinsAny) visitLeased(layers, pin);
   return pinned;
 }

@@ -2,7 +2,7 @@ import { NULL, type Null, type Ref, SLOT_BYTES, type Space } from "@catalpa/allo
 import { Header, Work } from "@catalpa/alloc/layout";
 import type { Page, PageTable } from "@catalpa/pages";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
-import type { Moves } from "@catalpa/values/internal";
+import type { Moves } from "@catalpa/values/collector";
 import type { Layers } from "../layers.js";
 import { KnownCopies } from "./known-copies.js";
 

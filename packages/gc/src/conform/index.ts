@@ -4,10 +4,12 @@ import { VerificationError } from "../errors.js";
 import { createHeap } from "../heap.js";
 import type { HeapOptions } from "../layers.js";
 import { playModel } from "./model.js";
-import { BLOCK_TYPES, NURSERY_BYTES, randomProgram } from "./programs.js";
+import { randomProgram } from "./random-program.js";
+import { NURSERY_BYTES, Scale } from "./scale.js";
 import { shrink } from "./shrink.js";
-import { THEOREMS, type Theorem } from "./theorems.js";
-import { watchedRun } from "./watched-run.js";
+import { smallestFailure } from "./smallest-failure.js";
+import { THEOREMS, type Theorem, type Trial } from "./theorems.js";
+import { type Figures, watchedRun } from "./watched-run.js";
 
 export type ConformOptions = Pick<HeapOptions, "rc" | "roots" | "engine">;
 
@@ -42,6 +44,10 @@ interface Finding extends ConformFailure {
   readonly check: string;
 }
 
+/** Some theorems judge the same program. Its figures are kept by size and settings. */
+type KnownRuns = Map<Trial["program"], Record<string, Figures>>;
+
+const FULL_SCALE = new Scale("full");
 const SAFETY = [
   { name: "model", claim: "Programs read what plain objects would give, and all garbage is freed in the end" },
   { name: "verifier", claim: "Roots, counts and page accounts are right at every stage of a collection" },
@@ -56,7 +62,7 @@ const MODEL_SETTINGS: readonly HeapOptions[] = [
 const MODEL_SEEDS = [1, 2];
 const MODEL_EVENTS = 600;
 const THEOREM_SETTINGS: readonly HeapOptions[] = [{ sliceBytes: 16 * KiB }, { pacing: "none" }];
-/** In nurseries. The smallest that fails gives the trace. */
+/** In nurseries. */
 const THEOREM_SIZES = [4, 16, 96];
 
 /** A slip in the strategy's own code comes with its place. */
@@ -101,18 +107,23 @@ function findFault(chosen: ConformOptions): Finding | undefined {
 }
 
 /** A program of this size can also bring out a fault that the random ones did not. */
-function tryTheorem({ name, trials }: Theorem, chosen: ConformOptions): Finding | undefined {
+function tryTheorem({ name, trials }: Theorem, chosen: ConformOptions, known: KnownRuns): Finding | undefined {
   for (const size of THEOREM_SIZES) {
-    for (const { program, judge } of trials) {
-      const events = [...BLOCK_TYPES, ...program(size).flat()];
-      for (const settings of THEOREM_SETTINGS) {
+    for (const trial of trials) {
+      const events = FULL_SCALE.join(trial.program(size, FULL_SCALE));
+      const runs = known.get(trial.program) ?? {};
+      known.set(trial.program, runs);
+      for (const [i, settings] of THEOREM_SETTINGS.entries()) {
         const options = { ...settings, nurseryBytes: NURSERY_BYTES };
+        let figures: Figures;
         try {
-          const problem = judge(watchedRun(events, { ...chosen, ...options }), size);
-          if (problem !== undefined) return { check: name, problem, events, options };
+          figures = runs[`${size} ${i}`] ??= watchedRun(events, { ...chosen, ...options });
         } catch (error) {
           return { ...faultOf(error), events, options: { ...options, verify: true } };
         }
+        const problem = trial.judge(figures, size, FULL_SCALE);
+        if (problem !== undefined)
+          return { check: name, ...smallestFailure(trial, chosen, { problem, events, options }) };
       }
     }
   }
@@ -128,7 +139,8 @@ export function conform(options: ConformOptions = {}): Conformance {
   createHeap(chosen).dispose();
   const findings = [findFault(chosen)];
   const isUnsafe = (): boolean => findings.some((found) => SAFETY.some(({ name }) => name === found?.check));
-  for (const theorem of THEOREMS) if (!isUnsafe()) findings.push(tryTheorem(theorem, chosen));
+  const known: KnownRuns = new Map();
+  for (const theorem of THEOREMS) if (!isUnsafe()) findings.push(tryTheorem(theorem, chosen, known));
   const checks = [...SAFETY, ...THEOREMS].map(({ name, claim }): ConformCheck => {
     const found = findings.find((one) => one?.check === name);
     if (!found) return { name, claim, status: isUnsafe() ? "skipped" : "holds" };

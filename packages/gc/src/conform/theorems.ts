@@ -1,14 +1,14 @@
 import type { TraceEvent } from "@catalpa/bench";
 import { formatBytes } from "@catalpa/bench/internal";
 import { KiB } from "@catalpa/pages/checks";
-import { NURSERY_BYTES, churn, list, manyHandles, wideList } from "./programs.js";
+import type { Scale } from "./scale.js";
 import type { Figures } from "./watched-run.js";
 
 /** A program whose size is given in nurseries, and what its figures must show. */
 export interface Trial {
-  program(size: number): TraceEvent[][];
+  readonly program: (size: number, scale: Scale) => TraceEvent[][];
   /** What is wrong, if anything is. */
-  judge(figures: Figures, size: number): string | undefined;
+  judge(figures: Figures, size: number, scale: Scale): string | undefined;
 }
 
 export interface Theorem {
@@ -23,8 +23,9 @@ const MAX_PAUSE_NURSERIES = 8;
 /** Garbage must be gone when this share of it has been allocated, and a few nurseries for it to be found. */
 const CATCH_UP_SHARE = 0.85;
 const LAG_NURSERIES = 4;
-/** The nursery, the frozen one, garbage that is yet to be found, and the collector's tables. */
-const MAX_OVERHEAD_BYTES = (2 + LAG_NURSERIES) * NURSERY_BYTES + 512 * KiB;
+/** The nursery, the frozen one, and garbage that is yet to be found. */
+const OVERHEAD_NURSERIES = 2 + LAG_NURSERIES;
+const TABLE_BYTES = 512 * KiB;
 const PAGE_TABLE_SHARE = 0.03;
 
 const [KEPT, DYING, YOUNG] = [0, 1, 2];
@@ -32,12 +33,13 @@ const DROP: TraceEvent[] = [["drop", DYING]];
 
 const catchUp = (size: number): number => CATCH_UP_SHARE * size + LAG_NURSERIES;
 /** All of each nursery survives, and dies two collections later. */
-const turnover = (size: number): TraceEvent[][] => Array.from({ length: size / 2 }, () => [...list(DYING, 2), ...DROP]);
+const turnover: Trial["program"] = (size, scale) =>
+  Array.from({ length: size / 2 }, () => [...scale.list(DYING, 2), ...DROP]);
 /** Short-lived objects refer to a large list that stays. */
-const besideLiveData = (size: number): TraceEvent[][] => [
-  list(KEPT, size),
-  churn(YOUNG, size / 2, KEPT),
-  ...turnover(size / 2),
+const besideLiveData: Trial["program"] = (size, scale) => [
+  scale.list(KEPT, size),
+  scale.churn(YOUNG, size / 2, KEPT),
+  ...turnover(size / 2, scale),
 ];
 
 const isFixed: Trial["judge"] = ({ work, allocatedBytes }) =>
@@ -45,27 +47,30 @@ const isFixed: Trial["judge"] = ({ work, allocatedBytes }) =>
     ? `${formatBytes(allocatedBytes)} of allocation took ${formatBytes(work)} of work. The limit is ${MAX_WORK_PER_BYTE} times as much.`
     : undefined;
 
-const isBounded: Trial["judge"] = ({ worstPauseWork }, size) =>
-  worstPauseWork > MAX_PAUSE_NURSERIES * NURSERY_BYTES
-    ? `When ${formatBytes(size * NURSERY_BYTES)} died at once, one pause did ${formatBytes(worstPauseWork)} of work. The limit is ${MAX_PAUSE_NURSERIES} nurseries of ${formatBytes(NURSERY_BYTES)}.`
+const isBounded: Trial["judge"] = ({ worstPauseWork }, size, { nurseryBytes }) =>
+  worstPauseWork > MAX_PAUSE_NURSERIES * nurseryBytes
+    ? `When ${formatBytes(size * nurseryBytes)} died at once, one pause did ${formatBytes(worstPauseWork)} of work. The limit is ${MAX_PAUSE_NURSERIES} nurseries of ${formatBytes(nurseryBytes)}.`
     : undefined;
 
 /** @param keptShare The share of what is allocated after the drop that stays alive. */
 const hasCaughtUp =
   (keptShare: number): Trial["judge"] =>
-  ({ oldBytes }, size) => {
-    const leftBytes = oldBytes - keptShare * catchUp(size) * NURSERY_BYTES;
-    return leftBytes > NURSERY_BYTES
-      ? `${formatBytes(size * NURSERY_BYTES)} died, and ${formatBytes(leftBytes)} of it was left after ${formatBytes(catchUp(size) * NURSERY_BYTES)} of allocation.`
+  ({ oldBytes }, size, { nurseryBytes }) => {
+    const leftBytes = oldBytes - keptShare * catchUp(size) * nurseryBytes;
+    return leftBytes > nurseryBytes
+      ? `${formatBytes(size * nurseryBytes)} died, and ${formatBytes(leftBytes)} of it was left after ${formatBytes(catchUp(size) * nurseryBytes)} of allocation.`
       : undefined;
   };
 
+/** At a smaller scale the pages and tables would hide the garbage, so there only the old objects count. */
 const staysNear =
   (liveNurseries: (size: number) => number): Trial["judge"] =>
-  ({ peakHeapBytes }, size) => {
-    const liveBytes = liveNurseries(size) * NURSERY_BYTES;
-    return peakHeapBytes - (1 + PAGE_TABLE_SHARE) * liveBytes > MAX_OVERHEAD_BYTES
-      ? `The heap grew to ${formatBytes(peakHeapBytes)} for ${formatBytes(liveBytes)} of live data. The limit is ${formatBytes(MAX_OVERHEAD_BYTES)} more than that.`
+  ({ peakHeapBytes, peakOldBytes }, size, { nurseryBytes, isFull }) => {
+    const liveBytes = liveNurseries(size) * nurseryBytes;
+    const limit = OVERHEAD_NURSERIES * nurseryBytes + (isFull ? TABLE_BYTES + PAGE_TABLE_SHARE * liveBytes : 0);
+    const [what, peakBytes] = isFull ? ["heap", peakHeapBytes] : ["old space", peakOldBytes];
+    return peakBytes - liveBytes > limit
+      ? `The ${what} grew to ${formatBytes(peakBytes)} for ${formatBytes(liveBytes)} of live data. The limit is ${formatBytes(limit)} more than that.`
       : undefined;
   };
 
@@ -83,16 +88,25 @@ export const THEOREMS: readonly Theorem[] = [
     name: "bounded-pauses",
     claim: "A pause is bounded by the nursery's size",
     trials: [
-      { program: (size) => [wideList(DYING, size), DROP, churn(YOUNG, catchUp(size))], judge: isBounded },
-      { program: (size) => [manyHandles(size), churn(YOUNG, catchUp(size))], judge: isBounded },
+      {
+        program: (size, scale) => [scale.wideList(DYING, size), DROP, scale.churn(YOUNG, catchUp(size))],
+        judge: isBounded,
+      },
+      { program: (size, scale) => [scale.manyHandles(size), scale.churn(YOUNG, catchUp(size))], judge: isBounded },
     ],
   },
   {
     name: "effective-collections",
     claim: "Collections free garbage faster than the program allocates",
     trials: [
-      { program: (size) => [list(DYING, size), DROP, churn(YOUNG, catchUp(size))], judge: hasCaughtUp(0) },
-      { program: (size) => [list(DYING, size), DROP, list(KEPT, catchUp(size))], judge: hasCaughtUp(1) },
+      {
+        program: (size, scale) => [scale.list(DYING, size), DROP, scale.churn(YOUNG, catchUp(size))],
+        judge: hasCaughtUp(0),
+      },
+      {
+        program: (size, scale) => [scale.list(DYING, size), DROP, scale.list(KEPT, catchUp(size))],
+        judge: hasCaughtUp(1),
+      },
     ],
   },
   {
@@ -100,7 +114,10 @@ export const THEOREMS: readonly Theorem[] = [
     claim: "The heap stays within a constant of the live data",
     trials: [
       { program: turnover, judge: staysNear(() => 2) },
-      { program: (size) => [list(DYING, size), DROP, list(KEPT, size)], judge: staysNear((size) => size) },
+      {
+        program: (size, scale) => [scale.list(DYING, size), DROP, scale.list(KEPT, size)],
+        judge: staysNear((size) => size),
+      },
     ],
   },
   {

@@ -1,7 +1,6 @@
 import type { Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import type { TaskTimer, TraceEvent } from "@catalpa/bench";
-import { Replayer } from "@catalpa/bench/internal";
+import { type TraceEvent, replayEvents } from "@catalpa/bench";
 import { MiB } from "@catalpa/pages/checks";
 import { PageField } from "@catalpa/pages/layout";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
@@ -16,9 +15,6 @@ const CALL_BYTES = 4;
 /** A pause that has made so many calls for each field of the whole program is given up. */
 const ENDLESS_PASSES = 32;
 const SPARE_FIELDS = 4096;
-/** A trace's first line is its header. */
-const FIRST_LINE = 2;
-const NO_TASKS: TaskTimer = { start: () => undefined, stop: () => undefined };
 
 /** What one replay has done. Work is counted in bytes: those that are freed, and a word for each call that a strategy makes. */
 export interface Figures {
@@ -28,6 +24,7 @@ export interface Figures {
   liveReads: number;
   /** The old space after the program's last collection. */
   oldBytes: number;
+  peakOldBytes: number;
   allocatedBytes: number;
   peakHeapBytes: number;
   /** After a `collectAll` at the end. */
@@ -82,7 +79,7 @@ function watchRc(strategy: RcStrategy, count: (work: number) => void, onRead: (r
 /** Replays a trace on a new heap, and counts what the strategies do or have done. Throws what the replay throws. */
 export function watchedRun(events: readonly TraceEvent[], options: HeapOptions): Figures {
   const { rcStrategy, rootStrategy } = chooseStrategies(options);
-  const figures = { work: 0, worstPauseWork: 0, liveReads: 0, oldBytes: 0 };
+  const figures = { work: 0, worstPauseWork: 0, liveReads: 0, oldBytes: 0, peakOldBytes: 0 };
   let pauseWork = 0;
   const endlessWork =
     ENDLESS_PASSES * CALL_BYTES * events.reduce((fields, event) => fields + event.length, SPARE_FIELDS);
@@ -105,11 +102,11 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
     figures.work += pauseWork;
     figures.worstPauseWork = Math.max(figures.worstPauseWork, pauseWork);
     figures.oldBytes = collection?.liveBytes ?? figures.oldBytes;
+    figures.peakOldBytes = Math.max(figures.peakOldBytes, figures.oldBytes);
     pauseWork = 0;
   });
 
-  const { apply } = new Replayer(heap, "The trace", NO_TASKS);
-  events.forEach((event, i) => apply(event, FIRST_LINE + i));
+  replayEvents(heap, events);
   const { allocatedBytes, peakHeapBytes } = heap.stats();
   heap.collectAll();
   heap.verify();

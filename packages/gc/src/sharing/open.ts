@@ -1,16 +1,13 @@
 import { show } from "@catalpa/pages/checks";
 import { createFinalizers, kindOf } from "@catalpa/pages/internal";
 import type { Type, SharedSnapshot, SharedValue } from "@catalpa/values";
-import { Scratch, openReader } from "@catalpa/values/internal";
+import { type ReaderHooks, openRoot } from "@catalpa/values/collector";
 import { createScratchHeap } from "../heap.js";
 import { ReaderTable } from "./reader-table.js";
 import { TOKEN_FORMAT, type Token, type WholeToken } from "./token.js";
 
 /** Gives up the seat of a reader that was never released, once nothing could read through it. */
 const forgotten = createFinalizers((leave: () => void) => leave());
-
-/** One for the thread, and made only if a reader needs it, since making a heap takes milliseconds. */
-const scratch = new Scratch(createScratchHeap);
 
 function enter(table: ReaderTable): { release(): void } {
   const seat = table.enter();
@@ -34,6 +31,6 @@ export function openShared(token: Token, first: Type, second?: Type): unknown {
   if (format !== TOKEN_FORMAT || kindOf(table) !== "SharedArrayBuffer") {
     throw new TypeError(`Expected the whole of a lease.token, as postMessage delivers it, but got ${show(token)}.`);
   }
-  const types = second === undefined ? [first] : [first, second];
-  return openReader(root, types, scratch, () => enter(new ReaderTable(table)));
+  const hooks: ReaderHooks = { createScratchHeap, takeLease: () => enter(new ReaderTable(table)) };
+  return second === undefined ? openRoot(root, hooks, first) : openRoot(root, hooks, first, second);
 }

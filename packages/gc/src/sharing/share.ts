@@ -3,7 +3,7 @@ import { Header } from "@catalpa/alloc/layout";
 import type { Backing } from "@catalpa/pages";
 import { checkInteger, readOptions } from "@catalpa/pages/checks";
 import type { Shareable } from "@catalpa/values";
-import { describeRoot } from "@catalpa/values/internal";
+import { describeRoot } from "@catalpa/values/collector";
 import { HeapStateError } from "../errors.js";
 import type { Leases } from "./leases.js";
 import { ReaderTable } from "./reader-table.js";

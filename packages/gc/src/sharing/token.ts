@@ -1,4 +1,4 @@
-import type { SharedRoot } from "@catalpa/values/internal";
+import type { SharedRoot } from "@catalpa/values/collector";
 
 export const TOKEN_FORMAT = "catalpa-token-1";
 

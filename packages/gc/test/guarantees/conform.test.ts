@@ -1,4 +1,4 @@
-import { replayTrace, writeTrace } from "@catalpa/bench";
+import { replayEvents, replayTrace, writeTrace } from "@catalpa/bench";
 import { createHeap } from "@catalpa/gc";
 import { conform } from "@catalpa/gc/conform";
 import { budgetedRelease } from "@catalpa/rc";
@@ -68,7 +68,24 @@ describe("a theorem fails for a strategy that", () => {
       },
       ["fixed-work", "bounded-pauses"],
     ],
-  ])("%s", (_, rc, names) => expect(failing(conform({ rc }))).toEqual(names));
+  ])("%s, with a small trace", (_, rc, names) => {
+    const result = conform({ rc });
+    expect(failing(result)).toEqual(names);
+    for (const { failure } of result.checks) expect(failure?.events.length ?? 0).toBeLessThan(200);
+  });
+});
+
+it("the small trace of an unbounded pause shows it beside the default strategy", () => {
+  const { events, options, problem } = conform({ rc: "eager" }).checks.find(({ failure }) => failure).failure;
+  const [eager, budgeted] = ["eager", "budgeted"].map((rc) => {
+    using heap = createHeap({ ...options, rc });
+    let most = 0;
+    heap.onCollection(({ releasedBytes }) => void (most = Math.max(most, releasedBytes)));
+    replayEvents(heap, events);
+    return most;
+  });
+  expect(problem).toMatch(/limit is 8 nurseries of 64.0 KiB.*limit is 8 nurseries of 1.00 KiB/);
+  expect([events.length < 100, eager > 8 * 1024, budgeted <= 8 * 1024]).toEqual([true, true, true]);
 });
 
 describe("gives a short trace, which fails again in a replay, for", () => {

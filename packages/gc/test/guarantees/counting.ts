@@ -28,11 +28,12 @@ export function countingHeap({ knowsLive = false, atFlip = undefined, ...options
   const watch = (words) =>
     new Proxy(words, {
       get(_, key: any) {
+        const index = +key;
+        if (index >= 0) return (note(index), words[index]);
         if (key === "fill") return (word, from, to) => ((meter.steps += to - from), words.fill(word, from, to));
-        if (key <= "9") note(+key);
         return words[key];
       },
-      set: (_, key: any, word) => (note(+key), (words[key] = word), true),
+      set: (_, key: any, word) => (note(+key), (words[+key] = word), true),
     });
   const construct = (Real, parts) =>
     parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts);

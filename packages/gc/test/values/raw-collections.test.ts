@@ -104,6 +104,9 @@ it.each([0, 1, 510, 511, 2041, 260_101])("a raw array of %i references or bytes 
     0,
   ]);
   expect(() => arrays.get(ofBoxes, length)).toThrow(RangeError);
+  expect(Buffer.compare(arrays.toBytes(arrays.allocate(length, "bytes")), Buffer.alloc(length))).toBe(0);
+  expect(arrays.length(arrays.allocate(length, "refs"))).toBe(length);
+  expect(() => arrays.allocate(length, true)).toThrow(/kind must be "bytes" or "refs"/);
   expect(() => arrays.build(-1, () => 0)).toThrow(RangeError);
   [boxes, text].forEach((handle) => heap.handles.release(handle));
   expectLive(heap, 0);

@@ -8,4 +8,3 @@ export * from "../kinds/scalars/type.js";
 export * from "../kinds/texts/type.js";
 export * from "../owners/values.js";
 export * from "../sharing/root.js";
-export * from "../sharing/scratch.js";

@@ -2,7 +2,7 @@ import type { Handle, Null, Ref } from "@catalpa/alloc";
 import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
 import type { Leaves } from "../trees/rrb-nodes.js";
-import type { RoomHooks } from "./collector-hooks.js";
+import type { CollectorHooks } from "./collector-hooks.js";
 import type { ScopeHost, ScopeStack } from "./scope-stack.js";
 
 /**
@@ -90,11 +90,8 @@ export interface Runtime extends ScopeHost {
   /** Runs an operation that pins objects, and unpins them however it ends. */
   operate<T>(operation: () => T): T;
   unpack(codec: Codec, item: Item): unknown;
-}
-
-export interface CollectorHooks extends RoomHooks {
-  /** Like a reader's `copy`, for a heap that has no room for a key. */
-  copyElsewhere(codec: Codec, input: unknown, name: string): Copy;
+  /** Like a reader's `copy`, for a heap that has no room for a key. Undefined if the heap knows of no other. */
+  copyElsewhere(codec: Codec, input: unknown, name: string): Copy | undefined;
 }
 
 /** A reader may not write to the heap that it reads, so it puts its inputs on another. */

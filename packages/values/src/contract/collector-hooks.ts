@@ -1,4 +1,4 @@
-import type { Handle } from "@catalpa/alloc";
+import type { Handle, Mutator } from "@catalpa/alloc";
 import type { Moves } from "../memory/moves.js";
 
 /** What a heap that is full may ask of the owners of its values. */
@@ -18,17 +18,21 @@ export interface Pin {
   readonly release: () => void;
 }
 
-/** What `@catalpa/gc` offers typed values beyond a mutator. They work without it, on a heap that moves nothing old. */
-export interface RoomHooks {
+/**
+ * What a collector offers typed values beyond a mutator, as its heap's `collectorHooks`. They read that once, at their first use of
+ * the heap. They work without it, and then take every object to move at every allocation.
+ */
+export interface CollectorHooks {
   readonly moves: Moves;
-  readonly room: {
-    /** Whether some of the pages that are kept for reading and deleting may have been taken. */
-    readonly isReserveInUse: boolean;
-    addOwners(owners: Owners): void;
-  };
-  /** Throws a `HeapExhaustedError` unless this share of those pages is free, or can be freed. It may collect. */
+  /** Whether some of the room that the heap keeps for reading and deleting may have been taken. */
+  readonly isReserveInUse: boolean;
+  /** Throws a `HeapExhaustedError` unless this share of that room is free, or can be freed. It may collect. */
   restoreReserve(share: number): void;
+  /** Called once, when the heap gets its first store, cell or other owner. */
+  addOwners(owners: Owners): void;
   createPin(): Pin;
   /** About all that the heap has ever allocated. */
   allocatedBytes(): number;
+  /** A heap for keys that a full one has no room to look up. It is called at most once. */
+  createScratchHeap(): Mutator;
 }

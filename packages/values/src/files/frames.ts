@@ -1,4 +1,5 @@
 import { show } from "@catalpa/pages/checks";
+import { countOf } from "@catalpa/pages/internal";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
 import type { ByteWriter } from "./byte-writer.js";
 import { Crc32 } from "./crc32.js";
@@ -111,7 +112,10 @@ export class FrameReader {
   }
 
   #cut(): FileError {
-    return new FileError("cut", `The file is cut short: it ends after ${this.offset} bytes, before its data does.`);
+    return new FileError(
+      "cut",
+      `The file is cut short: it ends after ${countOf(this.offset, "byte")}, before its data does.`,
+    );
   }
 
   #endEarly(): undefined {

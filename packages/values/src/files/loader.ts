@@ -1,6 +1,7 @@
 import type { Mutator } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
 import { checkChoice, readOptions, show } from "@catalpa/pages/checks";
+import { countOf } from "@catalpa/pages/internal";
 import type { Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
 import { ValueError } from "../contract/errors.js";
@@ -22,7 +23,7 @@ export interface LoadOptions {
 }
 
 function warn({ bytes }: { bytes: number }): void {
-  console.warn(`Catalpa dropped a torn checkpoint of ${bytes} bytes, and loaded the last complete one.`);
+  console.warn(`Catalpa dropped a torn checkpoint of ${countOf(bytes, "byte")}, and loaded the last complete one.`);
 }
 
 export async function readStart(frames: FrameReader): Promise<FileTypes> {

@@ -9,37 +9,41 @@ export enum Identity {
   Nobody = 2,
 }
 
-/** What a collector that moves old objects, and the typed values on its heap, must know of each other. */
+/** What a collector and the typed values on its heap must know of each other. The collector makes one for each heap. */
 export class Moves {
-  /** It changes whenever the address of an old object may have gone stale. */
+  /** The collector raises it whenever the address of an old object may have gone stale. */
   count: number = 0;
-  /** It changes whenever the address of a young object may have. */
+  /** It raises this at the start of each collection. */
   flips: number = 0;
+  /** @internal */
   hasOwners: boolean = false;
-  /** Whether the program sees values as raw references too. */
+  /** Whether the program sees values as raw references too. @internal */
   isSeenRaw: boolean = false;
-  /** Whether a tree's edit is in the allocator's slow path, with nodes in hand that it may yet write. */
+  /** Whether a tree's edit is in the allocator's slow path, with nodes in hand that it may yet write. @internal */
   isEditing: boolean = false;
-  /** Whether a store is allocating what it means to keep. */
+  /** Whether a store is allocating what it means to keep. @internal */
   isAdding: boolean = false;
   readonly #identities: Uint8Array = new Uint8Array(MAX_TYPES + 1);
   /** By the words of a slot, whether a type of that size has references. */
   readonly #parents: Uint8Array = new Uint8Array(Header.Words + MAX_FIELD_WORDS + 1);
 
+  /** @internal */
   add(type: ObjectType, identity: Identity): void {
     this.#identities[type.header >>> Header.TypeShift] = identity;
     if (type.refs > 0) this.#parents[type.slotBytes >>> 2] = 1;
   }
 
+  /** @internal */
   mayCopy(header: number): boolean {
     return this.#identityOf(header) > (this.isSeenRaw ? Identity.RawCollections : Identity.Anyone);
   }
 
+  /** @internal */
   hasParentsOf(slotBytes: number): boolean {
     return this.#parents[slotBytes >>> 2] === 1;
   }
 
-  /** Whether a new object of this type may be part of a read, a deletion, or a write that is judged when it ends. */
+  /** Whether a new object of this type may be part of a read, a deletion, or a write that is judged when it ends. It may have the reserve. */
   isTemporary(type: ObjectType): boolean {
     return !this.isAdding && this.#identityOf(type.header) !== Identity.Anyone;
   }

@@ -11,7 +11,7 @@ const MAX_COMPARED = 4096;
  * `after` in place.
  */
 export function admit({ hooks, memory, scopes }: Runtime, before: Ref | Null, after: Ref | Null): void {
-  if (!hooks?.room.isReserveInUse || after === NULL) return;
+  if (!hooks?.isReserveInUse || after === NULL) return;
   if (before !== NULL && (scopes.hasShrunk || isNoLarger(memory, before, after))) return;
   memory.stack.frame(() => {
     memory.keep(after);

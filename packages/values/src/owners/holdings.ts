@@ -30,7 +30,6 @@ export class Holdings implements Owners {
     cell: 0,
     "held value": 0,
   };
-  #hasTold: boolean = false;
   readonly #finalizers: Finalizers<Held> = createFinalizers((held) => {
     this.forgottenCount++;
     this.release(held);
@@ -49,8 +48,9 @@ export class Holdings implements Owners {
     const held: Held = { handle, isReleased: false, kind, onRelease, place: undefined };
     this.#finalizers.register(owner, held, held);
     this.#counts[kind]++;
-    if (!this.#hasTold) this.#runtime.hooks?.room.addOwners(this);
-    this.#hasTold = true;
+    const { hooks, memory } = this.#runtime;
+    if (!memory.moves.hasOwners) hooks?.addOwners(this);
+    memory.moves.hasOwners = true;
     return held;
   }
 

@@ -1,12 +1,14 @@
 import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/checks";
 import { unwrap } from "@catalpa/pages/internal";
-import type { Codec, CollectorHooks, Item, Reader, Runtime } from "../contract/codec.js";
+import type { Codec, Copy, Item, Reader, Runtime } from "../contract/codec.js";
+import type { CollectorHooks } from "../contract/collector-hooks.js";
 import { Declaration } from "../contract/declaration.js";
 import { LifetimeError } from "../contract/errors.js";
 import { ScopeStack } from "../contract/scope-stack.js";
 import { Memory } from "../memory/memory.js";
 import { unpack } from "../walks/fold.js";
+import { Scratch } from "./scratch.js";
 
 /** All the state that typed values keep for one heap. */
 export class HeapRuntime implements Runtime {
@@ -19,6 +21,7 @@ export class HeapRuntime implements Runtime {
   readonly #heap: Mutator;
   readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
   readonly #made: Map<unknown, unknown> = new Map();
+  #scratch: Scratch | undefined;
 
   constructor(
     heap: Mutator,
@@ -63,6 +66,14 @@ export class HeapRuntime implements Runtime {
     return unpack(codec, item);
   }
 
+  copyElsewhere(codec: Codec, input: unknown, name: string): Copy | undefined {
+    if (!this.#scratch && this.hooks) {
+      const heap = this.hooks.createScratchHeap();
+      this.#scratch = new Scratch(heap, runtimeOf(heap));
+    }
+    return this.#scratch?.copy(codec, input, name);
+  }
+
   operate<T>(operation: () => T): T {
     this.checkOpen();
     return this.memory.stack.frame(operation);
@@ -83,7 +94,7 @@ export function runtimeOf(heap: Mutator): Runtime {
   return runtime;
 }
 
-/** So that a heap which has been disposed of does not keep its memory by way of its values. */
-export function forgetRuntime(heap: Mutator): void {
+/** Call it when a heap is disposed of, so that it does not keep its memory by way of its values. */
+export function forgetHeap(heap: Mutator): void {
   byHeap.delete(heap);
 }

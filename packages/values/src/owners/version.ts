@@ -4,8 +4,8 @@ import type { Entries } from "../kinds/maps/entries.js";
 import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
 import type { Owner } from "../trees/key-tree.js";
 import { type Batches, type Undo, type Undoable, batchesOn } from "./batches.js";
-import { OwnedHandle } from "./owned-handle.js";
 import type { OwnerKind } from "./holdings.js";
+import { OwnedHandle } from "./owned-handle.js";
 import type { Escape, Ownership } from "./ownership.js";
 
 /** A store adds nothing while less than this share of a full heap's reserve is left. It never takes any for that. */
@@ -155,7 +155,7 @@ export class Version implements Undoable {
         : entries.probeOfTuple(entry);
       this.hold.check();
       const { hooks } = this.hold.runtime;
-      if (hooks?.room.isReserveInUse) hooks.restoreReserve(RESERVE_TO_ADD);
+      if (hooks?.isReserveInUse) hooks.restoreReserve(RESERVE_TO_ADD);
       slotWriter?.pace();
       for (let isDone = false; !isDone;) {
         const { root, size } = this;

@@ -8,7 +8,7 @@ import {
   allocate,
   sizeClassFor,
 } from "@catalpa/alloc";
-import { isIntegerIn, show } from "@catalpa/pages/checks";
+import { checkChoice, isIntegerIn, show } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { checkIndex } from "../contract/indices.js";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
@@ -48,6 +48,11 @@ export interface RawArrays {
   /** A reference, or a byte. */
   readonly get: <T extends number = Ref | Null>(array: RawArray, index: number) => T;
   readonly toBytes: (array: RawArray) => Uint8Array;
+  /**
+   * For compiled code, as the guest ABI's `array`. Bytes come as a whole array of zeros. References come as one object,
+   * whose elements or parts the caller writes before anything else allocates.
+   */
+  readonly allocate: (length: number, kind: "bytes" | "refs") => RawArray;
 }
 
 /** The length of each part of an array, or 0 if it has its elements itself. */
@@ -58,7 +63,7 @@ function spanOf(length: number, isBytes: boolean): number {
   return span;
 }
 
-export class Arrays implements RawArrays {
+class Arrays implements RawArrays {
   readonly #heap: Mutator;
   readonly #words: Int32Array;
   readonly #bytes: Uint8Array;
@@ -86,7 +91,7 @@ export class Arrays implements RawArrays {
     // Bytes of the heap's own memory could move.
     const source = bytes.buffer === this.#words.buffer ? bytes.slice() : bytes;
     return this.#tree(0, source.length, true, (from, count) => {
-      const part = this.node(count, true);
+      const part = this.#node(count, true);
       this.#bytes.set(source.subarray(from, from + count), (part >>> 0) + 4 * Layout.Elements);
       return part;
     });
@@ -118,13 +123,14 @@ export class Arrays implements RawArrays {
     return bytes;
   };
 
-  /** A whole array of zero bytes. */
-  zeros(length: number): RawArray {
-    return this.#tree(0, length, true, (_, count) => this.node(count, true));
-  }
+  readonly allocate = (length: number, kind: "bytes" | "refs"): RawArray => {
+    if (kind === "refs") return this.#node(length, false);
+    checkChoice("kind", kind, ["bytes", "refs"]);
+    return this.#tree(0, length, true, (_, count) => this.#node(count, true));
+  };
 
   /** One object, whose elements or parts are zero. The caller writes references before anything else allocates. */
-  node(length: number, isBytes: boolean): RawArray {
+  #node(length: number, isBytes: boolean): RawArray {
     if (!isIntegerIn(length, 0, MAX_LENGTH)) throw lengthError(length);
     const span = spanOf(length, isBytes);
     const count = span > 0 ? Math.ceil(length / span) : isBytes ? (length + 3) >> 2 : length;
@@ -152,7 +158,7 @@ export class Arrays implements RawArrays {
     return stack.frame(() => {
       const base = stack.depth;
       for (let i = 0; i < count; i++) stack.push(make(i));
-      const array = this.node(length, isBytes);
+      const array = this.#node(length, isBytes);
       for (let i = 0; i < count; i++) this.#words[(array >>> 2) + Layout.Elements + i] = stack.get(base + i);
       return array;
     });
@@ -183,13 +189,9 @@ function lengthError(length: unknown): RangeError {
 
 const byRuntime = new WeakMap<Runtime, Arrays>();
 
-export function arraysOn(heap: Mutator): Arrays {
+/** Arrays of references or of bytes on a heap. What a function returns is valid until the next allocation. */
+export function arrays(heap: Mutator): RawArrays {
   const runtime = runtimeOf(heap);
   if (!byRuntime.has(runtime)) byRuntime.set(runtime, new Arrays(heap));
   return byRuntime.get(runtime) as Arrays;
-}
-
-/** Arrays of references or of bytes on a heap. What a function returns is valid until the next allocation. */
-export function arrays(heap: Mutator): RawArrays {
-  return arraysOn(heap);
 }

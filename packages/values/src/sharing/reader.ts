@@ -10,15 +10,15 @@ import { map, sortedMap } from "../kinds/maps/type.js";
 import type { MapValue } from "../kinds/maps/view.js";
 import { Memory } from "../memory/memory.js";
 import { Ownership } from "../owners/ownership.js";
-import { HeapRuntime } from "../owners/runtime.js";
+import { HeapRuntime, runtimeOf } from "../owners/runtime.js";
+import { Scratch } from "../owners/scratch.js";
 import { withOrder } from "../owners/sorted-store.js";
 import type { Snapshot } from "../owners/store-api.js";
 import { StoreSnapshot } from "../owners/store.js";
 import { Version } from "../owners/version.js";
 import { unpack } from "../walks/fold.js";
-import type { Copies } from "./copies.js";
+import { Copies, SealedMemory } from "./copies.js";
 import type { SharedRoot } from "./root.js";
-import type { Scratch } from "./scratch.js";
 import { findDifference, graphOf } from "./type-graph.js";
 
 const STACK_WORDS = 1024;
@@ -35,6 +35,32 @@ export interface SharedValue<T extends Type> extends Disposable {
 /** A store's snapshot, or a map, on another thread's heap. */
 export interface SharedSnapshot<K extends Type, V extends Type> extends Snapshot<K, V> {
   read<R>(body: (map: MapValue<K, V>) => R): R;
+}
+
+/** What a reader needs of the collector on its own thread. */
+export interface ReaderHooks {
+  /** A heap for copies of keys and of flat values. All readers that are given the same function share one, made at the first need. */
+  readonly createScratchHeap: () => Mutator;
+  /** Called once the types have matched. The lease stays reachable for as long as anything could read through it. */
+  takeLease(): { release(): void };
+}
+
+/** A reader may not write to the heap that it reads, so it uses this one. */
+interface OwnHeap {
+  readonly heap: Mutator;
+  readonly scratch: Scratch;
+  readonly sealed: SealedMemory;
+}
+
+const ownHeaps = new WeakMap<ReaderHooks["createScratchHeap"], OwnHeap>();
+
+function ownHeapOf({ createScratchHeap }: ReaderHooks): OwnHeap {
+  let own = ownHeaps.get(createScratchHeap);
+  if (own) return own;
+  const heap = createScratchHeap();
+  own = { heap, scratch: new Scratch(heap, runtimeOf(heap)), sealed: new SealedMemory(heap) };
+  ownHeaps.set(createScratchHeap, own);
+  return own;
 }
 
 function refuseToAllocate(): never {
@@ -76,21 +102,22 @@ class ReaderSnapshot<K extends Type, V extends Type> extends StoreSnapshot<K, V>
 
 const SortedReaderSnapshot = withOrder(ReaderSnapshot, "SortedSnapshot");
 
-/**
- * Reads a root that its owner keeps alive while there is a lease. With two types it is a snapshot, and with one a value.
- * The lease is taken once the types have matched, and stays reachable for as long as anything could read through it.
- */
-export function openReader(
-  { buffer, shapes, type, ref }: SharedRoot,
-  types: readonly Type[],
-  scratch: Scratch,
-  takeLease: () => { release(): void },
-): SharedValue<Type> | SharedSnapshot<Type, Type> {
+/** Reads a store's snapshot, which its owner must keep alive and in place while there is a lease. */
+export function openRoot<K extends Type, V extends Type>(
+  root: SharedRoot,
+  hooks: ReaderHooks,
+  key: K,
+  value: V,
+): SharedSnapshot<K, V>;
+/** The same for a value. */
+export function openRoot<T extends Type>(root: SharedRoot, hooks: ReaderHooks, type: T): SharedValue<T>;
+export function openRoot({ buffer, shapes, type, ref }: SharedRoot, hooks: ReaderHooks, ...types: Type[]): unknown {
   const heap = readOnlyHeap(buffer);
   let copies: Copies | undefined;
+  const createCopies = (own: OwnHeap): Copies => new Copies(own.heap, own.sealed, runtime);
   const reader: Reader & { lease: object } = {
-    copy: scratch.copy.bind(scratch),
-    viewOf: (codec, plain) => (copies ??= scratch.copiesFor(runtime)).viewOf(codec, plain),
+    copy: (codec, input, name) => ownHeapOf(hooks).scratch.copy(codec, input, name),
+    viewOf: (codec, plain) => (copies ??= createCopies(ownHeapOf(hooks))).viewOf(codec, plain),
     lease: {},
   };
   const runtime = new HeapRuntime(heap, new Memory(heap, undefined, shapes), reader);
@@ -101,7 +128,7 @@ export function openReader(
   if (difference)
     throw new LayoutError(`The token is of other types: it has ${difference[0]} where these have ${difference[1]}.`);
 
-  const lease = (reader.lease = takeLease());
+  const lease = (reader.lease = hooks.takeLease());
   const checked = (): Ref => (runtime.checkOpen(), ref);
   const value: SharedValue<Type> = {
     read(body) {

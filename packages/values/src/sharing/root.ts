@@ -11,15 +11,18 @@ import { type TypeGraph, graphOf } from "./type-graph.js";
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a snapshot of any types, which vary both ways
 export type Shareable = Value | Snapshot<any, any>;
 
-/** All that another thread needs in order to read a value. Its size follows the type, and not the value. */
+/** All that another thread needs in order to read a value. Its size follows the type, and not the value. `postMessage` takes it. */
 export interface SharedRoot {
+  /** @internal */
   readonly buffer: ArrayBufferLike;
+  /** @internal */
   readonly shapes: ShapeTables;
+  /** @internal */
   readonly type: TypeGraph;
   readonly ref: Ref;
 }
 
-/** The caller must root `ref` at once, and make it old before anyone reads it. */
+/** The caller must root `ref` at once, make it old, and hand on a copy with the address that it has then. */
 export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
   const runtime = runtimeOf(heap);
   if (subject instanceof StoreSnapshot) {

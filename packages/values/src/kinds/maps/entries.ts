@@ -196,10 +196,11 @@ export class Entries implements TextOrder {
 
   /** For a key that is too large even for a full heap's reserve. One that has views among its parts cannot leave. */
   #probeElsewhere(input: unknown, exhausted: HeapExhaustedError): Probe {
-    const { hooks } = this.key.runtime;
-    if (!hooks || this.key.hasUserCode) throw exhausted;
+    if (this.key.hasUserCode) throw exhausted;
     try {
-      return this.#probeOfCopy(hooks.copyElsewhere(this.key, input, "key"));
+      const copy = this.key.runtime.copyElsewhere(this.key, input, "key");
+      if (!copy) throw exhausted;
+      return this.#probeOfCopy(copy);
     } catch (error) {
       throw error instanceof LifetimeError ? exhausted : error;
     }

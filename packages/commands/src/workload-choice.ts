@@ -1,12 +1,12 @@
 import { InputError } from "@catalpa/bench";
-import { readJson } from "@catalpa/bench/internal/node";
+import { readJson } from "@catalpa/bench/node";
 import { OptionError } from "@catalpa/pages";
 import { checkInteger } from "@catalpa/pages/checks";
 import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { type Command, Option } from "commander";
 import { parseCount } from "./flags.js";
 
-export interface ProblemFlags {
+export interface WorkloadFlags {
   readonly size?: number;
   /** The path of a file, or `-`. */
   readonly input?: string;
@@ -14,10 +14,10 @@ export interface ProblemFlags {
 }
 
 /** A workload, and what it is to work on. */
-export interface Problem {
+export interface WorkloadChoice {
   readonly workload: Workload;
   /** The size or the input, as a result names it. */
-  readonly fields: ProblemFlags;
+  readonly fields: WorkloadFlags;
   readonly title: string;
   /** Reads the input, if there is one. */
   load(): Promise<WorkloadContext>;
@@ -25,7 +25,8 @@ export interface Problem {
   readonly run: Workload["run"];
 }
 
-export function addProblemFlags(command: Command): Command {
+/** Adds `--size`, `--input` and `--order`. */
+export function addWorkloadFlags(command: Command): Command {
   return command
     .option("--size <n>", "how large a problem to solve", parseCount)
     .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"))
@@ -34,8 +35,11 @@ export function addProblemFlags(command: Command): Command {
     );
 }
 
-/** Undefined if no workload has this name. Throws if the flags do not suit it. */
-export function problemOf(name: string, { size: givenSize, input, order }: ProblemFlags): Problem | undefined {
+/** Undefined if no workload has this name. Throws an `OptionError` if the flags do not suit it. */
+export function chooseWorkload(
+  name: string,
+  { size: givenSize, input, order }: WorkloadFlags,
+): WorkloadChoice | undefined {
   const workload = workloads.find((candidate) => candidate.name === name);
   if (!workload) return undefined;
   const size = checkInteger("size", givenSize ?? workload.size.default, workload.size.min, workload.size.max);

@@ -1,31 +1,23 @@
 import type { Global, Mutator, Ref } from "@catalpa/alloc";
 import type { Codec, Copy, Part, Runtime } from "../contract/codec.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
-import { runtimeOf } from "../owners/runtime.js";
 import { compareItems, rankItem } from "../walks/compare.js";
 import { hashItem, unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
-import { Copies, SealedMemory } from "./copies.js";
 
-interface Own {
-  readonly heap: Mutator;
-  readonly held: Global;
-  readonly sealed: SealedMemory;
-}
-
-/** A large key is compared, and a flat value viewed, on a heap. A reader may not write to the one it reads, so it uses this one. */
+/** A large key is compared on a heap. Where its own is full, or another thread's, it is copied to this one. */
 export class Scratch {
-  readonly #createHeap: () => Mutator;
-  #own: Own | undefined;
+  readonly #runtime: Runtime;
+  readonly #held: Global;
 
-  constructor(createHeap: () => Mutator) {
-    this.#createHeap = createHeap;
+  constructor(heap: Mutator, runtime: Runtime) {
+    this.#runtime = runtime;
+    this.#held = heap.defineGlobal();
   }
 
   /** The copy is valid until the next is made. */
   copy(shared: Codec, input: unknown, name: string): Copy {
-    const { heap, held } = this.#open();
-    const runtime = runtimeOf(heap);
+    const [runtime, held] = [this.#runtime, this.#held];
     const codec = shared.twinOn(runtime);
     const copied = pack(codec, input instanceof Value ? unpack(codecOf(input), refOf(input)) : input, name) as Ref;
     held.set(copied);
@@ -37,17 +29,5 @@ export class Scratch {
         return order;
       });
     return { hash: hashItem(codec, copied), rank: rankItem(codec, copied), compareWith };
-  }
-
-  /** Where one reader keeps the copies that its views of flat values need. */
-  copiesFor(shared: Runtime): Copies {
-    const { heap, sealed } = this.#open();
-    return new Copies(heap, sealed, shared);
-  }
-
-  #open(): Own {
-    if (this.#own) return this.#own;
-    const heap = this.#createHeap();
-    return (this.#own = { heap, held: heap.defineGlobal(), sealed: new SealedMemory(heap) });
   }
 }

@@ -53,18 +53,20 @@ describe("a theorem fails for a strategy that", () => {
       ["fringe"],
     ],
     [
-      "reads each object again and again",
+      "reads large objects again and again",
       {
         ...budgetedRelease,
-        createQueue: (old, freed = 0) =>
-          stackQueue({
+        readsLeft: sized(2500, Infinity),
+        createQueue(old, lastBytes = 0) {
+          return stackQueue({
             ...old,
-            free(ref) {
-              const reads = freed++ < sized(1500, Infinity) ? 1200 : 0;
+            free: (ref) => {
+              const reads = lastBytes >= 512 && this.readsLeft-- > 0 ? 1200 : 0;
               for (let i = 0; i < reads; i++) old.forEachChild(ref, () => undefined);
-              return old.free(ref);
+              return (lastBytes = old.free(ref));
             },
-          }),
+          });
+        },
       },
       ["fixed-work", "bounded-pauses"],
     ],

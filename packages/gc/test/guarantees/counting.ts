@@ -25,8 +25,9 @@ export function countingHeap({ knowsLive = false, atFlip = undefined, ...options
     meter.steps++;
     meter.touched?.add(index);
   };
+  // V8 checks each trap's result against the target, which is quickest for an empty one.
   const watch = (words) =>
-    new Proxy(words, {
+    new Proxy(Object.create(null), {
       get(_, key: any) {
         const index = +key;
         if (index >= 0) return (note(index), words[index]);

@@ -57,7 +57,7 @@ function importRules([key, allowed]) {
 }
 
 export default defineConfig(
-  globalIgnores(["**/dist/", "**/.turbo/", "**/.examples/", "**/*.generated.ts"]),
+  globalIgnores(["**/dist/", "**/.turbo/", "**/.examples/", "**/*.generated.ts", "**/tsup.config.bundled_*"]),
   js.configs.recommended,
   tseslint.configs.strict,
   {

@@ -56,7 +56,7 @@ describe("a theorem fails for a strategy that", () => {
       "reads large objects again and again",
       {
         ...budgetedRelease,
-        readsLeft: sized(2500, Infinity),
+        readsLeft: sized(6000, Infinity),
         createQueue(old, lastBytes = 0) {
           return stackQueue({
             ...old,

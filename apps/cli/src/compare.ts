@@ -99,7 +99,7 @@ async function compare(
       results: samples.map((sample) => ({ ...sample, detail: undefined })),
       error: failure?.message,
     }));
-    const what = { workload: subject, ...choice?.fields, settings };
+    const what = { workload: subject, ...choice?.resultFields, settings };
     return printLine(
       JSON.stringify({ format: "catalpa-comparison", version: 1, ...what, checksum, rounds, collectors: runs }),
     );

@@ -36,16 +36,15 @@ export async function loadStrategies(flags: StrategyFlags): Promise<void> {
   }
 }
 
-/** Throws the error again. If a line of a strategy's module has thrown it, the message says which. */
+/** Throws the error again. If it has come out of a strategy's module, the message says from which line. */
 export function rethrowWithPlace(error: unknown): never {
-  if (!(error instanceof Error)) throw error;
-  const frame = /^ +at .*/m.exec(error.stack ?? "")?.[0] ?? "";
+  if (!(error instanceof Error) || error instanceof OptionError) throw error;
+  const frames = error.stack?.match(/^ +at .*/gm)?.join() ?? "";
   for (const path of [...loaded.keys()].filter(isFile)) {
     const file = realpathSync(path);
-    const place = [pathToFileURL(file).href, file]
-      .map((name) => /^\d+/.exec(frame.split(`${name}:`)[1] ?? ""))
-      .find(Boolean);
-    if (place) throw new Error(`${path}, line ${place[0]}: ${error.message}`, { cause: error });
+    const lineIn = (name: string): string | undefined => /^\d+/.exec(frames.split(`${name}:`)[1] ?? "")?.[0];
+    const line = lineIn(pathToFileURL(file).href) ?? lineIn(file);
+    if (line) throw new Error(`${path}, line ${line}: ${error.message}`, { cause: error });
   }
   throw error;
 }

@@ -24,13 +24,13 @@ it("a wrong budget is the strategy's fault, and fails a comparison", () => {
 });
 
 it.each([
-  ["slip.mjs", "export default"],
-  ["slip.cjs", "module.exports ="],
-])("names the line of %s that has thrown", (name, exporting) => {
-  const module = save(name, `${exporting} {\n  name: "slip",\n  release: (_, cycle) => cycle.missing.bytes,\n};`);
+  ["slip.mjs", "export default", "cycle.missing.bytes"],
+  ["slip.cjs", "module.exports =", "JSON.parse(cycle)"],
+])("names the line of %s that has thrown", (name, exporting, slip) => {
+  const module = save(name, `${exporting} {\n  name: "slip",\n  release: (_, cycle) => ${slip},\n};`);
   expectRefusal(
     catalpa(`run binary-trees --size 9 --nursery 64k --json --rc ${module}`),
     1,
-    /slip\..js, line 3: Cannot read/,
+    /slip\..js, line 3: (Cannot read|.*not valid JSON)/,
   );
 });

@@ -8,6 +8,6 @@ export { Timeline } from "./timeline.js";
 export { TraceError, type TraceEvent } from "./trace/events.js";
 export { type TraceBatch, type TraceSource, readTrace } from "./trace/reader.js";
 export { Recorder, type RecorderOptions } from "./trace/recorder.js";
-export { CheckError, type Replay, type Replayable, replayEvents, replayTrace } from "./trace/replay.js";
+export { CheckError, type ReplayEventsOptions, type Replayable, replayEvents, replayTrace } from "./trace/replay.js";
 export { type Tally, type TraceSummary, summarizeTrace } from "./trace/summary.js";
 export { writeTrace } from "./trace/writer.js";

@@ -10,18 +10,18 @@ const EVENTS = [
 ];
 const rootsOf = (heap) => [heap.stack.depth, heap.handles.count];
 
-it("gives the checksum of the same trace as a file, and holds the slots until it is released", async () => {
+it("gives the checksum of the same trace as a file, and holds the slots until its end", async () => {
   const totals = { collections: 0, allocatedBytes: 0, survivalRate: 0, maxLiveBytes: 0, peakHeapBytes: 0 };
   const measurable = { ...createArena(), stats: () => totals, onCollection: () => () => undefined };
   const bytes = [...writeTrace(EVENTS)].map((text) => Buffer.from(text));
   const { checksum } = await replayTrace(measurable, { name: "a", bytes }, { collector: "arena" });
   const heap = createArena();
-  const replay = replayEvents(heap, EVENTS);
-  expect([replay.checksum, rootsOf(heap)]).toEqual([checksum, [64, 1]]);
-  replay.release();
   heap.stack.push(0);
-  replay.release();
-  expect(rootsOf(heap)).toEqual([1, 0]);
+  let atEnd;
+  const result = replayEvents(heap, EVENTS, { atEnd: () => void (atEnd = rootsOf(heap)) });
+  expect([result.checksum, atEnd, rootsOf(heap)]).toEqual([checksum, [65, 1], [1, 0]]);
+  expect(() => replayEvents(undefined, EVENTS)).toThrow(/Expected a heap/);
+  expect(() => replayEvents(heap, EVENTS, { atEnd: 1 })).toThrow(/atEnd must be a function/);
 });
 
 it.each([
@@ -33,6 +33,6 @@ it.each([
   ["new", /Expected an array of events/],
 ])("names what is wrong and leaves no root, case %#", (events, message) => {
   const heap = createArena();
-  expect(() => replayEvents(heap, events, "mine")).toThrow(message);
+  expect(() => replayEvents(heap, events, { name: "mine" })).toThrow(message);
   expect(rootsOf(heap)).toEqual([0, 0]);
 });

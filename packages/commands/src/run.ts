@@ -33,7 +33,7 @@ async function record(path: string, workload: Workload, context: WorkloadContext
 }
 
 async function run(collector: Collector, choice: WorkloadChoice, flags: RunFlags): Promise<void> {
-  const { workload, fields, title } = choice;
+  const { workload, resultFields, title } = choice;
   checkDistinctFiles({
     input: flags.input,
     record: flags.record,
@@ -74,7 +74,7 @@ async function run(collector: Collector, choice: WorkloadChoice, flags: RunFlags
     if (pictureFile && picture) await savePicture(pictureFile, picture);
     if (flags.record !== undefined) await record(flags.record, workload, context, result.checksum);
     if (hasPrinted) printLine("");
-    return { ...result, ...fields };
+    return { ...result, ...resultFields };
   });
 }
 

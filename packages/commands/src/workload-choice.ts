@@ -1,10 +1,12 @@
 import { InputError } from "@catalpa/bench";
-import { readJson } from "@catalpa/bench/node";
+import { readJsonFile } from "@catalpa/bench/node";
 import { OptionError } from "@catalpa/pages";
-import { checkInteger } from "@catalpa/pages/checks";
+import { checkChoice, checkInteger } from "@catalpa/pages/checks";
 import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { type Command, Option } from "commander";
 import { parseCount } from "./flags.js";
+
+const ORDERS = ["isolated", "shuffled"] as const;
 
 export interface WorkloadFlags {
   readonly size?: number;
@@ -17,7 +19,7 @@ export interface WorkloadFlags {
 export interface WorkloadChoice {
   readonly workload: Workload;
   /** The size or the input, as a result names it. */
-  readonly fields: WorkloadFlags;
+  readonly resultFields: WorkloadFlags;
   readonly title: string;
   /** Reads the input, if there is one. */
   load(): Promise<WorkloadContext>;
@@ -30,31 +32,31 @@ export function addWorkloadFlags(command: Command): Command {
   return command
     .option("--size <n>", "how large a problem to solve", parseCount)
     .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"))
-    .addOption(
-      new Option("--order <order>", "of the server's tasks (default: shuffled)").choices(["isolated", "shuffled"]),
-    );
+    .addOption(new Option("--order <order>", "of the server's tasks (default: shuffled)").choices(ORDERS));
 }
 
 /** Undefined if no workload has this name. Throws an `OptionError` if the flags do not suit it. */
 export function chooseWorkload(
   name: string,
-  { size: givenSize, input, order }: WorkloadFlags,
+  { size: givenSize, input, order }: WorkloadFlags = {},
 ): WorkloadChoice | undefined {
   const workload = workloads.find((candidate) => candidate.name === name);
   if (!workload) return undefined;
   const size = checkInteger("size", givenSize ?? workload.size.default, workload.size.min, workload.size.max);
   if (order !== undefined && workload.heeds !== "order") throw new OptionError("order", `is not for ${name}.`);
+  if (order !== undefined) checkChoice("order", order, ORDERS);
   if (input === undefined) {
     const fields = order === undefined ? { size } : { size, order };
     return {
       workload,
-      fields,
+      resultFields: fields,
       title: `${name}, size ${size}`,
       load: async () => fields,
       run: workload.run,
     };
   }
   if (!workload.input) throw new OptionError("input", `is not for ${name}, which takes --size.`);
+  if (givenSize !== undefined) throw new OptionError("input", "cannot be given with --size.");
   const run: Workload["run"] = (heap, context) => {
     try {
       return workload.run(heap, context);
@@ -62,6 +64,6 @@ export function chooseWorkload(
       throw error instanceof InputError ? new InputError(`${input}: ${error.message}`) : error;
     }
   };
-  const load = async (): Promise<WorkloadContext> => ({ size, input: await readJson(input) });
-  return { workload, fields: { input }, title: `${name} of ${input}`, load, run };
+  const load = async (): Promise<WorkloadContext> => ({ size, input: await readJsonFile(input) });
+  return { workload, resultFields: { input }, title: `${name} of ${input}`, load, run };
 }

@@ -2,7 +2,6 @@ import type { Handle, ObjectType, Space } from "@catalpa/alloc";
 import { PhaseIndex, PhaseTimer } from "@catalpa/bench/timing";
 import { KiB, show } from "@catalpa/pages/checks";
 import { checkBudget } from "@catalpa/rc/internal";
-import type { RootSource } from "@catalpa/roots";
 import type { Pin } from "@catalpa/values/collector";
 import { SlicedCompaction } from "./compaction/sliced.js";
 import { compactWhole } from "./compaction/whole.js";
@@ -10,7 +9,6 @@ import { Cycle } from "./cycle.js";
 import { isDetached } from "./errors.js";
 import type { CollectionCause } from "./events.js";
 import { checkRoomToRefill } from "./headroom.js";
-import type { Hosting } from "./hosting/hosting.js";
 import type { Layers } from "./layers.js";
 import { NurserySize } from "./nursery-size.js";
 import { COMPACTION_RATE, Pacer } from "./pacer.js";
@@ -33,7 +31,7 @@ const TRIM_PER_SLICE = 4;
  * The user's code runs at three points: the root strategy before a flip has changed anything, the RC strategy when the
  * counts are right, and the listeners at the end of a pause. So any of them may throw. None may allocate or collect.
  */
-export class Collector implements Hosting {
+export class Collector {
   readonly reporter: Reporter = new Reporter();
   readonly room: Room;
   readonly #timer: PhaseTimer = new PhaseTimer();
@@ -88,11 +86,7 @@ export class Collector implements Hosting {
     return this.layers.space;
   }
 
-  addRoots(source: RootSource): void {
-    this.layers.roots.set.addSource(source);
-  }
-
-  takeCounts(): void {
+  recallWorker(): void {
     this.#releaser.recallWorker();
   }
 

@@ -114,7 +114,7 @@ export class Cycle {
     }
 
     this.#stage = Stage.Trace;
-    this.#layers.moves.flips++;
+    this.#layers.moves.noteFlip();
     this.#cause = cause;
     this.#found.allocatedBytes = space.nursery.allocatedBytes;
     this.#reporter.noteFlip(this.#found.allocatedBytes);

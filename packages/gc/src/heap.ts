@@ -20,7 +20,7 @@ import { type CollectorHooks, forgetHeap } from "@catalpa/values/collector";
 import { Collector } from "./collector.js";
 import { DETACHED, HeapStateError, isDetached } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
-import type { Hosting } from "./hosting/hosting.js";
+import { HeapHosting, type Hosting } from "./hosting/hosting.js";
 import { type HeapOptions, type Pacing, createLayers, readHeapOptions } from "./layers.js";
 import { type PageMap, mapPages } from "./page-map.js";
 import { share } from "./sharing/share.js";
@@ -65,6 +65,7 @@ export class Heap implements Mutator {
   #words: Int32Array = NO_WORDS;
   /** Until the heap is first used, the options by which it can be made again. */
   #unused: HeapOptions | undefined;
+  #hosting: Hosting | undefined;
 
   static {
     collectorOf = (proxy): Collector => {
@@ -135,7 +136,8 @@ export class Heap implements Mutator {
 
   /** @internal */
   get hosting(): Hosting {
-    return collectorOf(this);
+    const heap = unwrap(this);
+    return (heap.#hosting ??= new HeapHosting(() => collectorOf(heap)));
   }
 
   get checkRef(): Mutator["checkRef"] {

@@ -166,6 +166,7 @@ export function createLayers(options: HeapOptions): Layers {
     onDue: () => handleHooks.onDue?.(),
     makeRoom: () => handleHooks.makeRoom?.(),
   });
+  allRoots.set.checksSources ||= settings.verify;
   const [tracer, queue] = [new Tracer(space, engine), queueFor(space, settings.rcStrategy, engine)];
   const checkRoomToPause = pauseCheckFor(tracer.engine);
   // The worker comes last, so that no wrong option leaves one behind.

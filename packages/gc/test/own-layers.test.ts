@@ -19,8 +19,8 @@ function variables(count) {
     set: (i, ref) => void ((now[i] = ref), changed.add(i)),
     update({ add, depart }) {
       for (const i of changed) {
-        if (held[i] !== 0) depart(held[i]);
-        if ((held[i] = now[i]) !== 0) add(held[i]);
+        depart(held[i]);
+        add((held[i] = now[i]));
       }
       changed.clear();
     },
@@ -33,9 +33,11 @@ function composedHeap() {
   const roots = new Roots(space, { onDue: collect });
   const layers = { space, roots, tracer: new Tracer(space), queue: new DeadQueue(space) };
   const [moves, told] = [new Moves(), []];
+  let flips = 0;
   function collect() {
     const { tracer, queue } = layers;
-    moves.flips++;
+    moves.noteFlip();
+    flips++;
     tracer.trace(roots.set.scan(conservativeRoots), roots.handles);
     tracer.sweep();
     roots.set.diff((ref) => space.counts.increment(ref), queue.drop);
@@ -62,8 +64,14 @@ function composedHeap() {
       isReserveInUse: false,
       restoreReserve: () => undefined,
       addOwners: (owners) => told.push(owners),
-      createPin: () => ({ add: () => undefined, settleSome: () => (collect(), false), release: () => undefined }),
-      allocatedBytes: () => moves.flips * space.nursery.bytes,
+      createPin: () => ({
+        add: () => undefined,
+        settleSome: () => (collect(), false),
+        release() {
+          this.isReleased = true;
+        },
+      }),
+      allocatedBytes: () => flips * space.nursery.bytes,
       createScratchHeap: createArena,
     },
   };
@@ -74,7 +82,7 @@ describe("a root source", () => {
   it.each(PACINGS)("keeps its objects alive and in place, with %j", (pacing) => {
     const { heap, range, sum } = listHeap({ ...pacing, stress: 7, verify: true, maxHeapBytes: 2 * MiB });
     const [source, lengths, random] = [variables(8), Array(8).fill(0), randomFrom(1)];
-    hostingOf(heap).addRoots(source);
+    hostingOf(heap).addRootSource(source);
     for (let step = 1; step <= 120; step++) {
       const i = random(8);
       source.set(i, range((lengths[i] = random(12))));
@@ -97,11 +105,30 @@ describe("a root source", () => {
     expect([countWith(allocate(heap, box)), countWith(0)]).toEqual([1, 0]);
   });
 
-  it("is refused without its methods, or a heap", () => {
-    using heap = createHeap();
-    expect(() => hostingOf(heap).addRoots({ update() {} })).toThrow(/must have the methods update and forEachHeld/);
+  it("is refused if it is malformed or known, or has no heap", () => {
+    const [heap, source] = [createHeap(), variables(1)];
+    const { addRootSource } = hostingOf(heap);
+    addRootSource(source);
+    expect(() => addRootSource({ update() {} })).toThrow(/must have the methods update and forEachHeld/);
+    expect(() => addRootSource({ ...source, stepsLeft: 1 })).toThrow(/both of stepsLeft and updateSome/);
+    expect(() => addRootSource(source)).toThrow(/added already/);
     expect(() => hostingOf(createArena())).toThrow(/Expected a heap that createHeap has made/);
     expectLive(heap, 0);
+    heap.dispose();
+    expect(() => addRootSource(variables(1))).toThrow(/disposed of/);
+  });
+
+  it.each([
+    [{ verify: true }, (changes, ref) => changes.add(ref + 4), /A root of a source is 0x\w+, where there is no object/],
+    [{ stress: 100 }, (changes) => changes.depart(12345678), /A root of a source is/],
+    [{}, async () => undefined, /root source .* cannot be async/],
+  ])("that slips is named, with %j, and the heap goes on", (options, slip, message) => {
+    const { heap, stack, range, sum } = listHeap(options);
+    const [slot, slips] = [stack.push(range(5)), [slip]];
+    hostingOf(heap).addRootSource({ update: (changes) => slips.pop()?.(changes, stack.get(slot)), forEachHeld() {} });
+    expect(() => heap.collect()).toThrow(message);
+    expectLive(heap, 5);
+    expect(sum(stack.get(slot))).toBe(15);
   });
 });
 
@@ -123,6 +150,15 @@ describe("typed values on a composed collector with hooks", () => {
     expect([...(await loadFromStream(saveToStream(store), other, i32, json))]).toEqual([...store]);
   });
 
+  it.each([
+    [{ moves: {} }, /must have a Moves/],
+    [{ createPin: undefined }, /must have the method createPin/],
+  ])("refuse the hooks %j", (wrong, message) => {
+    const { heap } = composedHeap();
+    Object.assign(heap.collectorHooks, wrong);
+    expect(() => valuesOn(heap)).toThrow(message);
+  });
+
   it("can be read through a copy of their root, under a lease", () => {
     const { heap } = composedHeap();
     const key = (i) => `${i}`.repeat(600);
@@ -138,8 +174,11 @@ describe("typed values on a composed collector with hooks", () => {
     store.clear();
     heap.collect();
     let leases = 0;
-    const hooks = { createScratchHeap: createArena, takeLease: () => (leases++, { release: () => leases-- }) };
+    const hooks = { createScratchHeap: createHeap, takeLease: () => (leases++, { release: () => leases-- }) };
     expect(() => openRoot(root, hooks, text, text)).toThrow(/other types/);
+    expect(() => openRoot({ ref: root.ref }, hooks, text, i32)).toThrow(/all that describeRoot has given/);
+    expect(() => openRoot(root, {}, text, i32)).toThrow(/createScratchHeap and takeLease/);
+    expect(() => describeRoot(createHeap({ backing: "resizable" }), store)).toThrow(/in shared memory/);
     const snapshot = openRoot(root, hooks, text, i32);
     expect([snapshot.size, snapshot.get(key(2)), leases]).toEqual([3, 2, 1]);
     snapshot.release();

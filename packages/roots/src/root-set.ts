@@ -28,10 +28,16 @@ export interface Words<Word extends number = number> {
 export class RootSet {
   /** @internal */
   readonly sources: RootSource[] = [];
+  /** Whether each reference that a source reports is checked. @internal */
+  checksSources: boolean;
   /** What the sources have added and no diff has counted. It is the end of the current list too, until the diff has ended. */
   readonly #added: RefList = new RefList();
   readonly #gone: RefList = new RefList();
-  readonly #atFlip: RootChanges = { add: (ref) => this.#added.push(ref), depart: (ref) => this.#gone.push(ref) };
+  readonly #atFlip: RootChanges = {
+    add: (ref) => void (this.#isCounted(ref) && this.#added.push(ref)),
+    depart: (ref) => void (this.#isCounted(ref) && this.#gone.push(ref)),
+  };
+  readonly #space: Space;
   readonly #candidates: Words;
   readonly #scan: RootScan & { length: number };
   #previous: RefList = new RefList();
@@ -45,6 +51,8 @@ export class RootSet {
 
   /** @param candidates The words that a strategy is shown. @internal */
   constructor(space: Space, candidates: Words) {
+    this.checksSources = space.stress;
+    this.#space = space;
     this.#candidates = candidates;
     this.#scan = {
       length: 0,
@@ -132,6 +140,9 @@ export class RootSet {
   addSource(source: RootSource): void {
     if (typeof source?.update !== "function" || typeof source.forEachHeld !== "function")
       throw new TypeError(`A root source must have the methods update and forEachHeld, but is ${show(source)}.`);
+    if ("stepsLeft" in source !== (typeof source.updateSome === "function"))
+      throw new TypeError("A root source must have both of stepsLeft and updateSome, or neither.");
+    if (this.sources.includes(source)) throw new TypeError("This root source has been added already.");
     this.sources.push(source);
   }
 
@@ -152,7 +163,10 @@ export class RootSet {
       this.#isScanning = false;
     }
     if (this.#current.length <= maxSorted) this.#current.sortDistinct();
-    for (let i = 0; i < this.sources.length; i++) this.sources[i].update(this.#atFlip, maxSteps);
+    for (let i = 0; i < this.sources.length; i++) {
+      const result: unknown = this.sources[i].update(this.#atFlip, maxSteps);
+      if (isDeferred(result)) throw new TypeError("A root source must report its roots at once, and cannot be async.");
+    }
     for (let i = 0; i < this.#added.length; i++) this.#current.push(this.#added.at(i));
     return this.#current;
   }
@@ -196,7 +210,11 @@ export class RootSet {
     for (let i = 0; i < this.sources.length; i++) {
       const source = this.sources[i];
       if (source.stepsLeft)
-        steps += source.updateSome?.({ add: added, depart: this.#atFlip.depart }, maxSteps - steps) ?? 0;
+        steps +=
+          source.updateSome?.(
+            { add: (ref) => void (this.#isCounted(ref) && added(ref)), depart: this.#atFlip.depart },
+            maxSteps - steps,
+          ) ?? 0;
     }
     return steps;
   }
@@ -215,6 +233,12 @@ export class RootSet {
     this.#current = previous;
     this.#isDiffing = false;
     return steps;
+  }
+
+  #isCounted(ref: Ref): boolean {
+    if (ref === NULL) return false;
+    if (this.checksSources) this.#space.checkRef(ref, "A root of a source");
+    return this.#space.isOnHeap(ref);
   }
 
   #checkScanning(): void {

@@ -1,7 +1,7 @@
 import type { Ref } from "@catalpa/alloc";
 
 export interface RootChanges {
-  /** An object on the heap has become a root. It keeps its address from now on. */
+  /** An object has become a root, and keeps its address from now on. Null is passed over, here and in `depart`. */
   add(ref: Ref): void;
   /** One that was added at an earlier flip is a root no more. */
   depart(ref: Ref): void;
@@ -12,13 +12,16 @@ export interface RootChanges {
  * Its methods run in a pause, and must not throw, allocate on the heap or collect.
  */
 export interface RootSource {
-  /** Called at each flip. Beyond about `maxSteps`, a source that has `updateSome` may leave the rest to that. */
+  /**
+   * Called at each flip. It must add what it has come by since the last, which would otherwise move or be freed. Beyond about
+   * `maxSteps`, a source that has `updateSome` may leave the rest to that.
+   */
   update(changes: RootChanges, maxSteps: number): void;
   /** Visits an object once for each time that it was added and has not departed. */
   forEachHeld(visit: (ref: Ref) => void): void;
-  /** What compaction must leave in place. Default: all that is held. */
+  /** What compaction must leave in place. Default: all that is held. @internal */
   forEachPinned?(visit: (ref: Ref) => void): void;
-  /** Whether it holds something only until the next flip, so that another collection might free more. */
+  /** Whether it now holds something that the next flip will let go. `collectAll` goes on until it does not. @internal */
   readonly holdsBriefly?: boolean;
   /** At most so many steps are left of the last `update`. Nothing moves meanwhile. Default: 0. */
   readonly stepsLeft?: number;

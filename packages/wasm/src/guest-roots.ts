@@ -27,7 +27,7 @@ export class GuestRoots implements RootStrategy {
     this.#instance = { words: heap.words, pointer };
     const hosting = hostingOf(heap);
     const watch = (start: () => number, end: number): void =>
-      hosting.addRoots(new WatchedWords(hosting.space, { start, end, keepsPastEnd }));
+      hosting.addRootSource(new WatchedWords(hosting.space, { start, end, keepsPastEnd }));
     watch(() => (pointer.value as number) >>> 0, stackTop);
     for (const [start, end] of globals) watch(() => start, end);
   }

@@ -53,7 +53,7 @@ export class WeakHandles implements RootSource {
     this.#hosting = hosting;
     this.#firsts = new Int32Array(table.firstPage + table.capacity);
     space.accounts.onFreed = (page): void => this.#clearDead(page);
-    hosting.addRoots(this);
+    hosting.addRootSource(this);
   }
 
   get holdsBriefly(): boolean {
@@ -85,7 +85,7 @@ export class WeakHandles implements RootSource {
     const [table, at] = [this.#table, this.#check(handle)];
     const { isOnHeap, counts } = this.#space;
     if (!isOnHeap(table[at + Weak.Object]) || this.#isHeld(at)) return table[at + Weak.Object] as Ref;
-    this.#hosting.takeCounts();
+    this.#hosting.recallWorker();
     const ref = table[at + Weak.Object] as Ref | Null;
     if (ref === NULL || !this.#isOld(ref)) return NULL;
     // Garbage may be all that still counts it.

@@ -1,3 +1,3 @@
-export { openTrace, readJson } from "./input-files.js";
+export { openTrace, readJsonFile } from "./input-files.js";
 export { OutputError, saveTrace } from "./output-files.js";
 export { measureV8, peakRssBytes } from "./process.js";

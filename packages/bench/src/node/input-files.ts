@@ -132,7 +132,10 @@ export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promis
   });
 }
 
-/** Reads a JSON file, or standard input for `-`, gzipped or not. It tells the encoding by the content, and throws an `InputError` past its limits. */
-export function readJson(path: string): Promise<unknown> {
+/**
+ * Reads a JSON file, or standard input for `-`, gzipped or not, in UTF-8 or UTF-16. Throws an `InputError` if it is malformed, or
+ * past the limits that `docs/cli.md` gives for `--input`.
+ */
+export function readJsonFile(path: string): Promise<unknown> {
   return withName(path, async () => parse(await readText(path)));
 }

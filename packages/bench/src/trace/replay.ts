@@ -1,6 +1,7 @@
 import { type Mutator, NULL, type ObjectType, type Ref, allocate } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages/checks";
+import { OptionError } from "@catalpa/pages";
+import { readOptions, show } from "@catalpa/pages/checks";
 import { type Measurable, Meter, type MeterOptions } from "../meter.js";
 import type { ReplayResult } from "../result.js";
 import type { TaskTimer } from "../stopwatch.js";
@@ -19,10 +20,11 @@ export interface Replayable extends Mutator, Measurable {
   collectAll?(): void;
 }
 
-/** Events that have been applied. Their slots are roots of the heap until it is released. */
-export interface Replay extends Disposable {
-  readonly checksum: string;
-  release(): void;
+export interface ReplayEventsOptions {
+  /** What errors call the trace. Default: "The trace". */
+  readonly name?: string;
+  /** Called after the last event, while the slots are still roots. What it pushes on the stack goes with them. */
+  readonly atEnd?: () => void;
 }
 
 /** A trace's first line is its header. */
@@ -30,7 +32,7 @@ const FIRST_LINE = 2;
 const NO_TASKS: TaskTimer = { start: () => undefined, stop: () => undefined };
 
 /** Applies well-formed events to a heap. */
-export class Replayer {
+class Replayer {
   readonly slots: TraceSlots;
   allocatedObjects: number = 0;
   checks: number = 0;
@@ -150,27 +152,30 @@ export async function replayTrace(
 }
 
 /**
- * Replays events that are in memory, at once and with no measuring. An error has the line that `writeTrace` would give the
- * event. It applies none if one is malformed, and holds no root after any error.
+ * Replays events that are in memory, at once and with no measuring. It applies none if one is malformed, and an error has the
+ * line that `writeTrace` would give the event. However it ends, it holds no root. Each call defines the trace's types anew.
  */
-export function replayEvents(heap: Mutator, events: readonly TraceEvent[], name: string = "The trace"): Replay {
+export function replayEvents(
+  heap: Mutator,
+  events: readonly TraceEvent[],
+  options: ReplayEventsOptions = {},
+): { readonly checksum: string } {
+  const { name = "The trace", atEnd } = readOptions(options, ["name", "atEnd"]);
+  if (typeof heap?.refill !== "function") throw new TypeError(`Expected a heap, but got ${show(heap)}.`);
   if (!Array.isArray(events)) throw new TypeError(`Expected an array of events, but got ${show(events)}.`);
+  if (atEnd !== undefined && typeof atEnd !== "function")
+    throw new OptionError("atEnd", `must be a function, but is ${show(atEnd)}.`);
   const batch = { events, lines: Array.from(events, (_, i) => FIRST_LINE + i) };
   const grammar = new Grammar();
   let last: TraceEvent | undefined;
   // A long program is mostly one and the same `new`, many times over.
   applyBatch(name, batch, (event) => void ((last?.[0] === "new" && event === last) || (last = grammar.check(event))));
   const replayer = new Replayer(heap, name, NO_TASKS);
-  let isHeld = true;
-  const release = (): void => {
-    if (isHeld && !heap.disposed) replayer.slots.release();
-    isHeld = false;
-  };
   try {
     applyBatch(name, batch, replayer.apply);
-  } catch (error) {
-    release();
-    throw error;
+    atEnd?.();
+    return { checksum: showHash(replayer.checksum) };
+  } finally {
+    if (!heap.disposed) replayer.slots.release();
   }
-  return { checksum: showHash(replayer.checksum), release, [Symbol.dispose]: release };
 }

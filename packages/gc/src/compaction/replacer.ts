@@ -61,7 +61,7 @@ export class Replacer {
   /** Returns what is left of the budget. */
   advance(budgetBytes: number): number {
     this.#left = Math.ceil(Math.min(budgetBytes, 2 ** 30));
-    this.#moves.count++;
+    this.#moves.noteOldMoved();
     while (this.#left > 0 && !this.hasEnded) {
       const state = this.#table.get(this.#page, PageField.State);
       const isDone =

@@ -123,5 +123,5 @@ function followMoves({ space, roots, moves }: Layers): void {
     accounts.book(page, -table.get(page, PageField.UsedSlots));
     accounts.file(page);
   }
-  moves.count++;
+  moves.noteOldMoved();
 }

@@ -106,9 +106,13 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
     pauseWork = 0;
   });
 
-  replayEvents(heap, events);
-  const { allocatedBytes, peakHeapBytes } = heap.stats();
-  heap.collectAll();
-  heap.verify();
-  return { ...figures, allocatedBytes, peakHeapBytes, liveObjects: heap.stats().liveObjects };
+  const totals = { allocatedBytes: 0, peakHeapBytes: 0, liveObjects: 0 };
+  const atEnd = (): void => {
+    ({ allocatedBytes: totals.allocatedBytes, peakHeapBytes: totals.peakHeapBytes } = heap.stats());
+    heap.collectAll();
+    heap.verify();
+    totals.liveObjects = heap.stats().liveObjects;
+  };
+  replayEvents(heap, events, { atEnd });
+  return { ...figures, ...totals };
 }

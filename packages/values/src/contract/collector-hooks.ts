@@ -1,11 +1,11 @@
 import type { Handle, Mutator } from "@catalpa/alloc";
-import type { Moves } from "../memory/moves.js";
+import { Moves } from "../memory/moves.js";
 
 /** What a heap that is full may ask of the owners of its values. */
 export interface Owners {
   /** Ends the iterators that seem abandoned, or as a last resort nearly all. Returns whether there were any. */
   endIterators(isLastResort: boolean): boolean;
-  /** How many there are of each kind, by its name in the singular, and the handles that they have between them. */
+  /** For the message of a full heap: how many there are of each kind, and their handles. The names are singular, and may change. */
   count(): { readonly counts: readonly (readonly [name: string, count: number])[]; readonly handles: number };
 }
 
@@ -15,7 +15,7 @@ export interface Pin {
   /** One bounded step towards making all that old and counted. Returns whether there is another. After that, none of it moves. */
   settleSome(): boolean;
   /** Call it before any of the handles is used again. It may be called twice. */
-  readonly release: () => void;
+  release(): void;
 }
 
 /**
@@ -35,4 +35,15 @@ export interface CollectorHooks {
   allocatedBytes(): number;
   /** A heap for keys that a full one has no room to look up. It is called at most once. */
   createScratchHeap(): Mutator;
+}
+
+const METHODS = ["restoreReserve", "addOwners", "createPin", "allocatedBytes", "createScratchHeap"] as const;
+
+export function hooksOf(heap: Mutator): CollectorHooks | undefined {
+  const hooks = (heap as { collectorHooks?: CollectorHooks }).collectorHooks;
+  if (!hooks) return undefined;
+  if (!(hooks.moves instanceof Moves)) throw new TypeError("A heap's collectorHooks must have a Moves as its moves.");
+  const missing = METHODS.find((name) => typeof hooks[name] !== "function");
+  if (missing) throw new TypeError(`A heap's collectorHooks must have the method ${missing}.`);
+  return hooks;
 }

@@ -21,9 +21,10 @@ export class Pins {
   *settle<T extends Ref | Null>(object: T): Generator<undefined, T> {
     const { hooks } = this.#runtime;
     const pin = hooks?.createPin();
+    const release = (): void => pin?.release();
     // If the save is abandoned, a finalizer ends these holds, and so the pin.
-    const followed = this.#hold(object, pin?.release);
-    for (const version of this.#versions) pin?.add(this.#hold(version.get(), pin.release).check());
+    const followed = this.#hold(object, release);
+    for (const version of this.#versions) pin?.add(this.#hold(version.get(), release).check());
     pin?.add(followed.check());
     while (pin?.settleSome()) yield;
     return followed.get() as T;

@@ -11,9 +11,9 @@ export enum Identity {
 
 /** What a collector and the typed values on its heap must know of each other. The collector makes one for each heap. */
 export class Moves {
-  /** The collector raises it whenever the address of an old object may have gone stale. */
+  /** It changes whenever the address of an old object may have gone stale. @internal */
   count: number = 0;
-  /** It raises this at the start of each collection. */
+  /** It changes whenever the address of a young object may have. @internal */
   flips: number = 0;
   /** @internal */
   hasOwners: boolean = false;
@@ -26,6 +26,16 @@ export class Moves {
   readonly #identities: Uint8Array = new Uint8Array(MAX_TYPES + 1);
   /** By the words of a slot, whether a type of that size has references. */
   readonly #parents: Uint8Array = new Uint8Array(Header.Words + MAX_FIELD_WORDS + 1);
+
+  /** The collector calls it at the start of each collection. */
+  noteFlip(): void {
+    this.flips++;
+  }
+
+  /** The collector calls it in each pause in which it moves an old object. */
+  noteOldMoved(): void {
+    this.count++;
+  }
 
   /** @internal */
   add(type: ObjectType, identity: Identity): void {

@@ -2,7 +2,7 @@ import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/checks";
 import { unwrap } from "@catalpa/pages/internal";
 import type { Codec, Copy, Item, Reader, Runtime } from "../contract/codec.js";
-import type { CollectorHooks } from "../contract/collector-hooks.js";
+import { type CollectorHooks, hooksOf } from "../contract/collector-hooks.js";
 import { Declaration } from "../contract/declaration.js";
 import { LifetimeError } from "../contract/errors.js";
 import { ScopeStack } from "../contract/scope-stack.js";
@@ -30,7 +30,7 @@ export class HeapRuntime implements Runtime {
   ) {
     this.#heap = heap;
     if (heap.disposed) throw new LifetimeError("disposed");
-    this.hooks = memory ? undefined : (heap as { collectorHooks?: CollectorHooks }).collectorHooks;
+    this.hooks = memory ? undefined : hooksOf(heap);
     this.memory = memory ?? new Memory(heap, this.hooks?.moves);
     this.handles = heap.handles;
   }

@@ -1,5 +1,6 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
-import { unwrap } from "@catalpa/pages/internal";
+import { show } from "@catalpa/pages/checks";
+import { kindOf, unwrap } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots";
 import { checkFunction } from "../contract/callbacks.js";
 import type { Reader } from "../contract/codec.js";
@@ -39,7 +40,7 @@ export interface SharedSnapshot<K extends Type, V extends Type> extends Snapshot
 
 /** What a reader needs of the collector on its own thread. */
 export interface ReaderHooks {
-  /** A heap for copies of keys and of flat values. All readers that are given the same function share one, made at the first need. */
+  /** A heap that collects, for copies of keys and of flat values. All readers that are given the same function share one, made at the first need. */
   readonly createScratchHeap: () => Mutator;
   /** Called once the types have matched. The lease stays reachable for as long as anything could read through it. */
   takeLease(): { release(): void };
@@ -111,7 +112,12 @@ export function openRoot<K extends Type, V extends Type>(
 ): SharedSnapshot<K, V>;
 /** The same for a value. */
 export function openRoot<T extends Type>(root: SharedRoot, hooks: ReaderHooks, type: T): SharedValue<T>;
-export function openRoot({ buffer, shapes, type, ref }: SharedRoot, hooks: ReaderHooks, ...types: Type[]): unknown {
+export function openRoot(root: SharedRoot, hooks: ReaderHooks, ...types: Type[]): unknown {
+  const { buffer, shapes, type, ref } = root ?? {};
+  if (kindOf(buffer) !== "SharedArrayBuffer" || !shapes || !type || !ref)
+    throw new TypeError(`Expected a copy of all that describeRoot has given, but got ${show(root)}.`);
+  if (typeof hooks?.createScratchHeap !== "function" || typeof hooks.takeLease !== "function")
+    throw new TypeError("A reader's hooks must have the methods createScratchHeap and takeLease.");
   const heap = readOnlyHeap(buffer);
   let copies: Copies | undefined;
   const createCopies = (own: OwnHeap): Copies => new Copies(own.heap, own.sealed, runtime);

@@ -1,5 +1,6 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
 import { show } from "@catalpa/pages/checks";
+import { kindOf } from "@catalpa/pages/internal";
 import { LifetimeError } from "../contract/errors.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import type { ShapeTables } from "../memory/memory.js";
@@ -13,7 +14,7 @@ export type Shareable = Value | Snapshot<any, any>;
 
 /** All that another thread needs in order to read a value. Its size follows the type, and not the value. `postMessage` takes it. */
 export interface SharedRoot {
-  /** @internal */
+  /** The owner's memory. */
   readonly buffer: ArrayBufferLike;
   /** @internal */
   readonly shapes: ShapeTables;
@@ -24,6 +25,8 @@ export interface SharedRoot {
 
 /** The caller must root `ref` at once, make it old, and hand on a copy with the address that it has then. */
 export function describeRoot(heap: Mutator, subject: Shareable): SharedRoot {
+  if (kindOf(heap?.words?.buffer) !== "SharedArrayBuffer")
+    throw new TypeError(`Expected a heap in shared memory, but got ${show(heap)}.`);
   const runtime = runtimeOf(heap);
   if (subject instanceof StoreSnapshot) {
     if (versionOf(subject).hold.runtime !== runtime) throw new LifetimeError("other-heap");

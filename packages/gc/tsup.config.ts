@@ -1,3 +1,14 @@
+import type { Options } from "tsup";
 import { bundle } from "../../tooling/bundle.js";
+import { buildClosure, buildKernel } from "../../tooling/core/index.js";
 
-export default bundle(["src/index.ts", "src/node/index.ts", "src/conform/index.ts", "src/hosting/index.ts"]);
+export default async function config(): Promise<Options> {
+  await Promise.all([buildClosure(), buildKernel()]);
+  return bundle([
+    "src/index.ts",
+    "src/node/index.ts",
+    "src/conform/index.ts",
+    "src/hosting/index.ts",
+    "src/internal.ts",
+  ]);
+}

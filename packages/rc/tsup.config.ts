@@ -1,15 +1,9 @@
 import type { Options } from "tsup";
 import { bundle } from "../../tooling/bundle.js";
-import { inlineKernel } from "../../tooling/kernel.js";
+import { buildClosure, buildKernel } from "../../tooling/core/index.js";
 
 export default async function config(): Promise<Options> {
-  await inlineKernel("kernel/index.ts", "src/kernel.generated.ts");
-  await inlineKernel("kernel/worker.ts", "src/worker.generated.ts", [
-    "--enable",
-    "threads",
-    "--sharedMemory",
-    "--maximumMemory",
-    "65536",
-  ]);
+  await Promise.all([buildClosure(), buildKernel()]);
+  await buildKernel("worker", "core/worker.ts", ["--enable", "threads", "--sharedMemory", "--maximumMemory", "65536"]);
   return bundle(["src/index.ts", "src/internal.ts"]);
 }

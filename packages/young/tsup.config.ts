@@ -1,8 +1,8 @@
 import type { Options } from "tsup";
 import { bundle } from "../../tooling/bundle.js";
-import { inlineKernel } from "../../tooling/kernel.js";
+import { buildClosure, buildKernel } from "../../tooling/core/index.js";
 
 export default async function config(): Promise<Options> {
-  await inlineKernel("kernel/index.ts", "src/kernel.generated.ts");
+  await Promise.all([buildClosure(), buildKernel()]);
   return bundle(["src/index.ts"]);
 }

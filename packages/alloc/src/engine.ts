@@ -1,9 +1,10 @@
 import { OptionError } from "@catalpa/pages";
 import { checkChoice } from "@catalpa/pages/checks";
 import { type MemoryImport, memoryImportOf } from "./memory-import.js";
+import { Placeholder, placesOf, writeConstant } from "./placeholders.js";
 import type { Space } from "./space.js";
 
-/** Which of its two forms a hot loop runs in: the WebAssembly kernel, or the TypeScript that defines it. */
+/** Which build of the collector's one source runs: WebAssembly, or JavaScript. */
 export type Engine = "wasm" | "ts";
 
 /** A content security policy can forbid compiling, even the empty module. */
@@ -31,55 +32,36 @@ export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
   return engine;
 }
 
-/** A WebAssembly module, and where in its bytes the value of each constant goes. */
+/** A core as a WebAssembly module, in base 64, and the names of the constants for which it has placeholders. */
 export interface Kernel {
-  readonly code: readonly number[];
-  readonly constants: Readonly<Record<string, readonly number[]>>;
-}
-
-/** Writes a 32-bit integer as five bytes of signed LEB128. */
-function writeConstant(code: Uint8Array, at: number, value: number): void {
-  for (let i = 0; i < 5; i++) code[at + i] = ((value >> (7 * i)) & 0x7f) | (i < 4 ? 0x80 : 0);
+  readonly code: string;
+  readonly constants: readonly string[];
 }
 
 /**
- * A kernel's code for one space, with the constants of `kernel/space.ts` and the kernel's `own` written in. As imports
+ * A kernel's code for one space. Each constant comes from the first of `parts` that has it, or else from the space. As imports
  * they would each take a register or a load, and V8 would keep the loops' variables on the stack.
  */
-export function kernelFor(
-  space: Space,
-  kernel: Kernel,
-  own: Readonly<Record<string, number>>,
-): Uint8Array<ArrayBuffer> {
-  const { table } = space.pages;
-  const values: Record<string, number> = {
-    typeEntries: space.types.entries << 2,
-    cursors: space.cursors << 2,
-    descriptorOrigin: table.descriptorOrigin << 2,
-    bitmapOrigin: table.bitmapOrigin << 2,
-    unsettled: space.accounts.unsettled << 2,
-    freeSpill: space.counts.freeEntry << 2,
-    halfHeapStart: table.startOf(table.firstPage) >>> 1,
-    pageShift: table.pageShift,
-    bitmapShift: table.bitmapShift,
-    ...own,
-  };
-  const code = Uint8Array.from(kernel.code);
-  for (const [name, offsets] of Object.entries(kernel.constants)) {
-    for (const at of offsets) writeConstant(code, at, values[name]);
-  }
+export function kernelFor(space: Space, kernel: Kernel, ...parts: readonly object[]): Uint8Array<ArrayBuffer> {
+  const all = [...parts, space.core, space.pages.core] as Readonly<Record<string, number>>[];
+  const values = kernel.constants.map((name) => all.find((part) => name in part)?.[name] as number);
+  const text = atob(kernel.code);
+  const code = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) code[i] = text.charCodeAt(i);
+  for (const at of placesOf(code)) writeConstant(code, at, values[code[at] & Placeholder.NumberMask]);
   return code;
 }
 
-/** Instantiates a kernel over the space's memory. */
-export function instantiateKernel(
+/** Instantiates a kernel over the space's memory. `imports` has what its core declares, and `lower` the constants of other layers. */
+export function instantiateKernel<Core>(
   space: Space,
   kernel: Kernel,
-  own: Readonly<Record<string, number>>,
-): WebAssembly.Exports {
+  imports: object,
+  ...lower: readonly object[]
+): Core {
   const { memory } = space.pages;
-  const plain = kernelFor(space, kernel, own);
+  const plain = kernelFor(space, kernel, imports, ...lower);
   const code = memory.isShared ? (memoryImportOf(plain) as MemoryImport).toShared() : plain;
-  return new WebAssembly.Instance(new WebAssembly.Module(code), { env: { memory: memory.wasm as WebAssembly.Memory } })
-    .exports;
+  const all = { env: { memory: memory.wasm }, imports } as WebAssembly.Imports;
+  return new WebAssembly.Instance(new WebAssembly.Module(code), all).exports as Core;
 }

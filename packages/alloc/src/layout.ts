@@ -1,5 +1,4 @@
-// The layout of objects and of the allocator's tables. The kernels compile this file as AssemblyScript, so it holds
-// enums and nothing else.
+// The layout of objects and of the allocator's tables. It is part of the core, so it holds enums and nothing else.
 
 /**
  * An object. A reference is the address of its header. Everything is aligned to four bytes.
@@ -78,7 +77,7 @@ export enum Cursor {
   /** The address of the page's next run, or 0, or `NoRoom`. */
   NextRun = 2,
   Page = 3,
-  /** log2 of the words that one size class takes in the cursor table. */
+  /** log2 of the words that one size class takes in the cursor table. It is part of the guest ABI. */
   ClassShift = 3,
   Allocation = 0,
   Evacuation = 4,
@@ -102,6 +101,8 @@ export enum Run {
   /** Masks the end in place, where it reads as an offset in bytes. */
   EndMask = 0x1fffc,
   NextShift = 17,
+  /** A run that is handed out is at most this fraction of the nursery, so that the trigger is looked at often enough. */
+  PerNursery = 64,
 }
 
 /**
@@ -122,6 +123,99 @@ export enum Spill {
   Unit = 0x8000,
 }
 
+/**
+ * The allocator's block, by word offset. With the cursors, the type table and the spill table, it is the whole state of this layer.
+ *
+ * ```
+ *  0            12          26        28          32                  728           2468
+ *  ┌────────────┬───────────┬─────────┬───────────┬───────────────────┬─────────────┐
+ *  │ accounts   │ nursery   │ spills  │ the rest  │ one Class each    │ their bins  │
+ *  └────────────┴───────────┴─────────┴───────────┴───────────────────┴─────────────┘
+ * ```
+ */
+export enum Alloc {
+  /** Floats: the slots of all old objects, queued ones included, and all that was ever freed. */
+  OldBytes = 0,
+  FreedBytes = 2,
+  OldObjects = 4,
+  OldPages = 5,
+  /** The first page whose account has changes that are not settled. */
+  Unsettled = 6,
+  /** A list of pages: those that compaction is vacating. */
+  Vacating = 7,
+  /** Two more, which take turns: the pages with old objects that the nursery is using, and that the frozen nursery has used. */
+  Reused = 8,
+  /** The addresses of those two lists, in that order. */
+  ReusedList = 10,
+  FrozenList = 11,
+
+  /** Floats: the bytes of all runs handed out in this cycle, and how many must be allocated for the collector to have work. */
+  HandedBytes = 12,
+  DueBytes = 14,
+  /** A float: the handed bytes at which that is next looked at. */
+  TriggerBytes = 16,
+  MaxRunBytes = 18,
+  /** How many size classes have an allocation page, and how many had one in the last cycle. */
+  ActiveCount = 19,
+  LastActiveCount = 20,
+  /** Whether allocation is to fill the holes of the old space. */
+  FillsHoles = 21,
+  /** Under stress, the slot at which the next page is opened. */
+  Rover = 22,
+  /** Whether the young objects of the frozen nursery may yet be promoted. */
+  IsTracing = 23,
+  /** How many size classes this collection has asked for room to evacuate. */
+  OpenedCount = 24,
+
+  /** The addresses of the first free entry of the spill table, or 0, and of the first that was never used. */
+  FreeSpill = 26,
+  UnusedSpill = 27,
+  /** The first {@link Weak} whose finalizer is due. */
+  DueWeak = 28,
+
+  ClassCount = 87,
+  Classes = 32,
+  Bins = 728,
+  Words = 2468,
+}
+
+/** What the allocator knows of one size class, by word offset. */
+export enum Class {
+  SlotBytes = 0,
+  /** The free slots on its pages that hold old objects. */
+  Holes = 1,
+  /** The last page that the frozen nursery was allocated on, and how far. */
+  FrozenPage = 2,
+  FrozenEnd = 3,
+  /** Entry `n` has the `n`th of the active classes, and of the opened ones. */
+  Active = 4,
+  Opened = 5,
+  Bytes = 32,
+}
+
+/**
+ * A weak handle, by word offset. It is on one doubly linked list: that of its object's page, or that of the due finalizers.
+ *
+ * ```
+ *  ┌────────────────┬──────┬──────┬────────────┬───────────┬──────┬────────┐
+ *  │ object or null │ next │ link │ held until │ finalizer │ data │ number │
+ *  └────────────────┴──────┴──────┴────────────┴───────────┴──────┴────────┘
+ * ```
+ */
+export enum Weak {
+  Object = 0,
+  Next = 1,
+  /** The address of the word that points to it, or 0 if it is on no list. */
+  Link = 2,
+  /** The number of the flip at which it stops counting its object. */
+  HeldUntil = 3,
+  Finalizer = 4,
+  Data = 5,
+  /** The number by which the guest knows it, negated while it is free. */
+  Number = 6,
+  Words = 8,
+}
+
 /** A slice's work is counted in bytes of objects. These are the prices of its other steps. */
 export enum Work {
   /** Settling or sweeping a page. */
@@ -132,6 +226,8 @@ export enum Work {
   RootsPerDrop = 4,
   /** A change of a handle brings the next collection as much closer as allocating so many bytes does. */
   BytesPerChange = 64,
+  /** As a budget, more steps than any list has. */
+  MaxSteps = 0x4000_0000,
 }
 
 export enum Poison {

@@ -1,17 +1,16 @@
 import { Pages, type PagesOptions } from "@catalpa/pages";
 import { GiB, KiB, MiB, checkBytes, checkChoice, readOptions, show } from "@catalpa/pages/checks";
-import { PageField, PageState } from "@catalpa/pages/layout";
+import type { Placement } from "@catalpa/pages/internal";
 import { PageAccounts } from "./accounts.js";
+import { Block } from "./block.js";
+import { type Core, createCore } from "./core.generated.js";
 import { Counts } from "./counts.js";
 import { InvalidReferenceError, showAddress } from "./errors.js";
-import { EvacuationPages } from "./evacuation-pages.js";
-import { FrozenNursery } from "./frozen-nursery.js";
-import { Cursor, Header } from "./layout.js";
+import { Alloc, Class, Cursor, Header, Spill } from "./layout.js";
 import { NULL, type Null, type ObjectType, type Ref } from "./mutator.js";
 import { Nursery, maxYoungBytes } from "./nursery.js";
 import { SLOT_BYTES } from "./size-classes.js";
-import { Slots } from "./slots.js";
-import { TypeTable } from "./type-table.js";
+import { MAX_TYPES, TypeTable } from "./type-table.js";
 
 export interface SpaceOptions extends PagesOptions {
   /**
@@ -25,12 +24,13 @@ export interface SpaceOptions extends PagesOptions {
   readonly stress?: boolean;
 }
 
-/** Covers the type table, the cursors, the bins and the spill table of the largest heap. */
+/** Covers the blocks of all layers, the type table, the cursors and the spill table of the largest heap. */
 const OWN_TABLE_BYTES = 512 * KiB;
 
-/** Rotating the low bit into the sign makes one comparison do. */
-function heapTest(halfHeapStart: number): (word: number) => boolean {
-  return (word) => ((word >>> 1) | (word << 31)) >= halfHeapStart;
+/** What a layer above may say of where the tables lie. */
+export interface SpacePlacement extends Placement {
+  /** The address of the cursors, if they are to lie below `baseAddress`. */
+  readonly cursors?: number;
 }
 
 /** The objects of one heap and the allocators that place them. The layers above work on a space. */
@@ -39,63 +39,69 @@ export class Space {
   static readonly OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
   readonly pages: Pages;
   readonly words: Int32Array;
-  /** @internal */
-  readonly stress: boolean;
-  /** The word at which the size classes' cursors start. @internal */
-  readonly cursors: number;
-  /** The most young objects that there can be at once. @internal */
-  readonly maxYoungObjects: number;
-  /**
-   * Whether a reference field's word leads to the heap. Null does not, nor an integer with its low bit set, nor the address of a
-   * constant below the pages.
-   * @internal
-   */
-  readonly isOnHeap: (word: number) => boolean;
-  /** Constants lie below this. @internal */
-  readonly baseAddress: number;
   readonly types: TypeTable;
   readonly counts: Counts;
-  /** @internal */
-  readonly slots: Slots;
   readonly accounts: PageAccounts;
   readonly nursery: Nursery;
   /** @internal */
-  readonly frozen: FrozenNursery;
+  readonly core: Core;
   /** @internal */
-  readonly evacuation: EvacuationPages;
+  readonly block: Block<Alloc>;
+  /** The most young objects that there can be at once. @internal */
+  readonly maxYoungObjects: number;
+  /** Constants lie below this. @internal */
+  readonly baseAddress: number;
 
-  constructor(options: SpaceOptions = {}) {
+  constructor(options?: SpaceOptions);
+  /** @internal */
+  constructor(options: SpaceOptions, placement: SpacePlacement | undefined);
+  constructor(options: SpaceOptions = {}, placement: SpacePlacement = {}) {
     const given = readOptions(options, Space.OPTIONS);
     const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = given;
-    const { maxHeapBytes } = Pages.withDefaults({ maxHeapBytes: pagesOptions.maxHeapBytes });
+    const { maxHeapBytes, pageBytes } = Pages.withDefaults({
+      maxHeapBytes: given.maxHeapBytes,
+      pageBytes: given.pageBytes,
+    });
     const nurseryFor = (heapBytes: number): number =>
       wantedBytes === undefined
         ? Math.min(8 * MiB, Math.floor(heapBytes / 2))
         : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, heapBytes));
-    this.stress = checkChoice("stress", stress, [false, true]);
+    checkChoice("stress", stress, [false, true]);
     this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryFor(maxHeapBytes)) / SLOT_BYTES[0]);
+    // A directory of handles has a word for each page, and there is room for two.
+    const ownBytes = OWN_TABLE_BYTES + Math.ceil((8 * maxHeapBytes) / pageBytes);
     // The tracer's work lists have a word for each young object, and half a word more.
-    const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + OWN_TABLE_BYTES + this.maxYoungObjects * 6;
+    const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + ownBytes + this.maxYoungObjects * 6;
+    // Two sets of roots may each be as long as the stack, and two logs of changes take a quarter of a nursery each.
+    const listBytes = 2 * tableBytes + nurseryFor(maxHeapBytes) + (placement.listBytes ?? 0);
 
-    const pages = new Pages({ ...pagesOptions, tableBytes: allTableBytes });
-    const nurseryBytes = nurseryFor(pages.maxHeapBytes);
+    const pages = new Pages({ ...pagesOptions, tableBytes: allTableBytes }, { ...placement, listBytes });
+    const { memory, tables } = pages;
+    const imports = {
+      allocBlock: tables.fixed(Alloc.Words),
+      cursors: placement.cursors ?? tables.fixed(SLOT_BYTES.length << Cursor.ClassShift),
+      typeEntries: tables.growing(MAX_TYPES + 1),
+      halfHeapStart: pages.table.startOf(pages.core.firstPage) >>> 1,
+      nurseryBytes: nurseryFor(pages.maxHeapBytes),
+      isStressed: Number(stress),
+    };
+    const core = (this.core = createCore(memory, { imports, pages: pages.core }));
     this.pages = pages;
-    this.words = pages.memory.words;
-    this.isOnHeap = heapTest(pages.table.startOf(pages.table.firstPage) >>> 1);
+    this.words = memory.words;
+    this.block = new Block(memory, core.allocBlock);
     this.baseAddress = pagesOptions.baseAddress ?? 0;
-    this.cursors = pages.tables.fixed(SLOT_BYTES.length << Cursor.ClassShift);
-    this.types = new TypeTable(pages, this.cursors);
-    this.counts = new Counts(pages);
-    this.slots = new Slots(pages);
-    this.accounts = new PageAccounts(pages, this.slots, this.cursors, stress);
-    this.frozen = new FrozenNursery(pages, this.slots, this.accounts, stress);
-    this.nursery = new Nursery(nurseryBytes, pages, this.slots, this.accounts, this.frozen, this.cursors, stress);
-    this.evacuation = new EvacuationPages(nurseryBytes, pages, this.slots, this.accounts, this.cursors);
+    this.types = new TypeTable(this.words, core);
+    this.counts = new Counts(core);
+    this.accounts = new PageAccounts(this.words, core);
+    this.nursery = new Nursery(core);
+    this.#initialize();
   }
 
   /** The slow path: gives the type's cursor room for an object. Returns false if the heap has no free slot of that size. */
   refill(type: ObjectType): boolean {
-    return this.nursery.refill(this.types.sizeClassOf(type));
+    const { core } = this;
+    this.pages.noteUse();
+    return core.refillCursor(core.sizeClassOf(core.typeEntryOf(this.types.numberOf(type) << Header.TypeShift)));
   }
 
   /**
@@ -103,21 +109,7 @@ export class Space {
    * of a run, a dead young object of an earlier cycle and an object on the dead queue all give null.
    */
   objectAt(address: number): Ref | Null {
-    const { table, pool } = this.pages;
-    const page = table.pageOf(address);
-    if (!pool.isMapped(page) || table.get(page, PageField.State) === PageState.Handles) return NULL;
-    const slotBytes = table.get(page, PageField.SlotBytes);
-    const offset = table.offsetOf(address);
-    if (offset >= slotBytes * table.get(page, PageField.SlotCount)) return NULL;
-
-    const ref = (address - (offset % slotBytes)) | 0;
-    const header = this.words[ref >>> 2];
-    const isObject = this.slots.isOld(page, this.slots.numberOf(page, ref))
-      ? (header & Header.TagMask) === Header.Old
-      : (header & Header.TagMask) === Header.Young &&
-        header !== Header.Released &&
-        (this.nursery.hasPassed(page, ref) || this.frozen.holds(page, ref));
-    return isObject ? (ref as Ref) : NULL;
+    return this.core.objectAt(address | 0) as Ref | Null;
   }
 
   /**
@@ -125,13 +117,7 @@ export class Space {
    * survivors are promoted, end the cycle with `accounts.settle()` and `nursery.reset()`.
    */
   promote(ref: Ref): boolean {
-    const header = this.words[ref >>> 2];
-    if ((header & Header.TagMask) !== Header.Young) return false;
-    const page = this.pages.table.pageOf(ref);
-    this.slots.flip(page, this.slots.numberOf(page, ref));
-    this.accounts.defer(page, 1);
-    this.words[ref >>> 2] = header | Header.Old;
-    return true;
+    return this.core.promote(ref);
   }
 
   /** The type of the object that starts at an address, if one does. It may be a constant below `baseAddress`. @internal */
@@ -153,5 +139,16 @@ export class Space {
       `${what} is ${showAddress(ref)}, where there is no object. If there was one, it has been moved or freed: ` +
         "keep a reference on the shadow stack or in a handle across every allocation.",
     );
+  }
+
+  #initialize(): void {
+    const { block, core, pages, words } = this;
+    SLOT_BYTES.forEach((bytes, sizeClass) => (words[(core.classOf(sizeClass) >>> 2) + Class.SlotBytes] = bytes));
+    block.set(Alloc.ReusedList, core.allocBlock + Alloc.Reused * 4);
+    block.set(Alloc.FrozenList, core.allocBlock + (Alloc.Reused + 1) * 4);
+    // Each reference takes a word of the heap, and each entry stands for Spill.Unit of them: the table cannot fill.
+    block.set(Alloc.UnusedSpill, pages.tables.growing(Math.ceil(pages.maxHeapBytes / 4 / Spill.Unit) * Spill.Words));
+    core.setNurseryDue(core.nurseryBytes, core.nurseryBytes, Infinity);
+    core.expectSurvivors(0);
   }
 }

@@ -1,5 +1,5 @@
-import type { Pages } from "@catalpa/pages";
 import { isIntegerIn, show } from "@catalpa/pages/checks";
+import type { Core } from "./core.generated.js";
 import { LayoutError } from "./errors.js";
 import { Cursor, Header, TypeEntry } from "./layout.js";
 import type { ObjectType, TypeLayout } from "./mutator.js";
@@ -32,17 +32,17 @@ export function checkLayout(layout: TypeLayout, typeCount: number = 0): void {
 
 /** The types of one heap: a {@link TypeEntry} for each in linear memory, and its {@link ObjectType} here. */
 export class TypeTable {
-  /** The word at which the entries start. @internal */
-  readonly entries: number;
-  readonly #words: Int32Array;
+  /** The words at which the entries and the cursors start. */
+  readonly #entries: number;
   readonly #cursors: number;
+  readonly #words: Int32Array;
   readonly #types: (ObjectType | undefined)[] = [undefined];
 
   /** @internal */
-  constructor(pages: Pages, cursors: number) {
-    this.entries = pages.tables.growing(MAX_TYPES + 1);
-    this.#words = pages.memory.words;
-    this.#cursors = cursors;
+  constructor(words: Int32Array, { typeEntries, cursors }: Core) {
+    this.#entries = typeEntries >>> 2;
+    this.#cursors = cursors >>> 2;
+    this.#words = words;
   }
 
   get count(): number {
@@ -57,7 +57,7 @@ export class TypeTable {
     const slotBytes = SLOT_BYTES[sizeClass];
     const cursor = this.#cursors + (sizeClass << Cursor.ClassShift) + Cursor.Allocation;
     const type = Object.freeze({ name, refs, words, header: id << Header.TypeShift, slotBytes, cursor });
-    this.#words[this.entries + id] = (slotBytes << TypeEntry.SlotShift) | (sizeClass << TypeEntry.ClassShift) | refs;
+    this.#words[this.#entries + id] = (slotBytes << TypeEntry.SlotShift) | (sizeClass << TypeEntry.ClassShift) | refs;
     this.#types.push(type);
     return type;
   }
@@ -75,14 +75,12 @@ export class TypeTable {
 
   /** How many references an object with this header has. @internal */
   refsOf(header: number): number {
-    return this.#words[this.entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
+    return this.#words[this.#entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
   }
 
-  /** The size class of a type of this heap. Throws for any other type. @internal */
-  sizeClassOf(type: ObjectType): number {
-    if (this.ofHeader(type.header) !== type) {
-      throw new LayoutError(`Type ${show(type.name)} belongs to another heap. Define it on this one.`);
-    }
-    return (type.cursor - this.#cursors) >>> Cursor.ClassShift;
+  /** The number of a type of this heap. Throws for any other type. @internal */
+  numberOf(type: ObjectType): number {
+    if (this.ofHeader(type.header) === type) return type.header >>> Header.TypeShift;
+    throw new LayoutError(`Type ${show(type.name)} belongs to another heap. Define it on this one.`);
   }
 }

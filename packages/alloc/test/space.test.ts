@@ -37,7 +37,7 @@ describe("the type table", () => {
   it("refuses a type of another space", () => {
     const [one, other] = [new Space(), new Space()].map((space) => space.types);
     one.define({ name: "T", refs: 0, words: 0 });
-    expect(() => one.sizeClassOf(other.define({ name: "T", refs: 0, words: 0 }))).toThrow(/another heap/);
+    expect(() => one.numberOf(other.define({ name: "T", refs: 0, words: 0 }))).toThrow(/another heap/);
   });
 });
 

@@ -31,8 +31,5 @@ export interface PauseEvent extends Pause {
   readonly collection?: CollectionEvent;
 }
 
-/** What a collection did, apart from its times. */
-export type Outcome = Omit<CollectionEvent, keyof Pause | "pauses" | "gcMs">;
-
 export type CollectionListener = (event: CollectionEvent) => void;
 export type PauseListener = (event: PauseEvent) => void;

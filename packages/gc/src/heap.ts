@@ -1,7 +1,9 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
+import type { SpacePlacement } from "@catalpa/alloc/internal";
 import type { Backing } from "@catalpa/pages";
 import { KiB } from "@catalpa/pages/checks";
 import { createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
+import { checkBudget } from "@catalpa/rc/internal";
 import {
   type Cell,
   type Handle,
@@ -21,13 +23,12 @@ import { Collector } from "./collector.js";
 import { DETACHED, HeapStateError, isDetached } from "./errors.js";
 import type { CollectionListener, PauseListener } from "./events.js";
 import { HeapHosting, type Hosting } from "./hosting/hosting.js";
-import { type HeapOptions, type Pacing, createLayers, readHeapOptions } from "./layers.js";
+import { type HeapOptions, type Pacing, readHeapOptions } from "./options.js";
 import { type PageMap, mapPages } from "./page-map.js";
-import { share } from "./sharing/share.js";
-import type { Lease, ShareOptions } from "./sharing/token.js";
-import type { HeapStats } from "./stats.js";
-import { ValueHooks } from "./value-hooks.js";
-import { warmUp } from "./warm-up.js";
+import { share } from "./values/sharing/share.js";
+import type { Lease, ShareOptions } from "./values/sharing/token.js";
+import { type HeapStats, statsOf } from "./stats.js";
+import { ValueHooks } from "./values/hooks.js";
 
 const DEFAULT_IDLE_BYTES = 256 * KiB;
 const SCRATCH_NURSERY_BYTES = 256 * KiB;
@@ -38,7 +39,7 @@ const abandoned = createFinalizers((worker: { close(): void }) => worker.close()
 
 /** The main options of a heap, with the defaults filled in. */
 export interface HeapSettings {
-  /** The most, if the nursery follows survival. `stats()` has its present size. */
+  /** The most, if the nursery's size is left to the heap. `stats()` has its present size. */
   readonly nurseryBytes: number;
   readonly pacing: Pacing;
   /** Absent with `pacing: "none"`. */
@@ -56,6 +57,7 @@ export interface HeapSettings {
 
 /** Throws if the heap has been disposed of. */
 let collectorOf: (heap: Heap) => Collector;
+let valueHooksOf: (heap: Heap) => ValueHooks;
 
 /** A collected heap of immutable, acyclic objects. Make one with {@link createHeap}. */
 export class Heap implements Mutator {
@@ -66,24 +68,29 @@ export class Heap implements Mutator {
   /** Until the heap is first used, the options by which it can be made again. */
   #unused: HeapOptions | undefined;
   #hosting: Hosting | undefined;
+  #valueHooks: ValueHooks | undefined;
 
   static {
     collectorOf = (proxy): Collector => {
       const heap = #collector in proxy ? proxy : unwrap(proxy);
       if (!heap.#collector) throw new HeapStateError("The heap has been disposed of.");
-      if (isDetached(heap.#collector.layers.space.words)) throw new HeapStateError(DETACHED);
+      if (isDetached(heap.#collector.space.words)) throw new HeapStateError(DETACHED);
       heap.#unused = undefined;
       return heap.#collector;
+    };
+    valueHooksOf = (proxy): ValueHooks => {
+      const collector = collectorOf(proxy);
+      return (unwrap(proxy).#valueHooks ??= new ValueHooks(collector, DEFAULT_IDLE_BYTES, createScratchHeap));
     };
     keepFromProxies(this, "Heap");
   }
 
   /** @internal */
-  constructor(options: HeapOptions) {
+  constructor(options: HeapOptions, placement?: SpacePlacement) {
     markOriginal(this);
     this.#unused = readHeapOptions(options);
-    const { layers } = this.#start(this.#unused);
-    const { space, tracer, pacing, sliceBytes, rcStrategy, rootStrategy, verify, stress } = layers;
+    const { space, tracer, settings } = this.#start(this.#unused, placement);
+    const { pacing, sliceBytes, rcStrategy, rootStrategy, verify, stress } = settings;
     this.settings = Object.freeze({
       nurseryBytes: space.nursery.bytes,
       pacing,
@@ -100,7 +107,7 @@ export class Heap implements Mutator {
   }
 
   get words(): Int32Array {
-    return collectorOf(this).layers.space.words;
+    return collectorOf(this).space.words;
   }
 
   /**
@@ -109,29 +116,29 @@ export class Heap implements Mutator {
    */
   get memory(): WebAssembly.Memory | undefined {
     const heap = unwrap(this);
-    const { memory } = (heap.#collector ?? collectorOf(heap)).layers.space.pages;
+    const { memory } = (heap.#collector ?? collectorOf(heap)).space.pages;
     if (heap.#unused && memory.isShared && memory.backing === "wasm") {
       heap.#start({ ...heap.#unused, backing: "wasm", maxHeapBytes: heap.settings.maxHeapBytes });
     }
-    return collectorOf(heap).layers.space.pages.memory.wasm;
+    return collectorOf(heap).space.pages.memory.wasm;
   }
 
   get stack(): ShadowStack {
-    return collectorOf(this).layers.roots.stack;
+    return collectorOf(this).roots.stack;
   }
 
   get handles(): Handles {
-    return collectorOf(this).layers.handles;
+    return collectorOf(this).handles;
   }
 
   /** @internal */
   get slotWriter(): Mutator["slotWriter"] {
-    return collectorOf(this).layers.roots.slots;
+    return collectorOf(this).roots.slots;
   }
 
   /** @internal */
   get collectorHooks(): CollectorHooks {
-    return new ValueHooks(collectorOf(this), DEFAULT_IDLE_BYTES, createScratchHeap);
+    return valueHooksOf(this);
   }
 
   /** @internal */
@@ -142,7 +149,7 @@ export class Heap implements Mutator {
 
   get checkRef(): Mutator["checkRef"] {
     if (this.settings.stress === 0) return undefined;
-    return (ref: number, what: string): ObjectType => collectorOf(this).layers.space.checkRef(ref, what);
+    return (ref: number, what: string): ObjectType => collectorOf(this).space.checkRef(ref, what);
   }
 
   get disposed(): boolean {
@@ -150,16 +157,16 @@ export class Heap implements Mutator {
   }
 
   defineType(layout: TypeLayout): ObjectType {
-    return collectorOf(this).layers.space.types.define(layout);
+    return collectorOf(this).space.types.define(layout);
   }
 
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T> {
-    return collectorOf(this).layers.roots.globals.define<T>();
+    return collectorOf(this).roots.globals.define<T>();
   }
 
   /** The type of the object that starts at `address`, if one does. Any number may be asked about. */
   typeOf(address: number): ObjectType | undefined {
-    const { space } = collectorOf(this).layers;
+    const { space } = collectorOf(this);
     return address !== 0 && space.objectAt(address | 0) === address
       ? space.types.ofHeader(space.words[address >>> 2])
       : undefined;
@@ -220,17 +227,17 @@ export class Heap implements Mutator {
    * lease's token to a worker, which passes it to `openShared`. The heap must have `backing: "shared"`.
    */
   share(subject: Shareable, options: ShareOptions = {}): Lease {
-    return share(this, this.settings.backing, collectorOf(this).layers.leases, subject, options);
+    return share(this, this.settings.backing, valueHooksOf(this).leases, subject, options);
   }
 
   /** Runs one collection to its end, in one pause: it empties the nursery, and releases as much as the RC strategy wants to. */
   collect(): void {
-    collectorOf(this).collect();
+    collectorOf(this).core.collect();
   }
 
   /** Collects and releases all garbage. This pause is as long as the garbage is large. */
   collectAll(): void {
-    collectorOf(this).collectAll();
+    collectorOf(this).core.collectAll();
   }
 
   /**
@@ -238,7 +245,7 @@ export class Heap implements Mutator {
    * or a lease holds stays where it is. A resizable backing then gives its empty pages back to the system.
    */
   compact(): void {
-    collectorOf(this).compact();
+    collectorOf(this).core.compact();
   }
 
   /**
@@ -246,7 +253,7 @@ export class Heap implements Mutator {
    * allocation, it may move or free what is not rooted.
    */
   collectSome(budgetBytes: number = DEFAULT_IDLE_BYTES): boolean {
-    return collectorOf(this).collectSome(budgetBytes);
+    return Boolean(collectorOf(this).core.collectSome(checkBudget(budgetBytes)));
   }
 
   /**
@@ -254,15 +261,17 @@ export class Heap implements Mutator {
    * then the garbage that collections have left. It moves nothing, so no reference goes stale. Returns whether more is waiting.
    */
   releaseSome(budgetBytes: number = DEFAULT_IDLE_BYTES): boolean {
-    return collectorOf(this).releaseSome(budgetBytes);
+    return Boolean(collectorOf(this).core.releaseSome(checkBudget(budgetBytes)));
   }
 
   stats(): HeapStats {
-    return { ...collectorOf(this).stats(), forgottenHandles: valuesOn(this).forgottenHandles };
+    const { compaction, leases } = valueHooksOf(this);
+    const { forgottenHandles } = valuesOn(this);
+    return { ...statsOf(collectorOf(this), compaction.bytes), leases: leases.count, forgottenHandles };
   }
 
   pageMap(): PageMap {
-    return mapPages(collectorOf(this).layers.space);
+    return mapPages(collectorOf(this).space);
   }
 
   /** Calls `listener` when a collection has ended, until the returned function is called. It must not allocate on this heap. */
@@ -287,7 +296,8 @@ export class Heap implements Mutator {
   dispose(): void {
     const heap = unwrap(this);
     heap.#collector?.dispose();
-    heap.#collector = undefined;
+    heap.#valueHooks?.leases.closeAll();
+    heap.#collector = heap.#valueHooks = undefined;
     heap.#words = NO_WORDS;
     forgetHeap(heap);
   }
@@ -296,12 +306,11 @@ export class Heap implements Mutator {
     this.dispose();
   }
 
-  #start(options: HeapOptions): Collector {
-    const layers = createLayers(options);
-    this.#words = layers.space.words;
-    if (layers.background) abandoned.register(this, layers.background);
-    if (layers.stress === 0) warmUp(layers);
-    return (this.#collector = new Collector(layers));
+  #start(options: HeapOptions, placement?: SpacePlacement): Collector {
+    const collector = new Collector(options, placement);
+    this.#words = collector.space.words;
+    if (collector.background) abandoned.register(this, collector.background);
+    return (this.#collector = collector);
   }
 }
 

@@ -9,10 +9,10 @@ export interface PageMap {
   readonly utilization: Float64Array;
 }
 
-export function mapPages({ pages: { table, pool } }: Space): PageMap {
+export function mapPages({ pages: { table, pool, core } }: Space): PageMap {
   const map = { slotBytes: new Uint16Array(pool.mappedPages), utilization: new Float64Array(pool.mappedPages) };
   for (let i = 0; i < pool.mappedPages; i++) {
-    const page = table.firstPage + i;
+    const page = core.firstPage + i;
     const used = table.get(page, PageField.UsedSlots);
     if (used === 0 || table.get(page, PageField.State) === PageState.Handles) continue;
     map.slotBytes[i] = table.get(page, PageField.SlotBytes);

@@ -1,104 +1,119 @@
+import type { Block } from "@catalpa/alloc/internal";
 import type { Pause } from "@catalpa/bench";
 import { show } from "@catalpa/pages/checks";
-import type { CollectionEvent, Outcome, PauseEvent } from "./events.js";
-import { Totals } from "./stats.js";
+import type { CollectionCause, CollectionEvent, PauseEvent } from "./events.js";
+import { Gc, Hook, PauseTimes, Phase } from "./layout.js";
+
+/** By their numbers in the core. */
+const CAUSES: readonly CollectionCause[] = ["nursery", "handles", "full", "stress", "collect", "collectAll"];
 
 class Listeners<Event> {
   /** Replaced, never changed, so that a listener may add or remove listeners. */
   all: readonly ((event: Event) => void)[] = [];
+  readonly #onChange: () => void;
+
+  constructor(onChange: () => void) {
+    this.#onChange = onChange;
+  }
 
   /** Returns a function that removes it. */
   add(listener: (event: Event) => void): () => void {
     if (typeof listener !== "function") throw new TypeError(`A listener must be a function, but is ${show(listener)}.`);
     const own = (event: Event): void => listener(event);
-    this.all = [...this.all, own];
-    return (): void => void (this.all = this.all.filter((other) => other !== own));
+    this.#replace([...this.all, own]);
+    return (): void => this.#replace(this.all.filter((other) => other !== own));
   }
 
   tell(event: Event | undefined): void {
     if (event) for (const listener of this.all) listener(event);
   }
+
+  #replace(all: Listeners<Event>["all"]): void {
+    this.all = all;
+    this.#onChange();
+  }
 }
 
 /**
- * Notes what happens during a pause, and at its end adds that to the totals and tells the listeners. A pause that ends one
- * collection and begins the next belongs to the second. One that had no other pause is reported with that too.
+ * Makes events of what the core has noted in its block, and tells the listeners. A pause that ends one collection and begins the
+ * next belongs to the second. One that had no other pause is reported with that too.
  */
 export class Reporter {
-  readonly totals: Totals = new Totals();
-  readonly collectionListeners: Listeners<CollectionEvent> = new Listeners();
-  readonly pauseListeners: Listeners<PauseEvent> = new Listeners();
-  /** The pauses of the collection that is under way. */
-  #longest: Pause | undefined;
-  #pauses: number = 0;
-  #gcMs: number = 0;
-  /** What has happened in this pause. */
-  #earlier: ((pause: Pause) => CollectionEvent)[] | undefined;
-  #hasFlipped: boolean = false;
-  #ended: Outcome | undefined;
-  #idleRelease: Outcome | undefined;
+  readonly collectionListeners: Listeners<CollectionEvent>;
+  readonly pauseListeners: Listeners<PauseEvent>;
+  readonly #block: Block<Gc>;
+  /** The collections that have ended earlier in this pause. */
+  #earlier: CollectionEvent[] | undefined;
 
-  noteFlip(allocatedBytes: number): void {
-    const ended = this.#takeEnded();
-    if (ended) (this.#earlier ??= []).push(ended);
-    this.#hasFlipped = true;
-    this.totals.openBytes = allocatedBytes;
+  constructor(block: Block<Gc>) {
+    const setHook = (): void => {
+      const isHeard = this.collectionListeners.all.length + this.pauseListeners.all.length > 0;
+      block.set(Gc.Hooks, (block.get(Gc.Hooks) & ~Hook.Listeners) | (isHeard ? Hook.Listeners : 0));
+    };
+    this.collectionListeners = new Listeners(setHook);
+    this.pauseListeners = new Listeners(setHook);
+    this.#block = block;
   }
 
-  noteEnd(outcome: Outcome): void {
-    this.#ended = outcome;
-    this.totals.add(outcome);
+  keepEvent(): void {
+    (this.#earlier ??= []).push(this.#endedCollection());
   }
 
-  noteIdleRelease(releasedBytes: number, liveBytes: number): void {
-    this.#idleRelease = { cause: "releaseSome", allocatedBytes: 0, survivedBytes: 0, releasedBytes, liveBytes };
-  }
-
-  endPause(pause: Pause): void {
-    const { startMs, pauseMs, phaseMs } = pause;
-    this.totals.pauses.add(startMs, pauseMs);
-    if (this.#ended || this.totals.openBytes !== undefined) {
-      if (!this.#longest || pauseMs > this.#longest.pauseMs) this.#longest = pause;
-      this.#pauses++;
-      this.#gcMs += pauseMs;
-    }
+  /** @param liveBytes The old space now. */
+  endPause(liveBytes: number): void {
+    const block = this.#block;
     const earlier = this.#earlier;
-    const collection = this.#takeEnded()?.(pause);
-    const idle = this.#idleRelease && { ...pause, ...this.#idleRelease, pauses: 1, gcMs: pauseMs };
-    const kind = !this.#hasFlipped ? "slice" : collection ? "whole" : "flip";
-    this.#earlier = this.#idleRelease = undefined;
-    this.#hasFlipped = false;
-
+    this.#earlier = undefined;
+    if ((block.get(Gc.Hooks) & Hook.Listeners) === 0) return;
+    const { startMs, pauseMs, phaseMs } = this.#pauseAt(Gc.Present);
+    const collection = block.get(Gc.HasEnded) ? this.#endedCollection() : undefined;
+    const kind = !block.get(Gc.HasFlipped) ? "slice" : collection ? "whole" : "flip";
+    const releasedBytes = block.getFloat(Gc.IdleReleasedBytes);
     try {
-      if (this.pauseListeners.all.length > 0) this.pauseListeners.tell({ kind, startMs, pauseMs, phaseMs, collection });
+      this.pauseListeners.tell({ kind, startMs, pauseMs, phaseMs, collection });
     } finally {
-      earlier?.forEach((ended) => this.collectionListeners.tell(ended(pause)));
-      this.collectionListeners.tell(collection);
-      this.collectionListeners.tell(idle);
+      const listeners = this.collectionListeners;
+      if (earlier)
+        for (const event of earlier) listeners.tell(event.pauses > 0 ? event : { ...event, startMs, pauseMs, phaseMs });
+      listeners.tell(collection);
+      if (releasedBytes > 0) {
+        const outcome = { allocatedBytes: 0, survivedBytes: 0, releasedBytes, liveBytes };
+        listeners.tell({ cause: "releaseSome", startMs, pauseMs, phaseMs, pauses: 1, gcMs: pauseMs, ...outcome });
+      }
     }
   }
 
-  /** The event is made once the present pause is known. */
-  #takeEnded(): ((present: Pause) => CollectionEvent) | undefined {
-    if (!this.#ended) return undefined;
-    const { cause, allocatedBytes, survivedBytes, releasedBytes, liveBytes } = this.#ended;
-    const [longest, pauses, gcMs] = [this.#longest, this.#pauses, this.#gcMs];
-    this.#ended = this.#longest = undefined;
-    this.#pauses = this.#gcMs = 0;
-    return (present) => {
-      const { startMs, pauseMs, phaseMs } = longest ?? present;
-      return {
-        cause,
-        startMs,
-        pauseMs,
-        phaseMs,
-        pauses,
-        gcMs,
-        allocatedBytes,
-        survivedBytes,
-        releasedBytes,
-        liveBytes,
-      };
+  #pauseAt(times: Gc.Present | Gc.Longest): Pause {
+    const block = this.#block;
+    const phases = times + PauseTimes.Phases;
+    return {
+      startMs: block.getFloat(times + PauseTimes.Start),
+      pauseMs: block.getFloat(times + PauseTimes.Length),
+      phaseMs: {
+        roots: block.getFloat(phases + 2 * Phase.Roots),
+        young: block.getFloat(phases + 2 * Phase.Young),
+        sweep: block.getFloat(phases + 2 * Phase.Sweep),
+        counts: block.getFloat(phases + 2 * Phase.Counts),
+        release: block.getFloat(phases + 2 * Phase.Release),
+        verify: block.getFloat(phases + 2 * Phase.Verify),
+      },
+    };
+  }
+
+  #endedCollection(): CollectionEvent {
+    const block = this.#block;
+    const { startMs, pauseMs, phaseMs } = this.#pauseAt(Gc.Longest);
+    return {
+      cause: CAUSES[block.get(Gc.Cause)],
+      startMs,
+      pauseMs,
+      phaseMs,
+      pauses: block.getFloat(Gc.CollectionPauses),
+      gcMs: block.getFloat(Gc.CollectionMs),
+      allocatedBytes: block.getFloat(Gc.FrozenBytes),
+      survivedBytes: block.getFloat(Gc.SurvivedBytes),
+      releasedBytes: block.getFloat(Gc.EndReleasedBytes),
+      liveBytes: block.getFloat(Gc.EndLiveBytes),
     };
   }
 }

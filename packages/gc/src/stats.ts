@@ -1,7 +1,8 @@
+import type { Block } from "@catalpa/alloc/internal";
 import type { Percentiles } from "@catalpa/bench";
-import { PauseTotals } from "@catalpa/bench/timing";
-import type { Outcome } from "./events.js";
-import type { Layers } from "./layers.js";
+import { Root } from "@catalpa/roots/layout";
+import type { Collector } from "./collector.js";
+import { Gc, Stage, Timing } from "./layout.js";
 
 /** Sizes count whole slots, headers included. */
 export interface HeapStats {
@@ -32,7 +33,7 @@ export interface HeapStats {
   readonly liveObjects: number;
   /** The most that the old space held after a collection. */
   readonly maxLiveBytes: number;
-  /** Whether a collection is under way, or known garbage is waiting to be released. */
+  /** Whether a collection is under way, or known garbage is waiting: the work that `releaseSome` does. */
   readonly releasePending: boolean;
   /** The memory in use now, and at most: pages, and what is touched of the collector's tables. */
   readonly heapBytes: number;
@@ -51,63 +52,52 @@ export interface HeapStats {
   readonly forgottenHandles: number;
 }
 
-/** The running totals behind {@link HeapStats}. */
-export class Totals {
-  readonly pauses: PauseTotals = new PauseTotals();
-  /** The nursery of the collection that is under way, if one is. */
-  openBytes: number | undefined;
-  #collections: number = 0;
-  #collectedBytes: number = 0;
-  #survivedBytes: number = 0;
-  #maxLiveBytes: number = 0;
+/** Each is the top of its bucket. */
+function percentilesUs(block: Block<Gc>): Required<Percentiles> {
+  const max = block.getFloat(Gc.MaxPauseMs) * 1000;
+  let bucket = 0;
+  let upToBucket = block.getFloat(Gc.Buckets);
+  const next = (share: number): number => {
+    while (upToBucket < share * block.getFloat(Gc.Pauses)) upToBucket += block.getFloat(Gc.Buckets + 2 * ++bucket);
+    const doublings = Math.floor(bucket / Timing.BucketsPerDoubling);
+    const factor = 2 ** doublings * (1 + bucket / Timing.BucketsPerDoubling - doublings);
+    return Math.min(max, (Timing.ShortestNs / 1000) * factor);
+  };
+  return { p50: next(0.5), p95: next(0.95), p99: next(0.99), p999: next(0.999), max };
+}
 
-  /** All that was allocated before the last flip. */
-  get flippedBytes(): number {
-    return this.#collectedBytes + (this.openBytes ?? 0);
-  }
-
-  add({ allocatedBytes, survivedBytes, liveBytes }: Outcome): void {
-    this.openBytes = undefined;
-    this.#collections++;
-    this.#collectedBytes += allocatedBytes;
-    this.#survivedBytes += survivedBytes;
-    this.#maxLiveBytes = Math.max(this.#maxLiveBytes, liveBytes);
-  }
-
-  stats(
-    { space, roots, queue, background, leases }: Layers,
-    untracedBytes: number,
-    compactionBytes: number,
-  ): Omit<HeapStats, "nurseryBytes" | "forgottenHandles"> {
-    const { accounts, pages } = space;
-    const { pauses } = this;
-    const youngBytes = space.nursery.allocatedBytes;
-    const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
-    const fragmentedBytes = oldPageBytes - accounts.oldBytes;
-    const outsideBytes = roots.set.bytes + roots.handles.logBytes + compactionBytes;
-    const hasGarbage = background?.needsRecall || !queue.isEmpty || roots.handles.releasedCount > 0;
-    return {
-      collections: this.#collections,
-      pauses: pauses.count,
-      gcMs: pauses.totalMs,
-      maxPauseMs: pauses.maxMs,
-      pauseUs: pauses.percentilesUs(),
-      mutatorUtilization: pauses.mutatorUtilization,
-      allocatedBytes: this.flippedBytes + youngBytes,
-      youngBytes,
-      survivalRate: this.#collectedBytes === 0 ? 0 : this.#survivedBytes / this.#collectedBytes,
-      usedBytes: accounts.oldBytes + youngBytes + untracedBytes + roots.handles.pageCount * pages.table.pageBytes,
-      liveBytes: accounts.oldBytes,
-      liveObjects: accounts.oldObjects,
-      maxLiveBytes: this.#maxLiveBytes,
-      releasePending: this.openBytes !== undefined || hasGarbage,
-      heapBytes: pages.heapBytes + outsideBytes,
-      peakHeapBytes: pages.peakHeapBytes + outsideBytes,
-      fragmentedBytes,
-      fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
-      handles: roots.handles.count,
-      leases: leases.count,
-      worker: (background?.state ?? "none") as HeapStats["worker"],
-    };
-  }
+/** @param outsideBytes The memory that the collector takes outside the heap. */
+export function statsOf(collector: Collector, outsideBytes: number): Omit<HeapStats, "leases" | "forgottenHandles"> {
+  const { space, roots, block, core, background } = collector;
+  const { accounts, pages } = space;
+  const youngBytes = space.nursery.allocatedBytes;
+  const collectedBytes = block.getFloat(Gc.TotalCollectedBytes);
+  const frozenBytes = block.get(Gc.Stage) === Stage.Ended ? 0 : block.getFloat(Gc.FrozenBytes);
+  const untracedBytes = space.core.isTracing() ? frozenBytes - block.getFloat(Gc.SurvivedBytes) : 0;
+  const handleBytes = roots.block.get(Root.HandlePages) * pages.table.pageBytes;
+  const oldPageBytes = accounts.oldPages * pages.table.pageBytes;
+  const fragmentedBytes = oldPageBytes - accounts.oldBytes;
+  return {
+    collections: block.getFloat(Gc.Collections),
+    pauses: block.getFloat(Gc.Pauses),
+    gcMs: block.getFloat(Gc.TotalMs),
+    maxPauseMs: block.getFloat(Gc.MaxPauseMs),
+    pauseUs: percentilesUs(block),
+    mutatorUtilization: Math.max(0, 1 - block.getFloat(Gc.MaxPausedMs) / Timing.WindowMs),
+    nurseryBytes: block.getFloat(Gc.NurseryBytes),
+    allocatedBytes: collectedBytes + frozenBytes + youngBytes,
+    youngBytes,
+    survivalRate: collectedBytes === 0 ? 0 : block.getFloat(Gc.TotalSurvivedBytes) / collectedBytes,
+    usedBytes: accounts.oldBytes + youngBytes + untracedBytes + handleBytes,
+    liveBytes: accounts.oldBytes,
+    liveObjects: accounts.oldObjects,
+    maxLiveBytes: block.getFloat(Gc.MaxLiveBytes),
+    releasePending: Boolean(core.isWaiting()),
+    heapBytes: pages.heapBytes + outsideBytes,
+    peakHeapBytes: pages.peakHeapBytes + outsideBytes,
+    fragmentedBytes,
+    fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
+    handles: roots.handles.count,
+    worker: (background?.state ?? "none") as HeapStats["worker"],
+  };
 }

@@ -1,7 +1,6 @@
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { Collector } from "../src/collector.js";
-import { KnownCopies } from "../src/compaction/known-copies.js";
-import { Replacer } from "../src/compaction/replacer.js";
+import { KnownCopies } from "../src/values/known-copies.js";
+import { Replacer } from "../src/values/replacer.js";
 import * as c from "../src/index.js";
 import { runRandomProgram } from "./graph-model.js";
 import { Cell, GiB, KiB, MiB, PACINGS, expectLive, fill, listHeap, randomFrom, sized } from "./helpers.js";
@@ -116,20 +115,23 @@ describe("compact", () => {
 
   describe("in the place of every flip", () => {
     const options = { roots: "precise", backing: "resizable", pageBytes: 2 * KiB, nurseryBytes: 64 * KiB, stress: 7 };
-    const compactAlways = () =>
-      vi.spyOn(Collector.prototype, "flip").mockImplementation(function () {
-        this.compact();
-      });
+    const compactingHeap = () => {
+      const heap = c.createHeap({ ...options, stress: 2 ** 30 });
+      const refill = heap.refill.bind(heap);
+      let allocations = 0;
+      vi.spyOn(heap, "compact");
+      heap.refill = (type) => (++allocations % options.stress === 0 && heap.compact(), refill(type));
+      return heap;
+    };
 
     it("random graphs match their model", () => {
-      const spy = compactAlways();
-      runRandomProgram(c.createHeap(options), 1, sized(1500, 20_000));
-      expect(spy.mock.calls.length).toBeGreaterThan(100);
+      const heap = compactingHeap();
+      runRandomProgram(heap, 1, sized(1500, 20_000));
+      expect(heap.compact.mock.calls.length).toBeGreaterThan(100);
     });
 
     it.each(Object.keys(STORES))("a store of %s matches its model", (kind) => {
-      compactAlways();
-      runStoreModel(c.createHeap(options), 2, sized(250, 8000), 150, kind);
+      runStoreModel(compactingHeap(), 2, sized(250, 8000), 150, kind);
     });
   });
 });

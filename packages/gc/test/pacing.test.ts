@@ -1,6 +1,6 @@
 import { HeapExhaustedError, HeapStateError, createHeap, raw } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
-import { pauseCheckFor } from "../src/headroom.js";
+import { stacksFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
 import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
 
@@ -129,7 +129,7 @@ describe.each(ENGINES)("a sliced collection on %s", (engine) => {
   });
 
   it("leaves 40 KiB of JavaScript's stack to each pause", () => {
-    const check = pauseCheckFor(engine);
+    const check = stacksFor(engine).checkStackForPause;
     const fits = (words, body) => {
       try {
         Reflect.apply(body, undefined, Array(words).fill(0));
@@ -223,7 +223,7 @@ describe("survivors between objects that die", () => {
 
   it("shrink the nursery while that lets a flip evacuate them", () => {
     const sizes = [0, 2, 10, 60].map((percent) => play(percent, {}).nurseryBytes / KiB);
-    expect(sizes).toEqual([8192, expect.closeTo(1280, -3), expect.closeTo(256, -2), 8192]);
+    expect(sizes).toEqual([512, expect.closeTo(1280, -3), expect.closeTo(256, -2), 8192]);
   });
 
   it.each([3, 15, 30, 60, 90])("leave few holes at %i in a hundred", (percent) => {

@@ -5,3 +5,4 @@ export { isDeferred, kindOf } from "./kinds.js";
 export { type Finalizers, createFinalizers } from "./finalizers.js";
 export { reserve } from "./reserve.js";
 export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";
+export type { Placement } from "./pages.js";

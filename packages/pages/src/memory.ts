@@ -2,7 +2,7 @@ import { KiB } from "./options.js";
 import { type Usage, noteAbandoned, noteMade } from "./reclaim.js";
 
 /**
- * Where the bytes live. `"wasm"` is a `WebAssembly.Memory`, which can host the kernels and never shrinks.
+ * Where the bytes live. `"wasm"` is a `WebAssembly.Memory`, which can host the `wasm` engine and never shrinks.
  * `"shared"` is the same, and other threads can use it. `"resizable"` is a resizable `ArrayBuffer`, which gives its empty end back to the system.
  */
 export type Backing = "wasm" | "shared" | "resizable";
@@ -21,9 +21,10 @@ export class LinearMemory {
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
+  /** The same as floats. @internal */
+  readonly floats: Float64Array;
   readonly #buffer: ArrayBuffer;
-  readonly #usage: Usage = { bytes: 0 };
-  #end: number | undefined;
+  readonly #usage: Usage = { bytes: 0, reportedBytes: 0 };
 
   /**
    * Throws what the host throws. `reserve` chooses the arguments.
@@ -45,6 +46,7 @@ export class LinearMemory {
       if (!this.#buffer.resizable) throw new TypeError("This host has no resizable ArrayBuffer");
     }
     this.words = new Int32Array(this.#buffer);
+    this.floats = new Float64Array(this.#buffer);
     if (isShared) noteMade(this.#usage);
   }
 
@@ -55,10 +57,13 @@ export class LinearMemory {
 
   /** Makes the addresses below `end` usable. A resizable buffer gives back what lies beyond. @internal */
   setEnd(end: number): void {
-    this.#usage.bytes += Math.max(0, end - (this.#end ?? end));
-    this.#end = end;
     const length = roundUp(end, RESIZE_STEP_BYTES);
     if (this.canShrink && length !== this.#buffer.byteLength) this.#buffer.resize(length);
+  }
+
+  /** Says how much has been touched by now, so that V8 can be told of it when the memory is garbage. @internal */
+  noteUsed(bytes: number): void {
+    this.#usage.bytes = bytes;
   }
 
   /**

@@ -9,9 +9,10 @@ const PRESSURE_BYTES = 65 * MiB;
 /** A memory that is not disposed of may be garbage too, once so many have been made after it. */
 const RECENT_MEMORIES = 8;
 
-/** What a memory has touched, and has not been reported for. It does not keep the memory alive. */
+/** What a memory has touched, and how much of that V8 has been told of. It does not keep the memory alive. */
 export interface Usage {
   bytes: number;
+  reportedBytes: number;
 }
 
 /** V8's collector serves the whole thread, so these are for the whole thread too. */
@@ -19,8 +20,8 @@ const recent: Usage[] = [];
 let unreportedBytes = 0;
 
 export function noteAbandoned(usage: Usage): void {
-  unreportedBytes += usage.bytes;
-  usage.bytes = 0;
+  unreportedBytes += usage.bytes - usage.reportedBytes;
+  usage.reportedBytes = usage.bytes;
   if (unreportedBytes < PRESSURE_BYTES) return;
   try {
     void new ArrayBuffer(unreportedBytes);

@@ -1,8 +1,7 @@
+import { Paging } from "./layout.js";
 import { roundUp } from "./memory.js";
-import { KiB, OptionError, showBytes } from "./options.js";
+import { OptionError, showBytes } from "./options.js";
 
-/** The unit in which the system maps memory. Where it is larger, we only touch a page more often than needed. */
-export const SYSTEM_PAGE_BYTES: number = 4 * KiB;
 const CACHE_LINE_BYTES = 64;
 
 interface GrowingTable {
@@ -26,30 +25,30 @@ export class TableArea {
     this.#high = start + bytes;
   }
 
-  /** Sets aside a small table and returns the index of its first word. */
+  /** Sets aside a small table and returns its address. */
   fixed(words: number): number {
     const bytes = roundUp(words * 4, CACHE_LINE_BYTES);
     this.#checkRoom(bytes);
     this.#fixedBytes += bytes;
     this.#low += bytes;
-    return (this.#low - bytes) / 4;
+    return (this.#low - bytes) | 0;
   }
 
-  /** Sets aside a table that fills from its start and is mostly left untouched. Returns the index of its first word. */
+  /** Sets aside a table that fills from its start and is mostly left untouched. Returns its address. */
   growing(words: number): number {
-    const bytes = roundUp(words * 4, SYSTEM_PAGE_BYTES);
+    const bytes = roundUp(words * 4, Paging.SystemPageBytes);
     this.#checkRoom(bytes);
     const end = this.#high / 4;
     this.#high -= bytes;
     const start = this.#high / 4;
     this.#growing.push({ start, end, touchedEnd: start });
-    return start;
+    return this.#high | 0;
   }
 
   /** A growing table counts as touched up to its first system page of zeros, so its owner keeps no high-water mark. */
   get touchedBytes(): number {
-    const step = SYSTEM_PAGE_BYTES / 4;
-    let bytes = roundUp(this.#fixedBytes, SYSTEM_PAGE_BYTES);
+    const step = Paging.SystemPageBytes / 4;
+    let bytes = roundUp(this.#fixedBytes, Paging.SystemPageBytes);
     for (const table of this.#growing) {
       while (table.touchedEnd < table.end && !this.#isZero(table.touchedEnd, step)) table.touchedEnd += step;
       bytes += (table.touchedEnd - table.start) * 4;

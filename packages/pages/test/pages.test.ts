@@ -2,12 +2,16 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { GiB, KiB, MiB, show } from "../src/checks.js";
 import { OptionError, Pages, UtilizationBins } from "../src/index.js";
-import { PageState } from "../src/layout.js";
+import { List, PageState, Pool } from "../src/layout.js";
 
 function takeAll(pages) {
   const taken = [];
   for (let page; (page = pages.pool.take(PageState.Old)) !== 0;) taken.push(page);
   return taken;
+}
+
+function fill({ table, memory }, page, word) {
+  memory.words.fill(word, table.startOf(page) >>> 2, table.startOf(page + 1) >>> 2);
 }
 
 describe("Pages", () => {
@@ -20,16 +24,16 @@ describe("Pages", () => {
   });
 
   it("reserves 4 GiB without using it, and ends no page at 4 GiB", () => {
-    const { table, heapBytes } = new Pages({ maxHeapBytes: 4 * GiB });
+    const { table, core, pool, heapBytes } = new Pages({ maxHeapBytes: 4 * GiB });
     expect(heapBytes).toBe(0);
-    expect(table.capacity * table.pageBytes).toBeGreaterThan(3.8 * GiB);
-    expect((table.firstPage + table.capacity) * table.pageBytes).toBeLessThan(4 * GiB);
+    expect(core.heapPages * table.pageBytes).toBeGreaterThan(3.8 * GiB);
+    expect((core.firstPage + pool.get(Pool.MaxPages)) * table.pageBytes).toBeLessThan(4 * GiB);
   });
 
   it("leaves the memory below baseAddress alone", () => {
     const pages = new Pages({ baseAddress: MiB, maxHeapBytes: MiB });
-    pages.memory.words[pages.tables.fixed(1)] = -1;
-    for (const page of takeAll(pages)) pages.table.fill(page, -1);
+    pages.memory.words[pages.tables.fixed(1) >>> 2] = -1;
+    for (const page of takeAll(pages)) fill(pages, page, -1);
     expect(pages.memory.words.subarray(0, MiB / 4).some((word) => word !== 0)).toBe(false);
   });
 
@@ -52,7 +56,7 @@ describe("Pages", () => {
     const taken = takeAll(pages).sort((a, b) => a - b);
     const full = pages.memory.words.byteLength;
     const [kept] = taken.splice(100, 1);
-    pages.table.fill(kept, 7);
+    fill(pages, kept, 7);
     for (const page of taken) pages.pool.put(page);
     pages.pool.trim(0, Infinity);
     expect(full - pages.memory.words.byteLength).toBeGreaterThan(30 * MiB);
@@ -68,23 +72,57 @@ it("never gives a page of the pool to two holders, and loses none", () => {
     maxLength: 300,
   });
   const property = fc.property(steps, (steps) => {
-    const { pool } = new Pages({ maxHeapBytes: 256 * KiB });
-    pool.reservePages = 2;
+    const { pool, core } = new Pages({ maxHeapBytes: 256 * KiB });
+    pool.set(Pool.ReservePages, 2);
     const held = { lent: [], taken: [] };
     for (const [step, pick] of steps) {
       const pull = (list) => list.splice(pick % list.length, 1)[0];
-      if (step === "lend" && pool.canLend) held.lent.push(pool.lend());
-      if (step === "take" && pool.canTake) held.taken.push(pool.take(PageState.Old));
+      if (step === "lend" && core.canLend()) held.lent.push(core.lendPage());
+      if (step === "take" && core.canTake()) held.taken.push(pool.take(PageState.Old));
       if (step === "put" && held.taken.length > 0) pool.put(pull(held.taken));
       if (step === "keep" && held.lent.length > 0)
-        pool.keep(held.taken[held.taken.push(pull(held.lent)) - 1], PageState.Old);
-      if (step === "recall") [held.lent] = [[], pool.freeze(), pool.thaw(Infinity)];
+        core.keepPage(held.taken[held.taken.push(pull(held.lent)) - 1], PageState.Old);
+      if (step === "recall") [held.lent] = [[], core.freezeLentPages(), core.thawGroups(1000)];
       expect(new Set([0, ...held.lent, ...held.taken]).size).toBe(1 + held.lent.length + held.taken.length);
-      expect(held.lent.every((page) => pool.isLent(page))).toBe(true);
+      expect(held.lent.every((page) => core.isLent(page))).toBe(true);
       expect(held.lent.length + held.taken.length + pool.idlePages).toBe(pool.mappedPages);
     }
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
+it("hands out the lowest idle page first", () => {
+  const pages = new Pages({ maxHeapBytes: 32 * MiB });
+  const taken = takeAll(pages);
+  const returned = [3000, 7, 1100, 40, 41].map((index) => taken[index]);
+  for (const page of returned) pages.pool.put(page);
+  expect(takeAll(pages)).toEqual(returned.sort((a, b) => a - b));
+});
+
+describe.each([0, 2 * GiB - 17 * MiB, 3 * GiB])("a list of words above address %i", (baseAddress) => {
+  const setUp = (maxHeapBytes) => {
+    const pages = new Pages({ pageBytes: 2 * KiB, maxHeapBytes, baseAddress });
+    return { pages, ...pages.core, list: pages.tables.fixed(List.Words) };
+  };
+
+  it("matches an array, and gives all its pages back", () => {
+    const { pages, list, reserveWords, pushWord, shortenList, wordAt, lengthOf } = setUp(16 * MiB);
+    const model = [];
+    for (const length of [10, 257, 256, 5000, 300_000, 262_400, 700, 0]) {
+      expect(reserveWords(list, length - model.length)).toBe(true);
+      while (model.length < length) pushWord(list, model[model.push(-model.length - length) - 1]);
+      shortenList(list, (model.length = length), 0);
+      expect(lengthOf(list)).toBe(length);
+      expect(model.every((word, index) => wordAt(list, index) === word)).toBe(true);
+    }
+    expect(pages.pool.idlePages).toBe(pages.pool.mappedPages);
+  });
+
+  it("grows in a full heap, until it says that it has no room", () => {
+    const { pages, list, reserveWords } = setUp(MiB);
+    takeAll(pages);
+    expect([reserveWords(list, 50_000), reserveWords(list, 500_000)]).toEqual([true, false]);
+  });
 });
 
 it("takes pages from the lowest 5% bin first, and files no full page", () => {

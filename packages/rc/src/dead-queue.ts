@@ -1,17 +1,16 @@
 import { type Engine, InvalidReferenceError, type Ref, type Space, chooseEngine } from "@catalpa/alloc";
 import { instantiateKernel } from "@catalpa/alloc/internal";
-import { Header, Work } from "@catalpa/alloc/layout";
+import { Header } from "@catalpa/alloc/layout";
 import { OptionError, type Page } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/checks";
 import { PageField, Paging } from "@catalpa/pages/layout";
+import { type Core, type Imports, createCore } from "./core.generated.js";
 import { KERNEL } from "./kernel.generated.js";
 import { Queue } from "./layout.js";
-import { type Release, type ReleaseLoop, createReleaseLoop } from "./release.js";
 import type { ReleaseQueue } from "./strategies.js";
 
 /** V8 swaps in optimized WebAssembly only between calls, so the first release must not be one long call. */
 const SLICE_BYTES = 64 * KiB;
-const MAX_CALL_BYTES = 2 ** 30;
 
 export function checkBudget(budgetBytes: number): number {
   if (typeof budgetBytes === "number" && budgetBytes >= 0) return budgetBytes;
@@ -21,52 +20,35 @@ export function checkBudget(budgetBytes: number): number {
 /** The old objects whose count has reached zero and whose children have yet to be decremented. */
 export class DeadQueue implements ReleaseQueue {
   readonly engine: Engine;
-  /** The word that holds the first page. @internal */
-  readonly head: number;
+  /** @internal */
+  readonly imports: Imports;
   readonly #space: Space;
-  readonly #loop: ReleaseLoop;
-  readonly #release: Release;
+  /** A heap's own core has this loop too, so it is made only if it is used. */
+  #core: Core | undefined;
 
   constructor(space: Space, engine?: Engine) {
     this.engine = chooseEngine(space, engine);
     this.#space = space;
-    this.head = space.pages.tables.fixed(Queue.Words);
-    this.#loop = createReleaseLoop(space, this.head);
-    this.#release =
-      this.engine === "wasm"
-        ? (instantiateKernel(space, KERNEL, { queue: this.head << 2 }).release as Release)
-        : this.#loop.release;
-  }
-
-  /** The first page that has queued objects, or 0. @internal */
-  get firstPage(): Page {
-    return this.#space.words[this.head];
+    this.imports = { queueBlock: space.pages.tables.fixed(Queue.Words) };
   }
 
   get isEmpty(): boolean {
-    return this.firstPage === Paging.None;
+    return this.#firstPage === Paging.None;
   }
 
   /** Takes one count from an old object, and queues it if that was the last. Make a collection's increments first. */
   readonly drop = (ref: Ref): void => {
-    if (this.#space.stress && ref >>> 0 >= this.#space.baseAddress) this.#checkCounted(ref);
-    this.#loop.drop(ref);
+    if (this.#space.core.isStressed && ref >>> 0 >= this.#space.baseAddress) this.#checkCounted(ref);
+    (this.#core ??= this.createCore()).dropCount(ref);
   };
 
   release(budgetBytes: number): number {
     checkBudget(budgetBytes);
+    const core = (this.#core ??= this.createCore());
     let freedBytes = 0;
     while (freedBytes < budgetBytes && !this.isEmpty) {
-      freedBytes += this.#release(Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0, SLICE_BYTES);
+      freedBytes += core.releaseDead(Math.min(SLICE_BYTES, Math.ceil(budgetBytes - freedBytes)) | 0, SLICE_BYTES);
     }
-    this.#space.accounts.settle();
-    return freedBytes;
-  }
-
-  /** Releases for one slice. Scattered garbage costs by the page, so it may stop short. Returns the bytes freed. @internal */
-  releaseSlice(budgetBytes: number): number {
-    const bytes = Math.min(MAX_CALL_BYTES, Math.ceil(budgetBytes)) | 0;
-    const freedBytes = this.#release(bytes, Math.ceil(bytes / Work.Page) | 0);
     this.#space.accounts.settle();
     return freedBytes;
   }
@@ -79,13 +61,25 @@ export class DeadQueue implements ReleaseQueue {
   forEachWaiting(visit: (ref: Ref) => void): void {
     const { words, pages } = this.#space;
     const { table } = pages;
-    for (let page = this.firstPage; page !== Paging.None; page = table.get(page, PageField.NextDeadPage)) {
+    for (let page = this.#firstPage; page !== Paging.None; page = table.get(page, PageField.NextDeadPage)) {
       for (let link = table.get(page, PageField.FirstDead); link !== 0;) {
         const ref = (table.startOf(page) + ((link - 1) << 2)) as Ref;
         visit(ref);
         link = words[ref >>> 2] >>> Header.CountShift;
       }
     }
+  }
+
+  /** @internal */
+  createCore(): Core {
+    const [space, { imports }] = [this.#space, this];
+    return this.engine === "wasm"
+      ? instantiateKernel(space, KERNEL, imports)
+      : createCore(space.pages.memory, { imports, pages: space.pages.core, alloc: space.core });
+  }
+
+  get #firstPage(): Page {
+    return this.#space.words[(this.imports.queueBlock >>> 2) + Queue.FirstPage];
   }
 
   #checkCounted(ref: Ref): void {

@@ -1,12 +1,28 @@
-// The kernels compile this file as AssemblyScript, so it holds enums and nothing else.
+// It is part of the core, so it holds enums and nothing else.
 
-/** The dead queue's own words, by word offset. */
+/**
+ * The dead queue's block, by word offset. With the links in the pages' descriptors, it is the whole state of this layer.
+ *
+ * ```
+ *  ┌────────────┬──────┐
+ *  │ first page │ sink │
+ *  └────────────┴──────┘
+ * ```
+ */
 export enum Queue {
   FirstPage = 0,
-  /** Takes what the kernel loaded only to bring it into the cache, or the loads would be optimized away. */
+  /** Takes what was loaded only to bring it into the cache, or the loads would be optimized away. */
   Sink = 1,
   Words = 2,
   BatchPages = 32,
+}
+
+/** What the default strategy frees in each collection. The paper counts objects, but its third theorem is in bytes. */
+export enum Budget {
+  /** Of what was allocated. It is more than all of it, so that release gains on allocation. */
+  Percent = 150,
+  /** So that a collection makes progress even when nothing was allocated before it. */
+  MinBytes = 4096,
 }
 
 /**

@@ -1,6 +1,6 @@
 import { InvalidReferenceError, type Ref, type Space } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
-import { Header, TypeEntry } from "@catalpa/alloc/layout";
+import { Header } from "@catalpa/alloc/layout";
 import { PageField } from "@catalpa/pages/layout";
 
 /**
@@ -60,24 +60,24 @@ export class CheckedOldSpace implements OldSpace {
   };
 
   readonly forEachChild = (ref: Ref, visit: (child: Ref) => void): void => {
-    const { words, types, isOnHeap } = this.#space;
+    const { words, types, core } = this.#space;
     const tag = this.#tagOf(ref);
     if (tag !== Header.Queued && tag !== Header.Old) refuse("read", ref, "old");
     const object = ref >>> 2;
-    const refs = words[types.entries + ((words[object] & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
+    const refs = types.refsOf(words[object]);
     for (let field = object + Header.Words; field <= object + refs; field++) {
-      if (isOnHeap(words[field] as Ref)) visit(words[field] as Ref);
+      if (core.isOnHeap(words[field])) visit(words[field] as Ref);
     }
   };
 
   readonly free = (ref: Ref): number => {
-    const { words, pages, slots, accounts } = this.#space;
+    const { words, pages, core } = this.#space;
     if (this.call !== "release") throw new TypeError("A queue may free only during its release.");
     if (this.#tagOf(ref) !== Header.Queued) refuse("free", ref, "dead");
     const page = pages.table.pageOf(ref);
     words[ref >>> 2] = Header.Released;
-    slots.flip(page, slots.numberOf(page, ref));
-    accounts.defer(page, -1);
+    core.flipSlot(page, core.slotOf(ref));
+    core.deferSlots(page, -1);
     return pages.table.get(page, PageField.SlotBytes);
   };
 

@@ -1,7 +1,8 @@
 import type { Space } from "@catalpa/alloc";
 import { kernelFor } from "@catalpa/alloc/internal";
+import { Alloc } from "@catalpa/alloc/layout";
 import { OptionError } from "@catalpa/pages";
-import { PageField, Paging } from "@catalpa/pages/layout";
+import { PageField, Paging, Pool } from "@catalpa/pages/layout";
 import { DeadQueue, checkBudget } from "./dead-queue.js";
 import { Control, Turn } from "./layout.js";
 import { type EndWorker, startWorker } from "./thread.js";
@@ -43,6 +44,8 @@ export class ReleaseWorker {
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #control: number;
+  /** A shared memory has a second array of bitmaps, so many bytes after the first, for the slots that the worker has freed. */
+  readonly #freedBitmapDistance: number;
   #endWorker: EndWorker | undefined;
   #failure: string | undefined;
   #isClosed: boolean = false;
@@ -56,10 +59,11 @@ export class ReleaseWorker {
       throw new OptionError("backing", 'must be "shared" for release in the background.');
     this.#space = space;
     this.#words = space.words;
-    this.#control = space.pages.tables.fixed(Control.Words);
-    const code = kernelFor(space, KERNEL, {
-      queue: queue.head << 2,
-      bitmapOrigin: space.pages.table.freedBitmapOrigin << 2,
+    this.#control = space.pages.tables.fixed(Control.Words) >>> 2;
+    const { pool, core } = space.pages;
+    this.#freedBitmapDistance = pool.get(Pool.MaxPages) << core.bitmapShift;
+    const code = kernelFor(space, KERNEL, queue.imports, {
+      bitmapOrigin: core.bitmapOrigin + this.#freedBitmapDistance,
     });
     const imports = { env: { memory: space.pages.memory.wasm as WebAssembly.Memory } };
     try {
@@ -153,14 +157,14 @@ export class ReleaseWorker {
 
   #mergeBitmaps(): void {
     const words = this.#words;
-    const { table } = this.#space.pages;
-    const distance = table.freedBitmapOrigin - table.bitmapOrigin;
+    const { table, core } = this.#space.pages;
+    const distance = this.#freedBitmapDistance >>> 2;
     for (
-      let page = words[this.#space.accounts.unsettled];
+      let page = this.#space.block.get(Alloc.Unsettled);
       page !== Paging.None;
       page = table.get(page, PageField.NextUnsettled)
     ) {
-      const first = table.bitmapOf(page);
+      const first = core.bitmapOf(page) >>> 2;
       const last = first + ((table.get(page, PageField.SlotCount) - 1) >>> Paging.BitmapWordShift);
       for (let word = first; word <= last; word++) {
         words[word] ^= words[word + distance];

@@ -1,4 +1,4 @@
-import { KiB } from "@catalpa/pages/checks";
+import { Budget } from "./layout.js";
 import type { GarbageQueue, OldSpace } from "./old-space.js";
 
 /** The dead queue, as a strategy sees it. */
@@ -37,13 +37,8 @@ export interface RcStrategy {
   release(queue: ReleaseQueue, cycle: ReleaseCycle): void;
 }
 
-/** More than 1, so that release gains on allocation. The paper counts objects, but its third theorem is in bytes. */
-const BUDGET_PER_ALLOCATED_BYTE = 1.5;
-/** So that a collection makes progress even when nothing was allocated before it. */
-const MIN_BUDGET_BYTES = 4 * KiB;
-
 function budgetFor({ allocatedBytes }: ReleaseCycle): number {
-  return Math.max(MIN_BUDGET_BYTES, allocatedBytes * BUDGET_PER_ALLOCATED_BYTE);
+  return Math.max(Budget.MinBytes, (allocatedBytes * Budget.Percent) / 100);
 }
 
 const createQueue = (old: OldSpace): GarbageQueue => old.deadQueue;

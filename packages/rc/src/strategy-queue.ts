@@ -12,12 +12,12 @@ const SPARE_CALLS = 256;
 
 /** A queue as a collector uses it. */
 export interface CollectorQueue extends ReleaseQueue, GarbageQueue {
-  /** If this is a strategy's own. @internal */
-  readonly builtIn?: CollectorQueue;
+  /** If this is a strategy's own, the built-in queue that it was offered. @internal */
+  readonly builtIn?: DeadQueue;
   readonly drop: (ref: Ref) => void;
   release(budgetBytes: number): number;
-  /** Releases for one slice, and may stop short. Returns the bytes freed. @internal */
-  releaseSlice(budgetBytes: number): number;
+  /** If it is, releases for one slice, and may stop short. Returns the bytes freed. @internal */
+  releaseSlice?(budgetBytes: number): number;
 }
 
 /** @param result What a user's method has returned. The rest of an async one would run outside the pause. */
@@ -44,7 +44,7 @@ class GuardedQueue implements CollectorQueue {
     this.#name = name;
   }
 
-  get builtIn(): CollectorQueue {
+  get builtIn(): DeadQueue {
     return this.#old.deadQueue as DeadQueue;
   }
 
@@ -53,7 +53,7 @@ class GuardedQueue implements CollectorQueue {
   }
 
   readonly drop = (ref: Ref): void => {
-    if (!this.#space.isOnHeap(ref)) return;
+    if (!this.#space.core.isOnHeap(ref)) return;
     this.#spareCalls++;
     this.#old.call = "drop";
     try {

@@ -19,7 +19,7 @@ export function createArena(space: Space = new Space()): Mutator {
     stack: roots.stack,
     handles: roots.handles,
     disposed: false,
-    checkRef: space.stress ? (ref: number, what: string): ObjectType => space.checkRef(ref, what) : undefined,
+    checkRef: space.core.isStressed ? (ref: number, what: string): ObjectType => space.checkRef(ref, what) : undefined,
     defineType: (layout: TypeLayout): ObjectType => space.types.define(layout),
     defineGlobal: <T extends Ref | Null>(): Global<T> => roots.globals.define<T>(),
     collect: (): void => undefined,

@@ -19,10 +19,6 @@ export interface RootSource {
   update(changes: RootChanges, maxSteps: number): void;
   /** Visits an object once for each time that it was added and has not departed. */
   forEachHeld(visit: (ref: Ref) => void): void;
-  /** What compaction must leave in place. Default: all that is held. @internal */
-  forEachPinned?(visit: (ref: Ref) => void): void;
-  /** Whether it now holds something that the next flip will let go. `collectAll` goes on until it does not. @internal */
-  readonly holdsBriefly?: boolean;
   /** At most so many steps are left of the last `update`. Nothing moves meanwhile. Default: 0. */
   readonly stepsLeft?: number;
   /** Goes on with the roots as they were at the flip. Returns the steps taken. */

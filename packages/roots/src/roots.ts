@@ -1,9 +1,14 @@
 import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space } from "@catalpa/alloc";
+import { Block } from "@catalpa/alloc/internal";
+import { Work } from "@catalpa/alloc/layout";
 import { KiB, MiB, checkBytes } from "@catalpa/pages/checks";
+import { List } from "@catalpa/pages/layout";
+import { type Core, createCore } from "./core.generated.js";
 import { Globals, MAX_GLOBALS } from "./globals.js";
 import { HandleTable } from "./handle-table.js";
+import { Root } from "./layout.js";
 import { RootSet, type Words } from "./root-set.js";
-import { createShadowStack } from "./shadow-stack.js";
+import { createCoreStack } from "./shadow-stack.js";
 import { SlotLog } from "./slot-log.js";
 
 export interface RootsOptions {
@@ -33,6 +38,10 @@ export class Roots {
   readonly set: RootSet;
   /** The words of the stack, and then of the globals. @internal */
   readonly candidates: Words;
+  /** @internal */
+  readonly core: Core;
+  /** @internal */
+  readonly block: Block<Root>;
 
   /** The `tableBytes` that a space needs for roots with a stack of this size. */
   static tableBytes(stackBytes?: number): number {
@@ -40,17 +49,33 @@ export class Roots {
   }
 
   constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
-    const { tables } = space.pages;
+    const { pages, words } = space;
+    const { tables } = pages;
     const capacity = Math.floor(checkStackBytes(stackBytes) / 4);
-    const stack = (this.stack = createShadowStack(space.words, tables.growing(capacity), capacity));
-    const globals = (this.globals = new Globals(space));
+    const imports = {
+      rootBlock: tables.growing(Root.Words),
+      stackBase: tables.growing(capacity),
+      globalsBase: tables.growing(MAX_GLOBALS),
+      handleDirectory: tables.growing(pages.core.heapPages + 1),
+    };
+    const core = (this.core = createCore(pages.memory, { imports, pages: pages.core, alloc: space.core }));
+    const block = (this.block = new Block(pages.memory, core.rootBlock));
+    block.set(Root.Previous, core.listAt(Root.RootLists));
+    block.set(Root.Current, core.listAt(Root.RootLists + List.Words));
+    block.set(Root.Log, core.listAt(Root.LogLists));
+    block.set(Root.FrozenLog, core.listAt(Root.LogLists + List.Words));
+    block.set(Root.DueChanges, Math.ceil(space.nursery.bytes / Work.BytesPerChange));
+
+    const depthWord = (core.rootBlock >>> 2) + Root.Depth;
+    const stack = (this.stack = createCoreStack(words, core.stackBase >>> 2, capacity, depthWord));
+    const globals = (this.globals = new Globals(space, core));
     this.candidates = {
       get length(): number {
         return stack.depth + globals.count;
       },
       at: (index: number): number => (index < stack.depth ? stack.get(index) : globals.at(index - stack.depth)),
     };
-    this.set = new RootSet(space, this.candidates);
+    this.set = new RootSet(space, core, this.candidates);
     const protecting =
       (collect: () => void) =>
       (protect: Ref | Null): void =>
@@ -58,13 +83,7 @@ export class Roots {
           stack.push(protect);
           collect();
         });
-    this.handles = new HandleTable(space, { onDue: protecting(onDue), makeRoom: protecting(makeRoom) });
-    this.slots = new SlotLog(space, this.handles, onDue);
-  }
-
-  /** The changed handles and slots, as a tracer's movable roots. @internal */
-  traceChanged(trace: (word: number) => void): void {
-    this.handles.traceChanged(trace);
-    this.slots.traceChanged(trace);
+    this.handles = new HandleTable(space, core, { onDue: protecting(onDue), makeRoom: protecting(makeRoom) });
+    this.slots = new SlotLog(space, core, onDue);
   }
 }

@@ -32,14 +32,23 @@ class Depth {
  * `base` is an index in `words`, and `capacity` a number of them.
  */
 export function createShadowStack(words: Int32Array, base: number, capacity: number): ShadowStack {
-  return stackOn(new Int32Array(words.buffer, words.byteOffset + base * 4, capacity), capacity, 0);
+  return stackOn(viewOf(words, base, capacity), capacity, new Int32Array(1));
+}
+
+/** The same with its depth in one of the words, where a core can read it. */
+export function createCoreStack(words: Int32Array, base: number, capacity: number, depthWord: number): ShadowStack {
+  return stackOn(viewOf(words, base, capacity), capacity, viewOf(words, depthWord, 1));
+}
+
+function viewOf(words: Int32Array, first: number, length: number): Int32Array {
+  return new Int32Array(words.buffer, words.byteOffset + first * 4, length);
 }
 
 /**
  * The methods are closures, because V8 folds the constants that they capture into the code that calls them. It inlines
  * only so much bytecode into one function, and parameters take the least.
  */
-function stackOn(slots: Int32Array, capacity: number, depth: number): ShadowStack {
+function stackOn(slots: Int32Array, capacity: number, cell: Int32Array): ShadowStack {
   function overflow(): never {
     throw new StackOverflowError(
       `The shadow stack is full: it holds ${capacity} words (${showBytes(capacity * 4)}). ` +
@@ -48,41 +57,42 @@ function stackOn(slots: Int32Array, capacity: number, depth: number): ShadowStac
   }
 
   function outOfRange(what: string, value: number): never {
-    throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${depth} words.`);
+    throw new RangeError(`Cannot ${what} ${show(value)}: the shadow stack holds ${cell[0]} words.`);
   }
 
   function underflow(): never {
     outOfRange("pop to depth", -1);
   }
 
-  return Object.assign(new Depth(() => depth), {
+  return Object.assign(new Depth(() => cell[0] | 0), {
     push: (word: number): number => {
+      const depth = cell[0];
       if (depth === capacity) overflow();
       slots[depth] = word | 0;
-      return depth++;
+      return cell[0]++;
     },
     pop: (): void => {
-      if (depth) depth--;
+      if (cell[0]) cell[0]--;
       else underflow();
     },
     get: (slot: number): Ref | Null => {
-      if (slot >>> 0 !== slot || slot >= depth) outOfRange("read slot", slot);
+      if (slot >>> 0 !== slot || slot >= cell[0]) outOfRange("read slot", slot);
       return slots[slot] as Ref | Null;
     },
     set: (slot: number, word: number): void => {
-      if (slot >>> 0 !== slot || slot >= depth) outOfRange("write slot", slot);
+      if (slot >>> 0 !== slot || slot >= cell[0]) outOfRange("write slot", slot);
       slots[slot] = word | 0;
     },
     unwind: (to: number): void => {
-      if (to >>> 0 !== to || to > depth) outOfRange("unwind to depth", to);
-      depth = to | 0;
+      if (to >>> 0 !== to || to > cell[0]) outOfRange("unwind to depth", to);
+      cell[0] = to;
     },
     frame: <T>(body: () => T): T => {
-      const before = depth;
+      const before = cell[0];
       try {
         return body();
       } finally {
-        if (depth > before) depth = before;
+        if (cell[0] > before) cell[0] = before;
       }
     },
   });

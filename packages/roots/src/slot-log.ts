@@ -1,70 +1,38 @@
-import { NULL, type Null, type Ref, type Space } from "@catalpa/alloc";
+import type { Null, Ref, Space } from "@catalpa/alloc";
 import type { SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import type { HandleTable } from "./handle-table.js";
+import type { Core } from "./core.generated.js";
+import { Change } from "./layout.js";
 
-/**
- * The references that a store has written into its own old nodes. Each is a change in the handles' log, and a collection
- * treats it as one: it counts what was put in, and then drops what was taken out.
- *
- * A change names its node and no slot, so that references may shift within a node for nothing.
- *
- * Invariant: the references of an old node that have no count are those that the logs have put in and not yet traced.
- */
+/** One edit of a node notes no more changes than this. */
+const CHANGES_PER_EDIT = 32;
+
+/** Puts the references that a store writes into its own old nodes in the handles' log. */
 export class SlotLog implements SlotWriter {
   isOpen: boolean = true;
-  readonly #space: Space;
   readonly #words: Int32Array;
-  readonly #handles: HandleTable;
+  readonly #alloc: Space["core"];
+  readonly #core: Core;
   readonly #onDue: () => void;
-  /** The word in which the tracer is shown a reference. */
-  readonly #shown: number;
 
-  constructor(space: Space, handles: HandleTable, onDue: () => void) {
-    this.#space = space;
+  constructor(space: Space, core: Core, onDue: () => void) {
     this.#words = space.words;
-    this.#handles = handles;
+    this.#alloc = space.core;
+    this.#core = core;
     this.#onDue = onDue;
-    this.#shown = space.pages.tables.fixed(1);
   }
 
   pace(): void {
-    if (this.#handles.log.length >= this.#handles.dueChanges) this.#onDue();
+    if (this.#core.isLogDue()) this.#onDue();
   }
 
   /** A trace that is under way must find the frozen nursery as it was at the flip. */
   canWrite(node: Ref): boolean {
-    const { frozen, pages } = this.#space;
-    return this.isOpen && !(frozen.isTracing && frozen.holds(pages.table.pageOf(node), node));
+    return this.isOpen && !this.#alloc.isInFrozenNursery(node) && this.#core.reserveChanges(CHANGES_PER_EDIT);
   }
 
   note(node: Ref, replaced: Ref | Null, held: Ref | Null): void {
-    if ((this.#words[node >>> 2] & Header.TagMask) !== Header.Young) this.#handles.log.addSlot(node, replaced, held);
-  }
-
-  /** Calls `trace` for each reference that was put in, and follows it in its node and in the log if it has moved. */
-  traceChanged(trace: (word: number) => void): void {
-    const { log } = this.#handles;
-    const words = this.#words;
-    for (let change = 0; change < log.length; change++) {
-      const node = log.nodeAt(change);
-      if (node === NULL) continue;
-      // If this was young, an earlier change has put it in.
-      const replaced = log.replacedAt(change);
-      const header = replaced === NULL ? Header.Old : words[replaced >>> 2];
-      if ((header & Header.TagMask) === Header.Forwarded) log.setReplaced(change, (header & ~Header.TagMask) as Ref);
-      const held = log.heldAt(change);
-      if (held === NULL) continue;
-      words[this.#shown] = held;
-      trace(this.#shown);
-      if (words[this.#shown] !== held) this.#redirect(node, held, words[this.#shown] as Ref);
-    }
-  }
-
-  #redirect(node: Ref, from: Ref, to: Ref): void {
-    const words = this.#words;
-    const first = (node >>> 2) + Header.Words;
-    const end = first + (this.#space.types.ofHeader(words[node >>> 2])?.refs ?? 0);
-    for (let word = first; word < end; word++) if (words[word] === from) words[word] = to;
+    const isYoung = (this.#words[node >>> 2] & Header.TagMask) === Header.Young;
+    if (!isYoung) this.#core.logChange(node | Change.IsNode, replaced, held);
   }
 }

@@ -2,6 +2,7 @@ import { InvalidReferenceError, Space, allocate, tryAllocate } from "@catalpa/al
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Roots, StackOverflowError, conservativeRoots, createArena, preciseRoots } from "../src/index.js";
+import { Root } from "../src/layout.js";
 
 function setUp(count = 3) {
   const space = new Space({ maxHeapBytes: 2 ** 24 });
@@ -89,9 +90,9 @@ describe("handles", () => {
     handles.set(held[9], refs[1]);
     expect(collect()).toEqual({ traced: 1, dropped: [refs[0]] });
     for (const handle of held) handles.release(handle);
-    expect(handles.releasedCount).toBe(5000);
+    expect(roots.block.get(Root.ReleasedCount)).toBe(5000);
     expect(collect().dropped).toHaveLength(5000);
-    expect([handles.count, handles.pageCount]).toEqual([0, 0]);
+    expect([handles.count, roots.block.get(Root.HandlePages)]).toEqual([0, 0]);
   });
 
   it("refuse what is no handle or no reference", () => {

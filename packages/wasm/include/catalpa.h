@@ -1,5 +1,5 @@
 /*
- * Catalpa's guest ABI, version 2, for C and C++ as Clang compiles them to wasm32. MIT licence.
+ * Catalpa's guest ABI, version 3, for C and C++ as Clang compiles them to wasm32. MIT licence.
  *
  *   CATALPA_OBJECT(Tree) {
  *     CATALPA_REFS;  const struct Tree *left, *right;
@@ -20,7 +20,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CATALPA_ABI_VERSION 2
+#define CATALPA_ABI_VERSION 3
 
 #ifdef __cplusplus
 #define CATALPA_C_ extern "C"
@@ -89,8 +89,10 @@ static inline int32_t catalpa_integer_value(const void *reference) {
 
 /* The tables that the host reads. docs/guests.md describes them. */
 struct catalpa_cursor {
-  uint32_t next, limit;
+  uint32_t next, limit, collectors_own[6];
 };
+
+#define CATALPA_CURSORS_ 128
 
 struct catalpa_type {
   const char *name, *variant;
@@ -107,9 +109,11 @@ struct catalpa_guest {
   uint32_t type_count;
   const void *globals_start, *globals_end;
   uint32_t flags;
+  struct catalpa_cursor *cursors;
 };
 
 CATALPA_EXTERN_ struct catalpa_type catalpa_types[];
+CATALPA_EXTERN_ struct catalpa_cursor catalpa_cursors[];
 CATALPA_EXTERN_ char __global_base[], __data_end[];
 CATALPA_C_ void __wasm_call_ctors(void);
 #define CATALPA_SERVICE_(name) CATALPA_C_ __attribute__((import_module("catalpa"), import_name(#name)))
@@ -209,18 +213,21 @@ static inline const struct catalpa_array *catalpa_new_bytes(const void *bytes, u
   return array;
 }
 
-/* An object of 8 to 256 bytes has a slot of its own size. */
+/* An object of 8 to 256 bytes has a slot of its own size, and a cursor at a constant address. */
 static inline __attribute__((always_inline)) uint32_t catalpa_slot_bytes_(uint32_t type, uint32_t size) {
   return size >= 8 && size <= 256 ? size : catalpa_types[type - 1].slot_bytes;
 }
 
+static inline __attribute__((always_inline)) struct catalpa_cursor *catalpa_cursor_(uint32_t type, uint32_t size) {
+  return size >= 8 && size <= 256 ? &catalpa_cursors[size / 4 - 2] : catalpa_types[type - 1].cursor;
+}
+
 static inline __attribute__((always_inline)) int catalpa_has_room_(uint32_t type, uint32_t size) {
-  const struct catalpa_cursor *cursor = catalpa_types[type - 1].cursor;
-  return cursor->limit - cursor->next >= catalpa_slot_bytes_(type, size);
+  return catalpa_cursor_(type, size)->next != catalpa_cursor_(type, size)->limit;
 }
 
 static inline __attribute__((always_inline)) void *catalpa_bump_(uint32_t type, uint32_t size) {
-  struct catalpa_cursor *cursor = catalpa_types[type - 1].cursor;
+  struct catalpa_cursor *cursor = catalpa_cursor_(type, size);
   uint32_t object = cursor->next;
   cursor->next = object + catalpa_slot_bytes_(type, size);
   return (void *)(uintptr_t)object;
@@ -290,10 +297,11 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
 #define CATALPA_DEFINE_GUEST(TYPES)                                                                              \
   TYPES(CATALPA_CHECK_, CATALPA_CHECK_VARIANT_)                                                                  \
   struct catalpa_type catalpa_types[] = {TYPES(CATALPA_RECORD_ENTRY_, CATALPA_VARIANT_ENTRY_)};                  \
+  struct catalpa_cursor catalpa_cursors[CATALPA_CURSORS_];                                                       \
   CATALPA_C_ CATALPA_EXPORT(catalpa_guest) const struct catalpa_guest *catalpa_describe(void) {                  \
     static const struct catalpa_guest guest = {                                                                  \
         CATALPA_ABI_VERSION, catalpa_types, sizeof catalpa_types / sizeof *catalpa_types,                        \
-        __global_base,       __data_end,    CATALPA_POINTS_PAST_END_};                                           \
+        __global_base,       __data_end,    CATALPA_POINTS_PAST_END_, catalpa_cursors};                          \
     return &guest;                                                                                               \
   }                                                                                                              \
   CATALPA_C_ CATALPA_EXPORT(catalpa_finalize) void catalpa_finalize(catalpa_finalizer run, catalpa_weak handle, void *data) { \

@@ -1,13 +1,17 @@
 // The guest ABI. `docs/guests.md` is its manual, and `include/catalpa.h` its form in C.
 
-export const ABI_VERSION: number = 2;
+export const ABI_VERSION: number = 3;
 export const WASM_PAGE_BYTES: number = 65_536;
+/** C relies on it. */
+export const STACK_ALIGNMENT: number = 16;
+export const CURSOR_TABLE_BYTES: number = 4096;
 
 export const Names = Object.freeze({
   memoryModule: "env",
   memory: "memory",
   collectorModule: "catalpa",
   hostModule: "host",
+  refill: "refill",
   describe: "catalpa_guest",
   stackPointer: "__stack_pointer",
   initialize: "_initialize",
@@ -29,9 +33,10 @@ export const NEVER_COLLECT: readonly string[] = ["weak_new", "weak_get", "weak_r
  * What `catalpa_guest()` returns the address of, by word offset.
  *
  * ```
- *  ┌─────────┬───────┬────────────┬───────────────┬─────────────┬───────┐
- *  │ version │ types │ type count │ globals start │ globals end │ flags │   version 1 has no flags
- *  └─────────┴───────┴────────────┴───────────────┴─────────────┴───────┘
+ *  ┌─────────┬───────┬────────────┬───────────────┬─────────────┬───────┬─────────┐
+ *  │ version │ types │ type count │ globals start │ globals end │ flags │ cursors │
+ *  └─────────┴───────┴────────────┴───────────────┴─────────────┴───────┴─────────┘
+ *                                               version 1 ends ─┘    2 ─┘      3 ─┘
  * ```
  */
 export enum Descriptor {
@@ -41,7 +46,8 @@ export enum Descriptor {
   GlobalsStart = 3,
   GlobalsEnd = 4,
   Flags = 5,
-  Words = 6,
+  /** The address of {@link CURSOR_TABLE_BYTES} of zeros in which the heap is to keep its cursors, or 0. */
+  Cursors = 6,
   /** In `Flags`: a root may point just past the end of its object. */
   PointsPastEnd = 1,
 }

@@ -1,18 +1,21 @@
 import type { Heap, ObjectType, Type } from "@catalpa/gc";
+import type { GuestHeap } from "@catalpa/gc/internal";
+import { Failure } from "@catalpa/gc/layout";
 import { show } from "@catalpa/pages/checks";
 import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
-import { GuestError, Names } from "./abi.js";
+import { GuestError, Names, STACK_ALIGNMENT } from "./abi.js";
 import type { Births } from "./births.js";
 import { type Incoming, type Inputs, type Received, exportedFunction, signatureOf } from "./calls.js";
-import type { GuestRoots } from "./guest-roots.js";
+import type { GuestLayout } from "./inspect.js";
+import { errorFor } from "./refusals.js";
 import type { Services } from "./services.js";
 import { type WasmFunction, showSignature, withSignature } from "./signatures.js";
 import { mendUnfinished } from "./unfinished.js";
 
 export interface GuestParts {
-  readonly roots: GuestRoots;
+  readonly host: GuestHeap;
+  readonly layout: GuestLayout;
   readonly types: readonly ObjectType[];
-  readonly guestBytes: number;
   readonly services: Services;
   readonly births: Births | undefined;
 }
@@ -66,6 +69,8 @@ export class Guest implements Disposable {
     // Reading the stack throws if the heap has been disposed of.
     void this.heap.stack;
     this.#openCalls++;
+    // A listener may call during a refill, for which a prepared function does not keep the stack aligned.
+    if (entry % STACK_ALIGNMENT !== 0 && this.#openCalls > 1) pointer.value = entry & -STACK_ALIGNMENT;
     try {
       const result = run(...values) as number | bigint | undefined;
       // And so it does if the guest has detached the memory.
@@ -76,8 +81,11 @@ export class Guest implements Disposable {
     } catch (error) {
       this.#parts.births?.forget();
       if (error instanceof WebAssembly.RuntimeError && !this.heap.disposed) {
-        mendUnfinished(this.heap, this.#parts.types, this.#parts.guestBytes);
-        this.#parts.roots.checkStack(pointer.value as number);
+        const { host, layout, types } = this.#parts;
+        host.endBrokenPause();
+        mendUnfinished(this.heap, types, layout.bytes);
+        // Going below address 0 leaves the stack pointer near 4 GiB.
+        if ((pointer.value as number) >>> 0 > layout.stackTop) throw errorFor(layout, Failure.StackFull, 0);
       }
       throw error;
     } finally {
@@ -92,7 +100,8 @@ export class Guest implements Disposable {
 
   /** A finalizer may allocate, and the result of the call may be a reference. */
   #finalize(result: unknown): void {
-    if (!this.#parts.services.hasWeakHandles) return;
+    this.#parts.host.noteUse();
+    if (!this.#parts.host.hasWeakHandles) return;
     const { stack } = this.heap;
     stack.frame(() => {
       if (typeof result === "number" && this.heap.typeOf(result)) stack.push(result);

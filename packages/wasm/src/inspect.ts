@@ -1,7 +1,16 @@
 import { type TypeLayout, checkLayout } from "@catalpa/alloc";
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { MiB, show, showBytes } from "@catalpa/pages/checks";
-import { ABI_VERSION, Descriptor, GuestError, Names, TypeRow, WASM_PAGE_BYTES, refuse } from "./abi.js";
+import {
+  ABI_VERSION,
+  CURSOR_TABLE_BYTES,
+  Descriptor,
+  GuestError,
+  Names,
+  TypeRow,
+  WASM_PAGE_BYTES,
+  refuse,
+} from "./abi.js";
 
 const MAX_GUEST_BYTES = 2048 * MiB;
 const MAX_NAME_BYTES = 1024;
@@ -35,6 +44,9 @@ export interface GuestLayout {
   readonly keepsPastEnd: boolean;
   /** Whether it can be given more pages, between its own and the heap. */
   readonly canGrow: boolean;
+  readonly canFinalize: boolean;
+  /** The address of its own table of cursors, if it has one. */
+  readonly cursors: number | undefined;
   readonly types: readonly GuestType[];
 }
 
@@ -156,10 +168,11 @@ function rangesOf(exports: WebAssembly.Exports, memory: GuestMemory, prefix: str
     });
 }
 
-/** The declared range and those that are exported as roots, less those that are exported as plain, in whole words. */
-function globalsOf(exports: WebAssembly.Exports, memory: GuestMemory, declared: Range): Range[] {
+/** The declared range and those that are exported as roots, less the cursors and those that are exported as plain, in whole words. */
+function globalsOf(exports: WebAssembly.Exports, memory: GuestMemory, declared: Range, cursors: number): Range[] {
+  const table: Range[] = cursors === 0 ? [] : [[cursors, cursors + CURSOR_TABLE_BYTES]];
   let ranges = [declared, ...rangesOf(exports, memory, Names.roots)];
-  for (const [from, to] of rangesOf(exports, memory, Names.plain)) {
+  for (const [from, to] of [...table, ...rangesOf(exports, memory, Names.plain)]) {
     ranges = ranges.flatMap(([start, end]): Range[] => [
       [start, Math.min(end, from)],
       [Math.max(start, to), end],
@@ -182,7 +195,11 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
   if (Names.unprepared in exports)
     refuse("The module has not been prepared, so its pointers would be lost. Run it through `catalpa prepare`.");
 
-  const descriptor = memory.wordsAt("descriptor", address, version === 1 ? Descriptor.Flags : Descriptor.Words);
+  // Each version has added a word.
+  const descriptor = memory.wordsAt("descriptor", address, Descriptor.GlobalsEnd + version);
+  const { [Descriptor.Flags]: flags = 0, [Descriptor.Cursors]: cursors = 0 } = descriptor;
+  if (cursors !== 0 && memory.wordsAt("table of cursors", cursors, CURSOR_TABLE_BYTES / 4).some((word) => word !== 0))
+    refuse(`The guest's table of cursors, at ${cursors}, must be ${CURSOR_TABLE_BYTES} bytes of zeros.`);
   const types = readTypes(memory, descriptor[Descriptor.Types], descriptor[Descriptor.TypeCount]);
   const [globalsStart, globalsEnd] = [descriptor[Descriptor.GlobalsStart], descriptor[Descriptor.GlobalsEnd]];
   memory.wordsAt("globals", globalsStart, Math.floor((globalsEnd - globalsStart) / 4));
@@ -192,6 +209,7 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
   const data = [
     address,
     ...types.slice(0, 1).map((type) => type.address),
+    ...(cursors === 0 ? [] : [cursors]),
     ...(globalsEnd > globalsStart ? [globalsStart] : []),
   ];
   if (stackTop > Math.min(...data)) refuse("The guest's stack must lie below its data. Link it with --stack-first.");
@@ -199,9 +217,11 @@ export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array
     bytes: minimum * WASM_PAGE_BYTES,
     maximumBytes: maximum * WASM_PAGE_BYTES,
     stackTop,
-    globals: globalsOf(exports, memory, [globalsStart, globalsEnd]),
-    keepsPastEnd: version > 1 && (descriptor[Descriptor.Flags] & Descriptor.PointsPastEnd) !== 0,
+    globals: globalsOf(exports, memory, [globalsStart, globalsEnd], cursors),
+    keepsPastEnd: (flags & Descriptor.PointsPastEnd) !== 0,
     canGrow: Names.maxPages in exports,
+    canFinalize: typeof exports[Names.finalize] === "function",
+    cursors: cursors === 0 ? undefined : cursors,
     types,
   };
 }

@@ -1,14 +1,16 @@
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
-import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, createHeap, raw } from "@catalpa/gc";
+import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, raw } from "@catalpa/gc";
+import { GuestHeap } from "@catalpa/gc/internal";
 import { GiB, MiB, checkBytes, readOptions, show, showBytes } from "@catalpa/pages/checks";
 import { kindOf } from "@catalpa/pages/internal";
-import { conservativeRoots, preciseRoots } from "@catalpa/roots";
+import { preciseRoots } from "@catalpa/roots";
 import { GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
 import { Births } from "./births.js";
 import { type HostFunction, importedFunction, signatureOf } from "./calls.js";
-import { GuestRoots } from "./guest-roots.js";
 import { Guest } from "./guest.js";
 import { type GuestLayout, inspectGuest } from "./inspect.js";
+import { PreciseGuestRoots } from "./precise-roots.js";
+import { errorFor } from "./refusals.js";
 import { Services } from "./services.js";
 import { type WasmFunction, withSignature } from "./signatures.js";
 
@@ -55,21 +57,18 @@ function checkImports(module: WebAssembly.Module, provided: WebAssembly.Imports)
   }
 }
 
-function createGuestHeap(layout: GuestLayout, options: HeapOptions): [Heap, GuestRoots] {
+function createGuestHeap(layout: GuestLayout, options: HeapOptions): [GuestHeap, PreciseGuestRoots | undefined] {
   if (options.baseAddress !== undefined) throw new OptionError("baseAddress", "cannot be chosen for a guest's heap.");
   if (options.backing === "resizable")
     throw new OptionError("backing", 'cannot be "resizable", which cannot host WebAssembly.');
-  const { roots = "conservative" } = options;
-  const host = typeof roots === "string" ? [conservativeRoots, preciseRoots].find(({ name }) => name === roots) : roots;
-  const guestRoots = typeof host?.scan === "function" ? new GuestRoots(host, layout, host === preciseRoots) : undefined;
+  const { roots } = options;
+  const precise = roots === preciseRoots || roots === preciseRoots.name ? new PreciseGuestRoots(layout) : undefined;
   // A shared memory makes V8 collect nothing of its own, and stays attached when the guest grows it by 0 pages.
   const { backing = typeof SharedArrayBuffer === "undefined" ? "wasm" : "shared" } = options;
-  const own = { roots: guestRoots ?? roots, backing, baseAddress: layout.bytes };
+  const own = { roots: precise ?? roots, backing, baseAddress: layout.bytes };
   // Options may be the getters of a class, which a spread would lose.
-  const heap = createHeap(
-    new Proxy({ ...options, ...own }, { get: (all, name) => Reflect.get(name in all ? all : options, name) }),
-  );
-  return [heap, guestRoots as GuestRoots];
+  const all = new Proxy({ ...options, ...own }, { get: (all, name) => Reflect.get(name in all ? all : options, name) });
+  return [new GuestHeap(all, layout), precise];
 }
 
 function checkRoom(heap: Heap, layout: GuestLayout): void {
@@ -132,23 +131,24 @@ async function instantiate(module: WebAssembly.Module, imports: WebAssembly.Impo
 }
 
 async function start(
-  heap: Heap,
-  roots: GuestRoots,
+  host: GuestHeap,
+  precise: PreciseGuestRoots | undefined,
   layout: GuestLayout,
   module: WebAssembly.Module,
   options: GuestOptions,
 ): Promise<Guest> {
+  const { heap } = host;
   // The heap is new, so these get the numbers that the guest has compiled in.
   const types = layout.types.map(({ name, refs, words }) => heap.defineType({ name, refs, words }));
   bindTypes(heap, layout, types, options.types ?? {});
   const births = heap.settings.stress > 0 ? new Births(heap, layout) : undefined;
-  const services = new Services(heap, types, births);
+  const services = new Services(host, types, births);
   const memory = heap.memory as WebAssembly.Memory;
   const linked = options.link?.(memory) ?? {};
   const exports = await instantiate(module, {
     ...linked,
     [Names.memoryModule]: { ...linked[Names.memoryModule], [Names.memory]: memory },
-    [Names.collectorModule]: services.imports,
+    [Names.collectorModule]: services.imports(layout.canFinalize),
     [Names.hostModule]: { ...linked[Names.hostModule], ...hostImports(heap, options.imports ?? {}, births) },
   });
 
@@ -158,9 +158,11 @@ async function start(
     words[address / 4 + TypeRow.SlotBytes] = types[i].slotBytes;
   });
   if (layout.canGrow) (exports[Names.maxPages] as WebAssembly.Global).value = layout.bytes / WASM_PAGE_BYTES;
-  if (typeof exports[Names.finalize] === "function") services.finalize = exports[Names.finalize] as WasmFunction;
-  roots.attach(heap, exports[Names.stackPointer] as WebAssembly.Global);
-  const guest = new Guest(heap, exports, { roots, types, guestBytes: layout.bytes, services, births });
+  if (layout.canFinalize) services.finalize = exports[Names.finalize] as WasmFunction;
+  const pointer = exports[Names.stackPointer] as WebAssembly.Global;
+  host.attach(pointer, (failure, detail) => errorFor(layout, failure, detail));
+  if (precise) precise.instance = { words, pointer };
+  const guest = new Guest(heap, exports, { host, layout, types, services, births });
   if (Names.initialize in exports) guest.call(Names.initialize);
   return guest;
 }
@@ -182,12 +184,13 @@ export async function loadGuest(module: Uint8Array | ArrayBuffer, options: Guest
     bytes: own.bytes + (own.canGrow ? Math.ceil(mallocBytes / WASM_PAGE_BYTES) * WASM_PAGE_BYTES : 0),
   };
 
-  const [heap, roots] = createGuestHeap(layout, given.heap ?? {});
+  const [host, precise] = createGuestHeap(layout, given.heap ?? {});
+  const { heap } = host;
   try {
     checkRoom(heap, layout);
     return await start(
-      heap,
-      roots,
+      host,
+      precise,
       layout,
       heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
       given,

@@ -41,7 +41,7 @@ function expectEmpty({ heap }) {
 }
 
 it.each([
-  [{ descriptor: [3] }, /ABI version 3, and this host knows versions 1 to 2/],
+  [{ descriptor: [4] }, /ABI version 4, and this host knows versions 1 to 3/],
   [{ describe: "" }, /exports no function catalpa_guest/],
   [{ describe: '(func (export "catalpa_guest") (result i32) (unreachable))' }, /catalpa_guest failed/],
   [{ describe: '(func (export "catalpa_guest") (result i32) (i32.const -4))' }, /descriptor, at 4294967292, must/],

@@ -1,25 +1,25 @@
-// The kernel compiles this file as AssemblyScript, so it holds enums and nothing else.
+// It is part of the core, so it holds enums and nothing else.
 
 /**
- * What the two sides of the trace tell each other, by word offset. The first four are word indices.
+ * The tracer's block, by word offset. With the two work lists, it is the whole state of this layer.
  *
  * ```
- *  ┌────────────┬───────────┬───────────┬──────────┬──────┬────────┐
- *  │ rest first │ rest last │ wide base │ wide top │ sink │ budget │
- *  └────────────┴───────────┴───────────┴──────────┴──────┴────────┘
+ *  ┌─────┬──────────┬────────────┬───────────┬────────┬──────┐
+ *  │ top │ wide top │ rest field │ rest last │ budget │ sink │
+ *  └─────┴──────────┴────────────┴───────────┴────────┴──────┘
  * ```
  */
 export enum Trace {
-  /** The fields that the kernel left unvisited when it returned. None if the first is after the last. */
-  RestFirst = 0,
-  RestLast = 1,
-  /** The list on which wide objects wait for their batch. */
-  WideBase = 2,
-  WideTop = 3,
+  /** The addresses at which the work list ends, and the list on which wide objects wait for their batch. */
+  Top = 0,
+  WideTop = 1,
+  /** Where a loop has stopped for want of something: the word before the first field that is left, and the last field. */
+  RestField = 2,
+  RestLast = 3,
+  /** What the trace in place has left to spend, in bytes. */
+  Budget = 4,
   /** Takes what was loaded only to bring it into the cache, or the loads would be optimized away. */
-  Sink = 4,
-  /** What a slice of the trace in place has left to spend, in bytes. */
-  Budget = 5,
+  Sink = 5,
   Words = 6,
 }
 

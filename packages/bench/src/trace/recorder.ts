@@ -11,6 +11,7 @@ import {
 import { Cursor } from "@catalpa/alloc/layout";
 import { GiB, readOptions, showBytes } from "@catalpa/pages/checks";
 import { Roots } from "@catalpa/roots";
+import { Change } from "@catalpa/roots/layout";
 import { type TaskTimer, UNNAMED_TASK } from "../stopwatch.js";
 import type { TraceEvent } from "./events.js";
 import { History } from "./history.js";
@@ -94,10 +95,12 @@ export class Recorder {
   finish(progress?: (share: number) => void): Iterable<TraceEvent> {
     const end = this.#now() + 1;
     this.#isFinished = true;
-    const { candidates, handles } = this.#roots;
+    const { candidates, core } = this.#roots;
     for (let i = 0; i < candidates.length; i++) this.#history.use(this.#space.objectAt(candidates.at(i)), end);
     // With no collection, every handle is still in the log.
-    for (let change = 0; change < handles.log.length; change++) this.#history.use(handles.log.heldAt(change), end);
+    for (let i = 0; i < core.changeCount(); i++) {
+      this.#history.use(this.#space.words[(core.changeAt(i) >>> 2) + Change.Held] as Ref, end);
+    }
     return transcribe(this.#history, progress);
   }
 
@@ -108,7 +111,7 @@ export class Recorder {
     const last = this.#lastType;
     if (last && this.#space.words[last.cursor + Cursor.Next] === history.objectAt(history.length - 1)) {
       history.length--;
-      this.#space.nursery.suspend();
+      this.#space.core.suspendNursery();
     }
     this.#lastType = undefined;
     return history.length;

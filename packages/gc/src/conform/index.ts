@@ -2,7 +2,7 @@ import type { TraceEvent } from "@catalpa/bench";
 import { KiB, readOptions } from "@catalpa/pages/checks";
 import { VerificationError } from "../errors.js";
 import { createHeap } from "../heap.js";
-import type { HeapOptions } from "../layers.js";
+import type { HeapOptions } from "../options.js";
 import { playModel } from "./model.js";
 import { randomProgram } from "./random-program.js";
 import { NURSERY_BYTES, Scale } from "./scale.js";

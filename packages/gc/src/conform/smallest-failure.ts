@@ -1,7 +1,7 @@
 import type { TraceEvent } from "@catalpa/bench";
 import { formatBytes } from "@catalpa/bench/internal";
 import { KiB } from "@catalpa/pages/checks";
-import type { HeapOptions } from "../layers.js";
+import type { HeapOptions } from "../options.js";
 import { NURSERY_BYTES, Scale } from "./scale.js";
 import type { Trial } from "./theorems.js";
 import { watchedRun } from "./watched-run.js";

@@ -1,13 +1,12 @@
 import type { Ref } from "@catalpa/alloc";
-import { Header } from "@catalpa/alloc/layout";
+import { Alloc, Header } from "@catalpa/alloc/layout";
 import { type TraceEvent, replayEvents } from "@catalpa/bench";
 import { MiB } from "@catalpa/pages/checks";
-import { PageField } from "@catalpa/pages/layout";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
 import { refusePromise } from "@catalpa/rc/internal";
 import type { RootStrategy } from "@catalpa/roots";
 import { createHeap } from "../heap.js";
-import { type HeapOptions, chooseStrategies } from "../layers.js";
+import { type HeapOptions, chooseStrategies } from "../options.js";
 
 const MAX_HEAP_BYTES = 64 * MiB;
 /** What one call of the old space or of a root scan counts for: the word that it reads. */
@@ -92,12 +91,11 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   const strategies = { rc: watchRc(rcStrategy, count, onRead), roots: watchRoots(rootStrategy, count) };
   using heap = createHeap({ ...options, ...strategies, maxHeapBytes: MAX_HEAP_BYTES });
   const { space } = heap.hosting;
-  const { table } = space.pages;
-  if (!rcStrategy.needsWorker) {
-    space.accounts.onFreed = (page): void =>
-      void (pauseWork -= table.get(page, PageField.UnsettledSlots) * table.get(page, PageField.SlotBytes));
-  }
+  let freedBytes = space.block.getFloat(Alloc.FreedBytes);
   heap.onPause(({ collection }) => {
+    const freedBefore = freedBytes;
+    freedBytes = space.block.getFloat(Alloc.FreedBytes);
+    if (!rcStrategy.needsWorker) pauseWork += freedBytes - freedBefore;
     if (collection?.cause === "collectAll") return;
     figures.work += pauseWork;
     figures.worstPauseWork = Math.max(figures.worstPauseWork, pauseWork);

@@ -1,6 +1,7 @@
 import type { Space } from "@catalpa/alloc";
 import type { RootSource } from "@catalpa/roots";
 import type { Collector } from "../collector.js";
+import { Hook } from "../layout.js";
 
 /** What a heap offers a layer above it that keeps references of its own. Each member throws once the heap is disposed of. */
 export interface Hosting {
@@ -12,17 +13,20 @@ export interface Hosting {
 }
 
 export class HeapHosting implements Hosting {
-  readonly #collector: () => Collector;
+  readonly collector: () => Collector;
 
   constructor(collector: () => Collector) {
-    this.#collector = collector;
+    this.collector = collector;
   }
 
   get space(): Space {
-    return this.#collector().layers.space;
+    return this.collector().space;
   }
 
-  readonly addRootSource = (source: RootSource): void => this.#collector().layers.roots.set.addSource(source);
+  readonly addRootSource = (source: RootSource): void => {
+    this.collector().roots.set.addSource(source);
+    this.collector().addHook(Hook.RootSources);
+  };
 
-  readonly recallWorker = (): void => this.#collector().recallWorker();
+  readonly recallWorker = (): void => void this.collector().core.recallWorker();
 }

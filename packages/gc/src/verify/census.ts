@@ -1,6 +1,6 @@
 import { NULL, type ObjectType, type Ref, SLOT_BYTES, type Space } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
-import { Cursor, Header, Poison } from "@catalpa/alloc/layout";
+import { Alloc, Cursor, Header, Poison } from "@catalpa/alloc/layout";
 import type { Page } from "@catalpa/pages";
 import { show } from "@catalpa/pages/checks";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
@@ -35,14 +35,15 @@ export class Census {
   readonly #firstSlot: Int32Array;
 
   constructor(space: Space) {
-    const { table, pool } = space.pages;
+    const { table, pool, core } = space.pages;
     this.#space = space;
     this.#firstSlot = new Int32Array(pool.mappedPages).fill(NO_SLOT);
     let slots = 0;
     for (let i = 0; i < pool.mappedPages; i++) {
-      const page = table.firstPage + i;
+      const page = core.firstPage + i;
       const state = table.get(page, PageField.State);
-      if (state === PageState.Handles || (state === PageState.Empty && !pool.isLent(page))) continue;
+      const isIdle = state === PageState.Empty && !core.isLent(page) && !core.isFrozen(page);
+      if (isIdle || state === PageState.Handles || state === PageState.List) continue;
       const slotBytes = SLOT_BYTES[table.get(page, PageField.SizeClass)];
       const count = Math.floor(table.pageBytes / slotBytes);
       if (table.get(page, PageField.SlotBytes) !== slotBytes || table.get(page, PageField.SlotCount) !== count) {
@@ -56,10 +57,10 @@ export class Census {
 
   /** Calls `visit` for every slot of `page` that its bitmap marks as old. */
   forEachOldOn(page: Page, visit: (ref: Ref) => void): void {
-    const { table } = this.#space.pages;
+    const { table, core } = this.#space.pages;
     const slotBytes = table.get(page, PageField.SlotBytes);
-    for (let word = 0; word < 1 << table.bitmapShift; word++) {
-      for (let bits = this.#space.words[table.bitmapOf(page) + word]; bits !== 0;) {
+    for (let word = 0; word < 1 << (core.bitmapShift - 2); word++) {
+      for (let bits = this.#space.words[(core.bitmapOf(page) >>> 2) + word]; bits !== 0;) {
         const bit = 31 - Math.clz32(bits);
         bits ^= 1 << bit;
         visit(((table.startOf(page) + ((word << Paging.BitmapWordShift) + bit) * slotBytes) | 0) as Ref);
@@ -68,25 +69,25 @@ export class Census {
   }
 
   forEachOld(visit: (ref: Ref) => void): void {
-    const { firstPage } = this.#space.pages.table;
+    const { firstPage } = this.#space.pages.core;
     this.#firstSlot.forEach((first, i) => first !== NO_SLOT && this.forEachOldOn(firstPage + i, visit));
   }
 
   /** The number of the slot at `ref` if it holds a young, old or queued object, and otherwise `NO_SLOT`. */
   slotOf(ref: number): number {
     const { words, types, pages } = this.#space;
-    const { table } = pages;
+    const { table, core } = pages;
     const page = table.pageOf(ref);
-    const first = pages.pool.isMapped(page) ? this.#firstSlot[page - table.firstPage] : NO_SLOT;
+    const first = core.isMapped(page) ? this.#firstSlot[page - core.firstPage] : NO_SLOT;
     if (first === NO_SLOT) return NO_SLOT;
     const slotBytes = table.get(page, PageField.SlotBytes);
-    const slot = (table.offsetOf(ref) / slotBytes) | 0;
-    if (slot * slotBytes !== table.offsetOf(ref) || slot >= table.get(page, PageField.SlotCount)) return NO_SLOT;
+    const slot = (core.offsetOf(ref) / slotBytes) | 0;
+    if (slot * slotBytes !== core.offsetOf(ref) || slot >= table.get(page, PageField.SlotCount)) return NO_SLOT;
     const type = types.ofHeader(words[ref >>> 2]);
     if (type?.slotBytes !== slotBytes) return NO_SLOT;
 
     const tag = this.tagOf(ref);
-    const isMarked = (words[table.bitmapOf(page) + (slot >>> Paging.BitmapWordShift)] >>> slot) & 1;
+    const isMarked = (words[(core.bitmapOf(page) >>> 2) + (slot >>> Paging.BitmapWordShift)] >>> slot) & 1;
     const isObject = isMarked
       ? tag === Header.Old || tag === Header.Queued
       : words[ref >>> 2] === type.header && this.#isAllocated(page, ref, type);
@@ -95,10 +96,10 @@ export class Census {
 
   /** Whether the page belongs to the last nursery, and is not swept yet. */
   isFrozen(page: Page): boolean {
-    const { pages, accounts } = this.#space;
+    const { pages, block } = this.#space;
     return pages.table.get(page, PageField.State) === PageState.Empty
-      ? pages.table.get(page, PageField.PoolIndex) < pages.pool.frozenPages
-      : pages.table.get(page, PageField.List) === accounts.frozenList;
+      ? pages.core.isFrozen(page)
+      : pages.table.get(page, PageField.List) === block.get(Alloc.FrozenList);
   }
 
   /** Whether the object is young, and waits for the trace of the last flip. */
@@ -142,7 +143,7 @@ export class Census {
     const { words, pages } = this.#space;
     const state = pages.table.get(page, PageField.State);
     if (state !== PageState.Empty && state !== PageState.Reused) return false;
-    if (this.isFrozen(page)) return this.#space.frozen.holds(page, ref);
+    if (this.isFrozen(page)) return this.#space.core.isInFrozenNursery(ref);
     return words[type.cursor + Cursor.Page] !== page || ref >>> 0 < words[type.cursor + Cursor.Next] >>> 0;
   }
 }

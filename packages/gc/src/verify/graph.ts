@@ -1,8 +1,8 @@
-import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import { NULL, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { PageField, PageState } from "@catalpa/pages/layout";
 import { DeadQueue } from "@catalpa/rc";
 import { type Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
+import type { RootReading } from "./roots.js";
 
 /**
  * A second, simple trace. It walks from the counted roots, from the dead queue and from the program's present roots,
@@ -14,6 +14,7 @@ import { type Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 export class GraphCheck {
   readonly #layers: ComposedLayers;
   readonly #census: Census;
+  readonly #roots: RootReading;
   readonly #tally: Uint32Array;
   readonly #seen: Uint8Array;
   /** An object is pushed once, so this cannot overflow. */
@@ -23,7 +24,8 @@ export class GraphCheck {
   readonly #uncounted: Map<Ref, number> = new Map();
   #isSnapshotWalked: boolean = false;
 
-  constructor(layers: ComposedLayers, census: Census) {
+  constructor(layers: ComposedLayers, census: Census, roots: RootReading) {
+    this.#roots = roots;
     this.#layers = layers;
     this.#census = census;
     this.#tally = new Uint32Array(census.slotCount);
@@ -35,9 +37,9 @@ export class GraphCheck {
   /** @param present The objects that are roots now. */
   run(present: Iterable<Ref>): void {
     const census = this.#census;
-    const { set, handles } = this.#layers.roots;
-    for (const root of set.counted) this.#countRoot(root, "a root of the last collection");
-    for (const root of set.uncounted) this.#reachRoot(root, "a root of the last flip");
+    const roots = this.#roots;
+    for (const root of roots.counted) this.#countRoot(root, "a root of the last collection");
+    for (const root of roots.uncounted) this.#reachRoot(root, "a root of the last flip");
     this.#noteUncounted();
     this.#walkHandles();
     this.#walkQueue();
@@ -46,10 +48,7 @@ export class GraphCheck {
     census.forEachOld((ref) => this.#checkOld(ref));
 
     this.#isSnapshotWalked = true;
-    for (let change = 0; change < handles.log.length; change++) {
-      const held = handles.log.heldAt(change);
-      if (held !== NULL) this.#reachRoot(held, "a handle or a logged slot");
-    }
+    for (const { held } of roots.log) this.#reachRoot(held, "a handle or a logged slot");
     for (const ref of present) {
       // A word on the stack may be a stale one, or just a number.
       if (!census.isOffHeap(ref) && !census.isFrozenYoung(ref)) this.#reach(ref, census.slotOf(ref));
@@ -59,17 +58,14 @@ export class GraphCheck {
 
   /** What an untraced change has put into a handle or a slot has no count yet. */
   #noteUncounted(): void {
-    const { log, frozenLog } = this.#layers.roots.handles;
-    const note = (held: Ref | Null): void => {
-      if (held !== NULL && !this.#census.isOffHeap(held))
-        this.#uncounted.set(held, (this.#uncounted.get(held) ?? 0) + 1);
+    const note = (held: Ref): void => {
+      if (!this.#census.isOffHeap(held)) this.#uncounted.set(held, (this.#uncounted.get(held) ?? 0) + 1);
     };
-    for (let change = frozenLog.traced; change < frozenLog.length; change++) {
-      const held = frozenLog.heldAt(change);
+    for (const { held } of this.#roots.untraced) {
       note(held);
-      if (held !== NULL) this.#reachRoot(held, "a change before the last flip");
+      this.#reachRoot(held, "a change before the last flip");
     }
-    for (let change = 0; change < log.length; change++) if (log.nodeAt(change) !== NULL) note(log.heldAt(change));
+    for (const { isNode, held } of this.#roots.log) if (isNode) note(held);
   }
 
   /** Whether this reference is one of those without a count. It does not matter which of an object's references are. */
@@ -82,21 +78,12 @@ export class GraphCheck {
 
   /** What a change has replaced still has its count. */
   #walkHandles(): void {
-    const { space, roots } = this.#layers;
-    const { table, pool } = space.pages;
-    const { log, frozenLog } = roots.handles;
+    const roots = this.#roots;
     const visit = (ref: Ref): void => {
-      if (!this.#takeUncounted(ref)) this.#countRoot(ref, "a handle or a logged slot");
+      if (ref !== NULL && !this.#takeUncounted(ref)) this.#countRoot(ref, "a handle or a logged slot");
     };
-    for (let page = table.firstPage; pool.isMapped(page); page++) {
-      if (table.get(page, PageField.State) === PageState.Handles) roots.handles.forEachAtRestOn(page, visit);
-    }
-    for (const changes of [log, frozenLog]) {
-      for (let change = 0; change < changes.length; change++) {
-        const replaced = changes.replacedAt(change);
-        if (replaced !== NULL) visit(replaced);
-      }
-    }
+    roots.forEachHandleAtRest(visit);
+    for (const changes of [roots.log, roots.frozenLog]) for (const { replaced } of changes) visit(replaced);
   }
 
   #walkQueue(): void {

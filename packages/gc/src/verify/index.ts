@@ -1,34 +1,34 @@
 import type { Ref } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
-import type { PinnedRoots } from "@catalpa/young";
 import { Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 import { GraphCheck } from "./graph.js";
 import { verifyPages } from "./pages.js";
+import { RootReading } from "./roots.js";
 
 /**
  * Checks the whole heap from its bytes, with none of the collector's loops, filters or strategies. It may be in the
  * middle of a sliced collection.
  *
- * @param found At a flip, what the root strategy has found. It must include what the stack and the globals refer to, and
- * may have more, as from a guest's stack.
+ * @param isAtFlip Whether the roots have just been scanned. They must include what the stack and the globals refer to.
  * @param hasStackMaps Whether the strategy knows better than the verifier which words are references.
  */
-export function verifyHeap(layers: ComposedLayers, found?: PinnedRoots, hasStackMaps: boolean = false): void {
+export function verifyHeap(layers: ComposedLayers, isAtFlip: boolean = false, hasStackMaps: boolean = false): void {
   const census = new Census(layers.space);
   verifyPages(layers, census);
 
-  const present = new Set(Array.from({ length: found?.length ?? 0 }, (_, i) => found?.at(i) as Ref));
+  const roots = new RootReading(layers);
+  const present = new Set(isAtFlip ? roots.scanned : roots.newWeak);
   const { candidates } = layers.roots;
   for (let i = 0; i < candidates.length; i++) {
     const word = candidates.at(i) as Ref;
     if (census.slotOf(word) === NO_SLOT || census.tagOf(word) === Header.Queued) continue;
-    if (found && hasStackMaps) continue;
-    if (found && !present.has(word))
+    if (isAtFlip && hasStackMaps) continue;
+    if (isAtFlip && !present.has(word))
       fail(`the object at ${showAddress(word)} was on the stack but was not taken as a root`);
     present.add(word);
   }
-  new GraphCheck(layers, census).run(present);
+  new GraphCheck(layers, census, roots).run(present);
 }
 
 /** What `heap.verify()` does, for a collector that is composed from the layers. Call it between collections. */

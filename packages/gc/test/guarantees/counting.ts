@@ -1,26 +1,17 @@
 // A heap whose collector's work is counted: each read or write of linear memory during a pause is one step.
 
-import { Space } from "@catalpa/alloc";
 import { createHeap } from "@catalpa/gc";
+import { Gc, State } from "@catalpa/gc/layout";
 import { conservativeRoots } from "@catalpa/roots";
-import { afterAll, vi } from "vitest";
+import { vi } from "vitest";
 import { watchReachable } from "./reachable.js";
-
-/** Every pause begins by suspending the nursery. */
-const Nursery = Object.getPrototypeOf(new Space({ maxHeapBytes: 2 ** 20 }).nursery);
-const { suspend } = Nursery;
-let onPauseStart;
-Nursery.suspend = function () {
-  onPauseStart?.();
-  suspend.call(this);
-};
-afterAll(() => void (Nursery.suspend = suspend));
 
 /**
  * With `knowsLive`, each collection is told the bytes that were reachable at its flip. `atFlip` is run as the collector's own work.
  */
 export function countingHeap({ knowsLive = false, atFlip = undefined, ...options }) {
   const meter = { steps: 0, touched: undefined };
+  let [stateWord, stepsAtStart] = [-1, 0];
   const note = (index) => {
     meter.steps++;
     meter.touched?.add(index);
@@ -32,9 +23,14 @@ export function countingHeap({ knowsLive = false, atFlip = undefined, ...options
         const index = +key;
         if (index >= 0) return (note(index), words[index]);
         if (key === "fill") return (word, from, to) => ((meter.steps += to - from), words.fill(word, from, to));
+        if (key === "copyWithin")
+          return (at, from, to) => ((meter.steps += 2 * (to - from)), words.copyWithin(at, from, to));
         return words[key];
       },
-      set: (_, key: any, word) => (note(+key), (words[+key] = word), true),
+      set(_, key: any, word) {
+        if (+key === stateWord && word === State.Paused) stepsAtStart = meter.steps;
+        return (note(+key), (words[+key] = word), true);
+      },
     });
   const construct = (Real, parts) =>
     parts[0] instanceof ArrayBuffer && parts.length === 1 ? watch(new Real(...parts)) : new Real(...parts);
@@ -51,8 +47,7 @@ export function countingHeap({ knowsLive = false, atFlip = undefined, ...options
   vi.unstubAllGlobals();
 
   const [pauses, collections] = [[], []];
-  let stepsAtStart = 0;
-  onPauseStart = () => (stepsAtStart = meter.steps);
+  stateWord = (heap.hosting.collector().address >>> 2) + Gc.State;
   heap.onPause(({ kind, collection }) => {
     const allocatedBytes = collection?.allocatedBytes ?? 0;
     pauses.push({ kind, allocatedBytes, steps: meter.steps - stepsAtStart, depth: heap.stack.depth });

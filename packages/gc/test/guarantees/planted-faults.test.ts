@@ -1,8 +1,7 @@
 // The model and the verifier are only worth something if they can fail. Each of these breaks the collector once in a while.
 
-import { Space } from "@catalpa/alloc";
 import { createHeap } from "@catalpa/gc";
-import { Roots } from "@catalpa/roots";
+import { DeadQueue } from "@catalpa/rc";
 import { Tracer } from "@catalpa/young";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { runRandomProgram } from "../graph-model.js";
@@ -10,30 +9,37 @@ import { KiB, MiB } from "../helpers.js";
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Has a method do something else on every so many calls. */
-function sabotage(prototype, method, every, instead) {
-  const real = prototype[method];
+/**
+ * A heap on the `ts` engine in which one function of a layer's core does something else on every so many calls.
+ * `instead` is given the collector, the real function and its argument.
+ */
+function sabotaged(options, [Layer, name, every, instead]) {
+  const { createCore } = Layer.prototype;
   let calls = 0;
-  vi.spyOn(prototype, method).mockImplementation(function (...values) {
-    return ++calls % every === 0 ? instead.call(this, real.bind(this), ...values) : real.apply(this, values);
+  vi.spyOn(Layer.prototype, "createCore").mockImplementation(function () {
+    const core = createCore.call(this);
+    const wrong = (value) =>
+      ++calls % every === 0 ? instead(heap.hosting.collector(), core[name], value) : core[name](value);
+    return { ...core, [name]: wrong };
   });
+  const heap = createHeap({ ...options, engine: "ts" });
+  return heap;
 }
 
-const Counts = Object.getPrototypeOf(new Space({ maxHeapBytes: MiB }).counts);
 const FAULTS = {
-  "a lost increment": () => sabotage(Counts, "increment", 40, () => undefined),
-  "a lost decrement": () => sabotage(Counts, "decrement", 40, () => false),
-  "a missed root": () => sabotage(Tracer.prototype, "trace", 5, (trace, _pinned, movable) => trace([], movable)),
-  "a stale forward": (heapOf) =>
-    sabotage(Tracer.prototype, "trace", 5, (trace, pinned, movable) => {
-      const { words } = heapOf();
-      const keepOldAddress = (visit) => (word) => {
-        const before = words[word];
-        visit(word);
-        words[word] = before;
-      };
-      trace(pinned, { traceChanged: (visit) => movable.traceChanged(keepOldAddress(visit)) });
-    }),
+  "a lost increment": [Tracer, "countInPlace", 40, () => undefined],
+  "a lost decrement": [DeadQueue, "dropCount", 40, () => undefined],
+  "a missed root": [Tracer, "pinRoot", 5, () => undefined],
+  "a stale forward": [
+    Tracer,
+    "evacuateWord",
+    5,
+    ({ space: { words } }, evacuateWord, address) => {
+      const before = words[address >>> 2];
+      evacuateWord(address);
+      words[address >>> 2] = before;
+    },
+  ],
 };
 
 /** How each is found out under stress alone, and with the verifier at every collection. */
@@ -57,60 +63,42 @@ describe.each([true, false])("with the verifier on at every collection: %s", (ve
     expect(() => runRandomProgram(createHeap(options), 1, 1500)).not.toThrow();
   });
 
-  it.each(Object.entries(FAULTS))("%s is caught", (name, plant) => {
-    const heap = createHeap(options);
-    plant(() => heap);
-    expect(() => runRandomProgram(heap, 1, 1500)).toThrow(DETECTIONS[name][Number(verify)]);
+  it.each(Object.entries(FAULTS))("%s is caught", (name, fault) => {
+    expect(() => runRandomProgram(sabotaged(options, fault), 1, 1500)).toThrow(DETECTIONS[name][Number(verify)]);
   });
 });
 
-const space = new Space({ maxHeapBytes: MiB });
-const [Accounts, Frozen] = [space.accounts, space.frozen].map(Object.getPrototypeOf);
-const [RootSet, HandleTable] = [new Roots(space).set, new Roots(space).handles].map(Object.getPrototypeOf);
-
-/** Each of these returns the message by which the verifier must name it. */
+/** Each is what a slice of the trace does instead, how often, and the message by which the verifier must name it. */
 const SLICED_FAULTS = {
-  "a drop applied early": () => {
-    // The handles' decrements come in the middle of the trace.
-    let handles;
-    sabotage(HandleTable, "freeze", 1, function (freeze, isTraced) {
-      handles = this; // eslint-disable-line @typescript-eslint/no-this-alias
-      freeze(isTraced);
-    });
-    let drop;
-    sabotage(RootSet, "removeSome", 1, (removeSome, removed, steps) => removeSome((drop = removed), steps));
-    sabotage(Tracer.prototype, "traceSlice", 1, (traceSlice, budget) => {
-      if (drop && handles.frozenLog.traced === handles.frozenLog.length) {
-        handles.dropFrozen(drop, Infinity);
-        handles.dropReleased(drop, Infinity);
-      }
-      return traceSlice(budget);
-    });
-    return /queued|the dead queue wrongly leads/;
+  "a drop applied early": {
+    every: 1,
+    message: /queued|the dead queue wrongly leads/,
+    instead({ roots: { core }, queue }, traceInPlace, budget) {
+      const drop = (ref) => ref !== 0 && queue.drop(ref);
+      while (core.untracedChangeCount() === 0 && core.frozenChangeCount() > 0) drop(core.takeReplaced());
+      while (core.untracedChangeCount() === 0 && core.droppableCount() > 0) drop(core.takeReleased());
+      return traceInPlace(budget);
+    },
   },
-  "a frozen page reused": () => {
-    let frozen;
-    sabotage(Frozen, "take", 1, function (take, list) {
-      frozen = this; // eslint-disable-line @typescript-eslint/no-this-alias
-      return take(list);
-    });
-    sabotage(Accounts, "settlePages", 7, (settle) => (settle(), frozen?.sweep(Infinity)));
-    return /where there is no object/;
+  "a frozen page reused": {
+    every: 7,
+    message: /where there is no object/,
+    instead: ({ space }, traceInPlace, budget) => (space.core.sweepFrozen(2 ** 30), traceInPlace(budget)),
   },
-  "a slice that skips an object": (heapOf) => {
+  "a slice that skips an object": {
+    every: 5,
+    message: /is to the frozen|has a count of|where there is no object/,
     // For one slice, the next object to be scanned seems to have no references.
-    sabotage(Tracer.prototype, "traceSlice", 5, function (traceSlice, budget) {
-      const { words } = heapOf();
-      const skipped = this.unscanned.at(-1);
-      if (!skipped) return traceSlice(budget);
-      const fields = words.subarray((skipped >>> 2) + 1, (skipped >>> 2) + 1 + heapOf().typeOf(skipped).refs);
+    instead({ space, tracer }, traceInPlace, budget) {
+      const skipped = tracer.unscanned.at(-1);
+      if (!skipped) return traceInPlace(budget);
+      const fields = space.words.subarray((skipped >>> 2) + 1, (skipped >>> 2) + 1 + space.typeAt(skipped).refs);
       const saved = fields.slice();
       fields.fill(0);
-      const spent = traceSlice(budget);
+      const spent = traceInPlace(budget);
       fields.set(saved);
       return spent;
-    });
-    return /is to the frozen|has a count of|where there is no object/;
+    },
   },
 };
 
@@ -121,11 +109,10 @@ describe("with the smallest slices", () => {
     expect(() => runRandomProgram(createHeap(options), 1, 3000)).not.toThrow();
   });
 
-  it.each(Object.entries(SLICED_FAULTS))("%s is caught by the verifier", (_, plant) => {
-    const heap = createHeap(options);
-    const message = expect.stringMatching(plant(() => heap));
+  it.each(Object.entries(SLICED_FAULTS))("%s is caught by the verifier", (_, { every, message, instead }) => {
+    const heap = sabotaged(options, [Tracer, "traceInPlace", every, instead]);
     expect(() => runRandomProgram(heap, 1, 3000)).toThrow(
-      expect.objectContaining({ name: "VerificationError", message }),
+      expect.objectContaining({ name: "VerificationError", message: expect.stringMatching(message) }),
     );
   });
 });

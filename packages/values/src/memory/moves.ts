@@ -11,10 +11,8 @@ export enum Identity {
 
 /** What a collector and the typed values on its heap must know of each other. The collector makes one for each heap. */
 export class Moves {
-  /** It changes whenever the address of an old object may have gone stale. @internal */
-  count: number = 0;
-  /** It changes whenever the address of a young object may have. @internal */
-  flips: number = 0;
+  /** `flips`, and then `count`. A collector may put a view of words that it counts in itself in their place. @internal */
+  counters: Int32Array = new Int32Array(2);
   /** @internal */
   hasOwners: boolean = false;
   /** Whether the program sees values as raw references too. @internal */
@@ -27,14 +25,24 @@ export class Moves {
   /** By the words of a slot, whether a type of that size has references. */
   readonly #parents: Uint8Array = new Uint8Array(Header.Words + MAX_FIELD_WORDS + 1);
 
+  /** It changes whenever the address of a young object may have gone stale. @internal */
+  get flips(): number {
+    return this.counters[0];
+  }
+
+  /** It changes whenever the address of an old object may have. @internal */
+  get count(): number {
+    return this.counters[1];
+  }
+
   /** The collector calls it at the start of each collection. */
   noteFlip(): void {
-    this.flips++;
+    this.counters[0]++;
   }
 
   /** The collector calls it in each pause in which it moves an old object. */
   noteOldMoved(): void {
-    this.count++;
+    this.counters[1]++;
   }
 
   /** @internal */

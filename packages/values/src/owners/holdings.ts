@@ -40,7 +40,7 @@ export class Holdings implements Owners {
     this.iterators = new OpenIterators((held) => {
       this.release(held);
       // So that its cursor does not go on in the leaf that it had.
-      runtime.memory.moves.count++;
+      runtime.memory.moves.noteOldMoved();
     });
   }
 

@@ -4,7 +4,7 @@ import { Names, WASM_PAGE_BYTES } from "../abi.js";
 import { type Bytes, join, signed, sized, unsigned, vector } from "./bytes.js";
 import type { Code, Instruction } from "./instructions.js";
 import { type Import, Kind, type Module, NamesOf, Section } from "./module.js";
-import { EMPTY_BLOCK, FUNCTION_TYPE, Op, Type, constant, indexed, sizeOf, store } from "./opcodes.js";
+import { EMPTY_BLOCK, FUNCTION_TYPE, Op, type Signature, Type, constant, indexed, sizeOf, store } from "./opcodes.js";
 
 /** The segments that the linker makes of constants, and of what `catalpa.h` marks as plain. */
 const PLAIN_SEGMENT = /^(\.rodata|catalpa_plain)/;
@@ -24,10 +24,12 @@ export class Additions {
   readonly #copies: Map<number, number> = new Map();
   /** The global that stands for the size of the memory, if the code asks for that. */
   readonly #size: number | undefined;
+  #signatureCount: number;
 
   constructor(module: Module, memory: Import, stackPointer: number, codes: readonly Code[]) {
     this.#module = module;
     this.#memory = memory;
+    this.#signatureCount = module.signatures.length;
     this.#globals = module.globals.map(({ bytes }) => bytes);
     this.#exports = module.exports
       .filter(({ name }) => name !== Names.unprepared && name !== Names.stackPointer)
@@ -67,6 +69,14 @@ export class Additions {
       ...indexed(Op.GlobalGet, index),
       ...store(this.#module.globals[index].type, 0),
     ];
+  }
+
+  /** The type of a block that has no parameters, and these results. */
+  blockTypeOf({ results, bytes }: Signature): Bytes {
+    // Each type is one byte.
+    const types = [...(bytes?.subarray(bytes.length - results.length) ?? [])];
+    if (types.length <= 1) return types.length === 0 ? [EMPTY_BLOCK] : types;
+    return signed(BigInt(this.#addSignature([FUNCTION_TYPE, 0, ...unsigned(types.length), ...types])));
   }
 
   /** Puts them into the module, with its new bodies. */
@@ -113,9 +123,13 @@ export class Additions {
       Op.End,
     ];
     const grow = [...getSize, ...getSize, ...getWanted, Op.I32Add, ...indexed(Op.GlobalSet, size), Op.End];
-    this.#module.append(Section.Type, [FUNCTION_TYPE, 1, Type.I32, 1, Type.I32]);
-    this.#module.append(Section.Function, unsigned(this.#module.signatures.length));
+    this.#module.append(Section.Function, unsigned(this.#addSignature([FUNCTION_TYPE, 1, Type.I32, 1, Type.I32])));
     this.#module.append(Section.Code, sized(join([vector([]), refuse, grow])));
+  }
+
+  #addSignature(encoding: Bytes): number {
+    this.#module.append(Section.Type, encoding);
+    return this.#signatureCount++;
   }
 
   #addRange(prefix: string, start: number, end: number): void {

@@ -2,19 +2,11 @@
 // may mask, shift or box one. Nothing tells which operand of such a sum was the pointer, so a derived value that is live at a
 // collection keeps all that it was computed from: its bases.
 
-import type { Graph, Value } from "./graph.js";
+import { type Graph, type Value, closure } from "./graph.js";
 import type { Type } from "./opcodes.js";
 
 /** Beyond so many connected bases, those of one type take turns at the same bits. Four more are for types that come late. */
 const MAX_DISTINCT_BASES = 26;
-
-/** `start`, and all that `next` leads to. */
-function closure(start: Iterable<Value>, next: (value: Value) => Iterable<Value>): Set<Value> {
-  const reached = new Set(start);
-  // A set's iterator also visits what is added meanwhile.
-  for (const value of reached) for (const other of next(value)) reached.add(other);
-  return reached;
-}
 
 function sourcesOf({ definitions }: Value): Value[] {
   return definitions.flatMap(({ sources }) => sources).filter(({ mayPoint }) => mayPoint);
@@ -34,23 +26,16 @@ function numberBases(connected: Set<Value>): void {
   }
 }
 
-/** Decides which values are spilled, and which need bases or copies for that. */
-export function findBases({ definitions, stretches }: Graph): void {
-  const live = stretches.flatMap((stretch) => stretch.live ?? []);
-  for (const definition of definitions) {
-    definition.target.definitions.push(definition);
-    for (const source of definition.sources) source.users.push(definition.target);
-  }
-  const origins = definitions.flatMap(({ sources }) => sources).filter(({ mayPoint }) => mayPoint);
-  for (const value of closure(origins, ({ users }) => users)) value.mayPoint = true;
+/** Decides which values need bases or copies, so that these can be kept. */
+export function findBases({ definitions }: Graph, kept: readonly Value[]): void {
   const computed = definitions
     .filter(({ isDerived, target }) => isDerived && target.mayPoint)
     .map(({ target }) => target);
   for (const value of closure(computed, ({ users }) => users)) value.isDerived = true;
 
-  for (const value of live) value.needsCopy = value.mayPoint;
+  for (const value of kept) value.needsCopy = true;
   const involved = closure(
-    live.filter(({ isDerived }) => isDerived),
+    kept.filter(({ isDerived }) => isDerived),
     (value) => (value.isDerived ? sourcesOf(value) : []),
   );
   for (const value of involved) value.needsBases = value.isDerived;

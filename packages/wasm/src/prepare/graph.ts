@@ -2,7 +2,18 @@
 
 import type { Code, Instruction } from "./instructions.js";
 import type { Module } from "./module.js";
-import { Flow, Op, Type } from "./opcodes.js";
+import { Flow, Op, type Plain, Type } from "./opcodes.js";
+
+/** Finding what is live at each call may take so many steps for each instruction. */
+const STEPS_PER_INSTRUCTION = 64;
+
+/** `start`, and all that `next` leads to. */
+export function closure<T>(start: Iterable<T>, next: (one: T) => Iterable<T>): Set<T> {
+  const reached = new Set(start);
+  // A set's iterator also visits what is added meanwhile.
+  for (const one of reached) for (const other of next(one)) reached.add(other);
+  return reached;
+}
 
 /** What one instruction leaves on the operand stack, what a local holds from a write to its reads, or what a label receives. */
 export class Value {
@@ -11,6 +22,11 @@ export class Value {
   readonly definitions: Definition[] = [];
   readonly users: Value[] = [];
   mayPoint: boolean;
+  isConstant: boolean = false;
+  /** Whether it must be in memory at the calls at which it is live. */
+  isKept: boolean = false;
+  /** For a value on the operand stack: a local that holds the same for as long as it is there. */
+  sameAs: number | undefined;
   /** Whether a pointer in it may be one that the collector would not know. */
   isDerived: boolean = false;
   /** Whether it needs its bases beside it, and for a value on the operand stack, a copy in a local. */
@@ -42,6 +58,8 @@ export interface Definition {
 /** A stretch of instructions that is entered at its start and left at its end. */
 export class Stretch {
   readonly predecessors: Stretch[] = [];
+  readonly successors: Stretch[] = [];
+  isHandler: boolean = false;
   /** By local, its value as last written or read here, and those that were read before any write. */
   readonly locals: Map<number, Value> = new Map();
   readonly entering: Value[] = [];
@@ -55,6 +73,11 @@ export interface Step {
   readonly after: Definition[];
   readonly results: Value[];
   live?: Value[];
+  /** The stretch in which the instruction begins, and that in which it ends. Either may be one that nothing comes to. */
+  readonly from: Stretch | undefined;
+  to?: Stretch;
+  /** At the end of a loop, its start. */
+  loop?: Step;
 }
 
 export interface Graph {
@@ -63,12 +86,23 @@ export interface Graph {
   /** Those of the parameters. */
   readonly prologue: readonly Definition[];
   readonly definitions: readonly Definition[];
+  /** The first is the entry. */
   readonly stretches: readonly Stretch[];
+  /** What the caller has passed, and by parameter what the function passes to itself. */
+  readonly parameters: readonly Value[];
+  readonly passedOn: readonly (readonly Value[])[];
+  /** The other operands that may be used as pointers. */
+  readonly uses: readonly Value[];
+  /** The values that are on the operand stack during some call that could collect. */
+  readonly held: ReadonlySet<Value>;
+  /** Once this is negative, the calls' lists of live values are not complete. */
+  stepsLeft: number;
 }
 
 /** An open block. */
 interface Control {
   readonly op: Op;
+  readonly step: Step;
   readonly height: number;
   readonly parameters: readonly Value[];
   readonly results: readonly Type[];
@@ -85,7 +119,10 @@ interface Control {
 export interface Surroundings {
   readonly module: Module;
   readonly stackPointer: number;
+  /** The function's own number. */
+  readonly self: number;
   collects(call: Instruction): boolean;
+  usesParameter(callee: number, parameter: number): boolean;
 }
 
 function opensBlock(op: Op): boolean {
@@ -97,9 +134,16 @@ class GraphBuilder implements Graph {
   readonly prologue: Definition[] = [];
   readonly definitions: Definition[] = [];
   readonly stretches: Stretch[] = [];
+  readonly parameters: Value[];
+  readonly passedOn: Value[][];
+  readonly uses: Value[] = [];
+  readonly held: Set<Value> = new Set();
+  stepsLeft: number;
   readonly #code: Code;
   readonly #around: Surroundings;
   readonly #stack: Value[] = [];
+  /** By local, what has been read from it since it was last written, and at which height of the operand stack. */
+  readonly #copies: Map<number, [Value, number][]> = new Map();
   readonly #open: Control[] = [];
   /** Undefined where nothing can come. */
   #here: Stretch | undefined;
@@ -111,13 +155,17 @@ class GraphBuilder implements Graph {
     this.#code = code;
     this.#around = around;
     const entry = (this.#here = this.#stretch());
-    code.signature.parameters.forEach((type, local) => {
-      entry.locals.set(local, new Value(type, local));
-      this.#define(this.prologue, entry.locals.get(local) as Value, [new Value(type, local, true)]);
+    this.stepsLeft = STEPS_PER_INSTRUCTION * code.instructions.length;
+    this.parameters = code.signature.parameters.map((type, local) => new Value(type, local, true));
+    this.passedOn = this.parameters.map(() => []);
+    this.parameters.forEach((passed, local) => {
+      entry.locals.set(local, new Value(passed.type, local));
+      this.#define(this.prologue, entry.locals.get(local) as Value, [passed]);
     });
     this.#enter(Op.Block, 0, []);
     for (const instruction of code.instructions)
       this.steps.push(this.#isSkipped(instruction.op) ? undefined : this.#take(instruction));
+    for (const stretch of this.stretches) for (const earlier of stretch.predecessors) earlier.successors.push(stretch);
   }
 
   #isSkipped(op: Op): boolean {
@@ -130,30 +178,25 @@ class GraphBuilder implements Graph {
   }
 
   #take(instruction: Instruction): Step {
-    const step = (this.#step = { before: [], after: [], results: [] });
+    const step: Step = (this.#step = { before: [], after: [], results: [], from: this.#here });
     const { op, plain, index } = instruction;
     if (plain) {
-      const operands = this.#pop(plain.pops);
-      const sources = plain.flow === Flow.Number ? [] : plain.flow === Flow.Origin ? operands.slice(1) : operands;
-      if (plain.result)
-        this.#define(
-          step.after,
-          this.#push(plain.result, plain.flow === Flow.Origin),
-          sources,
-          plain.flow === Flow.Derived,
-        );
+      this.#compute(op, plain);
     } else if (op === Op.LocalGet) {
-      const local = this.#read(index);
-      this.#define(step.after, this.#push(local.type), [local]);
+      this.#get(index);
     } else if (op === Op.LocalSet || op === Op.LocalTee) {
       const local = new Value(this.#code.locals[index], index);
-      this.#define(step.after, local, op === Op.LocalSet ? this.#pop(1) : this.#stack.slice(-1));
+      this.#define(step.after, local, this.#pop(1));
       this.#here?.locals.set(index, local);
+      for (const [copy, height] of this.#copies.get(index) ?? [])
+        if (this.#stack[height] === copy) copy.sameAs = undefined;
+      this.#copies.delete(index);
+      if (op === Op.LocalTee) this.#get(index);
     } else if (op === Op.GlobalGet) {
       const { type, isMutable } = this.#around.module.globals[index];
       this.#push(type, isMutable && index !== this.#around.stackPointer);
     } else if (op === Op.GlobalSet) {
-      this.#pop(1);
+      this.uses.push(...this.#pop(1));
     } else if (op === Op.Select || op === Op.TypedSelect) {
       const [first, second, condition] = this.#pop(3);
       this.#define(step.after, this.#push(first.type), [first, second], false, condition);
@@ -162,15 +205,44 @@ class GraphBuilder implements Graph {
     } else {
       this.#control(instruction);
     }
+    step.to = this.#here;
     return step;
   }
 
+  #compute(op: Op, { pops, flow, result }: Plain): void {
+    const operands = this.#pop(pops);
+    const sources = flow === Flow.Number ? [] : flow === Flow.Origin ? operands.slice(1) : operands;
+    // No object has a constant address, so such a comparison comes out the same whether or not the object is kept.
+    const isTest = op >= Op.I32Eqz && op <= Op.F64Ge && (pops === 1 || operands.some(({ isConstant }) => isConstant));
+    if (!isTest && op !== Op.Drop) this.uses.push(...operands.slice(0, operands.length - sources.length));
+    if (!result) return;
+    const value = this.#push(result, flow === Flow.Origin);
+    value.isConstant = pops === 0;
+    this.#define(this.#step.after, value, sources, flow === Flow.Derived);
+  }
+
+  #get(index: number): void {
+    const local = this.#read(index);
+    const copy = this.#push(local.type);
+    copy.sameAs = index;
+    (this.#copies.get(index) ?? this.#copies.set(index, []).get(index))?.push([copy, this.#stack.length - 1]);
+    this.#define(this.#step.after, copy, [local]);
+  }
+
   #call(instruction: Instruction): void {
-    const { op, signature } = instruction;
+    const { op, signature, index } = instruction;
     const here = this.#here as Stretch;
     const { handler } = this.#open[this.#open.length - 1];
-    this.#pop(signature.parameters.length + Number(op === Op.CallIndirect));
-    if (this.#around.collects(instruction)) this.#step.live = here.live = [...this.#stack];
+    this.#pop(signature.parameters.length + Number(op === Op.CallIndirect)).forEach((argument, i) => {
+      if (op === Op.Call && index === this.#around.self) this.passedOn[i].push(argument);
+      else if (op === Op.CallIndirect || this.#around.usesParameter(index, i)) this.uses.push(argument);
+    });
+    if (this.#around.collects(instruction)) {
+      const stack = this.#stack;
+      // What lies below a value that is held is held too.
+      for (let i = stack.length - 1; i >= 0 && !this.held.has(stack[i]); i--) this.held.add(stack[i]);
+      this.#step.live = here.live = (this.stepsLeft -= stack.length) < 0 ? [] : [...stack];
+    }
     handler?.predecessors.push(here);
     if (here.live || handler) this.#here = this.#stretch(here);
     for (const type of signature.results) this.#push(type, true);
@@ -198,6 +270,8 @@ class GraphBuilder implements Graph {
       this.#leave(top);
     } else {
       if (op === Op.BrIf || op === Op.BrTable) this.#pop(1);
+      // It returns or throws some of what is there.
+      if (labels.length === 0 && op !== Op.Unreachable) this.#useTop(this.#stack.length - top.height);
       for (const label of labels) this.#branch(this.#open[this.#open.length - 1 - label]);
       if (op === Op.Throw || op === Op.Rethrow || op === Op.ThrowRef)
         top.handler?.predecessors.push(this.#here as Stretch);
@@ -208,13 +282,17 @@ class GraphBuilder implements Graph {
   #enter(op: Op, parameterCount: number, results: readonly Type[]): Control {
     const height = this.#stack.length - parameterCount;
     const parameters = this.#stack.slice(height);
+    // An `else` gets them again, after writes that this has not seen them outlast.
+    for (const parameter of parameters) parameter.sameAs = undefined;
     const types = op === Op.Loop ? parameters.map(({ type }) => type) : results;
     const outer = this.#open.at(-1)?.handler;
     const ownHandler = op === Op.Try || op === Op.TryTable ? this.#stretch() : undefined;
     if (ownHandler) outer?.predecessors.push(ownHandler);
+    if (ownHandler) ownHandler.isHandler = true;
     const received = types.map((type, i) => new Value(type, `label ${this.#open.length} ${i}`));
     const control: Control = {
       op,
+      step: this.#step,
       height,
       parameters,
       results,
@@ -243,13 +321,15 @@ class GraphBuilder implements Graph {
       this.#branch(control);
       if (control.test) control.target.predecessors.push(control.test);
       this.#arrive(control);
-    } else if (!this.#here) {
-      this.#stack.length = control.height;
+    } else {
+      this.#step.loop = control.step;
+      if (!this.#here) this.#stack.length = control.height;
     }
   }
 
   #branch(control: Control): void {
     if (!this.#here) return;
+    if (control === (this.#open[0] ?? control)) this.#useTop(this.#code.signature.results.length);
     this.#send(control);
     control.target.predecessors.push(this.#here);
   }
@@ -284,6 +364,10 @@ class GraphBuilder implements Graph {
     this.#stack.push(value);
     this.#step.results.push(value);
     return value;
+  }
+
+  #useTop(count: number): void {
+    for (const value of this.#stack.slice(this.#stack.length - count)) this.uses.push(value);
   }
 
   #pop(count: number): Value[] {

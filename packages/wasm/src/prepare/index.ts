@@ -1,31 +1,12 @@
 import { show } from "@catalpa/pages/checks";
 import { kindOf } from "@catalpa/pages/internal";
-import { NEVER_COLLECT, Names, WASM_PAGE_BYTES } from "../abi.js";
+import { WASM_PAGE_BYTES } from "../abi.js";
 import { Additions } from "./additions.js";
+import { Callers } from "./callers.js";
 import { checkValid, readLinked } from "./checks.js";
-import { type Code, type Instruction, readCode } from "./instructions.js";
-import { type Import, Kind } from "./module.js";
-import { Op } from "./opcodes.js";
+import { readCode } from "./instructions.js";
+import { Kind } from "./module.js";
 import { type Rewriting, rewriteFunction } from "./spill.js";
-
-const isDirect = ({ op }: Instruction): boolean => op === Op.Call || op === Op.ReturnCall;
-const isIndirect = ({ op }: Instruction): boolean => op === Op.CallIndirect || op === Op.ReturnCallIndirect;
-
-/** The numbers of the functions during which a collection can happen. That takes a call of an import. */
-function findCollecting(imports: readonly Import[], codes: readonly Code[]): Set<number> {
-  const callers = [...imports, ...codes].map((): number[] => []);
-  const collecting = new Set<number>();
-  imports.forEach(({ module, name }, i) => {
-    if (module !== Names.collectorModule || !NEVER_COLLECT.includes(name)) collecting.add(i);
-  });
-  codes.forEach(({ instructions }, i) => {
-    for (const call of instructions.filter(isDirect)) callers[call.index].push(imports.length + i);
-    if (instructions.some(isIndirect)) collecting.add(imports.length + i);
-  });
-  // A set's iterator also visits what is added meanwhile.
-  for (const callee of collecting) for (const caller of callers[callee]) collecting.add(caller);
-  return collecting;
-}
 
 /**
  * Makes a module that was compiled with `catalpa.h` a guest: before each call that could collect, every value that could hold a
@@ -36,16 +17,32 @@ export function prepareGuest(bytes: Uint8Array): Uint8Array {
   const { module, memory, stackPointer } = readLinked(bytes);
   const imports = module.imports.filter(({ kind }) => kind === Kind.Function);
   const codes = module.bodies.map((body, i) => readCode(module, body, module.functions[imports.length + i]));
-  const collecting = findCollecting(imports, codes);
+  const callers = new Callers(imports, codes, stackPointer);
   const additions = new Additions(module, memory, stackPointer, codes);
-  const around: Rewriting = {
+  /** By function, once it has been rewritten. */
+  const usedParameters = new Map<number, readonly boolean[]>();
+  const rewriting = (self: number): Rewriting => ({
     module,
+    self,
     stackPointer,
     heapStart: additions.pages * WASM_PAGE_BYTES,
-    collects: (call) => isIndirect(call) || collecting.has(call.index),
+    collects: (call) => callers.collects(call),
+    isRefill: (call) => callers.isRefill(call),
+    usesParameter: (callee, parameter) => usedParameters.get(callee)?.[parameter] ?? true,
+    blockTypeOf: ({ signature }) => additions.blockTypeOf(signature),
     replace: (instruction) => additions.replace(instruction),
-  };
-  additions.finish(codes.map((code, i) => rewriteFunction(code, around, collecting.has(imports.length + i))));
+  });
+  const bodies = [...module.bodies];
+  for (const number of new Set([...callers.collecting, ...module.functions.keys()])) {
+    if (number < imports.length) continue;
+    bodies[number - imports.length] = rewriteFunction(codes[number - imports.length], rewriting(number), {
+      canCollect: callers.collecting.has(number),
+      usesStack: callers.usingStack.has(number),
+      needsAlignment: callers.needingAlignment.has(number),
+      noteParameters: (areUsed) => usedParameters.set(number, areUsed),
+    });
+  }
+  additions.finish(bodies);
   const prepared = module.toBytes();
   checkValid(prepared, "The module is beyond this engine's limits once it is prepared");
   return prepared;

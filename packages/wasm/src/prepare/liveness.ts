@@ -11,9 +11,10 @@ function merge(a: Value, b: Value): void {
 
 /**
  * Follows each read of a local back to the writes that reach it, and makes them one value. That is live at each call on the way.
- * It takes a step for each stretch in which a local is live.
+ * It takes a step for each stretch in which a local is live, and gives up when the graph has none left.
  */
-export function findLiveValues({ stretches, definitions }: Graph): void {
+function followReads(graph: Graph): void {
+  const { stretches } = graph;
   const reads = new Map<Value["home"], [Stretch, Value][]>();
   for (const stretch of stretches) {
     for (const value of stretch.entering) {
@@ -26,6 +27,7 @@ export function findLiveValues({ stretches, definitions }: Graph): void {
     for (const [start, value] of starts) {
       for (const pending = [start]; pending.length > 0;) {
         for (const stretch of (pending.pop() as Stretch).predecessors) {
+          if (--graph.stepsLeft < 0) return;
           const known = leaving.get(stretch) ?? stretch.locals.get(local as number);
           if (!leaving.has(stretch)) stretch.live?.push(value);
           leaving.set(stretch, value);
@@ -35,9 +37,26 @@ export function findLiveValues({ stretches, definitions }: Graph): void {
       }
     }
   }
+}
+
+/** Takes all that a local carries from one stretch to another for one value, and that for live everywhere. Returns those values. */
+function mergeByLocal({ stretches }: Graph): Value[] {
+  const carried = new Map(stretches.flatMap(({ entering }) => entering).map((value) => [value.home, value]));
+  for (const { entering, locals } of stretches) {
+    for (const value of [...entering, ...locals.values()]) merge(value, carried.get(value.home) ?? value);
+  }
+  return [...carried.values()];
+}
+
+/** Returns the values that are live at some call that could collect. Unless the graph has run out of steps, each call has its own. */
+export function findLiveValues(graph: Graph): Value[] {
+  const { stretches, definitions, held } = graph;
+  followReads(graph);
+  const carried = graph.stepsLeft < 0 ? mergeByLocal(graph) : stretches.flatMap(({ live = [] }) => live);
   for (const { live } of stretches) live?.forEach((value, i) => (live[i] = find(value)));
   for (const definition of definitions) {
     definition.target = find(definition.target);
     definition.sources = definition.sources.map(find);
   }
+  return [...new Set([...held, ...carried].map(find))];
 }

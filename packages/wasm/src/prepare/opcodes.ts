@@ -15,6 +15,8 @@ export enum Type {
 export interface Signature {
   readonly parameters: readonly Type[];
   readonly results: readonly Type[];
+  /** Its encoding, if the module declares it. */
+  readonly bytes?: Uint8Array;
 }
 
 export enum Op {
@@ -39,6 +41,7 @@ export enum Op {
   ReturnCallIndirect = 0x13,
   Delegate = 0x18,
   CatchAll = 0x19,
+  Drop = 0x1a,
   Select = 0x1b,
   TypedSelect = 0x1c,
   TryTable = 0x1f,
@@ -51,6 +54,9 @@ export enum Op {
   MemoryGrow = 0x40,
   I32Const = 0x41,
   I64Const = 0x42,
+  /** The comparisons are those from the first to the second. */
+  I32Eqz = 0x45,
+  F64Ge = 0x66,
   I32GtU = 0x4b,
   I32GeU = 0x4f,
   I32Add = 0x6a,

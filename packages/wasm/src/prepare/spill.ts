@@ -1,145 +1,122 @@
-// Around each call that could collect, the stack pointer is lowered, and what is still needed is written below it. A root stays in
-// place, so nothing is read back. A path with no such call pays nothing, and a frame has nothing stale in it.
+// Rewrites one function, so that during each call that could collect, every pointer that it still needs is on the linear stack.
 
+import { STACK_ALIGNMENT } from "../abi.js";
 import { findBases } from "./bases.js";
-import { type Bytes, join, unsigned, vector } from "./bytes.js";
-import { type Definition, type Step, type Surroundings, type Value, graphOf } from "./graph.js";
+import { type Bytes, join, vector } from "./bytes.js";
+import { Frame, type FrameOptions } from "./frame.js";
+import { type Graph, type Surroundings, type Value, graphOf } from "./graph.js";
 import type { Code, Instruction } from "./instructions.js";
 import { findLiveValues } from "./liveness.js";
-import { Op, Type, constant, indexed, sizeOf, store, zero } from "./opcodes.js";
+import { Locals } from "./locals.js";
+import { Op, Type } from "./opcodes.js";
+import { type Ends, type Site, fillAtCalls, mirrorLocals } from "./placement.js";
+import { findPointers } from "./pointers.js";
 
-/** C relies on it. */
-const STACK_ALIGNMENT = 16;
+/** Filling the frame at each call may take so many stores for each instruction, and following it so many words. */
+const STORES_PER_INSTRUCTION = 2;
+const WORDS_PER_INSTRUCTION = 16;
 
 export interface Rewriting extends Surroundings {
   /** No object lies below it. */
   readonly heapStart: number;
+  isRefill(call: Instruction): boolean;
+  /** The type of a block that has the function's results. */
+  blockTypeOf(code: Code): Bytes;
   /** What an instruction becomes, if it is not to stay as it is. */
   replace(instruction: Instruction): Bytes | undefined;
 }
 
-function* bitsOf(mask: number): Generator<number> {
-  for (; mask !== 0; mask &= mask - 1) yield 31 - Math.clz32(mask & -mask);
+/** What is known of a function from the others. */
+export interface Traits {
+  readonly canCollect: boolean;
+  /** Whether it moves the stack pointer itself, and whether it or anything that it calls may rely on that being aligned. */
+  readonly usesStack: boolean;
+  readonly needsAlignment: boolean;
+  /** Is told which parameters may be pointers that it needs. */
+  noteParameters(areUsed: readonly boolean[]): void;
 }
 
-class Spiller {
-  readonly #code: Code;
-  readonly #around: Rewriting;
-  readonly #parts: Bytes[] = [];
-  readonly #added: Type[] = [];
-  readonly #locals: Map<string, number> = new Map();
-  /** How much of the body is among the parts. */
-  #copied: number;
-
-  constructor(code: Code, around: Rewriting) {
-    this.#code = code;
-    this.#around = around;
-    this.#copied = code.instructions[0].start;
-  }
-
-  rewrite(canCollect: boolean): Uint8Array {
-    const { body, groups, instructions } = this.#code;
-    const graph = canCollect ? graphOf(this.#code, this.#around) : undefined;
-    if (graph) {
-      findLiveValues(graph);
-      findBases(graph);
-    }
-    this.#insert(this.#copied, this.#passBases(graph?.prologue ?? []));
-    instructions.forEach((instruction, i) => this.#take(instruction, graph?.steps[i]));
-    const added = this.#added.map((type) => [1, type]);
-    return join([vector([...groups, ...added]), ...this.#parts, body.subarray(this.#copied)]);
-  }
-
-  #take(instruction: Instruction, step: Step | undefined): void {
-    const { start, end } = instruction;
-    const [push, pop] = step?.live ? this.#frame(step.live) : [[], []];
-    if (step) this.#insert(start, this.#passBases(step.before).concat(push));
-    const replacement = this.#around.replace(instruction);
-    if (replacement) {
-      this.#insert(start, replacement);
-      this.#copied = end;
-    }
-    if (step) this.#insert(end, pop.concat(this.#passBases(step.after), this.#copy(step.results)));
-  }
-
-  #insert(at: number, code: Bytes): void {
-    if (code.length === 0) return;
-    this.#parts.push(this.#code.body.subarray(this.#copied, at), code);
-    this.#copied = at;
-  }
-
-  #frame(live: readonly Value[]): [push: number[], pop: number[]] {
-    const spilled = live
-      .filter(({ mayPoint }) => mayPoint)
-      .flatMap((value) => [
-        [value.type, this.#ownLocal(value)],
-        ...(value.needsBases ? [...bitsOf(value.bases)].map((bit) => this.#base(value, bit)) : []),
-      ]);
-    if (spilled.length === 0) return [[], []];
-    const frame = this.#local("frame", Type.I32);
-    const stores: number[][] = [];
-    let bytes = 0;
-    const add = (type: Type, value: number[]): void => {
-      stores.push(indexed(Op.LocalGet, frame), value, store(type, bytes));
-      bytes += sizeOf(type);
-    };
-    for (const [type, local] of spilled) add(type, indexed(Op.LocalGet, local));
-    for (let type; bytes % STACK_ALIGNMENT > 0; add(type, zero(type))) type = bytes % 8 > 0 ? Type.I32 : Type.I64;
-    const [get, set] = [Op.GlobalGet, Op.GlobalSet].map((op) => indexed(op, this.#around.stackPointer));
+function sitesOf({ instructions }: Code, { steps }: Graph, locals: Locals, around: Rewriting): Site[] {
+  return instructions.flatMap((instruction, i): Site[] => {
+    const step = steps[i];
+    if (!step) return [];
+    const [before, after] = [locals.define(step.before), locals.define(step.after, step.results)];
+    if (instruction.op === Op.LocalSet || instruction.op === Op.LocalTee) after.written.push(instruction.index);
     return [
-      [...get, ...constant(bytes), Op.I32Sub, ...indexed(Op.LocalTee, frame), ...set].concat(stores.flat()),
-      [...get, ...constant(bytes), Op.I32Add, ...set],
+      {
+        instruction,
+        step,
+        before,
+        after,
+        needed: undefined,
+        isRefill: around.isRefill(instruction),
+        opening: [],
+        closing: [],
+      },
     ];
-  }
+  });
+}
 
-  /** Gives each target that needs them the bases of its sources. */
-  #passBases(definitions: readonly Definition[]): number[] {
-    const code: number[] = [];
-    for (const { target, sources, condition } of definitions) {
-      for (const bit of target.needsBases ? bitsOf(target.bases) : []) {
-        const [type, local] = this.#base(target, bit);
-        const found = sources.map((source) => (source.bases & (1 << bit) ? this.#base(source, bit)[1] : undefined));
-        if (!condition && found.every((one) => one === undefined || one === local) && found.includes(local)) continue;
-        const reads = found.map((one) => (one === undefined ? zero(type) : indexed(Op.LocalGet, one)));
-        const [first = zero(type), second] = reads.filter((_, i) => found[i] !== undefined);
-        if (condition) code.push(...reads.flat(), ...indexed(Op.LocalGet, this.#ownLocal(condition)), Op.Select);
-        // Both have come from one instruction, in different turns of a loop. The earlier stays unless it cannot be a pointer.
-        else if (second && type === Type.I32)
-          code.push(...first, ...second, ...first, ...constant(this.#around.heapStart), Op.I32GeU, Op.Select);
-        else code.push(...first);
-        code.push(...indexed(Op.LocalSet, local));
-      }
-    }
-    return code;
+/** Says what each call needs, and returns a frame for that. Returns none if the code would grow faster than the function. */
+function frameFor(sites: readonly Site[], graph: Graph, locals: Locals, options: FrameOptions): Frame | undefined {
+  let storesLeft = STORES_PER_INSTRUCTION * sites.length;
+  for (const site of sites) {
+    site.needed = site.step.live && locals.toKeep(site.step.live.filter(({ isKept }) => isKept));
+    if ((storesLeft -= site.needed?.length ?? 0) < 0) return undefined;
   }
+  const calls = sites.flatMap(({ needed, isRefill }) => (needed && !isRefill ? [needed] : []));
+  const frame = Frame.sharingSlots(calls, options);
+  return frame.words * graph.stretches.length > WORDS_PER_INSTRUCTION * sites.length ? undefined : frame;
+}
 
-  /** Copies those of the values on top of the operand stack that need it to their locals, and leaves them there. */
-  #copy(results: readonly Value[]): number[] {
-    const first = results.findIndex(({ needsCopy }) => needsCopy);
-    if (first < 0) return [];
-    const [lowest, ...others] = results.slice(first).map((value) => this.#ownLocal(value));
-    const each = (op: Op, locals: number[]): number[] => locals.flatMap((local) => [op, ...unsigned(local)]);
-    return [...each(Op.LocalSet, [...others].reverse()), ...each(Op.LocalTee, [lowest]), ...each(Op.LocalGet, others)];
-  }
+function spill(code: Code, around: Rewriting, traits: Traits, locals: Locals): [readonly Site[], Ends] {
+  const graph = graphOf(code, around);
+  const live: readonly Value[] = findLiveValues(graph);
+  traits.noteParameters(findPointers(graph, live));
+  const kept = live.filter(({ isKept }) => isKept);
+  findBases(graph, kept);
 
-  /** The type and the local of a value's base, which is the value itself unless that is derived. */
-  #base(value: Value, bit: number): [Type, number] {
-    const type = value.baseTypes?.[bit] as Type;
-    return [type, value.isDerived ? this.#local(`${value.home} base ${bit}`, type) : this.#ownLocal(value)];
-  }
-
-  #ownLocal({ home, type }: Value): number {
-    return typeof home === "number" ? home : this.#local(home, type);
-  }
-
-  #local(purpose: string, type: Type): number {
-    const key = `${purpose} ${type}`;
-    if (!this.#locals.has(key)) this.#locals.set(key, this.#code.locals.length + this.#added.push(type) - 1);
-    return this.#locals.get(key) as number;
-  }
+  const prologue = locals.define(graph.prologue);
+  const sites = sitesOf(code, graph, locals, around);
+  const options: FrameOptions = {
+    stackPointer: around.stackPointer,
+    alignment: traits.needsAlignment ? STACK_ALIGNMENT : 4,
+    isAlwaysOpen: traits.usesStack,
+    frameLocal: () => locals.for("frame", Type.I32).index,
+    pushLocal: () => locals.for("pushed", Type.I32).index,
+  };
+  const frame = graph.stepsLeft < 0 ? undefined : frameFor(sites, graph, locals, options);
+  const [entry, exit] = frame
+    ? fillAtCalls(sites, graph.stretches[0], frame)
+    : mirrorLocals(sites, locals.toKeep(kept), [...code.signature.parameters.keys(), ...prologue.written], options);
+  return [sites, [[...prologue.code, ...entry], exit]];
 }
 
 /** The function's new body. */
-export function rewriteFunction(code: Code, around: Rewriting, canCollect: boolean): Uint8Array {
-  return new Spiller(code, around).rewrite(canCollect);
+export function rewriteFunction(code: Code, around: Rewriting, traits: Traits): Uint8Array {
+  const { body, groups, instructions } = code;
+  const locals = new Locals(code.locals, around.heapStart);
+  const [sites, [entry, exit]] = traits.canCollect ? spill(code, around, traits, locals) : [[], [[], []]];
+  const parts: Bytes[] = [entry];
+  let copied = instructions[0].start;
+  const insert = (at: number, ...more: readonly Bytes[]): void => {
+    if (more.every(({ length }) => length === 0)) return;
+    parts.push(body.subarray(copied, at), ...more);
+    copied = at;
+  };
+  // The body becomes a block, so that a branch out of it comes to the exit's code too.
+  if (exit.length > 0) parts.push([Op.Block], around.blockTypeOf(code));
+  let next = 0;
+  for (const instruction of instructions) {
+    const site = sites[next]?.instruction === instruction ? sites[next++] : undefined;
+    if (site) insert(instruction.start, site.before.code, site.opening);
+    const replacement = around.replace(instruction);
+    if (replacement) {
+      insert(instruction.start, replacement);
+      copied = instruction.end;
+    }
+    if (site) insert(instruction.end, site.after.code, site.closing);
+  }
+  if (exit.length > 0) insert(body.length, exit, [Op.End]);
+  return join([vector([...groups, ...locals.added.map((type) => [1, type])]), ...parts, body.subarray(copied)]);
 }

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
+import ts from "typescript";
 import { Placeholder, placesOf } from "../../packages/alloc/src/placeholders.js";
 import { expandPrimitives } from "./primitives.js";
 import { PRIMITIVES, parse, pathOf, specifierOf } from "./source.js";
@@ -11,7 +12,8 @@ import { PRIMITIVES, parse, pathOf, specifierOf } from "./source.js";
 function assemblyScriptOf(path: string): string {
   const statements = parse(path).statements.map((statement) => {
     const specifier = specifierOf(statement);
-    if (specifier === undefined) return expandPrimitives(statement, "wasm");
+    const inline = ts.getJSDocTags(statement).some(({ tagName }) => tagName.text === "inline") ? "@inline " : "";
+    if (specifier === undefined) return inline + expandPrimitives(statement, "wasm");
     if (PRIMITIVES.test(specifier)) return "";
     const target = relative(dirname(path), pathOf(specifier, path)).replaceAll("\\", "/").replace(/\.ts$/, "");
     return statement.getText().replace(specifier, `./${target}`);
@@ -21,7 +23,16 @@ function assemblyScriptOf(path: string): string {
 
 async function compile(entry: string, moreFlags: readonly string[]): Promise<Uint8Array> {
   let binary: Uint8Array | undefined;
-  const flags = ["-O3", "--noAssert", "--runtime", "stub", "--importMemory", "--noExportMemory", ...moreFlags];
+  const flags = [
+    "-O3",
+    "--debug",
+    "--noAssert",
+    "--runtime",
+    "stub",
+    "--importMemory",
+    "--noExportMemory",
+    ...moreFlags,
+  ];
   const baseDir = resolve("..");
   const { error, stderr } = await asc.main(
     [relative(baseDir, resolve(entry)), "--baseDir", baseDir, "--outFile", "kernel.wasm", ...flags],
@@ -39,10 +50,19 @@ async function compile(entry: string, moreFlags: readonly string[]): Promise<Uin
   return binary;
 }
 
+/** A profile then names the collector's functions. */
+function withFunctionNames(module: binaryen.Module): Uint8Array {
+  binaryen.setDebugInfo(true);
+  return module.emitBinary();
+}
+
 /** Turns each use of an imported global into a constant, to be filled in for each heap. */
 function withPlaceholders(binary: Uint8Array): { code: string; constants: string[] } {
   const constants: string[] = [];
-  let text = binaryen.readBinary(binary).emitText();
+  let text = binaryen
+    .readBinary(binary)
+    .emitText()
+    .replaceAll(/\$\w+\/core\/[\w-]+\/(?=\w)/g, "$");
   let uses = 0;
   for (const [line, name, global] of [...text.matchAll(/\(import "[\w-]+" "(\w+)" \(global (\S+) i32\)\)/g)]) {
     const placeholder = `(i32.const ${Placeholder.First + constants.length})`;
@@ -52,7 +72,7 @@ function withPlaceholders(binary: Uint8Array): { code: string; constants: string
   const module = binaryen.parseText(text);
   const { Atomics, BulkMemory, BulkMemoryOpt, NontrappingFPToInt, SignExt } = binaryen.Features;
   module.setFeatures(Atomics | BulkMemory | BulkMemoryOpt | NontrappingFPToInt | SignExt);
-  const code = module.emitBinary();
+  const code = withFunctionNames(module);
   if (placesOf(code).length !== uses) throw new Error("Other bytes of the kernel look like a placeholder.");
   return { code: Buffer.from(code).toString("base64"), constants };
 }

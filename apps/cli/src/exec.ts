@@ -1,21 +1,13 @@
-// The thread of `catalpa exec`, which has a stack that is large enough for a functional program.
+// `catalpa exec`. It runs on the thread that `main.ts` starts for it.
 
-import { workerData } from "node:worker_threads";
 import { InputError, measure } from "@catalpa/bench";
-import { type MeasureFlags, exitWith, measureAndPrint } from "@catalpa/commands";
+import { readFile } from "@catalpa/bench/internal/node";
+import { type MeasureFlags, measureAndPrint } from "@catalpa/commands";
+import { checkDistinctFiles } from "@catalpa/commands/internal";
+import { checkInteger } from "@catalpa/pages/checks";
 import { type Guest, GuestError, loadGuest } from "@catalpa/wasm";
 import { catalpa, heapOptions } from "./collector.js";
-import { loadStrategies } from "./strategies.js";
 import { GuestExit, minimalWasi } from "./wasi.js";
-
-export interface Execution {
-  readonly path: string;
-  /** The name by which an error calls the module. */
-  readonly name: string;
-  readonly bytes: Uint8Array;
-  readonly size: number;
-  readonly flags: MeasureFlags;
-}
 
 function describeTrap({ message, stack = "" }: Error): Error {
   const [, name] = /^ +at (\S+) \(wasm:/m.exec(stack) ?? [];
@@ -39,8 +31,11 @@ function checksumOf(guest: Guest, isCommand: boolean, size: number): string {
   throw new GuestError("The guest's run must return an integer.");
 }
 
-async function execute({ path, name, bytes, size, flags }: Execution): Promise<void> {
-  await loadStrategies(flags);
+export async function exec(path: string, flags: MeasureFlags & { readonly size?: number }): Promise<void> {
+  checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
+  const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
+  const bytes = await readFile(path, (read) => read);
+  const name = path === "-" ? "standard input" : path;
   try {
     const guest = await loadGuest(bytes, {
       heap: heapOptions(flags),
@@ -58,5 +53,3 @@ async function execute({ path, name, bytes, size, flags }: Execution): Promise<v
     throw error instanceof GuestError ? new InputError(`${name}: ${error.message}`) : error;
   }
 }
-
-await exitWith("catalpa", () => execute(workerData as Execution));

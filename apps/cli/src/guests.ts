@@ -1,25 +1,9 @@
-import { once } from "node:events";
-import { Worker } from "node:worker_threads";
 import { InputError } from "@catalpa/bench";
 import { OutputFile, readFile } from "@catalpa/bench/internal/node";
-import { type MeasureFlags, addMeasureFlags } from "@catalpa/commands";
-import { checkDistinctFiles, parseCount } from "@catalpa/commands/internal";
-import { checkInteger } from "@catalpa/pages/checks";
+import { addMeasureFlags } from "@catalpa/commands";
+import { parseCount } from "@catalpa/commands/internal";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
-import type { Execution } from "./exec.js";
-
-/** It costs memory only where it is used. The main thread has a thousandth of it. */
-const STACK_MIB = 1024;
-
-async function exec(path: string, flags: MeasureFlags & { readonly size?: number }): Promise<void> {
-  checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
-  const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
-  const bytes = await readFile(path, (read) => read);
-  const workerData: Execution = { path, name: path === "-" ? "standard input" : path, bytes, size, flags };
-  const options = { workerData, resourceLimits: { stackSizeMb: STACK_MIB }, trackUnmanagedFds: false };
-  [process.exitCode] = await once(new Worker(new URL("exec.js", import.meta.url), options), "exit");
-}
 
 async function prepare(input: string, output: string): Promise<void> {
   const [{ GuestError }, { prepareGuest }] = await Promise.all([
@@ -44,7 +28,7 @@ export function addGuestCommands(program: Command): void {
     .description("call a WebAssembly guest's run(size), and report its pauses and memory")
     .argument("<guest.wasm>", "a module of the guest ABI")
     .option("--size <n>", "the argument (default: 0, for the guest's own choice)", parseCount);
-  addMeasureFlags(command, catalpa).action(exec);
+  addMeasureFlags(command, catalpa).action(async (path, flags) => (await import("./exec.js")).exec(path, flags));
 
   program
     .command("prepare")

@@ -1,45 +1,20 @@
 #!/usr/bin/env node
-import { createProgram, exitWith } from "@catalpa/commands";
-import { version } from "../package.json";
-import { catalpa } from "./collector.js";
-import { addCompareCommand } from "./compare.js";
-import { addConformCommand } from "./conform.js";
-import { addExperimentCommand } from "./experiment.js";
-import { addGuestCommands } from "./guests.js";
-import { addInspectCommand } from "./inspect.js";
-import { loadStrategies, rethrowWithPlace } from "./strategies.js";
-import { addSummarizeCommand } from "./summarize.js";
+// A guest is a functional program, and wants a deep stack. So `exec` gets a thread of its own, before anything is loaded.
 
-const examples = [
-  "run binary-trees --size 18",
-  "run store --nursery 1MiB --timeline store.json",
-  "run json --input package.json --json",
-  "run edit --size 20000 --record edit.jsonl.gz",
-  "replay edit.jsonl.gz --rc eager --verify",
-  "summarize edit.jsonl.gz",
-  "compare binary-trees --rounds 5",
-  "compare forest --rc budgeted,eager,./mine.mjs --report strategies.html",
-  "conform --rc ./mine.mjs",
-  "run raytracer --output picture.png --report report.html",
-  "inspect orders.catalpa --entries",
-  "prepare linked.wasm guest.wasm",
-  "exec guest.wasm --size 18",
-  "experiment --quick",
-];
+import { once } from "node:events";
 
-const program = createProgram(
-  { name: "catalpa", description: "A garbage collector for immutable, acyclic data", version, examples },
-  catalpa,
-);
-addCompareCommand(program);
-addConformCommand(program);
-addSummarizeCommand(program);
-addInspectCommand(program);
-addGuestCommands(program);
-addExperimentCommand(program);
-// `compare` takes lists, and `exec` runs on a thread of its own, so those two load theirs themselves.
-program.hook("preAction", (_, command) =>
-  ["compare", "exec"].includes(command.name()) ? undefined : loadStrategies(command.opts()),
-);
+/** It costs memory only where it is used. The main thread has a thousandth of it. */
+const STACK_MIB = 1024;
 
-await exitWith(program.name(), () => program.parseAsync().catch(rethrowWithPlace));
+const words = process.argv.slice(2);
+const runsGuest = words.find((word) => word !== "--") === "exec" && !words.includes("--help") && !words.includes("-h");
+const threads = runsGuest ? await import("node:worker_threads") : undefined;
+if (threads?.isMainThread) {
+  const options = { argv: words, stdin: words.includes("-"), resourceLimits: { stackSizeMb: STACK_MIB } };
+  const worker = new threads.Worker(new URL(import.meta.url), { ...options, trackUnmanagedFds: false });
+  if (worker.stdin) process.stdin.pipe(worker.stdin);
+  [process.exitCode] = await once(worker, "exit");
+  if (worker.stdin) process.stdin.destroy();
+} else {
+  await (await import("./program.js")).runProgram();
+}

@@ -32,7 +32,7 @@ export function usedSlotsOf(page: i32): i32 {
   return read(descriptorOf(page), PageField.UsedSlots);
 }
 
-/** Notes that the page has gained `slots` old slots, or lost them if the number is negative. Returns its balance before. */
+/** Notes that the page has gained `slots` old slots, or lost them if the number is negative. Returns its balance before. @inline */
 export function deferSlots(page: i32, slots: i32): i32 {
   const descriptor = descriptorOf(page);
   const balance = read(descriptor, PageField.UnsettledSlots);

@@ -9,13 +9,14 @@ import { add, type bool, f64, type i32, read, write } from "@catalpa/pages/primi
 import { Alloc, Header, Spill } from "../src/layout.js";
 import { allocBlock } from "./imports.js";
 
-/** The address of the word that points to the object's entry in the spill table. It must have one. */
+/** The address of the word that points to the object's entry in the spill table. It must have one. @inline */
 function spillLinkOf(ref: i32): i32 {
   let link = descriptorOf(pageOf(ref)) + PageField.FirstSpill * 4;
   while (read(read(link, 0), Spill.Object) !== ref) link = read(link, 0) + Spill.Next * 4;
   return link;
 }
 
+/** @inline */
 function addSpill(ref: i32, units: i32): void {
   const descriptor = descriptorOf(pageOf(ref));
   let entry = read(allocBlock, Alloc.FreeSpill);
@@ -42,7 +43,7 @@ export function isCountFull(header: i32): bool {
   return header >>> Header.CountShift === Header.CountMax;
 }
 
-/** Moves a unit of the count out of a header that is full. */
+/** Moves a unit of the count out of a header that is full. @inline */
 export function spillCount(ref: i32): void {
   const header = read(ref, 0);
   if (header & Header.Spilled) {

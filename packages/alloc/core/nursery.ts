@@ -7,6 +7,7 @@
 import {
   canLend,
   descriptorOf,
+  hasMoreInBins,
   isLent,
   lendPage,
   linkPage,
@@ -34,7 +35,7 @@ import {
 import { Alloc, Class, Cursor, Run } from "../src/layout.js";
 import { retireEvacuationPage } from "./accounts.js";
 import { allocBlock, isStressed } from "./imports.js";
-import { allocationCursorOf, binsOf, classOf } from "./objects.js";
+import { allocationCursorOf, binsOf, classOf, evacuationCursorOf } from "./objects.js";
 import { cutRun, formatPage, openEmptyPage, openRuns, poisonPage, roomAt, slotCountOf } from "./slots.js";
 
 /**
@@ -44,6 +45,8 @@ import { cutRun, formatPage, openEmptyPage, openRuns, poisonPage, roomAt, slotCo
 const BINS_TO_REUSE: i32 = 5;
 /** While survivors are promoted in place no evacuation fills holes, so allocation takes pages up to 85% full. */
 const BINS_TO_FILL: i32 = 17;
+/** If the nursery took every sparse page, evacuation would fill none, and roots would cut the runs of all ever shorter. */
+const PAGES_LEFT_TO_EVACUATION: i32 = 4;
 
 export function activeCursorAt(index: i32): i32 {
   return allocationCursorOf(read(classOf(index), Class.Active));
@@ -112,8 +115,15 @@ export function hasPageFor(sizeClass: i32): bool {
   return lowestInBins(binsOf(sizeClass), Paging.Bins) !== Paging.None;
 }
 
+/** How many of the class's lowest bins the nursery prefers to an empty page. */
+function binsToReuse(sizeClass: i32): i32 {
+  if (read(allocBlock, Alloc.FillsHoles) !== 0) return BINS_TO_FILL;
+  const isEvacuated = read(evacuationCursorOf(sizeClass), Cursor.Page) !== Paging.None;
+  return !isEvacuated || hasMoreInBins(binsOf(sizeClass), BINS_TO_REUSE, PAGES_LEFT_TO_EVACUATION) ? BINS_TO_REUSE : 0;
+}
+
 function openAllocationPage(sizeClass: i32, cursor: i32): bool {
-  let bins = read(allocBlock, Alloc.FillsHoles) !== 0 ? BINS_TO_FILL : BINS_TO_REUSE;
+  let bins = binsToReuse(sizeClass);
   if (!canLend()) {
     if (!hasPageFor(sizeClass)) return false;
     bins = Paging.Bins;

@@ -2,7 +2,7 @@
 
 import { PageField, Paging } from "../src/layout.js";
 import { descriptorOf, linkPage, unlinkPage } from "./page-table.js";
-import { i32, read } from "./primitives.js";
+import { type bool, i32, read } from "./primitives.js";
 
 /** Files a page, or moves it, now that `used` of its `capacity` slots are taken. A full page is in no bin. */
 export function fileInBins(bins: i32, page: i32, used: i32, capacity: i32): void {
@@ -10,6 +10,16 @@ export function fileInBins(bins: i32, page: i32, used: i32, capacity: i32): void
   if (list === read(descriptorOf(page), PageField.List)) return;
   unlinkPage(page);
   if (list !== 0) linkPage(page, list);
+}
+
+/** Whether the first `count` bins have more than so many pages. */
+export function hasMoreInBins(bins: i32, count: i32, pages: i32): bool {
+  for (let bin = 0; bin < count; bin++) {
+    for (let page = read(bins + bin * 4, 0); page !== Paging.None; page = read(descriptorOf(page), PageField.Next)) {
+      if (--pages < 0) return true;
+    }
+  }
+  return false;
 }
 
 /** A page from the lowest bin that has one, among the first `count`, or 0. The page stays filed. */

@@ -6,18 +6,17 @@ import {
   deferSlots,
   flipSlot,
   isOnHeap,
-  lastFieldOf,
   prefetchChildren,
   prefetchPage,
   typeEntryOf,
   unspillCount,
 } from "@catalpa/alloc/core";
-import { Header } from "@catalpa/alloc/layout";
-import { bitmapOf, descriptorOf, pageOf, pageShift, startOf } from "@catalpa/pages/core";
+import { Header, TypeEntry } from "@catalpa/alloc/layout";
+import { bitmapOf, descriptorOf, pageShift, startOf } from "@catalpa/pages/core";
 import { PageField, Paging } from "@catalpa/pages/layout";
-import { add, i32, isWasm, read, u32, write } from "@catalpa/pages/primitives";
+import { add, i32, isWasm, min, read, u32, write } from "@catalpa/pages/primitives";
 import { Queue } from "../src/layout.js";
-import { enqueue, isDeadQueueEmpty, linkDead, pushDeadPage } from "./dead-queue.js";
+import { enqueue, isDeadQueueEmpty, pushDeadPage } from "./dead-queue.js";
 import { queueBlock } from "./imports.js";
 
 const PREFETCHED_OBJECTS: i32 = 8;
@@ -51,39 +50,51 @@ function takeDeadPages(): i32 {
   return first;
 }
 
-/** Frees the page's dead objects, and those on it that die with them, until `maxSlots` are freed. Returns how many. */
+/** Takes a count from a child of an object on the page at `start`. Returns the new link to that page's first dead object. @inline */
+function dropChild(child: i32, start: i32, dead: i32): i32 {
+  if (!isOnHeap(child)) return dead;
+  const header = read(child, 0);
+  if ((header & ~(Header.TypeMask | Header.TagMask)) !== Header.CountOne) {
+    if (header >>> Header.CountShift === 1) unspillCount(child);
+    add(child, 0, -Header.CountOne);
+    return dead;
+  }
+  const offset = i32(child - start);
+  if (u32(offset) >= u32(1 << pageShift)) {
+    enqueue(child, header);
+    return dead;
+  }
+  write(child, 0, header + ((dead - 1) << Header.CountShift) + (Header.Queued - Header.Old));
+  return (offset >>> 2) + 1;
+}
+
+/** Frees the page's dead objects, and those on it that die with them, until `maxSlots` are freed. Returns how many are left of that. */
 export function releaseOnPage(page: i32, maxSlots: i32): i32 {
   const start = startOf(page);
   const reciprocal = read(descriptorOf(page), PageField.SlotReciprocal);
   let dead = read(descriptorOf(page), PageField.FirstDead);
-  let freedSlots = 0;
-  do {
-    const object = start + (dead - 1) * 4;
+  while (true) {
+    const offset = (dead - 1) << 2;
+    const object = start + offset;
     const header = read(object, 0);
     write(object, 0, Header.Released);
-    flipSlot(pageOf(start), ((dead - 1) * 4 * reciprocal) >>> Paging.ReciprocalShift);
+    flipSlot(page, (offset * reciprocal) >>> Paging.ReciprocalShift);
     dead = header >>> Header.CountShift;
-    const last = lastFieldOf(object, typeEntryOf(header));
-    for (let field = object; field !== last; field += 4) {
-      const child = read(field, 1);
-      if (!isOnHeap(child)) continue;
-      const childHeader = read(child, 0);
-      if (childHeader >>> Header.CountShift !== 1) {
-        write(child, 0, childHeader - Header.CountOne);
-      } else if (childHeader & Header.Spilled) {
-        unspillCount(child);
-        add(child, 0, -Header.CountOne);
-      } else if (u32(child - start) < u32(1 << pageShift)) {
-        dead = linkDead(child, childHeader, dead);
-      } else {
-        enqueue(child, childHeader);
+    // Most objects have one reference or two, and those are spared a loop.
+    const refs = typeEntryOf(header) & TypeEntry.RefsMask;
+    if (refs > 0) {
+      dead = dropChild(read(object, 1), start, dead);
+      if (refs > 1) {
+        dead = dropChild(read(object, 2), start, dead);
+        if (refs > 2)
+          for (let field = 2; field < refs; field++) dead = dropChild(read(object + field * 4, 1), start, dead);
       }
     }
-    freedSlots++;
-    if (isWasm() && freedSlots === DENSE_SLOTS) write(queueBlock, Queue.Sink, prefetchPage(pageOf(start)));
-  } while (dead !== 0 && freedSlots !== maxSlots);
-  write(descriptorOf(pageOf(start)), PageField.FirstDead, dead);
-  return freedSlots;
+    if (--maxSlots === 0) break;
+    if (dead === 0) break;
+  }
+  write(descriptorOf(page), PageField.FirstDead, dead);
+  return maxSlots;
 }
 
 /**
@@ -99,7 +110,12 @@ export function releaseDead(budgetBytes: i32, maxPages: i32): i32 {
     batch = read(descriptor, PageField.NextDeadPage);
     if (freedBytes < budgetBytes) {
       const slotBytes = read(descriptor, PageField.SlotBytes);
-      const freedSlots = releaseOnPage(page, i32((budgetBytes - freedBytes + slotBytes - 1) / slotBytes));
+      const maxSlots = i32((budgetBytes - freedBytes + slotBytes - 1) / slotBytes);
+      let freedSlots = min(maxSlots, DENSE_SLOTS) - releaseOnPage(page, min(maxSlots, DENSE_SLOTS));
+      if (freedSlots < maxSlots && read(descriptor, PageField.FirstDead) !== 0) {
+        if (isWasm()) write(queueBlock, Queue.Sink, prefetchPage(page));
+        freedSlots = maxSlots - releaseOnPage(page, maxSlots - freedSlots);
+      }
       freedBytes += freedSlots * slotBytes;
       deferSlots(page, -freedSlots);
       if (--maxPages === 0) budgetBytes = 0;

@@ -13,17 +13,20 @@ export function isDrained(): bool {
   return read(traceBlock, Trace.Top) === workList && read(traceBlock, Trace.WideTop) === wideList;
 }
 
+/** @inline */
+export function enlistWide(ref: i32): void {
+  const wideTop = read(traceBlock, Trace.WideTop);
+  write(wideTop, 0, ref);
+  write(traceBlock, Trace.WideTop, wideTop + 4);
+}
+
 /** Puts a promoted object on the list that it belongs on, if it has references. Returns the new top of the work list. */
 export function enlist(ref: i32, entry: i32, top: i32): i32 {
   if (u32((entry & TypeEntry.RefsMask) - 1) < u32(Wide.Refs - 1)) {
     write(top, 0, ref);
     return i32(top + 4);
   }
-  if (entry & TypeEntry.RefsMask) {
-    const wideTop = read(traceBlock, Trace.WideTop);
-    write(wideTop, 0, ref);
-    write(traceBlock, Trace.WideTop, wideTop + 4);
-  }
+  if (entry & TypeEntry.RefsMask) enlistWide(ref);
   return top;
 }
 

@@ -20,7 +20,8 @@ export enum Trace {
   Budget = 4,
   /** Takes what was loaded only to bring it into the cache, or the loads would be optimized away. */
   Sink = 5,
-  Words = 6,
+  DensePage = 6,
+  Words = 7,
 }
 
 export enum Wide {

@@ -33,6 +33,14 @@ const CYCLE_SHARE = 1 / 16;
 const MIN_CYCLE_BYTES = 256 * KiB;
 /** The work for each byte allocated during a round. */
 const RATE = 6;
+/**
+ * A heap is tight when the room that it has left is less than this share of the old space. A round must then end before that room
+ * is used up. So it begins sooner, takes fuller pages, and goes faster by as much as the room falls short, up to a limit.
+ */
+const TIGHT_SHARE = 1 / 4;
+const MAX_HASTE = 16;
+const ROOM_PER_CYCLE = 16;
+const MIN_TIGHT_BYTES = 32 * KiB;
 /** Leases that come and go make marking begin again. A round is given up when that has cost so many times the old space. */
 const MAX_MARKING = 8;
 
@@ -115,8 +123,10 @@ export class SlicedCompaction {
   #tellPacer(): void {
     const { block, space } = this.#collector;
     const hasWork = this.#stage !== Stage.Resting && this.#stage !== Stage.Wait;
-    const cycleBytes = Math.max(MIN_CYCLE_BYTES, CYCLE_SHARE * space.accounts.oldBytes);
-    block.setFloat(Gc.ExtensionRate, hasWork ? RATE : 0);
+    const usualBytes = Math.max(MIN_CYCLE_BYTES, CYCLE_SHARE * space.accounts.oldBytes);
+    const cycleBytes =
+      this.#haste > 1 ? Math.min(usualBytes, Math.max(MIN_TIGHT_BYTES, this.#roomBytes / ROOM_PER_CYCLE)) : usualBytes;
+    block.setFloat(Gc.ExtensionRate, hasWork ? RATE * this.#haste : 0);
     block.setFloat(Gc.ExtensionCycleBytes, this.#watchedBytes > 0 ? cycleBytes : Infinity);
   }
 
@@ -132,6 +142,19 @@ export class SlicedCompaction {
     if (this.#isDue || this.#stage === Stage.Wait) this.#stage = Stage.Refile;
   }
 
+  get #roomBytes(): number {
+    const { core, table } = this.#collector.space.pages;
+    return core.sparePages() * table.pageBytes;
+  }
+
+  /** 1 unless the heap is tight. */
+  get #haste(): number {
+    return Math.min(
+      MAX_HASTE,
+      Math.max(1, (TIGHT_SHARE * this.#collector.space.accounts.oldBytes) / (this.#roomBytes + 1)),
+    );
+  }
+
   get #isSparse(): boolean {
     const { space, settings } = this.#collector;
     const { accounts, nursery, core } = space;
@@ -140,7 +163,7 @@ export class SlicedCompaction {
     if (settings.stress > 0) return core.allSurplusPages() > 0;
     // With so many empty pages at hand, the heap is far from growing.
     if (pool.idlePages * table.pageBytes > nursery.bytes + accounts.oldBytes) return false;
-    const wantedPages = Math.max(MIN_SURPLUS_BYTES / table.pageBytes, SURPLUS_SHARE * accounts.oldPages);
+    const wantedPages = Math.max(MIN_SURPLUS_BYTES / table.pageBytes, SURPLUS_SHARE * accounts.oldPages) / this.#haste;
     const freePages = accounts.oldPages - accounts.oldBytes / table.pageBytes;
     return freePages >= wantedPages && core.allSurplusPages() >= wantedPages;
   }
@@ -159,7 +182,7 @@ export class SlicedCompaction {
     for (let sizeClass = 0; sizeClass < SLOT_BYTES.length; sizeClass++) {
       for (; this.#quotas[sizeClass] > 0; this.#quotas[sizeClass]--, left -= Work.Page) {
         if (left <= 0) return left;
-        const page = pages.core.lowestInBins(core.binsOf(sizeClass), SPARSE_BINS);
+        const page = pages.core.lowestInBins(core.binsOf(sizeClass), this.#haste > 1 ? Paging.Bins : SPARSE_BINS);
         if (page === Paging.None) break;
         core.vacatePage(page);
         this.#chosenObjects += pages.table.get(page, PageField.UsedSlots);

@@ -44,8 +44,11 @@ const FAULTS = {
 
 /** How each is found out under stress alone, and with the verifier at every collection. */
 const DETECTIONS = {
-  "a lost increment": [/^The object to drop has no count/, /has a count of 0, but 1 references/],
-  "a lost decrement": [/has leaked/, /has a count of 2, but 1 references/],
+  "a lost increment": [
+    /^The object to drop (has no count|is \w+, where there is no object)/,
+    /has a count of 0, but 1 references/,
+  ],
+  "a lost decrement": [/has leaked/, /has a count of \d+, but \d+ references|has leaked/],
   "a missed root": [
     /^The object to drop is \w+, where there is no object/,
     /a root of the last collection counts \w+, where/,

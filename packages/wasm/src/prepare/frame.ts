@@ -1,5 +1,5 @@
 // A function has one frame on the linear stack, with a slot for each local that is needed after some call that could collect. A root
-// stays in place, so nothing is read back. The frame is opened by the first such call on a path, and closed after the last.
+// stays in place, so its local stays good. The frame is opened by the first such call on a path, and closed after the last.
 //
 //  ┌────────────────────────┬────────┬────────┬─────────┬──────────────
 //  │ pushed for a refill    │ slot   │ slot   │ padding │ the caller's …
@@ -10,12 +10,18 @@
 //
 // Invariant: during a call that could collect, each word of an open frame is zero or holds a local that is still needed.
 
-import { Op, Type, constant, indexed, sizeOf, store, zero } from "./opcodes.js";
+import { Op, Type, constant, indexed, load, sizeOf, store, zero } from "./opcodes.js";
 
 export interface Local {
   readonly index: number;
   readonly type: Type;
 }
+
+/**
+ * An engine saves what is live across a call even on the paths that make none. So locals that were pushed are read back. For fewer
+ * than this, that has measured slower.
+ */
+const MIN_READ_BACK = 3;
 
 enum Openness {
   Closed,
@@ -178,7 +184,15 @@ export class Frame {
       frameLocal: this.#options.pushLocal,
     });
     const own = pushed.atEntry();
-    return [[...clear, ...pushed.hold(own, missing)], pushed.close(own)];
+    const reads = (missing.length < MIN_READ_BACK ? [] : missing).flatMap((local) => [
+      ...pushed.#address(),
+      ...load(local.type, pushed.#offsetOf(local)),
+      ...indexed(Op.LocalSet, local.index),
+    ]);
+    return [
+      [...clear, ...pushed.hold(own, missing)],
+      [...reads, ...pushed.close(own)],
+    ];
   }
 
   /** After the last call that needs it. It does nothing to a frame that is always open. */
@@ -245,11 +259,11 @@ export class Frame {
   }
 
   #store(local: Local): number[] {
-    return [
-      ...this.#address(),
-      ...indexed(Op.LocalGet, local.index),
-      ...store(local.type, (this.#slots.get(local) as number) * 4),
-    ];
+    return [...this.#address(), ...indexed(Op.LocalGet, local.index), ...store(local.type, this.#offsetOf(local))];
+  }
+
+  #offsetOf(local: Local): number {
+    return (this.#slots.get(local) as number) * 4;
   }
 
   #address(): number[] {

@@ -190,7 +190,12 @@ export function sizeOf(type: Type): number {
 }
 
 const STORES = { [I32]: [0x36], [I64]: [0x37], [F32]: [0x38], [F64]: [0x39], [V128]: [Op.Vector, 11], [Reference]: [] };
+const LOADS = { [I32]: [0x28], [I64]: [0x29], [F32]: [0x2a], [F64]: [0x2b], [V128]: [Op.Vector, 0], [Reference]: [] };
 const WORD_ALIGNMENT = 2;
+
+export function load(type: Type, offset: number): number[] {
+  return [...LOADS[type], WORD_ALIGNMENT, ...unsigned(offset)];
+}
 
 export function store(type: Type, offset: number): number[] {
   return [...STORES[type], WORD_ALIGNMENT, ...unsigned(offset)];

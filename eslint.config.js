@@ -38,14 +38,23 @@ function importRules([key, allowed]) {
   };
   const byName = { regex: "^(\\.\\./){2,}[^/]+/.*\\b(src|dist)/", message: "Import another package by its name." };
   const portable = { regex: "^node:", message: "Libraries run in browsers. Node's modules belong under src/node/." };
+  const core = {
+    regex: "^@catalpa/\\w+/(core|primitives)$|/core/",
+    message: "A core is built, and only another core imports it.",
+  };
+  const beyondCore = {
+    regex: "^(?!\\./|\\.\\./src/layout\\.js$|@catalpa/\\w+/(core|layout|primitives)$)",
+    message: "A core imports only cores, layouts and the primitives.",
+  };
   const restrict = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
   return [
     { files: [`${folder}/{src,test}/**`], rules: restrict(direction, byName) },
     {
       files: [`${folder}/src/**`],
       ignores: [NODE_ONLY.includes(name) ? "**" : `${folder}/src/node/**`],
-      rules: restrict(direction, byName, portable),
+      rules: restrict(direction, byName, portable, core),
     },
+    { files: [`${folder}/core/**`], rules: restrict(direction, beyondCore) },
     ...(name === "values" ? VALUES_FLOORS : []).map((floor, i) => {
       const above = {
         regex: `^(\\.\\./)+(${[...VALUES_FLOORS.slice(i + 1), "index\\.js"].join("|")})(/|$)`,

@@ -1,5 +1,4 @@
-// What version 1 wrote and compiled must work in every release. Never change or regenerate a file in `fixtures/v1` or
-// `fixtures/saved-v1`.
+// What a release wrote and compiled must work in every later one. Never change or regenerate a file in the folders of `fixtures`.
 
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -49,6 +48,11 @@ it("the guest runs", () => {
   expect(catalpa("exec", "guest.wasm", "--size", "6", "--stress", "1", "--verify", "--max-heap", "2MiB").checksum).toBe(
     "4398",
   );
+});
+
+it.each(["wasm", "ts"])("a prepared guest of ABI 2 runs on the %s engine", (engine) => {
+  const flags = ["--size", "6", "--stress", "3", "--verify", "--max-heap", "2MiB", "--engine", engine];
+  expect(catalpa("exec", "../guests-v2/binary-trees.wasm", ...flags).checksum).toBe("4398");
 });
 
 it("the guest that shares types with its host still agrees on their layout", async () => {

@@ -1,4 +1,4 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { expect, it } from "vitest";
@@ -23,6 +23,11 @@ const importsIn = (file, source) =>
     .map(({ fileName }) => join(dirname(file), fileName.replace(/js$/, "ts")));
 
 const folders = ["packages", "apps", "examples"].flatMap((top) => readdirSync(top).map((name) => `${top}/${name}/src`));
+folders.push(
+  ...readdirSync("packages")
+    .map((name) => `packages/${name}/core`)
+    .filter(existsSync),
+);
 
 it.each(folders)("no file of %s imports itself by way of others", (folder) => {
   const files = readdirSync(folder, { recursive: true }).flatMap((name) =>

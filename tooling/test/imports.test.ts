@@ -15,6 +15,11 @@ it.each([
   ["packages/values/src/kinds/lists/a.ts", "../../owners/store.js", false],
   ["packages/commands/src/a.ts", "node:fs", true],
   ["packages/commands/src/a.ts", "@catalpa/gc", false],
+  ["packages/rc/core/a.ts", "@catalpa/alloc/core", true],
+  ["packages/rc/core/a.ts", "@catalpa/alloc", false],
+  ["packages/rc/core/a.ts", "@catalpa/young/core", false],
+  ["packages/gc/core/a.ts", "@catalpa/values", false],
+  ["packages/rc/src/a.ts", "@catalpa/alloc/core", false],
   ["apps/epsilon/src/a.ts", "@catalpa/young", false],
 ])("%s may import %s: %s", async (filePath, module, isAllowed) => {
   const [{ messages }] = await eslint.lintText(`export * from "${module}";\n`, { filePath });

@@ -45,8 +45,11 @@ import { cutRun, formatPage, openEmptyPage, openRuns, poisonPage, roomAt, slotCo
 const BINS_TO_REUSE: i32 = 5;
 /** While survivors are promoted in place no evacuation fills holes, so allocation takes pages up to 85% full. */
 const BINS_TO_FILL: i32 = 17;
-/** If the nursery took every sparse page, evacuation would fill none, and roots would cut the runs of all ever shorter. */
-const PAGES_LEFT_TO_EVACUATION: i32 = 4;
+/**
+ * The last few pages with holes are left to evacuation. If it had to take empty ones, the nursery would keep its sparse pages for
+ * ever, and the roots that each flip leaves there would cut their runs ever shorter.
+ */
+const PAGES_LEFT_TO_EVACUATION: i32 = 2;
 
 export function activeCursorAt(index: i32): i32 {
   return allocationCursorOf(read(classOf(index), Class.Active));
@@ -119,7 +122,7 @@ export function hasPageFor(sizeClass: i32): bool {
 function binsToReuse(sizeClass: i32): i32 {
   if (read(allocBlock, Alloc.FillsHoles) !== 0) return BINS_TO_FILL;
   const isEvacuated = read(evacuationCursorOf(sizeClass), Cursor.Page) !== Paging.None;
-  return !isEvacuated || hasMoreInBins(binsOf(sizeClass), BINS_TO_REUSE, PAGES_LEFT_TO_EVACUATION) ? BINS_TO_REUSE : 0;
+  return !isEvacuated || hasMoreInBins(binsOf(sizeClass), BINS_TO_FILL, PAGES_LEFT_TO_EVACUATION) ? BINS_TO_REUSE : 0;
 }
 
 function openAllocationPage(sizeClass: i32, cursor: i32): bool {

@@ -54,6 +54,7 @@ export class Space {
 
   constructor(options?: SpaceOptions);
   /** @internal */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- only the first is published
   constructor(options: SpaceOptions, placement: SpacePlacement | undefined);
   constructor(options: SpaceOptions = {}, placement: SpacePlacement = {}) {
     const given = readOptions(options, Space.OPTIONS);

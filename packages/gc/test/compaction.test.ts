@@ -257,6 +257,33 @@ describe("with no call from the user, values whose size drifts stay near their l
   });
 });
 
+it.each([[[60, 100, 200]], [[300, 40, 120]]])(
+  "a cache of 0.85 of the heap never fills it, as its values' lengths go %j",
+  (lengths) => {
+    const heap = c.createHeap({ maxHeapBytes: sized(6, 64) * MiB });
+    const [store, random, held, causes] = [heap.store(c.i32, c.string), randomFrom(1), [], new Set()];
+    const limit = 0.835 * heap.settings.maxHeapBytes;
+    heap.onCollection(({ cause }) => causes.add(cause));
+    let [bytes, key] = [0, 0];
+    for (const length of lengths) {
+      for (let done = 0; done < limit; done += length + 30, bytes += length + 30) {
+        while (bytes > limit) {
+          const at = random(held.length);
+          store.delete(held[at].key);
+          bytes -= held[at].bytes;
+          held[at] = held.at(-1);
+          held.pop();
+        }
+        store.set(++key, "x".repeat(length));
+        held.push({ key, bytes: length + 30 });
+      }
+    }
+    expect(causes).not.toContain("full");
+    heap.collectAll();
+    expect(heap.stats().liveBytes / heap.settings.maxHeapBytes).toBeGreaterThan(0.84);
+  },
+);
+
 describe("compaction in slices", () => {
   const STRESS = { roots: "precise", pageBytes: 2 * KiB, nurseryBytes: 64 * KiB, stress: 40, sliceBytes: 2 * KiB };
   const run = (kind, options = {}) => runStoreModel(c.createHeap({ ...STRESS, ...options }), 5, 2500, 500, kind);
@@ -265,6 +292,28 @@ describe("compaction in slices", () => {
     const spy = vi.spyOn(Replacer.prototype, "advance");
     run(kind);
     expect(spy.mock.contexts.at(-1).copiedBytes).toBeGreaterThan(KiB);
+  });
+
+  it("goes on beside leases that come and go, and writes to nothing that they reach", () => {
+    const heap = c.createHeap({ ...STRESS, backing: "shared", stress: 200 });
+    const spy = vi.spyOn(Replacer.prototype, "advance");
+    const [store, leases] = [heap.store(c.i32, c.json), []];
+    const imageOf = (ref) => {
+      const { refs = 0, words = 0 } = heap.typeOf(ref) ?? {};
+      const fields = [...heap.words.subarray((ref >>> 2) + 1, (ref >>> 2) + 1 + refs + words)];
+      return [fields, fields.slice(0, refs).map(imageOf)];
+    };
+    for (let round = 0; round < 12; round++) {
+      const lease = heap.share(store);
+      leases.push({ lease, image: imageOf(lease.token.root.ref) });
+      for (let i = 0; i < 400; i++) store.set(400 * round + i, ["x".repeat(60 + 4 * round)]);
+      for (let i = 0; i < 400; i++) if (i % 8) store.delete(400 * round + i);
+      for (let i = 0; i < 2000; i++) heap.scope((scope) => scope.make(c.text, "garbage"));
+      for (const { lease, image } of leases) expect(imageOf(lease.token.root.ref)).toEqual(image);
+      if (round % 3 > 0) leases.shift().lease.release();
+    }
+    expect(spy.mock.contexts.at(-1).copiedBytes).toBeGreaterThan(10 * KiB);
+    heap.verify();
   });
 
   it("keeps shared parts shared", () => {

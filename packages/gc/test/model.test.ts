@@ -53,6 +53,14 @@ describe.each(ENGINES)("high addresses on %s", (engine) => {
     for (const mode of MODES) runRandomProgram(createHeap({ ...options, baseAddress, ...mode }), 6, STEPS);
   });
 
+  it("matches the model wherever 2 GiB falls among its tables", () => {
+    // The small tables come first, and the large ones after them.
+    for (let below = 4 * KiB; below < 3 * MiB; below += below < 32 * KiB ? 4 * KiB : sized(500, 4) * KiB) {
+      const options = { ...SMALL, engine, baseAddress: 2 * GiB - below, stress: 5, sliceBytes: 64 };
+      runRandomProgram(createHeap(options), below, 200);
+    }
+  });
+
   it("matches the model just below 4 GiB", () => {
     for (const mode of MODES) {
       runRandomProgram(createHeap({ ...SMALL, engine, baseAddress: 4 * GiB - 6 * MiB, ...mode }), 7, STEPS);

@@ -1,8 +1,8 @@
-import { HeapExhaustedError, HeapStateError, createHeap, raw } from "@catalpa/gc";
+import { HeapExhaustedError, HeapStateError, allocate, createHeap, raw } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
 import { stacksFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
-import { ENGINES, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
+import { ENGINES, KiB, MiB, PACINGS, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
 
 const SLICED = { nurseryBytes: MiB, sliceBytes: 4 * KiB };
 
@@ -235,6 +235,51 @@ describe("survivors between objects that die", () => {
 
   it("leave a nursery that the user has sized alone", () => {
     expect(play(2, { nurseryBytes: 4 * MiB }).nurseryBytes).toBe(4 * MiB);
+  });
+});
+
+describe("the nursery", () => {
+  it.each([0, 10])("grows under a deep stack, with %i dead objects for each root", (dead) => {
+    const { heap, stack, cell } = listHeap({ nurseryBytes: undefined, maxHeapBytes: undefined });
+    let scanned = 0;
+    heap.onPause(({ kind }) => void (kind !== "slice" && (scanned += stack.depth)));
+    for (let depth = 0; depth < 250_000; depth++) {
+      stack.push(cell(0, depth));
+      for (let i = 0; i < dead; i++) cell(0, i);
+    }
+    expect(scanned / 250_000).toBeLessThan(4);
+  });
+
+  it("comes back to the size of the cache when nothing survives any more", () => {
+    const { heap, stack, cell, range } = listHeap({ nurseryBytes: undefined, maxHeapBytes: undefined });
+    stack.frame(() => stack.push(range(1_500_000)));
+    const large = heap.stats().nurseryBytes;
+    const type = heap.defineType({ name: "Large", refs: 0, words: 500 });
+    for (let i = 0; i < 300_000; i++) allocate(heap, type);
+    expect([large, cell(0, 0) && heap.stats().nurseryBytes]).toEqual([8 * MiB, 512 * KiB]);
+  });
+});
+
+describe.each(PACINGS.filter(({ sliceBytes }) => !sliceBytes))("in idle time, with %j,", (pacing) => {
+  it.each([1, 2, 5, 20])("a loop of collectSome frees what was let go after %i steps of an earlier one", (steps) => {
+    const { heap, range } = listHeap(pacing);
+    const head = heap.defineGlobal();
+    head.set(range(20_000));
+    for (let i = 0; i < steps; i++) heap.collectSome(4 * KiB);
+    head.set(0);
+    while (heap.collectSome());
+    expect(heap.stats().liveObjects).toBe(0);
+  });
+
+  it("a loop of releaseSome ends with nothing pending", () => {
+    const { heap, range } = listHeap(pacing);
+    const handles = [range(10), range(10)].map((list) => heap.handles.create(list));
+    for (const handle of handles) {
+      heap.collect();
+      heap.handles.release(handle);
+      while (heap.releaseSome());
+      expect(heap.stats().releasePending).toBe(false);
+    }
   });
 });
 

@@ -101,6 +101,7 @@ export class Pages {
 
   constructor(options?: PagesOptions);
   /** @internal */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- only the first is published
   constructor(options: PagesOptions, placement: Placement | undefined);
   constructor(options: PagesOptions = {}, placement: Placement = {}) {
     const given = readOptions(options, Pages.OPTIONS);

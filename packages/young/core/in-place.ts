@@ -63,7 +63,7 @@ function countField(ref: i32, top: i32): i32 {
   return top;
 }
 
-/** Counts the references of the work list's objects until {@link Trace.Budget} is spent. */
+/** Counts the references of the work list's objects until {@link Trace.Budget} is spent, or a page is to be fetched. */
 export function promoteFields(): void {
   let top = read(traceBlock, Trace.Top);
   while (true) {

@@ -59,6 +59,7 @@ export function openEvacuationPage(sizeClass: i32): void {
     openRuns(cursor, page, 0);
   } else if (hasIdlePage) {
     page = takePage(PageState.Evacuation);
+    write(allocBlock, Alloc.EmptyPageUse, read(allocBlock, Alloc.EmptyPageUse) | 1);
     formatPage(page, sizeClass);
     openEmptyPage(cursor, page);
   } else {

@@ -38,6 +38,7 @@ export function freezeNursery(): void {
   write(allocBlock, Alloc.ReusedList, emptyList);
   freezeLentPages();
   write(allocBlock, Alloc.IsTracing, 1);
+  write(allocBlock, Alloc.EmptyPageUse, (read(allocBlock, Alloc.EmptyPageUse) & 1) << 1);
   write(allocBlock, Alloc.LastActiveCount, count);
   write(allocBlock, Alloc.ActiveCount, 0);
   writeFloat(allocBlock, Alloc.HandedBytes, 0);

@@ -46,8 +46,8 @@ const BINS_TO_REUSE: i32 = 5;
 /** While survivors are promoted in place no evacuation fills holes, so allocation takes pages up to 85% full. */
 const BINS_TO_FILL: i32 = 17;
 /**
- * The last few pages with holes are left to evacuation. If it had to take empty ones, the nursery would keep its sparse pages for
- * ever, and the roots that each flip leaves there would cut their runs ever shorter.
+ * While evacuation has to take empty pages, the last few with holes are left to it. Otherwise the nursery would keep its sparse
+ * pages for ever, and the roots that each flip leaves there would cut their runs ever shorter.
  */
 const PAGES_LEFT_TO_EVACUATION: i32 = 2;
 
@@ -121,8 +121,9 @@ export function hasPageFor(sizeClass: i32): bool {
 /** How many of the class's lowest bins the nursery prefers to an empty page. */
 function binsToReuse(sizeClass: i32): i32 {
   if (read(allocBlock, Alloc.FillsHoles) !== 0) return BINS_TO_FILL;
-  const isEvacuated = read(evacuationCursorOf(sizeClass), Cursor.Page) !== Paging.None;
-  return !isEvacuated || hasMoreInBins(binsOf(sizeClass), BINS_TO_FILL, PAGES_LEFT_TO_EVACUATION) ? BINS_TO_REUSE : 0;
+  const lacksHoles =
+    read(allocBlock, Alloc.EmptyPageUse) !== 0 && read(evacuationCursorOf(sizeClass), Cursor.Page) !== Paging.None;
+  return !lacksHoles || hasMoreInBins(binsOf(sizeClass), BINS_TO_FILL, PAGES_LEFT_TO_EVACUATION) ? BINS_TO_REUSE : 0;
 }
 
 function openAllocationPage(sizeClass: i32, cursor: i32): bool {

@@ -166,6 +166,8 @@ export enum Alloc {
   IsTracing = 23,
   /** How many size classes this collection has asked for room to evacuate. */
   OpenedCount = 24,
+  /** Bit 0 says that this collection has evacuated to an empty page, and bit 1 that the last one has. */
+  EmptyPageUse = 25,
 
   /** The addresses of the first free entry of the spill table, or 0, and of the first that was never used. */
   FreeSpill = 26,

@@ -51,7 +51,7 @@ function heapOptions(defaultMaxHeap: string): Option[] {
   return [
     new Option(
       "--nursery <size>",
-      "allocation between collections, from 64KiB (default: follows survival, up to 8MiB)",
+      "allocation between collections, from 64KiB (default: follows their cost, up to 8MiB)",
     ).argParser(parseBytes),
     new Option("--pacing <pacing>", "sliced (default), or none for one pause to a collection"),
     new Option("--slice <size>", "the objects that one sliced pause traces or releases (default: 64KiB)").argParser(

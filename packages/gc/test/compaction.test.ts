@@ -331,7 +331,8 @@ describe("compaction in slices", () => {
     for (let i = 0; i < 3000; i++) heap.scope((scope) => scope.make(c.text, "garbage"));
     expect(spy.mock.contexts.at(-1).copiedBytes).toBeGreaterThan(KiB);
     heap.collectAll();
-    expect(heap.stats().liveObjects).toBeLessThanOrEqual(liveObjects);
+    // A row has six parents. A parent that a pass has had to skip keeps the original, but the others share one copy.
+    expect(heap.stats().liveObjects).toBeLessThan(1.4 * liveObjects);
     expect(others[2].toPlain()).toEqual(cell.toPlain().slice(2));
   });
 

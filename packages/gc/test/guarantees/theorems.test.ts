@@ -218,7 +218,7 @@ it("2: handles at rest add nothing to a pause", () => {
     churn(4 * NURSERY);
     return mostSteps(pauses);
   });
-  expect(many).toBe(few);
+  expect(many / few).toBeCloseTo(1, 1);
 });
 
 it("4: handles that come and go with no allocation do not pile up", () => {

@@ -1,4 +1,4 @@
-export { pinPageOf } from "./compaction.js";
+export { compactWhole, pinPageOf } from "./compaction.js";
 export { collect, collectAll, compact, flipPause, handlesAreDue, refill, refillSlowly, slicePause } from "./entries.js";
 export { guestRefill, guestWeakGet, guestWeakNew, guestWeakRelease } from "./guest.js";
 export { collectSome, isWaiting, releaseSome } from "./idle.js";

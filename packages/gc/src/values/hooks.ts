@@ -106,6 +106,7 @@ export class ValueHooks implements CollectorHooks, Extension {
       if (this.#owners?.endIterators(isLastResort) && this.#collector.core.tidy(need)) return;
       if (this.#reserve.openFor(need, this.moves)) return;
     }
+    if (this.#reserve.refillFor(need, this.moves)) this.#reserve.openFor(need, this.moves);
   }
 
   holders(): Holders {

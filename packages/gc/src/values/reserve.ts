@@ -44,11 +44,23 @@ export class Reserve {
 
   /** Lets one page go until the next pause, if the need is one that may have it. Returns whether it has. */
   openFor(need: number, moves: Moves): boolean {
-    const { types, pages } = this.#collector.space;
-    const type = need > 0 && types.ofHeader(need << Header.TypeShift);
+    const { pages } = this.#collector.space;
     const freePages = pages.core.freePages();
-    if (freePages <= 0 || !(type ? moves.isTemporary(type) : need === Need.Handle)) return false;
+    if (freePages <= 0 || !this.#isFor(need, moves)) return false;
     pages.pool.set(Pool.WithheldPages, freePages - 1);
     return (this.isInUse = true);
+  }
+
+  /** Once it is used up, a deletion must not fail because compactions are rationed. Returns whether it has compacted. */
+  refillFor(need: number, moves: Moves): boolean {
+    const { core, space } = this.#collector;
+    if (!this.isInUse || !this.#isFor(need, moves) || space.core.allSurplusPages() === 0) return false;
+    core.compactWhole();
+    return true;
+  }
+
+  #isFor(need: number, moves: Moves): boolean {
+    const type = need > 0 && this.#collector.space.types.ofHeader(need << Header.TypeShift);
+    return type ? moves.isTemporary(type) : need === Need.Handle;
   }
 }

@@ -6,8 +6,9 @@ import { type MeasureFlags, measureAndPrint } from "@catalpa/commands";
 import { checkDistinctFiles } from "@catalpa/commands/internal";
 import { checkInteger } from "@catalpa/pages/checks";
 import { type Guest, GuestError, loadGuest } from "@catalpa/wasm";
+import { withConstructors } from "@catalpa/wasm/internal";
 import { catalpa, heapOptions } from "./collector.js";
-import { GuestExit, minimalWasi } from "./wasi.js";
+import { GuestExit, minimalWasi } from "./wasi/index.js";
 
 function describeTrap({ message, stack = "" }: Error): Error {
   const [, name] = /^ +at (\S+) \(wasm:/m.exec(stack) ?? [];
@@ -17,10 +18,21 @@ function describeTrap({ message, stack = "" }: Error): Error {
   return new Error(`The guest has trapped${name ? ` in ${name}` : ""}: ${message}.${hint}`);
 }
 
+function isCommand(exports: ReadonlySet<string>): boolean {
+  return exports.has("_start") && !exports.has("run");
+}
+
+/** None, if it is no module. Loading it then says why. */
+async function exportsOf(bytes: Uint8Array): Promise<Set<string>> {
+  const module = await WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>).catch(() => undefined);
+  return new Set(module && WebAssembly.Module.exports(module).map(({ name }) => name));
+}
+
 /** A guest with a `main` and no `run` has the checksum 0. */
-function checksumOf(guest: Guest, isCommand: boolean, size: number): string {
+function checksumOf(guest: Guest, exports: ReadonlySet<string>, size: number): string {
   try {
-    const checksum = isCommand ? (guest.call("_start"), 0) : guest.call("run", size);
+    const checksum = isCommand(exports) ? (guest.call("_start"), 0) : guest.call("run", size);
+    if (exports.has("catalpa_flush")) guest.call("catalpa_flush");
     if (typeof checksum === "bigint" || Number.isInteger(checksum)) return String(checksum);
   } catch (error) {
     if (error instanceof GuestExit && error.status === 0) return "0";
@@ -31,20 +43,18 @@ function checksumOf(guest: Guest, isCommand: boolean, size: number): string {
   throw new GuestError("The guest's run must return an integer.");
 }
 
-export async function exec(path: string, flags: MeasureFlags & { readonly size?: number }): Promise<void> {
+export async function exec(path: string, words: readonly string[], flags: MeasureFlags & { readonly size?: number }): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
   const bytes = await readFile(path, (read) => read);
   const name = path === "-" ? "standard input" : path;
   try {
-    const guest = await loadGuest(bytes, {
+    const exports = await exportsOf(bytes);
+    const guest = await loadGuest(exports.has("_start") && exports.has("run") ? withConstructors(bytes) : bytes, {
       heap: heapOptions(flags),
-      link: (memory) => minimalWasi(memory, flags.json === true),
+      link: (memory) => minimalWasi(memory, [path, ...words], flags.json === true),
     });
-    const exports = WebAssembly.Module.exports(await WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>)).map(
-      (one) => one.name,
-    );
-    const program = (): string => checksumOf(guest, exports.includes("_start") && !exports.includes("run"), size);
+    const program = (): string => checksumOf(guest, exports, size);
     await measureAndPrint(catalpa, guest.heap, `${path}, size ${size}`, flags, (options) => ({
       ...measure(guest.heap, { ...options, workload: path, program }),
       size,

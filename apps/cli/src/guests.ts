@@ -4,22 +4,28 @@ import { addMeasureFlags } from "@catalpa/commands";
 import { parseCount } from "@catalpa/commands/internal";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
+import { type LinkFlags, addLinkFlags, linkOptions } from "./link-flags.js";
+
+/** Writes the output only if all has gone well. */
+async function convert(input: string, output: string, make: (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>): Promise<void> {
+  const { GuestError } = await import("@catalpa/wasm");
+  using file = new OutputFile(output);
+  const bytes = await readFile(input, (read) => read);
+  try {
+    file.write(await make(bytes));
+  } catch (error) {
+    throw error instanceof GuestError ? new InputError(`${input === "-" ? "standard input" : input}: ${error.message}`) : error;
+  }
+  file.commit();
+}
 
 async function prepare(input: string, output: string): Promise<void> {
-  const [{ GuestError }, { prepareGuest }] = await Promise.all([
-    import("@catalpa/wasm"),
-    import("@catalpa/wasm/prepare"),
-  ]);
-  const convert = (bytes: Uint8Array): Uint8Array => {
-    try {
-      return prepareGuest(bytes);
-    } catch (error) {
-      throw error instanceof GuestError ? new InputError(error.message) : error;
-    }
-  };
-  using file = new OutputFile(output);
-  file.write(await readFile(input, convert));
-  file.commit();
+  await convert(input, output, (await import("@catalpa/wasm/prepare")).prepareGuest);
+}
+
+async function link(input: string, output: string, flags: LinkFlags): Promise<void> {
+  const { linkGuest } = await import("@catalpa/wasm/link");
+  await convert(input, output, (bytes) => linkGuest(bytes, linkOptions(flags)));
 }
 
 export function addGuestCommands(program: Command): void {
@@ -27,8 +33,9 @@ export function addGuestCommands(program: Command): void {
     .command("exec")
     .description("call a WebAssembly guest's run(size), and report its pauses and memory")
     .argument("<guest.wasm>", "a module of the guest ABI")
+    .argument("[arguments...]", "for a guest with a main")
     .option("--size <n>", "the argument (default: 0, for the guest's own choice)", parseCount);
-  addMeasureFlags(command, catalpa).action(async (path, flags) => (await import("./exec.js")).exec(path, flags));
+  addMeasureFlags(command, catalpa).action(async (path, words, flags) => (await import("./exec.js")).exec(path, words, flags));
 
   program
     .command("prepare")
@@ -36,4 +43,10 @@ export function addGuestCommands(program: Command): void {
     .argument("<linked.wasm>", "what the linker wrote")
     .argument("<guest.wasm>", "where the guest goes")
     .action(prepare);
+
+  addLinkFlags(program.command("link"))
+    .description("merge the collector into a guest, so that it runs on any host")
+    .argument("<guest.wasm>", "a prepared module of the guest ABI")
+    .argument("<out.wasm>", "where the result goes")
+    .action(link);
 }

@@ -6,6 +6,7 @@ import { addConformCommand } from "./conform.js";
 import { addExperimentCommand } from "./experiment.js";
 import { addGuestCommands } from "./guests.js";
 import { addInspectCommand } from "./inspect.js";
+import { withStressCount } from "./link-flags.js";
 import { loadStrategies, rethrowWithPlace } from "./strategies.js";
 import { addSummarizeCommand } from "./summarize.js";
 
@@ -23,6 +24,7 @@ const examples = [
   "inspect orders.catalpa --entries",
   "prepare linked.wasm guest.wasm",
   "exec guest.wasm --size 18",
+  "link guest.wasm standalone.wasm --max-heap 256MiB",
   "experiment --quick",
 ];
 
@@ -43,5 +45,6 @@ export async function runProgram(): Promise<void> {
     command.name() === "compare" ? undefined : loadStrategies(command.opts()),
   );
 
-  await exitWith(program.name(), () => program.parseAsync().catch(rethrowWithPlace));
+  const words = withStressCount(process.argv.slice(2));
+  await exitWith(program.name(), () => program.parseAsync(words, { from: "user" }).catch(rethrowWithPlace));
 }

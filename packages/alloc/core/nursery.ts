@@ -32,7 +32,7 @@ import {
   write,
   writeFloat,
 } from "@catalpa/pages/primitives";
-import { Alloc, Class, Cursor, Run } from "../src/layout.js";
+import { Alloc, Class, Cursor, Header, Run } from "../src/layout.js";
 import { retireEvacuationPage } from "./accounts.js";
 import { allocBlock, isStressed } from "./imports.js";
 import { allocationCursorOf, binsOf, classOf, evacuationCursorOf } from "./objects.js";
@@ -109,6 +109,19 @@ export function handOutRun(cursor: i32, slotBytes: i32): void {
   write(cursor, Cursor.Next, run);
   write(cursor, Cursor.Limit, run + bytes);
   addFloat(allocBlock, Alloc.HandedBytes, f64(bytes));
+}
+
+/** Leaves the slot after an object empty, if that is the next to be allocated. */
+export function skipSlotAfter(ref: i32): void {
+  const descriptor = descriptorOf(pageOf(ref));
+  const cursor = allocationCursorOf(read(descriptor, PageField.SizeClass));
+  const slotBytes = read(descriptor, PageField.SlotBytes);
+  const slot = i32(ref + slotBytes);
+  if (read(cursor, Cursor.Next) !== slot) return;
+  if (roomAt(cursor) === 0 && read(cursor, Cursor.NextRun) === slot) handOutRun(cursor, slotBytes);
+  if (roomAt(cursor) === 0) return;
+  write(slot, 0, Header.Released);
+  write(cursor, Cursor.Next, slot + slotBytes);
 }
 
 /** Whether there is a page that the class could allocate from next. As a last resort, frees its evacuation page. */

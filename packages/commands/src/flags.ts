@@ -19,6 +19,7 @@ const FLAG_OF_OPTION: Readonly<Record<string, string>> = {
   sliceBytes: "--slice",
   pageBytes: "--page",
   maxHeapBytes: "--max-heap",
+  mallocBytes: "--malloc",
   // No flag sets this one.
   budgetBytes: "The RC strategy's budget",
 };
@@ -65,6 +66,11 @@ function heapOptions(defaultMaxHeap: string): Option[] {
     new Option("--verify", "check the whole heap at every collection"),
     new Option("--stress <n>", "collect every n allocations, and poison what is freed or moved").argParser(parseCount),
   ];
+}
+
+/** Some of the heap's flags, for a command that can use no others. */
+export function takeHeapFlags(defaultMaxHeap: string, names: readonly (keyof HeapFlags)[]): Option[] {
+  return heapOptions(defaultMaxHeap).filter((option) => !isIdle(option, names));
 }
 
 function isIdle(option: Option, useful: readonly string[] | undefined): boolean {

@@ -2,7 +2,7 @@
 
 export { checkDistinctFiles } from "./artifacts.js";
 export { CommandError, Exit } from "./exit.js";
-export { addHeapFlags, parseCount, parseRounds } from "./flags.js";
+export { addHeapFlags, parseBytes, parseCount, parseRounds, takeHeapFlags } from "./flags.js";
 export { asText, printLine, printRemark, writeAll } from "./output.js";
 export { withProgress } from "./progress.js";
 export { formatTable } from "./table.js";

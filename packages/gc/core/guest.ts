@@ -1,9 +1,10 @@
 // What a guest imports from the module `catalpa`. It is trusted as raw code is, but what it passes here is checked.
 
-import { hasDied, isOnHeap, objectAt } from "@catalpa/alloc/core";
+import { hasDied, isOnHeap, objectAt, skipSlotAfter } from "@catalpa/alloc/core";
 import { Weak } from "@catalpa/alloc/layout";
 import { type i32, read, u32 } from "@catalpa/pages/primitives";
-import { createWeak, holdWeak, isWeakHeld, releaseWeak, weakAt } from "@catalpa/roots/core";
+import { createWeak, holdWeak, isWeakHeld, releaseWeak, rootBlock, weakAt } from "@catalpa/roots/core";
+import { Root } from "@catalpa/roots/layout";
 import { Failure, Gc } from "../src/layout.js";
 import { refill } from "./entries.js";
 import { checkStackForPause, checkStackForRefill, gcBlock, refuse } from "./imports.js";
@@ -27,6 +28,8 @@ export function guestWeakNew(word: i32, finalizer: i32, data: i32): i32 {
   if (isOnHeap(word) && objectAt(word) !== word) refuse(Failure.NoSuchObject, word);
   const number = createWeak(word, finalizer, data);
   if (number === 0) refuse(Failure.ListFull, 0);
+  // A root that points at the next object also points just past this one, and would keep it alive.
+  if (isOnHeap(word) && read(rootBlock, Root.KeepsPastEnd) !== 0) skipSlotAfter(word);
   return number;
 }
 

@@ -6,6 +6,7 @@ export { abandonPause, start } from "./pause.js";
 export { hasGarbage, oweRelease, recallWorker, releaseNow, resumeWorker } from "./release.js";
 export { makeRoom, tidy } from "./room.js";
 export { isCounting, totalAllocatedBytes } from "./state.js";
+export { mendAfterTrap } from "./unfinished.js";
 export { countInPlace } from "@catalpa/young/core";
 
 // Being exported keeps these loops from being inlined, and so leaves them the registers.

@@ -35,8 +35,11 @@ export class Collector implements Host {
   guestError: Host["guestError"];
   isDisposed: boolean = false;
 
-  /** Checks the values of the options. */
-  constructor(options: HeapOptions, placement?: SpacePlacement) {
+  /**
+   * Checks the values of the options.
+   * @param isToRun False for a heap that is made only to be copied, and so needs no warming up.
+   */
+  constructor(options: HeapOptions, placement?: SpacePlacement, isToRun: boolean = true) {
     const { nurseryBytes, pageBytes, maxHeapBytes, baseAddress, stackBytes, engine } = options;
     const settings = (this.settings = settingsOf(options));
     const { needsWorker } = settings.rcStrategy;
@@ -57,7 +60,7 @@ export class Collector implements Host {
     this.stacks = stacksFor(this.tracer.engine);
     this.reporter = new Reporter(this.block);
     this.core = this.#createCore();
-    if (settings.stress === 0) {
+    if (isToRun && settings.stress === 0) {
       this.#start(settings.pacing === "sliced" ? WARM_UP_SLICE_BYTES : Infinity, false);
       warmUp(this.core, space, roots);
     }

@@ -158,8 +158,9 @@ function extendMemory(end: i32): bool {
     return true;
   }
   const missing = ((startOf(end) - 1) >>> WASM_PAGE_SHIFT) + 1 - memorySize();
-  // Growing is slow in most engines, so ask for a sixteenth more first.
-  return missing <= 0 || growMemory(missing + (memorySize() >>> 4)) >= 0 || growMemory(missing) >= 0;
+  // Growing is slow in most engines, so ask for a sixteenth of the heap more first.
+  const spare = startOf(end - firstPage) >>> (WASM_PAGE_SHIFT + 4);
+  return missing <= 0 || growMemory(missing + spare) >= 0 || growMemory(missing) >= 0;
 }
 
 /** Adds the next fresh page, and writes to it so that its page faults happen now. If the host refuses, the heap ends here. */

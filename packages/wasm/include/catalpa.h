@@ -294,6 +294,9 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
 #define CATALPA_INITIALIZE_ CATALPA_C_ CATALPA_EXPORT(_initialize) void catalpa_initialize(void) { __wasm_call_ctors(); }
 #endif
 
+/* A program that has no main never exits, so its host has the C library write out what it has buffered. */
+CATALPA_C_ __attribute__((weak)) void __stdio_exit(void);
+
 #define CATALPA_DEFINE_GUEST(TYPES)                                                                              \
   TYPES(CATALPA_CHECK_, CATALPA_CHECK_VARIANT_)                                                                  \
   struct catalpa_type catalpa_types[] = {TYPES(CATALPA_RECORD_ENTRY_, CATALPA_VARIANT_ENTRY_)};                  \
@@ -306,6 +309,9 @@ template <class T> inline __attribute__((always_inline)) const T *catalpa_new_(T
   }                                                                                                              \
   CATALPA_C_ CATALPA_EXPORT(catalpa_finalize) void catalpa_finalize(catalpa_finalizer run, catalpa_weak handle, void *data) { \
     run(handle, data);                                                                                           \
+  }                                                                                                              \
+  CATALPA_C_ CATALPA_EXPORT(catalpa_flush) void catalpa_flush(void) {                                            \
+    if (__stdio_exit) __stdio_exit();                                                                            \
   }                                                                                                              \
   CATALPA_INITIALIZE_                                                                                            \
   CATALPA_MARK_UNPREPARED_

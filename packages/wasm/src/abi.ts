@@ -15,7 +15,13 @@ export const Names = Object.freeze({
   describe: "catalpa_guest",
   stackPointer: "__stack_pointer",
   initialize: "_initialize",
+  /** A WASI command exports it. */
+  start: "_start",
   finalize: "catalpa_finalize",
+  /** Writes out what the C library has buffered. */
+  flush: "catalpa_flush",
+  /** A linked guest exports it. */
+  error: "catalpa_error",
   /** The names of globals that hold a range start with these: one more that has roots, and one that has none. */
   roots: "catalpa_roots_",
   plain: "catalpa_plain_",
@@ -50,25 +56,6 @@ export enum Descriptor {
   Cursors = 6,
   /** In `Flags`: a root may point just past the end of its object. */
   PointsPastEnd = 1,
-}
-
-/**
- * An entry of the guest's type table, by word offset. Types are numbered from 1 in the table's order.
- *
- * ```
- *  ┌──────┬──────────────┬──────┬───────┬────────┬────────────┐
- *  │ name │ variant or 0 │ refs │ words │ cursor │ slot bytes │   the host writes the last two
- *  └──────┴──────────────┴──────┴───────┴────────┴────────────┘
- * ```
- */
-export enum TypeRow {
-  Name = 0,
-  Variant = 1,
-  Refs = 2,
-  FieldWords = 3,
-  Cursor = 4,
-  SlotBytes = 5,
-  Words = 6,
 }
 
 /** A module is no guest of this ABI, or does not match what the host says of it. */

@@ -1,4 +1,4 @@
-import type { Heap, ObjectType, Type } from "@catalpa/gc";
+import type { Heap, Type } from "@catalpa/gc";
 import type { GuestHeap } from "@catalpa/gc/internal";
 import { Failure } from "@catalpa/gc/layout";
 import { show } from "@catalpa/pages/checks";
@@ -6,16 +6,15 @@ import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { GuestError, Names, STACK_ALIGNMENT } from "./abi.js";
 import type { Births } from "./births.js";
 import { type Incoming, type Inputs, type Received, exportedFunction, signatureOf } from "./calls.js";
+import { holdValue } from "./held-values.js";
 import type { GuestLayout } from "./inspect.js";
 import { errorFor } from "./refusals.js";
 import type { Services } from "./services.js";
-import { type WasmFunction, showSignature, withSignature } from "./signatures.js";
-import { mendUnfinished } from "./unfinished.js";
+import { type WasmFunction, hasSignature, showSignature } from "./signatures.js";
 
 export interface GuestParts {
   readonly host: GuestHeap;
   readonly layout: GuestLayout;
-  readonly types: readonly ObjectType[];
   readonly services: Services;
   readonly births: Births | undefined;
 }
@@ -46,7 +45,7 @@ export class Guest implements Disposable {
     result?: Result,
   ): (...values: Inputs<Parameters>) => Received<Result> {
     const signature = signatureOf(this.heap, parameters, result);
-    if (!withSignature(unwrap(this).#export(name), signature)) {
+    if (!hasSignature(unwrap(this).#export(name), signature)) {
       throw new GuestError(
         `The guest's ${show(name)} is not ${showSignature(signature)}, as these types would have it.`,
       );
@@ -81,9 +80,8 @@ export class Guest implements Disposable {
     } catch (error) {
       this.#parts.births?.forget();
       if (error instanceof WebAssembly.RuntimeError && !this.heap.disposed) {
-        const { host, layout, types } = this.#parts;
-        host.endBrokenPause();
-        mendUnfinished(this.heap, types, layout.bytes);
+        const { host, layout } = this.#parts;
+        host.mendAfterTrap();
         // Going below address 0 leaves the stack pointer near 4 GiB.
         if ((pointer.value as number) >>> 0 > layout.stackTop) throw errorFor(layout, Failure.StackFull, 0);
       }
@@ -98,13 +96,12 @@ export class Guest implements Disposable {
     this.heap.dispose();
   }
 
-  /** A finalizer may allocate, and the result of the call may be a reference. */
+  /** A finalizer may allocate, and the result of the call may point to an object. */
   #finalize(result: unknown): void {
     this.#parts.host.noteUse();
     if (!this.#parts.host.hasWeakHandles) return;
-    const { stack } = this.heap;
-    stack.frame(() => {
-      if (typeof result === "number" && this.heap.typeOf(result)) stack.push(result);
+    this.heap.stack.frame(() => {
+      holdValue(this.#parts.host, result);
       this.#parts.services.runFinalizers();
       this.#parts.births?.check();
     });

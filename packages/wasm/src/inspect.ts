@@ -1,18 +1,17 @@
 import { type TypeLayout, checkLayout } from "@catalpa/alloc";
-import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
-import { MiB, show, showBytes } from "@catalpa/pages/checks";
+import { show, showBytes } from "@catalpa/pages/checks";
 import {
   ABI_VERSION,
   CURSOR_TABLE_BYTES,
   Descriptor,
   GuestError,
   Names,
-  TypeRow,
   WASM_PAGE_BYTES,
   refuse,
 } from "./abi.js";
+import { instantiateAlone, limitsOf } from "./alone.js";
+import { TypeRow } from "./layout.js";
 
-const MAX_GUEST_BYTES = 2048 * MiB;
 const MAX_NAME_BYTES = 1024;
 
 export type Range = readonly [start: number, end: number];
@@ -48,43 +47,6 @@ export interface GuestLayout {
   /** The address of its own table of cursors, if it has one. */
   readonly cursors: number | undefined;
   readonly types: readonly GuestType[];
-}
-
-function checkMemory(module: WebAssembly.Module, bytes: Uint8Array): MemoryImport {
-  const others = WebAssembly.Module.imports(module).filter(({ kind }) => kind !== "function");
-  const isMemory = ({ module, name, kind }: WebAssembly.ModuleImportDescriptor): boolean =>
-    kind === "memory" && module === Names.memoryModule && name === Names.memory;
-  const stray = others.find((one) => !isMemory(one));
-  if (stray)
-    refuse(
-      `The module imports the ${stray.kind} ${show(`${stray.module}.${stray.name}`)}. A guest imports only functions and env.memory.`,
-    );
-  const limits = memoryImportOf(bytes);
-  if (!limits) refuse("The module must import its memory as env.memory. Link it with --import-memory.");
-  if (!limits.isPlain) refuse("The module's memory is shared or 64-bit, and a guest's must be neither.");
-  if (limits.minimum * WASM_PAGE_BYTES > MAX_GUEST_BYTES)
-    refuse(`The module's own memory is over ${showBytes(MAX_GUEST_BYTES)}.`);
-  return limits;
-}
-
-/** An instance on a memory that has the guest's own part alone, so that nothing it does can touch a heap. */
-async function instantiateAlone(module: WebAssembly.Module, memory: WebAssembly.Memory): Promise<WebAssembly.Exports> {
-  const imports: Record<string, WebAssembly.ModuleImports> = Object.create(null);
-  for (const { module: from, name, kind } of WebAssembly.Module.imports(module)) {
-    (imports[from] ??= Object.create(null))[name] =
-      kind === "memory"
-        ? memory
-        : (): never =>
-            refuse(
-              `A start function and ${Names.describe} must call no import. Export such work as ${Names.initialize}.`,
-            );
-  }
-  try {
-    return (await WebAssembly.instantiate(module, imports)).exports;
-  } catch (error) {
-    if (error instanceof GuestError) throw error;
-    refuse(`The module cannot start within the memory that it declares: ${(error as Error).message}.`);
-  }
 }
 
 class GuestMemory {
@@ -183,8 +145,10 @@ function globalsOf(exports: WebAssembly.Exports, memory: GuestMemory, declared: 
 }
 
 /** Reads a module's layout, and refuses by name whatever is not as the ABI says. */
-export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array): Promise<GuestLayout> {
-  const { minimum, maximum = Infinity } = checkMemory(module, bytes);
+export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array | undefined): Promise<GuestLayout> {
+  if (WebAssembly.Module.exports(module).some(({ name }) => name === Names.error))
+    refuse("The module has been linked with the collector already, and runs by itself. Give the guest that it was made of.");
+  const { minimum, maximum = Infinity } = await limitsOf(module, bytes);
   const own = new WebAssembly.Memory({ initial: minimum, maximum: minimum });
   const exports = await instantiateAlone(module, own);
   const memory = new GuestMemory(own);

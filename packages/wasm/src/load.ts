@@ -1,14 +1,17 @@
 import { type MemoryImport, memoryImportOf } from "@catalpa/alloc/internal";
 import { type Heap, type HeapOptions, type ObjectType, OptionError, type Type, raw } from "@catalpa/gc";
 import { GuestHeap } from "@catalpa/gc/internal";
-import { GiB, MiB, checkBytes, readOptions, show, showBytes } from "@catalpa/pages/checks";
-import { kindOf } from "@catalpa/pages/internal";
+import { readOptions, show } from "@catalpa/pages/checks";
 import { preciseRoots } from "@catalpa/roots";
-import { GuestError, Names, TypeRow, WASM_PAGE_BYTES } from "./abi.js";
+import { GuestError, Names, WASM_PAGE_BYTES } from "./abi.js";
 import { Births } from "./births.js";
 import { type HostFunction, importedFunction, signatureOf } from "./calls.js";
+import { compile, copyOf } from "./compile.js";
 import { Guest } from "./guest.js";
+import { holdingArguments } from "./held-values.js";
 import { type GuestLayout, inspectGuest } from "./inspect.js";
+import { TypeRow } from "./layout.js";
+import { checkMallocBytes, checkRoom, withMallocRoom } from "./room.js";
 import { PreciseGuestRoots } from "./precise-roots.js";
 import { errorFor } from "./refusals.js";
 import { Services } from "./services.js";
@@ -27,28 +30,22 @@ export interface GuestOptions {
   readonly mallocBytes?: number;
 }
 
-const DEFAULT_MALLOC_BYTES = 256 * MiB;
-
-async function compile(bytes: Uint8Array<ArrayBuffer>): Promise<WebAssembly.Module> {
-  try {
-    return await WebAssembly.compile(bytes);
-  } catch (error) {
-    throw new GuestError(`It is no WebAssembly module that can run here: ${(error as Error).message}.`);
-  }
-}
-
 function compileShared(bytes: Uint8Array): Promise<WebAssembly.Module> {
   return compile((memoryImportOf(bytes) as MemoryImport).toShared());
 }
 
+function provides(imports: WebAssembly.Imports, from: string, name: string): boolean {
+  const known = Object.hasOwn(imports, from) ? imports[from] : {};
+  return name in known && known[name] !== (Object.prototype as WebAssembly.ModuleImports)[name];
+}
+
 function checkImports(module: WebAssembly.Module, provided: WebAssembly.Imports): void {
   for (const { module: from, name } of WebAssembly.Module.imports(module)) {
-    const known = Object.hasOwn(provided, from) ? provided[from] : {};
-    if (name in known && known[name] !== (Object.prototype as WebAssembly.ModuleImports)[name]) continue;
+    if (provides(provided, from, name)) continue;
     const own = [Names.collectorModule, Names.hostModule].includes(from as "host");
     const hint = own
       ? `It has: ${
-          Object.keys(known)
+          Object.keys(provided[from])
             .map((one) => `${from}.${one}`)
             .join(", ") || "nothing in that module"
         }`
@@ -57,33 +54,21 @@ function checkImports(module: WebAssembly.Module, provided: WebAssembly.Imports)
   }
 }
 
-function createGuestHeap(layout: GuestLayout, options: HeapOptions): [GuestHeap, PreciseGuestRoots | undefined] {
+/** @param canShare Whether the module's bytes are at hand, so that it can be compiled for a shared memory. */
+function createGuestHeap(layout: GuestLayout, options: HeapOptions, canShare: boolean): [GuestHeap, PreciseGuestRoots | undefined] {
   if (options.baseAddress !== undefined) throw new OptionError("baseAddress", "cannot be chosen for a guest's heap.");
   if (options.backing === "resizable")
     throw new OptionError("backing", 'cannot be "resizable", which cannot host WebAssembly.');
   const { roots } = options;
   const precise = roots === preciseRoots || roots === preciseRoots.name ? new PreciseGuestRoots(layout) : undefined;
   // A shared memory makes V8 collect nothing of its own, and stays attached when the guest grows it by 0 pages.
-  const { backing = typeof SharedArrayBuffer === "undefined" ? "wasm" : "shared" } = options;
+  const { backing = canShare && typeof SharedArrayBuffer !== "undefined" ? "shared" : "wasm" } = options;
+  if (!canShare && backing === "shared")
+    throw new OptionError("backing", `cannot be "shared" for a compiled module. Give the module's bytes instead.`);
   const own = { roots: precise ?? roots, backing, baseAddress: layout.bytes };
   // Options may be the getters of a class, which a spread would lose.
   const all = new Proxy({ ...options, ...own }, { get: (all, name) => Reflect.get(name in all ? all : options, name) });
   return [new GuestHeap(all, layout), precise];
-}
-
-function checkRoom(heap: Heap, layout: GuestLayout): void {
-  const memoryBytes = heap.words.byteLength;
-  if (memoryBytes > layout.maximumBytes) {
-    const limit = `The module limits its memory to ${showBytes(layout.maximumBytes)}, and needs ${showBytes(memoryBytes)} with its heap.`;
-    throw new GuestError(`${limit} Link it with no maximum.`);
-  }
-  // A frame that overflows the stack wraps to just below 4 GiB, where it must find no memory.
-  if (memoryBytes > 4 * GiB - layout.stackTop) {
-    throw new OptionError(
-      "maxHeapBytes",
-      `must leave room below 4 GiB for the guest's memory, the tables and a gap. Try 4000 MiB less the guest's ${showBytes(layout.bytes)}.`,
-    );
-  }
 }
 
 function bindTypes(
@@ -106,18 +91,31 @@ function bindTypes(
 }
 
 function hostImports(
-  heap: Heap,
+  host: GuestHeap,
   imports: Readonly<Record<string, HostFunction>>,
   births?: Births,
 ): WebAssembly.ModuleImports {
+  const { heap } = host;
   const functions = Object.entries(imports).map(([name, one]) => {
     if (typeof one?.body !== "function")
       throw new OptionError("imports", `must be made by hostFunction, and ${show(name)} is ${show(one)}.`);
-    const call = importedFunction(heap, name, one);
+    const call = holdingArguments(host, importedFunction(heap, name, one));
     const checked: WasmFunction = (...values) => (births?.check(), call(...values));
     return [name, withSignature(births ? checked : call, signatureOf(heap, one.parameters, one.result))];
   });
   return Object.fromEntries(functions);
+}
+
+/** Those of the given imports that the module asks for. */
+function linkedImports(host: GuestHeap, module: WebAssembly.Module, given: WebAssembly.Imports): WebAssembly.Imports {
+  const imports: WebAssembly.Imports = Object.create(null);
+  for (const { module: from, name } of WebAssembly.Module.imports(module)) {
+    if (!provides(given, from, name)) continue;
+    const value = given[from][name];
+    (imports[from] ??= Object.create(null))[name] =
+      typeof value === "function" ? holdingArguments(host, value as WasmFunction) : value;
+  }
+  return imports;
 }
 
 async function instantiate(module: WebAssembly.Module, imports: WebAssembly.Imports): Promise<WebAssembly.Exports> {
@@ -144,12 +142,12 @@ async function start(
   const births = heap.settings.stress > 0 ? new Births(heap, layout) : undefined;
   const services = new Services(host, types, births);
   const memory = heap.memory as WebAssembly.Memory;
-  const linked = options.link?.(memory) ?? {};
+  const linked = linkedImports(host, module, options.link?.(memory) ?? {});
   const exports = await instantiate(module, {
     ...linked,
     [Names.memoryModule]: { ...linked[Names.memoryModule], [Names.memory]: memory },
     [Names.collectorModule]: services.imports(layout.canFinalize),
-    [Names.hostModule]: { ...linked[Names.hostModule], ...hostImports(heap, options.imports ?? {}, births) },
+    [Names.hostModule]: { ...linked[Names.hostModule], ...hostImports(host, options.imports ?? {}, births) },
   });
 
   const { words } = heap;
@@ -162,39 +160,28 @@ async function start(
   const pointer = exports[Names.stackPointer] as WebAssembly.Global;
   host.attach(pointer, (failure, detail) => errorFor(layout, failure, detail));
   if (precise) precise.instance = { words, pointer };
-  const guest = new Guest(heap, exports, { host, layout, types, services, births });
+  const guest = new Guest(heap, exports, { host, layout, services, births });
   if (Names.initialize in exports) guest.call(Names.initialize);
   return guest;
 }
 
 /** Makes a heap for a module, and instantiates the module on it. Throws a `GuestError` that names what does not fit. */
-export async function loadGuest(module: Uint8Array | ArrayBuffer, options: GuestOptions = {}): Promise<Guest> {
+export async function loadGuest(module: Uint8Array | ArrayBuffer | WebAssembly.Module, options: GuestOptions = {}): Promise<Guest> {
   const given = readOptions(options, ["heap", "types", "imports", "link", "mallocBytes"]);
-  const mallocBytes = checkBytes("mallocBytes", given.mallocBytes ?? DEFAULT_MALLOC_BYTES, 0, 2 * GiB);
+  const mallocBytes = checkMallocBytes(given.mallocBytes);
   if (given.link !== undefined && typeof given.link !== "function")
     throw new OptionError("link", `must be a function of the memory, but is ${show(given.link)}.`);
   if (typeof WebAssembly === "undefined") throw new GuestError("There is no WebAssembly here, so no guest can run.");
-  if (!["Uint8Array", "ArrayBuffer"].includes(kindOf(module)))
-    throw new TypeError(`Expected a module's bytes, but got ${show(module)}.`);
-  const bytes = new Uint8Array(ArrayBuffer.isView(module) ? module : module.slice(0));
-  const compiled = await compile(bytes);
-  const own = await inspectGuest(compiled, bytes);
-  const layout = {
-    ...own,
-    bytes: own.bytes + (own.canGrow ? Math.ceil(mallocBytes / WASM_PAGE_BYTES) * WASM_PAGE_BYTES : 0),
-  };
+  const bytes = module instanceof WebAssembly.Module ? undefined : copyOf(module);
+  const compiled = bytes ? await compile(bytes) : module;
+  const layout = withMallocRoom(await inspectGuest(compiled, bytes), mallocBytes);
 
-  const [host, precise] = createGuestHeap(layout, given.heap ?? {});
+  const [host, precise] = createGuestHeap(layout, given.heap ?? {}, bytes !== undefined);
   const { heap } = host;
   try {
-    checkRoom(heap, layout);
-    return await start(
-      host,
-      precise,
-      layout,
-      heap.settings.backing === "shared" ? await compileShared(bytes) : compiled,
-      given,
-    );
+    checkRoom(heap.words.byteLength, layout);
+    const isShared = bytes && heap.settings.backing === "shared";
+    return await start(host, precise, layout, isShared ? await compileShared(bytes) : compiled, given);
   } catch (error) {
     heap.dispose();
     throw error;

@@ -26,7 +26,10 @@ export function showSignature({ parameters, results }: Signature): string {
   return `(${parameters.join(", ")}) → ${results[0] ?? "nothing"}`;
 }
 
-/** A JavaScript function as one of this signature. A WebAssembly function as it is, or undefined if it has another. */
+/**
+ * A JavaScript function as one of this signature. A WebAssembly function as it is, or undefined if it has another.
+ * Where the host forbids compiling, any function as it is.
+ */
 export function withSignature(func: WasmFunction, { parameters, results }: Signature): WasmFunction | undefined {
   if (parameters.length > MAX_PARAMETERS) throw new RangeError(`A function has at most ${MAX_PARAMETERS} parameters.`);
   const list = (types: readonly ValueType[]): number[] => [types.length, ...types.map((type) => VALUE_TYPES[type])];
@@ -42,6 +45,12 @@ export function withSignature(func: WasmFunction, { parameters, results }: Signa
       .f as WasmFunction;
   } catch (error) {
     if (error instanceof WebAssembly.LinkError) return undefined;
+    if (error instanceof WebAssembly.CompileError) return func;
     throw error;
   }
+}
+
+/** For a WebAssembly function. Where the host forbids compiling, only the number of its parameters can be checked. */
+export function hasSignature(func: WasmFunction, signature: Signature): boolean {
+  return withSignature(func, signature) !== undefined && func.length === signature.parameters.length;
 }

@@ -1,24 +1,13 @@
-import { HeapExhaustedError } from "@catalpa/alloc";
+import { NULL } from "@catalpa/alloc";
 import { Weak } from "@catalpa/alloc/layout";
-import { GiB } from "@catalpa/pages/checks";
 import { Root } from "@catalpa/roots/layout";
 import type { Collector } from "../collector.js";
 import { Heap } from "../heap.js";
 import { abandonPause } from "../hooks.js";
-import { type Failure, Gc } from "../layout.js";
+import type { Failure } from "../layout.js";
 import type { HeapOptions } from "../options.js";
+import { type GuestMemory, placementFor, watchGuest } from "./guest-memory.js";
 import type { HeapHosting } from "./hosting.js";
-
-/** What the collector must know of a guest. */
-export interface GuestMemory {
-  readonly stackTop: number;
-  /** The parts of its data that may hold references. */
-  readonly globals: readonly (readonly [start: number, end: number])[];
-  readonly keepsPastEnd: boolean;
-  /** The address of its own table of cursors, if it has one. */
-  readonly cursors: number | undefined;
-  readonly types: { readonly length: number };
-}
 
 /** The functions of the core that a guest imports. With the `wasm` engine they are WebAssembly's. */
 export interface GuestCore {
@@ -29,9 +18,6 @@ export interface GuestCore {
   collectAll(): void;
 }
 
-/** For each watched word, the lists may need one for what was seen there and two for its change. */
-const LIST_WORDS_PER_WORD = 3;
-
 /** A heap whose core a guest calls directly, and which takes the words of the guest's stack and globals for roots. */
 export class GuestHeap {
   readonly heap: Heap;
@@ -39,11 +25,7 @@ export class GuestHeap {
   readonly #memory: GuestMemory;
 
   constructor(options: HeapOptions, memory: GuestMemory) {
-    const { stackTop, globals, cursors } = memory;
-    const watchedBytes = globals.reduce((bytes, [start, end]) => bytes + end - start, stackTop);
-    // A frame that overflows the stack wraps to just below 4 GiB, where it must find no memory.
-    const topAddress = 4 * GiB - stackTop - 2 ** 16;
-    this.heap = new Heap(options, { cursors, listBytes: LIST_WORDS_PER_WORD * watchedBytes, topAddress });
+    this.heap = new Heap(options, placementFor(memory));
     this.core = this.#collector.core;
     this.#memory = memory;
   }
@@ -59,16 +41,18 @@ export class GuestHeap {
    */
   attach(stackPointer: WebAssembly.Global, errorFor: (failure: Failure, detail: number) => Error): void {
     const collector = this.#collector;
-    const { roots, block } = collector;
-    const { stackTop, globals, keepsPastEnd, types } = this.#memory;
-    if (!globals.every(([start, end]) => roots.core.watchData(start, end)))
-      throw new HeapExhaustedError("There is no room to watch the guest's globals. Allow a larger heap.");
-    roots.core.watchStack(stackTop);
-    roots.block.set(Root.KeepsPastEnd, Number(keepsPastEnd));
+    watchGuest(collector, this.#memory);
     collector.stacks.setGuestPointer(stackPointer);
     collector.guestError = errorFor;
-    block.set(Gc.GuestTypes, types.length);
-    block.set(Gc.HasGuest, 1);
+  }
+
+  /** Pushes on the shadow stack what the word would keep alive as a root of the guest's. */
+  holdWord(word: number): void {
+    const { space, roots } = this.#collector;
+    const inside = space.core.objectAt(word);
+    const before = this.#memory.keepsPastEnd ? space.core.objectAt(((word & ~3) - 1) | 0) : NULL;
+    if (inside !== NULL) roots.stack.push(inside);
+    if (before !== NULL && before !== inside) roots.stack.push(before);
   }
 
   /** Calls `finalize` once for each weak handle that has a finalizer, and whose object has died. */
@@ -84,10 +68,12 @@ export class GuestHeap {
     this.#collector.space.pages.noteUse();
   }
 
-  /** Call it after a trap. The core traps only on a heap that the guest has damaged, and its pause must then be ended. */
-  endBrokenPause(): void {
+  /** Call it after a trap, which may have come in the middle of an allocation. */
+  mendAfterTrap(): void {
     const collector = this.#collector;
+    // The core itself traps only on a heap that the guest has damaged, and its pause must then be ended.
     if (collector.roots.slots.isOpen) abandonPause(collector, undefined);
+    collector.core.mendAfterTrap();
   }
 
   get #collector(): Collector {

@@ -1,4 +1,4 @@
-import type { Handle, Null, Ref } from "@catalpa/alloc";
+import { type Handle, InvalidReferenceError, type Null, type Ref } from "@catalpa/alloc";
 import type { FlatReader, FlatWriter } from "../memory/flat-bytes.js";
 import type { Memory } from "../memory/memory.js";
 import type { Leaves } from "../trees/rrb-nodes.js";
@@ -231,6 +231,15 @@ abstract class BaseCodec {
   /** The item for a parameter or a result of compiled code, which has only signed integers and whole words. */
   fromGuest(value: unknown): Item {
     return value as Item;
+  }
+
+  /** Throws if compiled code has given a reference that cannot be a value of this type. */
+  checkFromGuest(item: Item): void {
+    if (this.words > 0 || (item !== 0 && ((item as number) & 1) === 0 && this.memory.isDefinedHere(item as Ref))) return;
+    const given = item === 0 ? "null" : (item as number) & 1 ? "a small integer" : "an object of its own";
+    throw new InvalidReferenceError(
+      `Compiled code has given ${given} in the place of a ${this.name}, which only the host can make.`,
+    );
   }
 
   /** It looks only at the outside, and reads no part that it need not. */

@@ -9,6 +9,8 @@ export class Tuple {
   readonly #memory: Memory;
   readonly type: ObjectType;
   readonly #offsets: readonly number[];
+  /** Whether compiled code makes these objects too, and so may have put anything in a field. */
+  readonly isAdopted: boolean;
 
   constructor(
     memory: Memory,
@@ -20,6 +22,7 @@ export class Tuple {
     const { refs, words, offsets } = placeFields(codecs.map((codec) => codec.words));
     this.#offsets = offsets;
     this.#memory = memory;
+    this.isAdopted = adopted !== undefined;
     const shape = { name, refs, words, count: 0, tag };
     this.type = adopted ? memory.adopt(shape, adopted) : memory.define(shape);
   }
@@ -43,7 +46,9 @@ export class Tuple {
   }
 
   get(ref: Ref, field: number): Item {
-    return this.codecs[field].read((ref >>> 2) + this.#offsets[field]);
+    const item = this.codecs[field].read((ref >>> 2) + this.#offsets[field]);
+    if (this.isAdopted) this.codecs[field].checkFromGuest(item);
+    return item;
   }
 
   view(ref: Ref, field: number): unknown {

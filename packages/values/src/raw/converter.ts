@@ -1,4 +1,4 @@
-import { InvalidReferenceError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
+import type { Mutator, ObjectType } from "@catalpa/alloc";
 import type { Codec, Item } from "../contract/codec.js";
 import type { Type } from "../contract/type.js";
 import { OptionalCodec } from "../kinds/optional/codec.js";
@@ -28,14 +28,7 @@ export interface RawConverter {
 
 /** What compiled code has given. WebAssembly has only signed integers. */
 function itemOf(codec: Codec, value: unknown): Item {
-  const { name, words, memory } = codec;
-  // A record checks its own type, and an optional may hold one.
-  const mustBeBuiltIn = words === 0 && !(codec instanceof RecordCodec || codec instanceof OptionalCodec);
-  if (mustBeBuiltIn && !memory.isDefinedHere(value as Ref)) {
-    throw new InvalidReferenceError(
-      `Compiled code has given an object of its own in the place of a ${name}, which only the host can make.`,
-    );
-  }
+  codec.checkFromGuest(value as Item);
   return codec.fromGuest(value);
 }
 

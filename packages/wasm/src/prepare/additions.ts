@@ -1,17 +1,13 @@
 // What a prepared module has that the linked one did not, beyond its spills. Everything is appended, so no number changes.
 
 import { Names, WASM_PAGE_BYTES } from "../abi.js";
-import { type Bytes, join, signed, sized, unsigned, vector } from "./bytes.js";
-import type { Code, Instruction } from "./instructions.js";
-import { type Import, Kind, type Module, NamesOf, Section } from "./module.js";
-import { EMPTY_BLOCK, FUNCTION_TYPE, Op, type Signature, Type, constant, indexed, sizeOf, store } from "./opcodes.js";
+import { type Bytes, join, nameBytes, signed, sized, unsigned, vector } from "../binary/bytes.js";
+import type { Code, Instruction } from "../binary/instructions.js";
+import { type Import, Kind, type Module, NamesOf, Section, exportOf } from "../binary/module.js";
+import { EMPTY_BLOCK, Op, type Signature, Type, constant, indexed, isReference, sizeOf, store } from "../binary/opcodes.js";
 
 /** The segments that the linker makes of constants, and of what `catalpa.h` marks as plain. */
 const PLAIN_SEGMENT = /^(\.rodata|catalpa_plain)/;
-
-function nameBytes(name: string): Uint8Array {
-  return sized(new TextEncoder().encode(name));
-}
 
 export class Additions {
   /** The pages of the guest's own part. */
@@ -24,12 +20,10 @@ export class Additions {
   readonly #copies: Map<number, number> = new Map();
   /** The global that stands for the size of the memory, if the code asks for that. */
   readonly #size: number | undefined;
-  #signatureCount: number;
 
   constructor(module: Module, memory: Import, stackPointer: number, codes: readonly Code[]) {
     this.#module = module;
     this.#memory = memory;
-    this.#signatureCount = module.signatures.length;
     this.#globals = module.globals.map(({ bytes }) => bytes);
     this.#exports = module.exports
       .filter(({ name }) => name !== Names.unprepared && name !== Names.stackPointer)
@@ -39,7 +33,7 @@ export class Additions {
     const start = memory.limits[1] * WASM_PAGE_BYTES;
     let end = start;
     module.globals.forEach(({ type, isMutable }, index) => {
-      if (!isMutable || type === Type.Reference || index === stackPointer) return;
+      if (!isMutable || isReference(type) || index === stackPointer) return;
       this.#copies.set(index, end);
       end += sizeOf(type);
     });
@@ -72,11 +66,9 @@ export class Additions {
   }
 
   /** The type of a block that has no parameters, and these results. */
-  blockTypeOf({ results, bytes }: Signature): Bytes {
-    // Each type is one byte.
-    const types = [...(bytes?.subarray(bytes.length - results.length) ?? [])];
-    if (types.length <= 1) return types.length === 0 ? [EMPTY_BLOCK] : types;
-    return signed(BigInt(this.#addSignature([FUNCTION_TYPE, 0, ...unsigned(types.length), ...types])));
+  blockTypeOf({ results }: Signature): Bytes {
+    if (results.length <= 1) return results.length === 0 ? [EMPTY_BLOCK] : results;
+    return signed(BigInt(this.#module.typeOf({ parameters: [], results })));
   }
 
   /** Puts them into the module, with its new bodies. */
@@ -123,13 +115,8 @@ export class Additions {
       Op.End,
     ];
     const grow = [...getSize, ...getSize, ...getWanted, Op.I32Add, ...indexed(Op.GlobalSet, size), Op.End];
-    this.#module.append(Section.Function, unsigned(this.#addSignature([FUNCTION_TYPE, 1, Type.I32, 1, Type.I32])));
+    this.#module.append(Section.Function, unsigned(this.#module.typeOf({ parameters: [Type.I32], results: [Type.I32] })));
     this.#module.append(Section.Code, sized(join([vector([]), refuse, grow])));
-  }
-
-  #addSignature(encoding: Bytes): number {
-    this.#module.append(Section.Type, encoding);
-    return this.#signatureCount++;
   }
 
   #addRange(prefix: string, start: number, end: number): void {
@@ -148,6 +135,6 @@ export class Additions {
   }
 
   #export(name: string, global: number): void {
-    this.#exports.push(join([nameBytes(name), [Kind.Global], unsigned(global)]));
+    this.#exports.push(exportOf(name, Kind.Global, global));
   }
 }

@@ -3,7 +3,7 @@
 // collection keeps all that it was computed from: its bases.
 
 import { type Graph, type Value, closure } from "./graph.js";
-import type { Type } from "./opcodes.js";
+import type { Type } from "../binary/opcodes.js";
 
 /** Beyond so many connected bases, those of one type take turns at the same bits. Four more are for types that come late. */
 const MAX_DISTINCT_BASES = 26;

@@ -2,9 +2,9 @@
 
 import { NEVER_COLLECT, Names } from "../abi.js";
 import { closure } from "./graph.js";
-import type { Code, Instruction } from "./instructions.js";
-import type { Import } from "./module.js";
-import { Op } from "./opcodes.js";
+import type { Code, Instruction } from "../binary/instructions.js";
+import type { Import } from "../binary/module.js";
+import { Op } from "../binary/opcodes.js";
 
 const isDirect = ({ op }: Instruction): boolean => op === Op.Call || op === Op.ReturnCall;
 const isIndirect = ({ op }: Instruction): boolean => op === Op.CallIndirect || op === Op.ReturnCallIndirect;
@@ -18,6 +18,7 @@ export class Callers {
   /** Those during which any of them can run. */
   readonly needingAlignment: ReadonlySet<number>;
   readonly #refills: ReadonlySet<number>;
+  readonly #imports: readonly Import[];
 
   constructor(imports: readonly Import[], codes: readonly Code[], stackPointer: number) {
     const callers = [...imports, ...codes].map((): number[] => []);
@@ -40,11 +41,17 @@ export class Callers {
     this.collecting = closure([...importsBut(NEVER_COLLECT), ...indirect], (callee) => callers[callee]);
     this.usingStack = new Set([...touching, ...unbalanced.flatMap((callee) => callers[callee])]);
     this.needingAlignment = closure([...others, ...indirect, ...touching], (callee) => callers[callee]);
+    this.#imports = imports;
     this.#refills = new Set([...imports.keys()].filter((i) => !others.includes(i)));
   }
 
   collects(call: Instruction): boolean {
     return isIndirect(call) || this.collecting.has(call.index);
+  }
+
+  /** Whether it is a call of any import but the collector's. */
+  callsHost({ op, index }: Instruction): boolean {
+    return op === Op.Call && index < this.#imports.length && this.#imports[index].module !== Names.collectorModule;
   }
 
   isRefill({ op, index }: Instruction): boolean {

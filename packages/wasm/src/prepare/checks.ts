@@ -2,18 +2,10 @@
 
 import { show } from "@catalpa/pages/checks";
 import { Names, refuse } from "../abi.js";
-import { Reader } from "./bytes.js";
-import { type Import, Kind, Module, NamesOf, Section } from "./module.js";
-import { Op, Type } from "./opcodes.js";
-
-export function checkValid(bytes: Uint8Array, problem: string): void {
-  try {
-    if (!WebAssembly.validate(bytes as Uint8Array<ArrayBuffer>))
-      new WebAssembly.Module(bytes as Uint8Array<ArrayBuffer>);
-  } catch (error) {
-    refuse(`${problem}: ${(error as Error).message}.`);
-  }
-}
+import { Reader } from "../binary/bytes.js";
+import { type Import, Kind, Module, NamesOf, Section, checkValid } from "../binary/module.js";
+import { Op, Type } from "../binary/opcodes.js";
+import { withRootedPayloads } from "./exceptions.js";
 
 function checkMemory(module: Module): Import {
   const stray = module.imports.find(({ kind }) => kind !== Kind.Function && kind !== Kind.Memory);
@@ -34,8 +26,7 @@ function checkMemory(module: Module): Import {
 /** Without names, it is the first global, where the linker puts it. */
 function findStackPointer(module: Module): number {
   const named = [...module.names(NamesOf.Globals)].find(([, name]) => name === Names.stackPointer)?.[0];
-  const index =
-    module.exports.find(({ name, kind }) => name === Names.stackPointer && kind === Kind.Global)?.index ?? named ?? 0;
+  const index = module.exportedGlobal(Names.stackPointer) ?? named ?? 0;
   const { type, isMutable, bytes } = module.globals[index] ?? {};
   if (type !== Type.I32 || !isMutable || bytes[2] !== Op.I32Const)
     refuse(
@@ -57,11 +48,15 @@ export function readLinked(bytes: Uint8Array): { module: Module; memory: Import;
     module.imports.some(({ name }) => name === "__linear_memory")
   )
     refuse("It is an object file. Link it first.");
+  if (exports(Names.error)) refuse("The module has been prepared and linked with the collector already.");
   if (!exports(Names.describe) && !exports(Names.unprepared))
     refuse(`The module exports no ${Names.describe}. One of its files must have CATALPA_DEFINE_GUEST.`);
   if (!exports(Names.unprepared))
     refuse(
       `The module needs no preparing, or has had it: it does not export ${Names.unprepared}, as catalpa.h makes it do.`,
     );
-  return { module, memory: checkMemory(module), stackPointer: findStackPointer(module) };
+  checkMemory(module);
+  const stackPointer = findStackPointer(module);
+  const rooted = module.tags.length > 0 ? new Module(withRootedPayloads(module)) : module;
+  return { module: rooted, memory: checkMemory(rooted), stackPointer };
 }

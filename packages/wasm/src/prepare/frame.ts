@@ -10,7 +10,7 @@
 //
 // Invariant: during a call that could collect, each word of an open frame is zero or holds a local that is still needed.
 
-import { Op, Type, constant, indexed, load, sizeOf, store, zero } from "./opcodes.js";
+import { Op, Type, constant, indexed, load, sizeOf, store, zero } from "../binary/opcodes.js";
 
 export interface Local {
   readonly index: number;

@@ -1,8 +1,8 @@
 // A function as the values that it computes, and the order in which its parts can run.
 
-import type { Code, Instruction } from "./instructions.js";
-import type { Module } from "./module.js";
-import { Flow, Op, type Plain, Type } from "./opcodes.js";
+import { type Code, type Instruction, opensBlock } from "../binary/instructions.js";
+import type { Module } from "../binary/module.js";
+import { Flow, Op, type Plain, type Type, isReference } from "../binary/opcodes.js";
 
 /** Finding what is live at each call may take so many steps for each instruction. */
 const STEPS_PER_INSTRUCTION = 64;
@@ -43,7 +43,7 @@ export class Value {
     readonly home: number | string,
     isOrigin: boolean = false,
   ) {
-    this.mayPoint = isOrigin && type !== Type.Reference;
+    this.mayPoint = isOrigin && !isReference(type);
   }
 }
 
@@ -122,11 +122,8 @@ export interface Surroundings {
   /** The function's own number. */
   readonly self: number;
   collects(call: Instruction): boolean;
+  callsHost(call: Instruction): boolean;
   usesParameter(callee: number, parameter: number): boolean;
-}
-
-function opensBlock(op: Op): boolean {
-  return op === Op.Block || op === Op.Loop || op === Op.If || op === Op.Try || op === Op.TryTable;
 }
 
 class GraphBuilder implements Graph {
@@ -233,16 +230,21 @@ class GraphBuilder implements Graph {
     const { op, signature, index } = instruction;
     const here = this.#here as Stretch;
     const { handler } = this.#open[this.#open.length - 1];
-    this.#pop(signature.parameters.length + Number(op === Op.CallIndirect)).forEach((argument, i) => {
+    const count = signature.parameters.length + Number(op === Op.CallIndirect);
+    const stack = this.#stack;
+    stack.slice(stack.length - count).forEach((argument, i) => {
       if (op === Op.Call && index === this.#around.self) this.passedOn[i].push(argument);
       else if (op === Op.CallIndirect || this.#around.usesParameter(index, i)) this.uses.push(argument);
     });
+    // A function of the guest's keeps its own arguments. The host may use one after it has called back in.
+    const staysHeld = this.#around.callsHost(instruction) ? count : 0;
+    this.#pop(count - staysHeld);
     if (this.#around.collects(instruction)) {
-      const stack = this.#stack;
       // What lies below a value that is held is held too.
       for (let i = stack.length - 1; i >= 0 && !this.held.has(stack[i]); i--) this.held.add(stack[i]);
       this.#step.live = here.live = (this.stepsLeft -= stack.length) < 0 ? [] : [...stack];
     }
+    this.#pop(staysHeld);
     handler?.predecessors.push(here);
     if (here.live || handler) this.#here = this.#stretch(here);
     for (const type of signature.results) this.#push(type, true);
@@ -256,7 +258,7 @@ class GraphBuilder implements Graph {
       const { ownHandler } = this.#enter(op, signature.parameters.length, signature.results);
       for (const { target, received } of caught) {
         target.predecessors.push(ownHandler as Stretch);
-        for (const value of received) value.mayPoint = value.type !== Type.Reference;
+        for (const value of received) value.mayPoint = !isReference(value.type);
       }
     } else if (op === Op.Else || op === Op.Catch || op === Op.CatchAll) {
       this.#branch(top);

@@ -3,9 +3,9 @@ import { kindOf } from "@catalpa/pages/internal";
 import { WASM_PAGE_BYTES } from "../abi.js";
 import { Additions } from "./additions.js";
 import { Callers } from "./callers.js";
-import { checkValid, readLinked } from "./checks.js";
-import { readCode } from "./instructions.js";
-import { Kind } from "./module.js";
+import { readLinked } from "./checks.js";
+import { readCode } from "../binary/instructions.js";
+import { Kind, checkValid } from "../binary/module.js";
 import { type Rewriting, rewriteFunction } from "./spill.js";
 
 /**
@@ -27,6 +27,7 @@ export function prepareGuest(bytes: Uint8Array): Uint8Array {
     stackPointer,
     heapStart: additions.pages * WASM_PAGE_BYTES,
     collects: (call) => callers.collects(call),
+    callsHost: (call) => callers.callsHost(call),
     isRefill: (call) => callers.isRefill(call),
     usesParameter: (callee, parameter) => usedParameters.get(callee)?.[parameter] ?? true,
     blockTypeOf: ({ signature }) => additions.blockTypeOf(signature),

@@ -2,7 +2,7 @@
 
 import type { Local } from "./frame.js";
 import type { Definition, Value } from "./graph.js";
-import { Op, Type, constant, indexed, zero } from "./opcodes.js";
+import { Op, Type, constant, indexed, zero } from "../binary/opcodes.js";
 
 /** Some code, and the locals that it writes. */
 export interface Insertion {

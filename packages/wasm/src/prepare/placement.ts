@@ -2,9 +2,9 @@
 
 import { Frame, type FrameOptions, type Knowledge, type Local } from "./frame.js";
 import type { Step, Stretch } from "./graph.js";
-import type { Instruction } from "./instructions.js";
+import type { Instruction } from "../binary/instructions.js";
 import type { Insertion } from "./locals.js";
-import { Op } from "./opcodes.js";
+import { Op } from "../binary/opcodes.js";
 
 /** An instruction that can be reached, with all that goes around it but the frame's code, which is to be put in. */
 export interface Site {

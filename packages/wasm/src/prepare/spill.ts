@@ -2,13 +2,13 @@
 
 import { STACK_ALIGNMENT } from "../abi.js";
 import { findBases } from "./bases.js";
-import { type Bytes, join, vector } from "./bytes.js";
+import { type Bytes, join, vector } from "../binary/bytes.js";
 import { Frame, type FrameOptions } from "./frame.js";
 import { type Graph, type Surroundings, type Value, graphOf } from "./graph.js";
-import type { Code, Instruction } from "./instructions.js";
+import type { Code, Instruction } from "../binary/instructions.js";
 import { findLiveValues } from "./liveness.js";
 import { Locals } from "./locals.js";
-import { Op, Type } from "./opcodes.js";
+import { Op, Type } from "../binary/opcodes.js";
 import { type Ends, type Site, fillAtCalls, mirrorLocals } from "./placement.js";
 import { findPointers } from "./pointers.js";
 

@@ -43,6 +43,12 @@ export class OptionalCodec extends CompositeCodec {
     return parts.length === 0 ? this.absent : parts[0];
   }
 
+  override checkFromGuest(item: Item): void {
+    if (item === NULL) return;
+    if (this.#box) super.checkFromGuest(item);
+    else this.inner.checkFromGuest(item);
+  }
+
   override describe(): [string, Codec[]] {
     return [this.name, [this.inner]];
   }

@@ -104,6 +104,10 @@ export class RecordCodec extends CompositeCodec {
     return new this.#views[tag](this, item as Ref);
   }
 
+  override checkFromGuest(item: Item): void {
+    this.#variantOf(item as Ref);
+  }
+
   override describe(): [string, Codec[]] {
     const { name, tagKey, variants } = this;
     const members =

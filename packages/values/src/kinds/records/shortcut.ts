@@ -61,5 +61,7 @@ export function shortcutFor(variant: Variant): Shortcut | undefined {
   const { memory, tagKey = "" } = owner;
   const { codecs, type } = tuple;
   if (variant.hasInvariant || variant.hasInheritedName || !codecs.every((codec) => codec.isLeaf)) return undefined;
+  // A guest's references are checked as they are read.
+  if (tuple.isAdopted && type.refs > 0) return undefined;
   return compile(sourceFor(variant), { names, codecs, memory, type, tagKey, tag, isLong, labelOf, Mismatch });
 }

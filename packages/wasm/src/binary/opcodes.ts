@@ -1,4 +1,4 @@
-// What preparing needs to know of WebAssembly's types and instructions.
+// What preparing and linking need to know of WebAssembly's types and instructions.
 
 import { signed, unsigned } from "./bytes.js";
 
@@ -8,16 +8,26 @@ export enum Type {
   F32 = 0x7d,
   F64 = 0x7c,
   V128 = 0x7b,
-  /** Any reference. They are all alike here, since none can hold an address. */
-  Reference = 0x70,
+  /** None of the references can hold an address. */
+  FuncRef = 0x70,
+  ExternRef = 0x6f,
+  ExnRef = 0x69,
+}
+
+export function isReference(type: Type): boolean {
+  return type < Type.V128;
+}
+
+export function showTypes(types: readonly Type[]): string {
+  return types.map((type) => Type[type].toLowerCase()).join(", ");
 }
 
 export interface Signature {
   readonly parameters: readonly Type[];
   readonly results: readonly Type[];
-  /** Its encoding, if the module declares it. */
-  readonly bytes?: Uint8Array;
 }
+
+export const NOTHING: Signature = { parameters: [], results: [] };
 
 export enum Op {
   Unreachable = 0x00,
@@ -57,10 +67,14 @@ export enum Op {
   /** The comparisons are those from the first to the second. */
   I32Eqz = 0x45,
   F64Ge = 0x66,
+  I32Eq = 0x46,
+  I32LtS = 0x48,
   I32GtU = 0x4b,
   I32GeU = 0x4f,
   I32Add = 0x6a,
   I32Sub = 0x6b,
+  F64Add = 0xa0,
+  RefFunc = 0xd2,
   Gc = 0xfb,
   Bulk = 0xfc,
   Vector = 0xfd,
@@ -87,7 +101,8 @@ export interface Plain {
   readonly immediates: readonly [numbers: number, bytes: number];
 }
 
-const { I32, I64, F32, F64, V128, Reference } = Type;
+/** In this table, one kind of reference stands for all. */
+const { I32, I64, F32, F64, V128, FuncRef: Reference } = Type;
 const MEMORY = [2, 0] as const;
 const LANE = [0, 1] as const;
 
@@ -189,8 +204,8 @@ export function sizeOf(type: Type): number {
   return type === V128 ? 16 : type === I64 || type === F64 ? 8 : 4;
 }
 
-const STORES = { [I32]: [0x36], [I64]: [0x37], [F32]: [0x38], [F64]: [0x39], [V128]: [Op.Vector, 11], [Reference]: [] };
-const LOADS = { [I32]: [0x28], [I64]: [0x29], [F32]: [0x2a], [F64]: [0x2b], [V128]: [Op.Vector, 0], [Reference]: [] };
+const STORES: Record<number, number[]> = { [I32]: [0x36], [I64]: [0x37], [F32]: [0x38], [F64]: [0x39], [V128]: [Op.Vector, 11] };
+const LOADS: Record<number, number[]> = { [I32]: [0x28], [I64]: [0x29], [F32]: [0x2a], [F64]: [0x2b], [V128]: [Op.Vector, 0] };
 const WORD_ALIGNMENT = 2;
 
 export function load(type: Type, offset: number): number[] {

@@ -65,6 +65,10 @@ export function sized(bytes: Bytes): Uint8Array {
   return join([unsigned(bytes.length), bytes]);
 }
 
+export function nameBytes(name: string): Uint8Array {
+  return sized(new TextEncoder().encode(name));
+}
+
 export function vector(items: readonly Bytes[]): Uint8Array {
   return join([unsigned(items.length), ...items]);
 }

@@ -1,8 +1,8 @@
 import { Reader } from "./bytes.js";
+import { type Listing, assemble } from "./code.js";
 import { type Module, readType, refuseFeature } from "./module.js";
-import { BULK, EMPTY_BLOCK, Op, type Plain, SINGLE_BYTE, type Signature, type Type, VECTOR } from "./opcodes.js";
+import { BULK, EMPTY_BLOCK, NOTHING, Op, type Plain, SINGLE_BYTE, type Signature, type Type, VECTOR } from "./opcodes.js";
 
-const NOTHING: Signature = { parameters: [], results: [] };
 const NO_LABELS: readonly number[] = [];
 /** A catch clause of this kind or a higher one names no tag. */
 const CATCH_ALL = 2;
@@ -29,6 +29,10 @@ export interface Code {
   /** The encodings of the declared groups of locals. */
   readonly groups: readonly Uint8Array[];
   readonly instructions: readonly Instruction[];
+}
+
+export function opensBlock(op: Op): boolean {
+  return op === Op.Block || op === Op.Loop || op === Op.If || op === Op.Try || op === Op.TryTable;
 }
 
 function readBlockType(reader: Reader, module: Module): Signature {
@@ -118,4 +122,20 @@ export function readCode(module: Module, body: Uint8Array, signature: Signature)
   const instructions: Instruction[] = [];
   while (reader.hasMore) instructions.push(readInstruction(reader, module));
   return { body, signature, locals, groups, instructions };
+}
+
+/** The function's body, with what `replace` gives in the place of each instruction for which it gives anything. */
+export function rewritten(
+  { body, instructions }: Code,
+  replace: (instruction: Instruction, at: number) => Listing | undefined,
+): Uint8Array {
+  const parts: Listing[] = [];
+  let copied = 0;
+  instructions.forEach((instruction, at) => {
+    const replacement = replace(instruction, at);
+    if (replacement === undefined) return;
+    parts.push(body.subarray(copied, instruction.start), replacement);
+    copied = instruction.end;
+  });
+  return assemble([parts, body.subarray(copied)]);
 }

@@ -15,6 +15,7 @@ import { files, service } from "./files.js";
 import { editJson, loadJson } from "./json.js";
 import { koka } from "./koka/plan.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
+import { standalone } from "./standalone.js";
 import { drift, rows, scan, smallStore, snapshots, sortedStore, store } from "./stores.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
@@ -24,6 +25,7 @@ export function comparisons(quick: boolean): Comparison[] {
         binaryTrees(12),
         cGuest(12),
         ...koka(true),
+        ...standalone(true),
         againstJvm(10),
         pauseTargets("forest", 100),
         smallStore(10),
@@ -46,6 +48,7 @@ export function comparisons(quick: boolean): Comparison[] {
         binaryTrees(18),
         cGuest(18),
         ...koka(false),
+        ...standalone(false),
         againstJvm(21),
         pauseTargets("binary-trees", 21),
         pauseTargets("forest", 4000),

@@ -43,7 +43,11 @@ function checksumOf(guest: Guest, exports: ReadonlySet<string>, size: number): s
   throw new GuestError("The guest's run must return an integer.");
 }
 
-export async function exec(path: string, words: readonly string[], flags: MeasureFlags & { readonly size?: number }): Promise<void> {
+export async function exec(
+  path: string,
+  words: readonly string[],
+  flags: MeasureFlags & { readonly size?: number },
+): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
   const bytes = await readFile(path, (read) => read);

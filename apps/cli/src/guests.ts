@@ -7,14 +7,20 @@ import { catalpa } from "./collector.js";
 import { type LinkFlags, addLinkFlags, linkOptions } from "./link-flags.js";
 
 /** Writes the output only if all has gone well. */
-async function convert(input: string, output: string, make: (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>): Promise<void> {
+async function convert(
+  input: string,
+  output: string,
+  make: (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>,
+): Promise<void> {
   const { GuestError } = await import("@catalpa/wasm");
   using file = new OutputFile(output);
   const bytes = await readFile(input, (read) => read);
   try {
     file.write(await make(bytes));
   } catch (error) {
-    throw error instanceof GuestError ? new InputError(`${input === "-" ? "standard input" : input}: ${error.message}`) : error;
+    throw error instanceof GuestError
+      ? new InputError(`${input === "-" ? "standard input" : input}: ${error.message}`)
+      : error;
   }
   file.commit();
 }
@@ -32,10 +38,13 @@ export function addGuestCommands(program: Command): void {
   const command = program
     .command("exec")
     .description("call a WebAssembly guest's run(size), and report its pauses and memory")
+    .usage("[options] <guest.wasm>")
     .argument("<guest.wasm>", "a module of the guest ABI")
-    .argument("[arguments...]", "for a guest with a main")
+    .argument("[arguments...]", "after --, for a guest with a main")
     .option("--size <n>", "the argument (default: 0, for the guest's own choice)", parseCount);
-  addMeasureFlags(command, catalpa).action(async (path, words, flags) => (await import("./exec.js")).exec(path, words, flags));
+  addMeasureFlags(command, catalpa).action(async (path, words, flags) =>
+    (await import("./exec.js")).exec(path, words, flags),
+  );
 
   program
     .command("prepare")

@@ -11,7 +11,10 @@ export interface LinkFlags extends Pick<HeapFlags, "nursery" | "pacing" | "slice
 }
 
 export function addLinkFlags(command: Command): Command {
-  const stress = command.createOption("--stress [n]", "collect every n allocations (default: 1), and poison what is freed or moved");
+  const stress = command.createOption(
+    "--stress [n]",
+    "collect every n allocations (default: 1), and poison what is freed or moved",
+  );
   for (const option of takeHeapFlags(catalpa.defaultMaxHeap, ["nursery", "pacing", "slice", "page", "maxHeap"]))
     command.addOption(option);
   return command

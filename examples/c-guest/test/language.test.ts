@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { i32, json, optional, raw, record, toPlain } from "@catalpa/gc";
 import { inPlace, loadGuest } from "@catalpa/wasm";
+import { linkGuest } from "@catalpa/wasm/link";
 import { prepareGuest } from "@catalpa/wasm/prepare";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { randomFrom } from "../../../tooling/test/fuzz.js";
@@ -76,6 +77,25 @@ describe.each(HEAPS)("on a heap with %o", (heap) => {
     guest.call("count_finalized");
     expectEmpty(guest);
   });
+});
+
+it.each([{ stress: 3 }, SMALL])("linked with %o, integers, arrays and weak handles do the same", async (heap: any) => {
+  const guest = (await WebAssembly.instantiate(await linkGuest(module, { heap }))).instance.exports as any;
+  guest.grow(heap.stress ? 100 : 10_000);
+  for (const size of heap.stress ? [0, 1, 255, 511] : [510, 1021, 260_101]) {
+    guest.fill(size);
+    guest.catalpa_compact();
+    expect([guest.count_right(), guest.is_whole()]).toEqual([size, 1]);
+  }
+  const text = guest.text();
+  expect(Buffer.from(guest.memory.buffer, text + 8, 4).toString()).toBe("text");
+  guest.keep(63);
+  guest.keep(9);
+  expect([guest.count_finalized(), guest.is_interned()]).toEqual([54, 1]);
+  guest.drop();
+  guest.count_finalized();
+  guest.catalpa_collect();
+  expect(guest.catalpa_live_objects()).toBe(0);
 });
 
 it("the host reads constants as values", async () => {
@@ -155,12 +175,14 @@ it("stress mode names a wrong field and where it was written", async () => {
 it("malloc and printf work beside the collector, with standard output and no files", async () => {
   const guest = prepareGuest(await compile(pathOf("library.c"), ["-O1", "-mexec-model=reactor"]));
   expect(exec(guest, "--size", "5", "--stress", "1", "--verify", "--max-heap", "4m").stdout).toMatch(
-    /^edcba 2.5 no files\n[^]*checksum +5/,
+    /^edcba 2.5\nno files[^]*checksum +5/,
   );
   const { stdout, stderr } = exec(guest, "--size", "2", "--json");
-  expect([JSON.parse(stdout).checksum, stderr]).toEqual(["2", "ba 1.0 no files\n"]);
+  expect([JSON.parse(stdout).checksum, stderr]).toEqual(["2", "ba 1.0\nno files"]);
 
   await expect(loadGuest(guest)).rejects.toThrow(/imports "wasi_snapshot_preview1\.\w+".*option link/);
   const link = () => ({ wasi_snapshot_preview1: new Proxy({}, { has: () => true, get: () => () => 8 }) });
   expect((await loadGuest(guest, { link, mallocBytes: 3 * 2 ** 20 })).call("run", 9)).toBe(3);
+  const { instance } = await WebAssembly.instantiate(await linkGuest(guest, { mallocBytes: 3 * 2 ** 20 }), link());
+  expect((instance.exports.run as any)(9)).toBe(3);
 });

@@ -20,6 +20,6 @@ CATALPA_EXPORT(run) int run(int size) {
     list = CATALPA_NEW(Cell, .next = list, .buffer = memset(buffer, 'a' + count % 26, BUFFER_BYTES));
   }
   for (; list; list = list->next) printf("%c", list->buffer[BUFFER_BYTES - 1]), free(list->buffer);
-  printf(" %.1f %s\n", size / 2.0, fopen("/etc/hosts", "r") ? "files" : "no files");
+  printf(" %.1f\n%s", size / 2.0, fopen("/etc/hosts", "r") ? "files" : "no files");
   return count;
 }

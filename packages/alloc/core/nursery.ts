@@ -37,6 +37,7 @@ import { retireEvacuationPage } from "./accounts.js";
 import { allocBlock, isStressed } from "./imports.js";
 import { allocationCursorOf, binsOf, classOf, evacuationCursorOf } from "./objects.js";
 import { cutRun, formatPage, openEmptyPage, openRuns, poisonPage, roomAt, slotCountOf } from "./slots.js";
+import { openRunsBesideWeak } from "./weak-lists.js";
 
 /**
  * The nursery prefers a page from one of these lowest bins, under 25% full, to an empty page. Fuller pages have runs so
@@ -161,10 +162,11 @@ function openAllocationPage(sizeClass: i32, cursor: i32): bool {
     add(allocBlock, Alloc.ActiveCount, 1);
     // Under stress each cycle starts further into its page, so that a stale reference finds poison and not a new object.
     if (isEmpty) poisonPage(page);
-    if (isStressed !== 0 && openRuns(cursor, page, read(allocBlock, Alloc.Rover) % slotCountOf(page))) return true;
+    if (isStressed !== 0 && openRunsBesideWeak(cursor, page, read(allocBlock, Alloc.Rover) % slotCountOf(page)))
+      return true;
   }
   if (isEmpty) openEmptyPage(cursor, page);
-  else openRuns(cursor, page, 0);
+  else if (!openRunsBesideWeak(cursor, page, 0)) openRuns(cursor, page, 0);
   return true;
 }
 

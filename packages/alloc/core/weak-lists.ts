@@ -3,8 +3,9 @@
 import { descriptorOf } from "@catalpa/pages/core";
 import { PageField } from "@catalpa/pages/layout";
 import { type bool, type i32, read, write } from "@catalpa/pages/primitives";
-import { Alloc, Header, Weak } from "../src/layout.js";
+import { Alloc, Header, Run, Weak } from "../src/layout.js";
 import { allocBlock } from "./imports.js";
+import { addressOfSlot, flipSlot, isOldSlot, openRuns, slotCountOf, slotOf } from "./slots.js";
 
 /** @param link The address of the word that holds the first of a list. */
 export function linkWeak(weak: i32, link: i32): void {
@@ -41,4 +42,25 @@ export function clearDeadWeak(page: i32): void {
     }
     weak = next;
   }
+}
+
+/** Makes the free slot after each object with a weak handle pass for old, or free again. No old object has the header that it gets. */
+function hideSlotsAfterWeak(page: i32, isToHide: bool): void {
+  for (let weak = read(descriptorOf(page), PageField.FirstWeak); weak !== 0; weak = read(weak, Weak.Next)) {
+    const slot = slotOf(read(weak, Weak.Object)) + 1;
+    if (slot === slotCountOf(page) || isOldSlot(page, slot) === isToHide) continue;
+    if (isToHide) write(addressOfSlot(page, slot), 0, Run.Tag);
+    if (read(addressOfSlot(page, slot), 0) === Run.Tag) flipSlot(page, slot);
+  }
+}
+
+/**
+ * As `openRuns`, but it leaves those slots empty. A root that pointed at an object in one would also point just past the object
+ * before it, which could then not die.
+ */
+export function openRunsBesideWeak(cursor: i32, page: i32, from: i32): bool {
+  hideSlotsAfterWeak(page, true);
+  const hasRuns = openRuns(cursor, page, from);
+  hideSlotsAfterWeak(page, false);
+  return hasRuns;
 }

@@ -68,7 +68,7 @@ export class Space {
         ? Math.min(8 * MiB, Math.floor(heapBytes / 2))
         : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, heapBytes));
     checkChoice("stress", stress, [false, true]);
-    this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryFor(maxHeapBytes)) / SLOT_BYTES[0]);
+    this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryFor(maxHeapBytes), pageBytes) / SLOT_BYTES[0]);
     // A directory of handles has a word for each page, and there is room for two.
     const ownBytes = OWN_TABLE_BYTES + Math.ceil((8 * maxHeapBytes) / pageBytes);
     // The tracer's work lists have a word for each young object, and half a word more.

@@ -1,15 +1,7 @@
 // A guest can trap between taking a slot and writing its last field. Nothing refers to that object, but a conservative word may
 // point at it, and its garbage must not be traced. It is the last of its size class.
 
-import {
-  activeCursorAt,
-  allocBlock,
-  isOnHeap,
-  isYoung,
-  lastFieldOf,
-  objectAt,
-  typeEntryOf,
-} from "@catalpa/alloc/core";
+import { activeCursorAt, allocBlock, isOnHeap, isYoung, lastFieldOf, objectAt, typeEntryOf } from "@catalpa/alloc/core";
 import { Alloc, Cursor, Header, Poison, TypeEntry } from "@catalpa/alloc/layout";
 import { descriptorOf, startOf } from "@catalpa/pages/core";
 import { PageField } from "@catalpa/pages/layout";

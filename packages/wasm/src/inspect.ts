@@ -1,14 +1,6 @@
 import { type TypeLayout, checkLayout } from "@catalpa/alloc";
 import { show, showBytes } from "@catalpa/pages/checks";
-import {
-  ABI_VERSION,
-  CURSOR_TABLE_BYTES,
-  Descriptor,
-  GuestError,
-  Names,
-  WASM_PAGE_BYTES,
-  refuse,
-} from "./abi.js";
+import { ABI_VERSION, CURSOR_TABLE_BYTES, Descriptor, GuestError, Names, WASM_PAGE_BYTES, refuse } from "./abi.js";
 import { instantiateAlone, limitsOf } from "./alone.js";
 import { TypeRow } from "./layout.js";
 
@@ -147,7 +139,9 @@ function globalsOf(exports: WebAssembly.Exports, memory: GuestMemory, declared: 
 /** Reads a module's layout, and refuses by name whatever is not as the ABI says. */
 export async function inspectGuest(module: WebAssembly.Module, bytes: Uint8Array | undefined): Promise<GuestLayout> {
   if (WebAssembly.Module.exports(module).some(({ name }) => name === Names.error))
-    refuse("The module has been linked with the collector already, and runs by itself. Give the guest that it was made of.");
+    refuse(
+      "The module has been linked with the collector already, and runs by itself. Give the guest that it was made of.",
+    );
   const { minimum, maximum = Infinity } = await limitsOf(module, bytes);
   const own = new WebAssembly.Memory({ initial: minimum, maximum: minimum });
   const exports = await instantiateAlone(module, own);

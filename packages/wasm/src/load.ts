@@ -55,7 +55,11 @@ function checkImports(module: WebAssembly.Module, provided: WebAssembly.Imports)
 }
 
 /** @param canShare Whether the module's bytes are at hand, so that it can be compiled for a shared memory. */
-function createGuestHeap(layout: GuestLayout, options: HeapOptions, canShare: boolean): [GuestHeap, PreciseGuestRoots | undefined] {
+function createGuestHeap(
+  layout: GuestLayout,
+  options: HeapOptions,
+  canShare: boolean,
+): [GuestHeap, PreciseGuestRoots | undefined] {
   if (options.baseAddress !== undefined) throw new OptionError("baseAddress", "cannot be chosen for a guest's heap.");
   if (options.backing === "resizable")
     throw new OptionError("backing", 'cannot be "resizable", which cannot host WebAssembly.');
@@ -165,8 +169,15 @@ async function start(
   return guest;
 }
 
+/** The same for a module that is compiled already, as on a host that forbids compiling. */
+export function loadGuest(module: WebAssembly.Module, options?: GuestOptions): Promise<Guest>;
 /** Makes a heap for a module, and instantiates the module on it. Throws a `GuestError` that names what does not fit. */
-export async function loadGuest(module: Uint8Array | ArrayBuffer | WebAssembly.Module, options: GuestOptions = {}): Promise<Guest> {
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- every value is a `WebAssembly.Module` to the type checker
+export function loadGuest(module: Uint8Array | ArrayBuffer, options?: GuestOptions): Promise<Guest>;
+export async function loadGuest(
+  module: Uint8Array | ArrayBuffer | WebAssembly.Module,
+  options: GuestOptions = {},
+): Promise<Guest> {
   const given = readOptions(options, ["heap", "types", "imports", "link", "mallocBytes"]);
   const mallocBytes = checkMallocBytes(given.mallocBytes);
   if (given.link !== undefined && typeof given.link !== "function")

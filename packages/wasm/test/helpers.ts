@@ -30,7 +30,8 @@ export function guestWith({
     (func (export "poke") (param i32 i32) (i32.store (local.get 0) (local.get 1)))
     (func (export "same") (param i32) (result i32) (local.get 0))
     ${more})`);
-  const { MutableGlobals, Atomics, SIMD128, TailCall, ExceptionHandling, Multivalue } = binaryen.Features;
-  module.setFeatures(MutableGlobals | Atomics | SIMD128 | TailCall | ExceptionHandling | Multivalue);
+  const { MutableGlobals, Atomics, SIMD128, TailCall, ExceptionHandling, Multivalue, ReferenceTypes } =
+    binaryen.Features;
+  module.setFeatures(MutableGlobals | Atomics | SIMD128 | TailCall | ExceptionHandling | Multivalue | ReferenceTypes);
   return module.emitBinary();
 }

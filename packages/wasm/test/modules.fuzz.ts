@@ -1,15 +1,22 @@
 import { expect, it } from "vitest";
 import { FUZZING, mutate, randomFrom } from "../../../tooling/test/fuzz.js";
 import { GuestError, loadGuest } from "../src/index.js";
+import { linkGuest } from "../src/link/index.js";
 import { GLOBAL, NAME, TABLE, TOP, guestWith } from "./helpers.js";
 
 const random = randomFrom(FUZZING.seed);
 
+const HEAP = { stress: 1, maxHeapBytes: 2 ** 20 };
+
+async function load(bytes) {
+  using guest = await loadGuest(bytes, { heap: { ...HEAP, verify: true } });
+  guest.heap.collect();
+}
+
 /** "loaded", "refused", or what is wrong. */
-async function endingOf(bytes) {
+async function endingOf(action) {
   try {
-    using guest = await loadGuest(bytes, { heap: { stress: 1, verify: true, maxHeapBytes: 2 ** 20 } });
-    guest.heap.collect();
+    await action();
     return "loaded";
   } catch (error) {
     return error instanceof GuestError && /^\P{Cc}+$/u.test(error.message) ? "refused" : error.stack;
@@ -18,7 +25,10 @@ async function endingOf(bytes) {
 
 async function expectClearEndings(count, make) {
   const endings = new Set();
-  for (let i = 0; i < count; i++) endings.add(await endingOf(make(i)));
+  for (let i = 0; i < count; i++) {
+    const bytes = make(i);
+    endings.add(await endingOf(() => load(bytes))).add(await endingOf(() => linkGuest(bytes, { heap: HEAP })));
+  }
   expect(endings).toEqual(new Set(["loaded", "refused"]));
 }
 

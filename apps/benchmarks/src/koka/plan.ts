@@ -7,10 +7,11 @@ import { type Contender, METRICS } from "@catalpa/cli/harness";
 import { printLine } from "@catalpa/commands/internal";
 import { type Comparison, GUESTS } from "../comparisons.js";
 
-const RUN = fileURLToPath(new URL("koka/run.js", import.meta.url));
+export const RUN: string = fileURLToPath(new URL("koka/run.js", import.meta.url));
 const WASM_GC = "wasm-gc.wasm";
 const FIRST_NODE_WITH_WASM_GC = 22;
-const SIZES = {
+/** By problem, its size and that of a quick run. */
+export const SIZES: Readonly<Record<string, readonly number[]>> = {
   rbtree: [4_200_000, 1000],
   "rbtree-ck": [4_200_000, 1000],
   deriv: [10, 4],

@@ -53,7 +53,8 @@ function waitOf(subscription: DataView, streams: Streams): Wait {
   const kind: Kind = subscription.getUint8(Struct.Kind);
   const number = subscription.getUint32(Struct.ClockOrDescriptor, true);
   const atOnce = (error: Errno): Wait => ({ data: subscription.getBigUint64(0, true), kind, error, left: () => 0n });
-  if (kind !== Kind.Clock) return atOnce(streams.check(number, Right.Poll | (kind === Kind.Read ? Right.Read : Right.Write)));
+  if (kind !== Kind.Clock)
+    return atOnce(streams.check(number, Right.Poll | (kind === Kind.Read ? Right.Read : Right.Write)));
   if (number >= CLOCKS_TO_WAIT_FOR) return atOnce(number < CLOCKS.length ? Errno.NotSupported : Errno.Invalid);
   const isAbsolute = subscription.getUint16(Struct.ClockFlags, true) & IS_ABSOLUTE;
   // A length of time is always measured on the monotonic clock.
@@ -64,7 +65,7 @@ function waitOf(subscription: DataView, streams: Streams): Wait {
 
 /** Sleeps until some have their events, and returns those. */
 function waitForAny(waits: readonly Wait[]): Wait[] {
-  for (const cell = new Int32Array(new SharedArrayBuffer(4)); ; ) {
+  for (const cell = new Int32Array(new SharedArrayBuffer(4)); ;) {
     const least = waits.reduce((shortest, { left }) => Math.min(shortest, Number(left())), Infinity);
     const due = waits.filter(({ left }) => left() <= 0n);
     if (due.length > 0) return due;

@@ -34,7 +34,11 @@ function listCalls(memory: GuestMemory, name: string, list: readonly string[]): 
  * @param words The program's name, and then its arguments.
  * @param isQuiet Whether standard output is taken, so that the guest's goes to standard error.
  */
-export function minimalWasi(wasmMemory: WebAssembly.Memory, words: readonly string[], isQuiet: boolean): WebAssembly.Imports {
+export function minimalWasi(
+  wasmMemory: WebAssembly.Memory,
+  words: readonly string[],
+  isQuiet: boolean,
+): WebAssembly.Imports {
   const [memory, streams] = [new GuestMemory(wasmMemory), new Streams(isQuiet)];
   const granted: Calls = {
     ...streams.callsOn(memory),

@@ -78,7 +78,17 @@ export class Streams {
         this.check(descriptor, rights) || use(open.get(descriptor) as Stream, ...rest);
     const failing = (errno: Errno, ...names: string[]): Calls =>
       Object.fromEntries(names.map((name) => [name, on(0, () => errno)]));
-    const paths = ["create_directory", "filestat_get", "filestat_set_times", "link", "open", "readlink", "remove_directory", "rename", "unlink_file"];
+    const paths = [
+      "create_directory",
+      "filestat_get",
+      "filestat_set_times",
+      "link",
+      "open",
+      "readlink",
+      "remove_directory",
+      "rename",
+      "unlink_file",
+    ];
     return {
       ...failing(Errno.NotSeekable, "fd_seek", "fd_tell", "fd_pread", "fd_pwrite", "fd_advise", "fd_allocate"),
       ...failing(Errno.Invalid, "fd_sync", "fd_datasync", "fd_filestat_set_size"),
@@ -118,7 +128,9 @@ export class Streams {
         flags & ~ALL_FLAGS ? Errno.Invalid : ((stream.flags = flags), Errno.Success),
       ),
       fd_fdstat_set_rights: on(0, (stream, rights: bigint, inherited: bigint) =>
-        rights & ~BigInt(stream.rights) || inherited ? Errno.NotCapable : ((stream.rights = Number(rights)), Errno.Success),
+        rights & ~BigInt(stream.rights) || inherited
+          ? Errno.NotCapable
+          : ((stream.rights = Number(rights)), Errno.Success),
       ),
       fd_filestat_get: on(Right.GetFileStat, (_, address: number) => {
         const stat = memory.clearedAt(address, Struct.FileBytes);

@@ -235,7 +235,8 @@ abstract class BaseCodec {
 
   /** Throws if compiled code has given a reference that cannot be a value of this type. */
   checkFromGuest(item: Item): void {
-    if (this.words > 0 || (item !== 0 && ((item as number) & 1) === 0 && this.memory.isDefinedHere(item as Ref))) return;
+    if (this.words > 0 || (item !== 0 && ((item as number) & 1) === 0 && this.memory.isDefinedHere(item as Ref)))
+      return;
     const given = item === 0 ? "null" : (item as number) & 1 ? "a small integer" : "an object of its own";
     throw new InvalidReferenceError(
       `Compiled code has given ${given} in the place of a ${this.name}, which only the host can make.`,

@@ -22,7 +22,8 @@ export function findConstructors(module: Module): number | undefined {
   if (found === undefined || module.functions[found].parameters.length + module.functions[found].results.length > 0)
     return undefined;
   const callers = module.exports.filter(
-    ({ kind, index }) => kind === Kind.Function && opsOf(index).some((one) => one.op === Op.Call && one.index === found),
+    ({ kind, index }) =>
+      kind === Kind.Function && opsOf(index).some((one) => one.op === Op.Call && one.index === found),
   );
   return callers.length === 1 && callers[0].index === start ? found : undefined;
 }

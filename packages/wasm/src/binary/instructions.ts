@@ -1,7 +1,17 @@
 import { Reader } from "./bytes.js";
 import { type Listing, assemble } from "./code.js";
 import { type Module, readType, refuseFeature } from "./module.js";
-import { BULK, EMPTY_BLOCK, NOTHING, Op, type Plain, SINGLE_BYTE, type Signature, type Type, VECTOR } from "./opcodes.js";
+import {
+  BULK,
+  EMPTY_BLOCK,
+  NOTHING,
+  Op,
+  type Plain,
+  SINGLE_BYTE,
+  type Signature,
+  type Type,
+  VECTOR,
+} from "./opcodes.js";
 
 const NO_LABELS: readonly number[] = [];
 /** A catch clause of this kind or a higher one names no tag. */

@@ -246,7 +246,7 @@ export class Module {
   #partsOfNames(): Map<number, Uint8Array> {
     const reader = new Reader(this.#sections.find(({ name }) => name === "name")?.contents ?? NO_ITEMS);
     const parts = new Map<number, Uint8Array>();
-    for (reader.name(); reader.hasMore; ) parts.set(reader.byte(), reader.sized());
+    for (reader.name(); reader.hasMore;) parts.set(reader.byte(), reader.sized());
     return parts;
   }
 

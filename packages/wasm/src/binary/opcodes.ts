@@ -204,8 +204,20 @@ export function sizeOf(type: Type): number {
   return type === V128 ? 16 : type === I64 || type === F64 ? 8 : 4;
 }
 
-const STORES: Record<number, number[]> = { [I32]: [0x36], [I64]: [0x37], [F32]: [0x38], [F64]: [0x39], [V128]: [Op.Vector, 11] };
-const LOADS: Record<number, number[]> = { [I32]: [0x28], [I64]: [0x29], [F32]: [0x2a], [F64]: [0x2b], [V128]: [Op.Vector, 0] };
+const STORES: Record<number, number[]> = {
+  [I32]: [0x36],
+  [I64]: [0x37],
+  [F32]: [0x38],
+  [F64]: [0x39],
+  [V128]: [Op.Vector, 11],
+};
+const LOADS: Record<number, number[]> = {
+  [I32]: [0x28],
+  [I64]: [0x29],
+  [F32]: [0x2a],
+  [F64]: [0x2b],
+  [V128]: [Op.Vector, 0],
+};
 const WORD_ALIGNMENT = 2;
 
 export function load(type: Type, offset: number): number[] {

@@ -31,7 +31,14 @@ function leaveWith(linking: Linking, results: readonly Type[]): number {
 export function wrapExport(linking: Linking, target: number, signature: Signature, first: Listing = []): number {
   const { parameters, results } = signature;
   return linking.functions.add(`export ${target}`, signature, () =>
-    bodyOf([], linking.core.call("enterExport"), first, getAll(parameters, 0), call(target), call(leaveWith(linking, results))),
+    bodyOf(
+      [],
+      linking.core.call("enterExport"),
+      first,
+      getAll(parameters, 0),
+      call(target),
+      call(leaveWith(linking, results)),
+    ),
   );
 }
 

@@ -62,7 +62,14 @@ function checkEngineStack({ functions }: Linking, frames: number): Listing {
     bodyOf(
       [],
       [getLocal(0), Op.I32Eqz],
-      when(getLocal(0), floats, getLocal(0), call(self), floats.slice(1).map(() => Op.F64Add), store(Type.F64, 0)),
+      when(
+        getLocal(0),
+        floats,
+        getLocal(0),
+        call(self),
+        floats.slice(1).map(() => Op.F64Add),
+        store(Type.F64, 0),
+      ),
       [getLocal(0), constant(1), Op.I32GtU],
       when(getLocal(0), constant(1), Op.I32Sub, call(self)),
     );

@@ -9,8 +9,6 @@ import { Op, type Signature, constant, indexed } from "../binary/opcodes.js";
 import { KERNEL } from "../kernel.generated.js";
 import type { Functions } from "./functions.js";
 
-export type CoreName = keyof typeof import("../../core/index.js");
-
 export interface CoreSurroundings {
   readonly constants: Readonly<Record<string, number>>;
   /** The number that its first global gets. */
@@ -36,15 +34,16 @@ export class Core {
     return this.#module.globals.map(({ bytes }) => bytes);
   }
 
-  numberOf(name: CoreName): number {
+  /** @param name One that `core/index.ts` exports. */
+  numberOf(name: string): number {
     return this.#add(this.#module.exportedFunction(name) as number);
   }
 
-  signatureOf(name: CoreName): Signature {
+  signatureOf(name: string): Signature {
     return this.#module.functions[this.#module.exportedFunction(name) as number];
   }
 
-  call(name: CoreName): Listing {
+  call(name: string): Listing {
     return call(this.numberOf(name));
   }
 
@@ -60,7 +59,8 @@ export class Core {
     if (op === Op.GlobalGet || op === Op.GlobalSet) return indexed(op, this.#around.firstGlobal + index);
     if (op === Op.Call)
       return index < this.#imports.length ? this.#around.inline(this.#imports[index]) : call(this.#add(index));
-    const name = op === Op.I32Const && KERNEL.constants[new Reader(body.subarray(start + 1)).number() - Placeholder.First];
+    const name =
+      op === Op.I32Const && KERNEL.constants[new Reader(body.subarray(start + 1)).number() - Placeholder.First];
     return name ? constant(this.#around.constants[name]) : undefined;
   }
 }

@@ -4,11 +4,10 @@ import { type Listing, bodyOf } from "../binary/code.js";
 import { type Export, Kind, exportOf } from "../binary/module.js";
 import { NOTHING } from "../binary/opcodes.js";
 import { wrapExport } from "./boundary.js";
-import type { CoreName } from "./core.js";
 import type { Linking } from "./linking.js";
 
 /** These change nothing on the heap, so a host may call them at any time. */
-const QUESTIONS: Readonly<Record<string, CoreName>> = {
+const QUESTIONS: Readonly<Record<string, string>> = {
   [Names.error]: "causeOfTrap",
   catalpa_unwind: "unwind",
   catalpa_collections: "collections",
@@ -21,7 +20,7 @@ const QUESTIONS: Readonly<Record<string, CoreName>> = {
 };
 
 /** These are entered as the guest's own exports are. */
-const ACTIONS: Readonly<Record<string, CoreName>> = {
+const ACTIONS: Readonly<Record<string, string>> = {
   catalpa_collect: "serveCollect",
   catalpa_compact: "serveCompact",
 };
@@ -44,7 +43,12 @@ export function exportsOf(linking: Linking, construct: Listing): Bytes[] {
       return exported(name, wrapExport(linking, linking.renumber(index), module.functions[index], first));
     });
   // Entering any export initializes the guest. WASI forbids a command to have this one.
-  const initialize = (): number => wrapExport(linking, functions.add("nothing", NOTHING, () => bodyOf([])), NOTHING);
+  const initialize = (): number =>
+    wrapExport(
+      linking,
+      functions.add("nothing", NOTHING, () => bodyOf([])),
+      NOTHING,
+    );
   return [
     exportOf(Names.memory, Kind.Memory, 0),
     ...(linking.isCommand ? [] : [exported(Names.initialize, initialize())]),

@@ -41,7 +41,10 @@ export class GuestCode {
     // The first functions that are added have the shortest numbers.
     if (linking.isCommand && !checksInline) this.#lowerStack();
     this.#pages = module.exportedGlobal(Names.pages);
-    this.#globals = [...module.globals.map(({ bytes }) => renumberGlobal(bytes, (i) => linking.renumber(i))), ...core.globals];
+    this.#globals = [
+      ...module.globals.map(({ bytes }) => renumberGlobal(bytes, (i) => linking.renumber(i))),
+      ...core.globals,
+    ];
     const constructors = (this.#constructors = findConstructors(module));
     if (constructors === undefined) return;
     const hasRun = this.#globals.push([Type.I32, 1, ...constant(0), Op.End]) - 1;
@@ -59,7 +62,8 @@ export class GuestCode {
     });
     const elements = renumberElements(module.contents(Section.Element), (index) => this.#linking.renumber(index));
     // An export no longer declares the function, since it now has its wrapper.
-    if (this.#referenced.size > 0) elements.push(join([DECLARED_FUNCTIONS, vector([...this.#referenced].map(unsigned))]));
+    if (this.#referenced.size > 0)
+      elements.push(join([DECLARED_FUNCTIONS, vector([...this.#referenced].map(unsigned))]));
     module.replace(Section.Element, elements);
     module.replace(Section.Global, this.#globals);
     return bodies;

@@ -78,7 +78,10 @@ function readHeapOptions(options: LinkOptions["heap"] = {}): HeapOptions {
  * Merges the collector into a guest. The result imports only what the guest asks of other modules, and `fd_write` if it is a WASI
  * command. Throws a `GuestError` that names what does not fit.
  */
-export async function linkGuest(guest: Uint8Array | ArrayBuffer, options: LinkOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+export async function linkGuest(
+  guest: Uint8Array | ArrayBuffer,
+  options: LinkOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
   const given = readOptions(options, ["heap", "mallocBytes"]);
   const [heap, mallocBytes, bytes] = [readHeapOptions(given.heap), checkMallocBytes(given.mallocBytes), copyOf(guest)];
   const layout = await inspectGuest(await compile(bytes), bytes);

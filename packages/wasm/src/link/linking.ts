@@ -5,7 +5,7 @@ import { type Import, Kind, type Module } from "../binary/module.js";
 import { type Signature, Type, showTypes } from "../binary/opcodes.js";
 import { wrapImport } from "./boundary.js";
 import { inlineCoreImport } from "./core-imports.js";
-import { Core, type CoreName } from "./core.js";
+import { Core } from "./core.js";
 import { Functions } from "./functions.js";
 import type { MemoryPlan } from "./memory-plan.js";
 
@@ -13,7 +13,7 @@ const WASI = "wasi_snapshot_preview1";
 const FD_WRITE: Signature = { parameters: [Type.I32, Type.I32, Type.I32, Type.I32], results: [Type.I32] };
 
 /** By its name in the module `catalpa`, the function of the core that an import becomes. */
-const SERVICES: ReadonlyMap<string, CoreName> = new Map([
+const SERVICES: ReadonlyMap<string, string> = new Map([
   [Names.refill, "serveRefill"],
   ["array", "serveArray"],
   ["weak_new", "serveWeakNew"],
@@ -64,7 +64,7 @@ export class Linking {
   renumber(index: number): number {
     const imported = this.#all[index];
     if (!imported) return index;
-    if (imported.module === Names.collectorModule) return this.core.numberOf(SERVICES.get(imported.name) as CoreName);
+    if (imported.module === Names.collectorModule) return this.core.numberOf(SERVICES.get(imported.name) as string);
     const number = this.#kept.indexOf(imported);
     // It never returns, and leaves no call to go back to.
     const isExit = imported.module === WASI && imported.name === "proc_exit";
@@ -74,7 +74,9 @@ export class Linking {
   #importFdWrite(): number | undefined {
     const own = this.#all.find(
       ({ module, name }, index) =>
-        module === WASI && name === "fd_write" && showSignature(this.module.functions[index]) === showSignature(FD_WRITE),
+        module === WASI &&
+        name === "fd_write" &&
+        showSignature(this.module.functions[index]) === showSignature(FD_WRITE),
     );
     if (own) return this.#kept.indexOf(own);
     // It takes the number of an import from `catalpa`. A guest with none of those has no heap that could fail.
@@ -87,7 +89,9 @@ export class Linking {
     const service = SERVICES.get(name);
     const full = show(`${Names.collectorModule}.${name}`);
     if (!service)
-      refuse(`The module imports ${full}, which the collector does not provide. It has: ${[...SERVICES.keys()].join(", ")}.`);
+      refuse(
+        `The module imports ${full}, which the collector does not provide. It has: ${[...SERVICES.keys()].join(", ")}.`,
+      );
     const [given, wanted] = [this.module.functions[index], this.core.signatureOf(service)].map(showSignature);
     if (given !== wanted) refuse(`The module imports ${full} as ${given}, and it is ${wanted}.`);
   }

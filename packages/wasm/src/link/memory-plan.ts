@@ -46,7 +46,12 @@ function piecesOf(words: Int32Array, from: number): MemoryPlan["pieces"] {
 }
 
 /** @param tellsOfGrowth Whether the guest keeps a global with the pages that it has in use. */
-export function planMemory(own: GuestLayout, options: HeapOptions, mallocBytes: number, tellsOfGrowth: boolean): MemoryPlan {
+export function planMemory(
+  own: GuestLayout,
+  options: HeapOptions,
+  mallocBytes: number,
+  tellsOfGrowth: boolean,
+): MemoryPlan {
   const layout = withMallocRoom(own, mallocBytes);
   const needsPage = own.cursors === undefined || own.stackTop < 2 * Report.Bytes;
   const baseAddress = layout.bytes + (needsPage ? WASM_PAGE_BYTES : 0);

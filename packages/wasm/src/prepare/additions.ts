@@ -4,7 +4,17 @@ import { Names, WASM_PAGE_BYTES } from "../abi.js";
 import { type Bytes, join, nameBytes, signed, sized, unsigned, vector } from "../binary/bytes.js";
 import type { Code, Instruction } from "../binary/instructions.js";
 import { type Import, Kind, type Module, NamesOf, Section, exportOf } from "../binary/module.js";
-import { EMPTY_BLOCK, Op, type Signature, Type, constant, indexed, isReference, sizeOf, store } from "../binary/opcodes.js";
+import {
+  EMPTY_BLOCK,
+  Op,
+  type Signature,
+  Type,
+  constant,
+  indexed,
+  isReference,
+  sizeOf,
+  store,
+} from "../binary/opcodes.js";
 
 /** The segments that the linker makes of constants, and of what `catalpa.h` marks as plain. */
 const PLAIN_SEGMENT = /^(\.rodata|catalpa_plain)/;
@@ -115,7 +125,10 @@ export class Additions {
       Op.End,
     ];
     const grow = [...getSize, ...getSize, ...getWanted, Op.I32Add, ...indexed(Op.GlobalSet, size), Op.End];
-    this.#module.append(Section.Function, unsigned(this.#module.typeOf({ parameters: [Type.I32], results: [Type.I32] })));
+    this.#module.append(
+      Section.Function,
+      unsigned(this.#module.typeOf({ parameters: [Type.I32], results: [Type.I32] })),
+    );
     this.#module.append(Section.Code, sized(join([vector([]), refuse, grow])));
   }
 

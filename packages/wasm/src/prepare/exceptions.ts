@@ -85,7 +85,9 @@ function rewriteBody(code: Code, globals: readonly number[], noters: readonly nu
     if (op === Op.Throw) return [call(noters[index]), itself];
     if (op === Op.Rethrow) return [copies.putBack(`handler ${depth - index}`), itself];
     if (op === Op.ThrowRef) {
-      const keys = isUsedLoosely(at) ? passed.slice(-MAX_LOOSE_LANDINGS) : [localOf(instructions[at - 1], Op.LocalGet) as string];
+      const keys = isUsedLoosely(at)
+        ? passed.slice(-MAX_LOOSE_LANDINGS)
+        : [localOf(instructions[at - 1], Op.LocalGet) as string];
       return [keys.map((key) => copies.putBack(key)), itself];
     }
     if (op !== Op.Catch && op !== Op.CatchAll && !landings.has(at)) return undefined;
@@ -94,24 +96,42 @@ function rewriteBody(code: Code, globals: readonly number[], noters: readonly nu
   });
   if (copies.localCount === 0) return changed;
   const entry = copies.take("entry");
-  return assemble([vector([...groups, [...unsigned(copies.localCount), Type.I32]]), entry, changed.subarray(instructions[0].start)]);
+  return assemble([
+    vector([...groups, [...unsigned(copies.localCount), Type.I32]]),
+    entry,
+    changed.subarray(instructions[0].start),
+  ]);
 }
 
 /** Changes a module so that every payload is a root while it is in flight, and returns its bytes. */
 export function withRootedPayloads(module: Module): Uint8Array {
   const payloads = module.tags.map(({ parameters }) => parameters.flatMap(pointerWordsOf));
-  const globals = Array.from({ length: Math.max(0, ...payloads.map(({ length }) => length)) }, (_, i) => module.globals.length + i);
+  const globals = Array.from(
+    { length: Math.max(0, ...payloads.map(({ length }) => length)) },
+    (_, i) => module.globals.length + i,
+  );
   if (globals.length === 0) return module.toBytes();
   const noters = module.tags.map((_, tag) => module.functions.length + tag);
   const first = module.functions.length - module.bodies.length;
   module.replace(
     Section.Code,
-    module.bodies.map((body, i) => sized(rewriteBody(readCode(module, body, module.functions[first + i]), globals, noters))),
+    module.bodies.map((body, i) =>
+      sized(rewriteBody(readCode(module, body, module.functions[first + i]), globals, noters)),
+    ),
   );
   module.tags.forEach(({ parameters }, tag) => {
     const copy = globals.map((global, i) => [payloads[tag][i] ?? constant(0), setGlobal(global)]);
     module.append(Section.Function, unsigned(module.typeOf({ parameters, results: parameters })));
-    module.append(Section.Code, sized(bodyOf([], copy, parameters.map((_, i) => getLocal(i)))));
+    module.append(
+      Section.Code,
+      sized(
+        bodyOf(
+          [],
+          copy,
+          parameters.map((_, i) => getLocal(i)),
+        ),
+      ),
+    );
   });
   globals.forEach(() => module.append(Section.Global, join([[Type.I32, 1], constant(0), [Op.End]])));
   return module.toBytes();

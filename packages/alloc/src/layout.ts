@@ -83,6 +83,8 @@ export enum Cursor {
   Evacuation = 4,
   /** In an evacuation cursor's `NextRun`: this collection found no page, so promote in place. */
   NoRoom = 1,
+  /** The word after the last class's cursors counts the flips, for guests. It is part of their ABI. */
+  Flips = 696,
 }
 
 /**

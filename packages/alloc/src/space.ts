@@ -80,7 +80,7 @@ export class Space {
     const { memory, tables } = pages;
     const imports = {
       allocBlock: tables.fixed(Alloc.Words),
-      cursors: placement.cursors ?? tables.fixed(SLOT_BYTES.length << Cursor.ClassShift),
+      cursors: placement.cursors ?? tables.fixed(Cursor.Flips + 1),
       typeEntries: tables.growing(MAX_TYPES + 1),
       halfHeapStart: pages.table.startOf(pages.core.firstPage) >>> 1,
       nurseryBytes: nurseryFor(pages.maxHeapBytes),

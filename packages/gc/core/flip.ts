@@ -2,8 +2,8 @@
 // reach is a fixed snapshot, and the program cannot come by a frozen object outside it. If the survivors fit the budget the flip
 // evacuates them. Otherwise they are promoted where they are, so no reference goes stale between two slices.
 
-import { endTrace, finishEvacuation, freezeNursery, oldBytes, settlePages, youngBytes } from "@catalpa/alloc/core";
-import { Work } from "@catalpa/alloc/layout";
+import { cursors, endTrace, finishEvacuation, freezeNursery, oldBytes, settlePages, youngBytes } from "@catalpa/alloc/core";
+import { Cursor, Work } from "@catalpa/alloc/layout";
 import { add, type bool, f64, i32, read, readFloat, u32, write, writeFloat } from "@catalpa/pages/primitives";
 import {
   beginDiff,
@@ -107,6 +107,7 @@ export function flip(cause: i32, budgetBytes: f64): f64 {
   write(gcBlock, Gc.Cause, cause);
   write(gcBlock, Gc.SurvivorPages, 0);
   add(gcBlock, Gc.Flips, 1);
+  add(cursors, Cursor.Flips, 1);
   writeFloat(gcBlock, Gc.FrozenBytes, youngBytes());
   writeFloat(gcBlock, Gc.PinnedWork, pinnedWork);
   writeFloat(gcBlock, Gc.RootWork, scanWork + pinnedWork);

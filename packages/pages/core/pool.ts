@@ -158,9 +158,14 @@ function extendMemory(end: i32): bool {
     return true;
   }
   const missing = ((startOf(end) - 1) >>> WASM_PAGE_SHIFT) + 1 - memorySize();
-  // Growing is slow in most engines, so ask for a sixteenth of the heap more first.
-  const spare = startOf(end - firstPage) >>> (WASM_PAGE_SHIFT + 4);
-  return missing <= 0 || growMemory(missing + spare) >= 0 || growMemory(missing) >= 0;
+  if (missing <= 0) return true;
+  // V8 collects its own heap whenever a memory grows, and what is not touched costs nothing. So ask for half the heap more.
+  let spare = startOf(end - firstPage) >>> (WASM_PAGE_SHIFT + 1);
+  while (growMemory(missing + spare) < 0) {
+    if (spare === 0) return false;
+    spare >>>= 1;
+  }
+  return true;
 }
 
 /** Adds the next fresh page, and writes to it so that its page faults happen now. If the host refuses, the heap ends here. */

@@ -79,7 +79,7 @@ it("starts with the guest's own memory, grows up to the limit, and counts as a h
   expect(() => guest.grow(MiB)).toThrow(WebAssembly.RuntimeError);
   expect(causeOf(guest)).toBe("The heap is full at 8 MiB. Let go of some data, or link with a larger --max-heap.");
   expect(guest.catalpa_heap_bytes() / MiB).toBeCloseTo(7.8, 0);
-  expect(guest.memory.buffer.byteLength).toBeLessThan(14 * MiB);
+  expect(guest.memory.buffer.byteLength).toBeLessThan(18 * MiB);
   guest.drop();
   guest.grow(300_000);
   expect(causeOf(guest)).toBeUndefined();

@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   workloads: ["values", "bench", "roots", "alloc", "pages"],
   // It is tested on a collected heap, and depends on `values` alone.
   json: ["gc", "values"],
+  compiler: ["wasm", "pages"],
   wasm: ["gc", ...BELOW_GC],
   gc: BELOW_GC,
   values: ["roots", "alloc", "pages"],
@@ -27,7 +28,9 @@ const MAY_IMPORT = {
 const VALUES_FLOORS = ["memory", "trees", "contract", "walks", "kinds", "owners", "sharing", "files", "raw"];
 
 /** These may import Node's modules anywhere. */
-const NODE_ONLY = ["commands"];
+const NODE_ONLY = ["commands", "compiler"];
+
+const ODDITIES = [];
 
 function importRules([key, allowed]) {
   const folder = key.includes("/") ? key : `packages/${key}`;
@@ -84,5 +87,7 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   { files: ["**/test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+  // These programs are there for the odd things that they do.
+  { files: ["packages/compiler/test/programs/**"], rules: Object.fromEntries(ODDITIES.map((name) => [name, "off"])) },
   Object.entries(MAY_IMPORT).flatMap(importRules),
 );

@@ -14,6 +14,9 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.1
         version: 2.5.1
+      binaryen:
+        specifier: ^132.0.0
+        version: 132.0.0
       cli-progress:
         specifier: ^3.12.0
         version: 3.12.0
@@ -26,6 +29,9 @@ importers:
       hdr-histogram-js:
         specifier: ^3.0.1
         version: 3.0.1
+      typescript:
+        specifier: ~6.0.3
+        version: 6.0.3
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: ^0.18.5
@@ -78,9 +84,6 @@ importers:
       turbo:
         specifier: ^2.11.14
         version: 2.11.14
-      typescript:
-        specifier: ~6.0.3
-        version: 6.0.3
       typescript-eslint:
         specifier: ^8.76.0
         version: 8.76.0(eslint@10.17.0)(typescript@6.0.3)
@@ -181,6 +184,9 @@ importers:
         specifier: workspace:*
         version: link:../../packages/workloads
     devDependencies:
+      '@catalpa/compiler':
+        specifier: workspace:*
+        version: link:../../packages/compiler
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -321,6 +327,21 @@ importers:
       '@types/cli-progress':
         specifier: ^3.11.6
         version: 3.11.6
+
+  packages/compiler:
+    dependencies:
+      '@catalpa/pages':
+        specifier: workspace:*
+        version: link:../pages
+      '@catalpa/wasm':
+        specifier: workspace:*
+        version: link:../wasm
+      binaryen:
+        specifier: ^132.0.0
+        version: 132.0.0
+      typescript:
+        specifier: ~6.0.3
+        version: 6.0.3
 
   packages/gc:
     dependencies:

@@ -5,9 +5,9 @@ import { closureOf } from "./closure.js";
 
 const ENTRY = "core/index.ts";
 
-function generate(name: string, source: string): Promise<void> {
+export function generate(name: string, source: string): Promise<void> {
   // The type checker reads the core itself.
-  return writeFile(`src/${name}.generated.ts`, `// @ts-nocheck\n// Built from the core folder.\n${source}\n`);
+  return writeFile(`src/${name}.generated.ts`, `// @ts-nocheck\n// Written by the build.\n${source}\n`);
 }
 
 export function buildClosure(): Promise<void> {

@@ -21,7 +21,7 @@ function assemblyScriptOf(path: string): string {
   return statements.join("\n");
 }
 
-async function compile(entry: string, moreFlags: readonly string[]): Promise<Uint8Array> {
+export async function compileWithNames(entry: string, moreFlags: readonly string[]): Promise<Uint8Array> {
   let binary: Uint8Array | undefined;
   const flags = [
     "-O3",
@@ -79,6 +79,6 @@ function withPlaceholders(binary: Uint8Array): { code: string; constants: string
 
 /** The source of `KERNEL`. A package carries its kernel inline, and so loads no file at run time. */
 export async function kernelOf(entry: string, moreFlags: readonly string[]): Promise<string> {
-  const kernel = JSON.stringify(withPlaceholders(await compile(entry, moreFlags)));
+  const kernel = JSON.stringify(withPlaceholders(await compileWithNames(entry, moreFlags)));
   return `import type { Kernel } from "@catalpa/alloc/internal";\nexport const KERNEL: Kernel = ${kernel};`;
 }

@@ -7,8 +7,10 @@ import { type HeapSettings, OptionError } from "@catalpa/gc";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
-import { Lab, METRICS, contenderFor, printFigures, sideBySide } from "./harness/index.js";
+import { type Contender, Lab, METRICS, contenderFor, printFigures, sideBySide } from "./harness/index.js";
 import { loadStrategies, pairsOf } from "./strategies.js";
+import { isSource } from "./typescript/compiler.js";
+import { BuiltProgram } from "./typescript/contenders.js";
 
 const DEFAULT_ROUNDS = 3;
 
@@ -23,13 +25,17 @@ function checkRereadable(path: string): void {
   throw new InputError(`${path} is no ordinary file, and each run must read it afresh. Save it as one first.`);
 }
 
+function checkNoneGiven(given: object, subject: string): void {
+  const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new OptionError(flag, `is for a workload, and not for ${subject}.`);
+}
+
 function checkTrace(path: string, given: WorkloadFlags): void {
   checkRereadable(path);
   if (!statSync(path, { throwIfNoEntry: false })) {
     throw new InputError(`${path} is neither a file nor a workload: ${workloads.map(({ name }) => name).join(", ")}.`);
   }
-  const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
-  if (flag) throw new OptionError(flag, "is for a workload, and not for a trace.");
+  checkNoneGiven(given, "a trace");
 }
 
 interface Entrant {
@@ -57,29 +63,43 @@ async function catalpaEntrants(given: HeapFlags): Promise<Entrant[]> {
   return entrants;
 }
 
+/** The compiled program with each pair of strategies, or with one pair beside Node. */
+async function programContenders(program: BuiltProgram, entrants: Entrant[]): Promise<Contender[]> {
+  await program.build();
+  if (entrants.length === 1) entrants.push({ name: "node", collector: "v8", flags: {} });
+  return entrants.map(({ name, collector, flags }) => program.contender(name, collector === "v8" ? undefined : flags));
+}
+
 async function compare(
   subject: string,
+  words: readonly string[],
   { rounds, json, report, size, input, order, ...flags }: CompareFlags,
 ): Promise<void> {
   const choice = chooseWorkload(subject, { size, input, order });
-  if (!choice) checkTrace(subject, { size, input, order });
+  using program = isSource(subject) ? new BuiltProgram([subject, ...words]) : undefined;
+  if (program) checkNoneGiven({ size, input, order, report }, "a program");
+  else if (words.length > 0) throw new InputError(`Only a TypeScript program takes arguments, but got ${words[0]}.`);
+  else if (!choice) checkTrace(subject, { size, input, order });
   if (input !== undefined) checkRereadable(input);
   checkDistinctFiles({ input, trace: choice ? undefined : subject, report });
   const entrants = await catalpaEntrants(flags);
-  if (entrants.length === 1) {
+  if (entrants.length === 1 && !program) {
     const peers = choice?.workload.runPlain ? (["epsilon", "v8"] as const) : (["epsilon"] as const);
     entrants.push(...peers.map((collector) => ({ name: collector, collector, flags: entrants[0].flags })));
   }
   using reportFile = report === undefined ? undefined : new OutputFile(report);
 
   const detail = report !== undefined;
-  const contenders = entrants.map(({ name, collector, flags }) =>
+  const contenders = program ? await programContenders(program, entrants) : entrants.map(({ name, collector, flags }) =>
     contenderFor(name, { collector, subject, size, input, order, flags, detail }),
   );
   const [{ name: first, settings, description }] = entrants;
   const title = choice?.title ?? subject;
   if (!json) printLine(asText(`${title}: ${description}`));
   const outcomes = await new Lab(false, rounds).measure("comparing", contenders);
+  // With no run on Node, nothing has been checked.
+  const { failure } = outcomes[1];
+  if (program && failure) throw new Error(`The program has failed on ${outcomes[1].name}: ${failure.message}`);
   const [{ checksum }] = outcomes[0].samples;
   // A peer may fail. A strategy that was asked for may not, though the others' figures are still worth printing.
   if (outcomes.some(({ failure }, i) => failure && entrants[i].collector === "catalpa")) process.exitCode = 1;
@@ -106,7 +126,7 @@ async function compare(
   }
   printFigures(sideBySide(outcomes, Object.values(METRICS)));
   printLine(
-    asText(`Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All checksums agree: ${checksum}.`),
+    asText(`Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All ${program ? "outputs" : "checksums"} agree: ${checksum}.`),
   );
 }
 
@@ -116,7 +136,9 @@ export function addCompareCommand(program: Command): void {
     .description(
       "run on Catalpa, epsilon and V8's own heap in turn, or with each strategy of --rc a,b or --roots a,b, and print the ratios",
     )
-    .argument("<workload|trace>", "which program to run, or a trace to replay");
+    .usage("[options] <workload|trace>")
+    .argument("<workload|trace>", "which workload to run, a trace to replay, or a TypeScript file to run compiled and on Node")
+    .argument("[arguments...]", "after --, for a TypeScript program");
   addWorkloadFlags(command)
     .option("--rounds <n>", "runs on each collector", parseRounds, DEFAULT_ROUNDS)
     .option("--report <file>", "write a page of HTML with charts of the pauses and the heaps")

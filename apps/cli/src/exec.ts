@@ -8,7 +8,12 @@ import { checkInteger } from "@catalpa/pages/checks";
 import { type Guest, GuestError, loadGuest } from "@catalpa/wasm";
 import { withConstructors } from "@catalpa/wasm/internal";
 import { catalpa, heapOptions } from "./collector.js";
-import { GuestExit, minimalWasi } from "./wasi/index.js";
+import { compileSource, isSource } from "./typescript/compiler.js";
+import { execProgram } from "./typescript/exec.js";
+import { MARK } from "./typescript/running.js";
+import { GuestExit, minimalWasi, writerTo } from "./wasi/index.js";
+
+const STDERR = 2;
 
 function describeTrap({ message, stack = "" }: Error): Error {
   const [, name] = /^ +at (\S+) \(wasm:/m.exec(stack) ?? [];
@@ -50,13 +55,14 @@ export async function exec(
 ): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
-  const bytes = await readFile(path, (read) => read);
+  const bytes = isSource(path) ? (await compileSource(path, { target: "guest" })).wasm : await readFile(path, (read) => read);
   const name = path === "-" ? "standard input" : path;
   try {
     const exports = await exportsOf(bytes);
+    if (exports.has(MARK)) return await execProgram(bytes, exports, [path, ...words], flags);
     const guest = await loadGuest(exports.has("_start") && exports.has("run") ? withConstructors(bytes) : bytes, {
       heap: heapOptions(flags),
-      link: (memory) => minimalWasi(memory, [path, ...words], flags.json === true),
+      link: (memory) => minimalWasi(memory, [path, ...words], flags.json ? writerTo(STDERR) : undefined),
     });
     const program = (): string => checksumOf(guest, exports, size);
     await measureAndPrint(catalpa, guest.heap, `${path}, size ${size}`, flags, (options) => ({

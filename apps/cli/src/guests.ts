@@ -1,7 +1,7 @@
 import { InputError } from "@catalpa/bench";
 import { OutputFile, readFile } from "@catalpa/bench/internal/node";
 import { addMeasureFlags } from "@catalpa/commands";
-import { parseCount } from "@catalpa/commands/internal";
+import { parseBytes, parseCount } from "@catalpa/commands/internal";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
 import { type LinkFlags, addLinkFlags, linkOptions } from "./link-flags.js";
@@ -37,14 +37,21 @@ async function link(input: string, output: string, flags: LinkFlags): Promise<vo
 export function addGuestCommands(program: Command): void {
   const command = program
     .command("exec")
-    .description("call a WebAssembly guest's run(size), and report its pauses and memory")
+    .description("run a TypeScript program or a WebAssembly guest, and report its pauses and memory")
     .usage("[options] <guest.wasm>")
-    .argument("<guest.wasm>", "a module of the guest ABI")
-    .argument("[arguments...]", "after --, for a guest with a main")
-    .option("--size <n>", "the argument (default: 0, for the guest's own choice)", parseCount);
+    .argument("<guest.wasm>", "a module of the guest ABI, or a TypeScript file")
+    .argument("[arguments...]", "after --, for a program or a guest with a main")
+    .option("--size <n>", "the argument of a guest's run (default: 0, for the guest's own choice)", parseCount);
   addMeasureFlags(command, catalpa).action(async (path, words, flags) =>
     (await import("./exec.js")).exec(path, words, flags),
   );
+
+  addLinkFlags(program.command("compile"))
+    .description("compile a TypeScript program, or a library with a module that calls it")
+    .argument("<main.ts>", "the program, or the library's entry")
+    .argument("<out.wasm>", "where the result goes")
+    .option("--standalone", "write a WASI command with the collector in it")
+    .action(async (entry, output, flags) => (await import("./typescript/compile.js")).compile(entry, output, flags));
 
   program
     .command("prepare")
@@ -54,6 +61,7 @@ export function addGuestCommands(program: Command): void {
     .action(prepare);
 
   addLinkFlags(program.command("link"))
+    .option("--malloc <size>", "the room into which malloc can grow (default: 256MiB)", parseBytes)
     .description("merge the collector into a guest, so that it runs on any host")
     .argument("<guest.wasm>", "a prepared module of the guest ABI")
     .argument("<out.wasm>", "where the result goes")

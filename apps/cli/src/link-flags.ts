@@ -1,7 +1,7 @@
 // The flags of the commands that write a module with the collector in it.
 
 import type { HeapFlags } from "@catalpa/commands";
-import { parseBytes, parseCount, takeHeapFlags } from "@catalpa/commands/internal";
+import { parseCount, takeHeapFlags } from "@catalpa/commands/internal";
 import type { LinkOptions } from "@catalpa/wasm/link";
 import type { Command } from "commander";
 import { catalpa, heapOptions } from "./collector.js";
@@ -17,9 +17,7 @@ export function addLinkFlags(command: Command): Command {
   );
   for (const option of takeHeapFlags(catalpa.defaultMaxHeap, ["nursery", "pacing", "slice", "page", "maxHeap"]))
     command.addOption(option);
-  return command
-    .option("--malloc <size>", "the room into which malloc can grow (default: 256MiB)", parseBytes)
-    .addOption(stress.preset("1").argParser(parseCount));
+  return command.addOption(stress.preset("1").argParser(parseCount));
 }
 
 /** A `--stress` with no number would take the file after it for one. */

@@ -22,6 +22,8 @@ const examples = [
   "conform --rc ./mine.mjs",
   "run raytracer --output picture.png --report report.html",
   "inspect orders.catalpa --entries",
+  "exec main.ts -- its arguments",
+  "compile main.ts main.wasm --standalone",
   "prepare linked.wasm guest.wasm",
   "exec guest.wasm --size 18",
   "link guest.wasm standalone.wasm --max-heap 256MiB",

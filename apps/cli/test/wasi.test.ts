@@ -9,7 +9,7 @@ let wasi, view: DataView;
 beforeEach(() => {
   const memory = new WebAssembly.Memory({ initial: 1 });
   view = new DataView(memory.buffer);
-  wasi = minimalWasi(memory, ["guest", "é"], false).wasi_snapshot_preview1;
+  wasi = minimalWasi(memory, ["guest", "é"]).wasi_snapshot_preview1;
 });
 
 /** The calls whose first parameter is a descriptor, and what each says of standard output. */

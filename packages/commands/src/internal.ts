@@ -6,3 +6,4 @@ export { addHeapFlags, parseBytes, parseCount, parseRounds, takeHeapFlags } from
 export { asText, printLine, printRemark, writeAll } from "./output.js";
 export { withProgress } from "./progress.js";
 export { formatTable } from "./table.js";
+export { measureAndDescribe } from "./measured.js";

@@ -23,6 +23,23 @@ export function addMeasureFlags<Heap extends CommandHeap>(command: Command, coll
   });
 }
 
+/** Calls `play` with the options for its meter, writes the files that the flags ask for, and returns the summary. */
+export async function measureAndDescribe<Heap extends CommandHeap>(
+  collector: Collector<Heap>,
+  heap: Heap,
+  title: string,
+  flags: MeasureFlags,
+  play: (options: Omit<MeterOptions, "workload">) => Result | Promise<Result>,
+): Promise<string> {
+  const settings = collector.describe(heap);
+  using artifacts = new Artifacts();
+  await artifacts.open(title, settings, heap, flags);
+  const result = await play({ collector: collector.name, peakRssBytes, observers: artifacts.observers });
+  artifacts.commit(result);
+  if (flags.json) return JSON.stringify({ ...result, settings: heap.settings });
+  return `${asText(`${title}: ${settings}`)}\n${formatResult(result)}`;
+}
+
 /** Calls `play` with the options for its meter, and then writes the result wherever the flags say. */
 export async function measureAndPrint<Heap extends CommandHeap>(
   collector: Collector<Heap>,
@@ -31,11 +48,5 @@ export async function measureAndPrint<Heap extends CommandHeap>(
   flags: MeasureFlags,
   play: (options: Omit<MeterOptions, "workload">) => Result | Promise<Result>,
 ): Promise<void> {
-  const settings = collector.describe(heap);
-  using artifacts = new Artifacts();
-  await artifacts.open(title, settings, heap, flags);
-  const result = await play({ collector: collector.name, peakRssBytes, observers: artifacts.observers });
-  artifacts.commit(result);
-  if (flags.json) printLine(JSON.stringify({ ...result, settings: heap.settings }));
-  else printLine(`${asText(`${title}: ${settings}`)}\n${formatResult(result)}`);
+  printLine(await measureAndDescribe(collector, heap, title, flags, play));
 }

@@ -4,7 +4,9 @@
 import { randomFillSync } from "node:crypto";
 import { clockCalls } from "./clocks.js";
 import { type Calls, Errno, GuestMemory } from "./memory.js";
-import { Streams } from "./streams.js";
+import { type Output, Streams } from "./streams.js";
+
+export { type Output, writerTo } from "./streams.js";
 
 /** The guest has called `exit`. */
 export class GuestExit extends Error {
@@ -32,14 +34,14 @@ function listCalls(memory: GuestMemory, name: string, list: readonly string[]): 
 
 /**
  * @param words The program's name, and then its arguments.
- * @param isQuiet Whether standard output is taken, so that the guest's goes to standard error.
+ * @param output Takes what the guest writes to standard output, in place of that.
  */
 export function minimalWasi(
   wasmMemory: WebAssembly.Memory,
   words: readonly string[],
-  isQuiet: boolean,
+  output?: Output,
 ): WebAssembly.Imports {
-  const [memory, streams] = [new GuestMemory(wasmMemory), new Streams(isQuiet)];
+  const [memory, streams] = [new GuestMemory(wasmMemory), new Streams(output)];
   const granted: Calls = {
     ...streams.callsOn(memory),
     ...clockCalls(memory, streams),

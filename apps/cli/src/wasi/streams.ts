@@ -31,35 +31,36 @@ export enum Right {
 
 const ALL_FLAGS = 0x1f;
 
+export type Output = (bytes: Uint8Array) => void;
+
 interface Stream {
   /** What it could do at first, and what it still may. */
   readonly direction: Right.Read | Right.Write;
   rights: number;
   flags: number;
-  readonly write: (bytes: Uint8Array) => void;
+  readonly write: Output;
 }
 
 /** A terminal is shown the guest's control characters, and does not obey them. */
-function writerTo(descriptor: number): (bytes: Uint8Array) => void {
+export function writerTo(descriptor: number): Output {
   if (!isatty(descriptor)) return (bytes) => writeAll(descriptor, bytes);
   const decoder = new TextDecoder();
   return (bytes) => writeAll(descriptor, decoder.decode(bytes, { stream: true }).replace(/[^\n\t]+/g, asText));
 }
 
-function streamOf(direction: Stream["direction"], descriptor: number): Stream {
+function streamOf(direction: Stream["direction"], write: Output): Stream {
   const rights = direction | Right.SetFlags | Right.GetFileStat | Right.Poll;
-  return { direction, rights, flags: 0, write: writerTo(descriptor) };
+  return { direction, rights, flags: 0, write };
 }
 
 export class Streams {
   readonly #open: Map<number, Stream>;
 
-  /** @param isQuiet Whether standard output is taken, so that the guest's goes to standard error. */
-  constructor(isQuiet: boolean) {
+  constructor(output: Output = writerTo(STDOUT)) {
     this.#open = new Map([
-      [STDIN, streamOf(Right.Read, STDIN)],
-      [STDOUT, streamOf(Right.Write, isQuiet ? STDERR : STDOUT)],
-      [STDERR, streamOf(Right.Write, STDERR)],
+      [STDIN, streamOf(Right.Read, writerTo(STDIN))],
+      [STDOUT, streamOf(Right.Write, output)],
+      [STDERR, streamOf(Right.Write, writerTo(STDERR))],
     ]);
   }
 

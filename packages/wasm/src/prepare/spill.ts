@@ -19,6 +19,7 @@ const WORDS_PER_INSTRUCTION = 16;
 export interface Rewriting extends Surroundings {
   /** No object lies below it. */
   readonly heapStart: number;
+  readonly hasPlainPointers: boolean;
   isRefill(call: Instruction): boolean;
   /** The type of a block that has the function's results. */
   blockTypeOf(code: Code): Bytes;
@@ -73,8 +74,9 @@ function spill(code: Code, around: Rewriting, traits: Traits, locals: Locals): [
   const graph = graphOf(code, around);
   const live: readonly Value[] = findLiveValues(graph);
   traits.noteParameters(findPointers(graph, live));
+  if (around.hasPlainPointers) for (const value of live) value.needsCopy = value.isKept &&= value.type === Type.I32;
   const kept = live.filter(({ isKept }) => isKept);
-  findBases(graph, kept);
+  if (!around.hasPlainPointers) findBases(graph, kept);
 
   const prologue = locals.define(graph.prologue);
   const sites = sitesOf(code, graph, locals, around);

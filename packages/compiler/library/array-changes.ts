@@ -2,7 +2,7 @@
 
 import { clamp, relativeIndex } from "./conversions.js";
 import { failWithRangeError, failWithTypeError, stop } from "./errors.js";
-import { type Any, asIndex, compareTexts, elementAt, hole, isHole, isWhole, rawAt, truncate, withOddKeysOf, withRoom } from "./intrinsics.js";
+import { type Any, appendFilledRun, appendRun, asIndex, compareTexts, elementAt, hole, isHole, isWhole, rawAt, truncate, withOddKeysOf, withRoom } from "./intrinsics.js";
 import { sortedIndices } from "./sorting.js";
 
 export function checkLength(given: Any): number {
@@ -16,21 +16,26 @@ export function checkLength(given: Any): number {
  * @clone
  */
 export function appendAll(array: Any[], more: readonly Any[]): Any[] {
-  for (let i = 0; i < more.length; i++) array.push(elementAt(more, i));
-  return array;
+  return appendFrom(array, more, 0);
+}
+
+/** @clone */
+function appendFrom(array: Any[], source: readonly Any[], from: number): Any[] {
+  const [before, longer] = [array.length, appendFilledRun(array, source, from, source.length)];
+  if (longer.length === before) for (let i = from; i < source.length; i++) longer.push(elementAt(source, i));
+  return longer;
 }
 
 /** @clone */
 export function appendRange(array: Any[], source: readonly Any[], from: number, end: number): Any[] {
-  for (let i = from; i < end; i++) array.push(rawAt(source, i));
-  return array;
+  const [before, longer] = [array.length, appendRun(array, source, from, end)];
+  if (longer.length === before) for (let i = from; i < end; i++) longer.push(rawAt(source, i));
+  return longer;
 }
 
 /** @clone */
 export function elementsFrom(source: readonly Any[], from: number): Any[] {
-  const array = withRoom(source.length - from);
-  for (let i = from; i < source.length; i++) array.push(elementAt(source, i));
-  return array;
+  return appendFrom(withRoom(source.length - from), source, from);
 }
 
 /** @clone */

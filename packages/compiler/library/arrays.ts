@@ -3,7 +3,7 @@
 import { appendAll, appendRange, checkLength, sorted, spliced } from "./array-changes.js";
 import { clamp, relativeIndex, toInteger } from "./conversions.js";
 import { failWithRangeError, failWithTypeError } from "./errors.js";
-import { type Any, asIndex, callOn, elementAt, hasIndices, hole, isHole, larger, rawAt, withRoom } from "./intrinsics.js";
+import { type Any, asIndex, callOn, elementAt, hasIndices, hole, isHole, larger, rawAt, replaceElement, withRoom } from "./intrinsics.js";
 
 function checkCallback(callback: Any): void {
   if (typeof callback !== "function") failWithTypeError("The callback is not a function");
@@ -267,10 +267,9 @@ export class ArrayClass {
   /** @clone */
   with(this: Any[], given: Any, value: Any): Any[] {
     const index = toInteger(given);
-    const [at, array] = [index < 0 ? index + this.length : index, withRoom(this.length)];
+    const at = index < 0 ? index + this.length : index;
     if (at < 0 || at >= this.length) return failWithRangeError(`Invalid index : ${index}`);
-    for (let i = 0; i < this.length; i++) array.push(i === at ? value : elementAt(this, i));
-    return array;
+    return replaceElement(appendAll(withRoom(this.length), this), asIndex(at), value);
   }
 
   /** @clone */

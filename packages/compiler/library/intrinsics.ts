@@ -31,8 +31,12 @@ export declare function hole(): Any;
 /** These two take an index below the length. The second gives a hole as it is. */
 export declare function elementAt(array: readonly Any[], index: number): Any;
 export declare function rawAt(array: readonly Any[], index: number): Any;
-/** Gives the array to be used from then on. */
+/** These give the array to be used from then on. The first takes an index below the length. */
+export declare function replaceElement(array: Any[], index: number, value: Any): Any[];
 export declare function truncate(array: Any[], length: number): Any[];
+/** These append a range of elements if that can be done by copying bytes, and else nothing. The second never copies a hole. */
+export declare function appendRun(array: Any[], source: readonly Any[], from: number, end: number): Any[];
+export declare function appendFilledRun(array: Any[], source: readonly Any[], from: number, end: number): Any[];
 /** Gives a new array the keys such as -1 that another has. */
 export declare function withOddKeysOf(array: Any[], source: readonly Any[]): Any[];
 export declare function oddKeyCount(array: readonly Any[]): number;

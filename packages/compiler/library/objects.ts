@@ -32,7 +32,7 @@ function indexOfField(record: Any, key: string): number {
   return -1;
 }
 
-function hasOwn(value: Any, key: string): boolean {
+export function hasOwn(value: Any, key: string): boolean {
   if (isDictionary(value)) return Dictionary.find(value, key) >= 0;
   if (isRecord(value)) return indexOfField(value, key) >= 0 || hasHiddenField(value, key);
   if (typeof value === "function") return key === "name" || key === "length";
@@ -115,11 +115,6 @@ export function entriesOf(value: Any): [string, Any][] {
 /** @clone */
 export function keysToVisit(value: Any): string[] {
   return value === undefined || value === null ? [] : mapEntries(value, (key) => key);
-}
-
-/** `for…in` passes over a key that its body has deleted. */
-export function isStillThere(value: Any, key: string): boolean {
-  return hasOwn(value, key);
 }
 
 export class ObjectClass {

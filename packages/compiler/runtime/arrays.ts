@@ -6,7 +6,7 @@
 import { Address, Limit, NaNFor, Node, TypeNumber } from "../src/layout.js";
 import { allocate, floatWith, isUncounted, small, tagFloat, typeOf } from "./objects.js";
 import { failWithLongArray } from "./output.js";
-import { type bool, copyBytes, f64, i32, type i64, load, min, read, reinterpret, store, u32, write, zeroBytes } from "./primitives.js";
+import { type bool, copyBytes, f64, i32, type i64, load, max, min, read, reinterpret, store, u32, write, zeroBytes } from "./primitives.js";
 
 const LEAF_SIZES: i32 = TypeNumber.FirstFloatBranch - TypeNumber.FirstFloatLeaf;
 
@@ -64,7 +64,14 @@ function newNode(isFloat: bool, rank: i32): i32 {
   const bytes = bytesOfRank(isFloat, rank);
   if (bytes > 64) zeroBytes(node + Node.Elements, bytes);
   else for (let at = 0; at < bytes; at += 8) store<i64>(node + at, 0, Node.Elements);
+  if (rank >= LEAF_SIZES) write(node, Node.Shift, (rank - LEAF_SIZES + 1) * Node.Bits);
   return node;
+}
+
+/** An engine makes a call of `memory.copy`, which a few words are not worth. */
+function copyElements(to: i32, from: i32, bytes: i32): void {
+  if (bytes > 64) copyBytes(to, from, bytes);
+  else for (let at = 0; at < bytes; at += 4) write(to + at, 0, read(from + at, 0));
 }
 
 /** @param rank Its own, or that of a larger leaf. */
@@ -73,7 +80,7 @@ function copyNode(node: i32, rank: i32): i32 {
   write(copy, Node.OddKeys, read(node, Node.OddKeys));
   write(copy, Node.Length, read(node, Node.Length));
   write(copy, Node.Inline, read(node, Node.Inline));
-  copyBytes(copy + Node.Elements, node + Node.Elements, bytesOfRank(hasFloats(node), rankOf(node)));
+  copyElements(copy + Node.Elements, node + Node.Elements, bytesOfRank(hasFloats(node), rankOf(node)));
   return copy;
 }
 
@@ -87,18 +94,53 @@ function setLength(root: i32, length: i32): void {
   if (rankOf(root) < LEAF_SIZES) write(root, Node.Inline, small(length));
 }
 
-/** An empty array. Its elements are floats or references for good. */
-export function newArray(isFloat: bool, room: i32): i32 {
+/** Of the smallest leaf with so much room, or of the largest. @inline */
+function rankFor(room: i32): i32 {
   let rank = 0;
   while (4 << rank < min(room, Node.Width)) rank++;
-  return newNode(isFloat, rank);
+  return rank;
 }
 
-export function addressOf(array: i32, index: i32): i32 {
+/** An empty array. Its elements are floats or references for good. */
+export function newArray(isFloat: bool, room: i32): i32 {
+  return newNode(isFloat, rankFor(room));
+}
+
+/** @inline */
+function leafOf(branch: i32, place: i32): i32 {
+  let node = branch;
+  for (let shift = read(branch, Node.Shift); shift > 0; shift -= Node.Bits) node = read(node + ((place >> shift) & (Node.Width - 1)) * 4, Node.FirstChild);
+  return node;
+}
+
+/** @inline */
+function addressIn(leaf: i32, place: i32, isFloat: bool): i32 {
+  return leaf + Node.Elements + ((place & (Node.Width - 1)) << (isFloat ? 3 : 2));
+}
+
+export function floatInTree(branch: i32, index: i32): f64 {
+  const place = index + read(branch, Node.Start);
+  return load<f64>(addressIn(leafOf(branch, place), place, true));
+}
+
+export function referenceInTree(branch: i32, index: i32): i32 {
+  const place = index + read(branch, Node.Start);
+  return read(addressIn(leafOf(branch, place), place, false), 0);
+}
+
+/** Writes to a place that has its leaf already, unless that must be copied first. Returns whether it has. @inline */
+function writeInPlace(branch: i32, place: i32, reference: i32, float: f64): bool {
+  const leaf = leafOf(branch, place);
+  const address = addressIn(leaf, place, hasFloats(branch));
+  if (hasFloats(branch)) store<f64>(address, float);
+  else if (isNew(leaf) || (isUncounted(reference) && isUncounted(read(address, 0)))) write(address, 0, reference);
+  else return false;
+  return true;
+}
+
+function addressOf(array: i32, index: i32): i32 {
   const place = index + startOf(array);
-  let node = array;
-  for (let shift = heightOf(array) * Node.Bits; shift > 0; shift -= Node.Bits) node = read(node + ((place >> shift) & (Node.Width - 1)) * 4, Node.FirstChild);
-  return node + Node.Elements + ((place & (Node.Width - 1)) << (hasFloats(array) ? 3 : 2));
+  return addressIn(heightOf(array) > 0 ? leafOf(array, place) : array, place, hasFloats(array));
 }
 
 /** Writes whichever of `reference` and `float` the array holds. The leaf comes first, since making its parent may make it old. */
@@ -136,9 +178,35 @@ function grow(array: i32): i32 {
 export function append(array: i32, reference: i32, float: f64): i32 {
   const length = lengthOfArray(array);
   const place = length + startOf(array);
-  const root = writeBelow(place < roomOfRank(rankOf(array)) ? array : grow(array), place, reference, float);
+  const isWritten = heightOf(array) > 0 && place % Node.Width !== 0 && writeInPlace(array, place, reference, float);
+  const root = isWritten ? array : writeBelow(place < roomOfRank(rankOf(array)) ? array : grow(array), place, reference, float);
   setLength(root, length + 1);
   return root;
+}
+
+/** Appends some elements of another array that holds them in the same way, as many at a time as lie together in both. */
+export function appendRun(array: i32, source: i32, from: i32, end: i32): i32 {
+  const isFloat = hasFloats(array);
+  if (from < end && heightOf(array) === 0) {
+    const rank = rankFor(lengthOfArray(array) + end - from);
+    array = rank > rankOf(array) ? copyNode(array, rank) : isFloat ? array : writable(array);
+  }
+  while (from < end) {
+    const length = lengthOfArray(array);
+    const place = length + startOf(array);
+    const address = addressOf(source, from);
+    const leaf = place > 0 && place % Node.Width === 0 ? 0 : heightOf(array) > 0 ? leafOf(array, place) : array;
+    if (leaf === 0 || (!isFloat && !isNew(leaf))) {
+      array = append(array, isFloat ? 0 : read(address, 0), isFloat ? load<f64>(address) : 0);
+      from++;
+    } else {
+      const count = min(end - from, Node.Width - max(place % Node.Width, (from + startOf(source)) % Node.Width));
+      copyElements(addressIn(leaf, place, isFloat), address, count << (isFloat ? 3 : 2));
+      setLength(array, length + count);
+      from += count;
+    }
+  }
+  return array;
 }
 
 function findOddKey(array: i32, key: f64): i32 {
@@ -202,7 +270,10 @@ export function oddKeyAt(array: i32, index: i32): f64 {
 
 export function setElement(array: i32, key: f64, reference: i32, float: f64): i32 {
   const index = i32(key);
-  if (f64(index) === key && u32(index) < u32(lengthOfArray(array))) return writeBelow(array, index + startOf(array), reference, float);
+  if (f64(index) === key && u32(index) < u32(lengthOfArray(array))) {
+    const place = index + startOf(array);
+    return heightOf(array) > 0 && writeInPlace(array, place, reference, float) ? array : writeBelow(array, place, reference, float);
+  }
   if (key < 0 || key >= 4294967295.0 || Math.floor(key) !== key) {
     const value = hasFloats(array) ? tagFloat(float) : reference;
     const list = read(array, Node.OddKeys);
@@ -215,13 +286,7 @@ export function setElement(array: i32, key: f64, reference: i32, float: f64): i3
 
 /** Copies some elements into a tree that is no larger than they need. */
 function rebuild(array: i32, length: i32): i32 {
-  const isFloat = hasFloats(array);
-  let copy = newArray(isFloat, length);
-  for (let i = 0; i < length; i++) {
-    const address = addressOf(array, i);
-    copy = append(copy, isFloat ? 0 : read(address, 0), isFloat ? load<f64>(address) : 0);
-  }
-  return withOddKeysOf(copy, array);
+  return withOddKeysOf(appendRun(newArray(hasFloats(array), length), array, 0, length), array);
 }
 
 /** What lies beyond the new length stays alive until it is written over, or until the array is so short that it is rebuilt. */

@@ -14,7 +14,7 @@ export function small(value: i32): i32 {
   return (value << 1) | 1;
 }
 
-/** Whether the collector keeps no count of a reference, so that it can be written over in an object of any age. */
+/** Whether the collector keeps no count of a reference, so that it can be written over in an object of any age. @inline */
 export function isUncounted(reference: i32): bool {
   return (reference & 1) !== 0 || u32(reference) < u32(read(Address.DataEnd, 0));
 }

@@ -52,9 +52,13 @@ export function exit(status: i32): void {
   unreachable();
 }
 
-export function failWithLongArray(): void {
-  writeText(STANDARD_ERROR, read(Address.LongArrayMessage, 0));
+export function failWith(message: i32): void {
+  writeText(STANDARD_ERROR, message);
   exit(1);
+}
+
+export function failWithLongArray(): void {
+  failWith(read(Address.LongArrayMessage, 0));
 }
 
 /** The arguments' addresses, which are not needed, go after their bytes. */

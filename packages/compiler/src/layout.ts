@@ -54,6 +54,8 @@ export enum Limit {
   /** Of a string, as in V8. An array is shorter still. */
   Length = (1 << 29) - 24,
   ArrayLength = 1 << 28,
+  /** Of a recursion that needs no stack. */
+  Depth = 1 << 27,
   Types = 8191,
   ObjectWords = 511,
 }
@@ -128,7 +130,7 @@ export enum Text {
  *
  * ```
  *  leaf     │ header │ odd keys │ length │ inline │ stamp │ element │ … │
- *  branch   │ header │ odd keys │ length │ 0      │ stamp │ child   │ … │ start │
+ *  branch   │ header │ odd keys │ length │ 0      │ stamp │ child   │ … │ start │ shift │
  *  odd key  │ header │ next │ value │ key, a float │
  * ```
  */
@@ -147,6 +149,8 @@ export enum Node {
   Width = 128,
   /** How many places at the tree's start `shift` has left unused. */
   Start = FirstChild + Width,
+  /** How far a place is shifted to give the child that it lies under. */
+  Shift = Start + 1,
   Next = 1,
   OddValue = 2,
   /** In bytes. */

@@ -12,6 +12,8 @@ export const MARK: string = "compiled_typescript";
 /** V8 swaps optimized WebAssembly in only between calls, so a long loop in `main` would never get it. */
 export function optimizeAtOnce(): void {
   setFlagsFromString("--no-liftoff");
+  // Otherwise the first pause would have the collector compiled in it.
+  setFlagsFromString("--no-wasm-lazy-compilation");
 }
 
 /** @param words The program's name, and then its arguments. */

@@ -54,6 +54,9 @@ function lowerAccess(context: Context, node: Access, end: Label): Expression {
   const owner = bindingOf(context, node.expression);
   if (owner && "lookUp" in owner && plainKeyOf(context, node) !== undefined) return UNDEFINED;
   const place = context.placeOf(ts.isPropertyAccessExpression(node) ? node.name : node.argumentExpression);
+  // As in `Object.prototype.hasOwnProperty.call`
+  const isInherited = isBuiltIn(context, node.expression, "Object", "prototype");
+  if (isInherited) return { op: "property", object: { op: "object", properties: [], place }, key: lowerAccessKey(context, node), place };
   return { op: "property", object: lowerStart(context, node, end), key: lowerAccessKey(context, node), place };
 }
 

@@ -59,7 +59,9 @@ function needsCell(variable: Variable, timeline: Timeline): boolean {
   const first = inner.reduce((least, use) => Math.min(least, timeline.timeOf(use)), Infinity);
   // In a loop, what comes before the capture also comes after it.
   const loop = owner?.loops.find(([start, end]) => start > extent.start && start <= first && first < end);
-  const isNextTurn = (time: number): boolean => extent.turn !== undefined && time > extent.turn.start && time <= extent.turn.end && first >= extent.turn.end;
+  const { turn } = extent;
+  const isBeforeLoop = turn && inner.every(({ time }) => time < turn.first);
+  const isNextTurn = (time: number): boolean => turn !== undefined && (isBeforeLoop ? time > turn.first : time > turn.start && time <= turn.end && first >= turn.end);
   return readyAt > first || uses.some(({ kind, time }) => kind === "assign" && time > (loop?.[0] ?? first) && !isNextTurn(time));
 }
 
@@ -79,7 +81,9 @@ function placeVariable(variable: Variable, timeline: Timeline, hasCycle: boolean
     if (isOfOnePart) variable.owner = variable.part;
     else variable.storage = "global";
   } else if (needsCell(variable, timeline)) {
-    variable.storage = variable.owner?.kind === "module" && !variable.extent.isInLoop ? "global" : "cell";
+    const isChanging = uses.some(({ kind }) => kind === "assign" || kind === "write");
+    const isOnlyOne = !variable.extent.isInLoop && (variable.owner?.kind === "module" || (!isChanging && runsOnce(variable.owner)));
+    variable.storage = isOnlyOne ? "global" : "cell";
   }
 }
 
@@ -115,6 +119,8 @@ export function placeVariables(lowering: Lowering, hasCycle: boolean): void {
   const timeline = new Timeline(lowering.functions);
   for (const variable of lowering.variables) {
     placeVariable(variable, timeline, hasCycle);
+    const early = variable.uses.find(({ fn, time }) => fn !== variable.owner && time < (variable.extent.turn?.first ?? 0));
+    if (early && variable.storage === "cell") lowering.refusals.add(early.place, Unsupported.closureInFor);
     if (!variable.uses.some(({ isChecked }) => isChecked)) continue;
     variable.ready = Object.assign(new Variable(variable.name, variable.owner, variable.extent), { storage: variable.storage });
   }

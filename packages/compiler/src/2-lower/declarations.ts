@@ -7,7 +7,7 @@ import type { Context } from "./context.js";
 import { lowerExpression } from "./expressions.js";
 import { declareFunction } from "./functions.js";
 import { fold } from "./names.js";
-import { bare, hasModifier, isAssigned } from "./survey.js";
+import { assignmentsTo, bare, hasModifier } from "./survey.js";
 
 export function namesIn(name: ts.BindingName): ts.Identifier[] {
   if (ts.isIdentifier(name)) return [name];
@@ -40,7 +40,7 @@ export function declareList(context: Context, list: ts.VariableDeclarationList, 
     const variables = declareNames(context, name, isConst, initializer || isPlain ? end : -1);
     // A pattern comes before its value in the text, and gets that only afterwards.
     if (!ts.isIdentifier(name) && initializer) for (const variable of variables) variable.readyAt = end;
-    const isFixed = isConst || (ts.isIdentifier(name) && !isAssigned(context.module, name.text));
+    const isFixed = isConst || (ts.isIdentifier(name) && assignmentsTo(context.module, name.text).length === 0);
     if (!isPlain || !isFixed || !ts.isIdentifier(name) || !initializer) continue;
     const value = bare(initializer);
     if (ts.isArrowFunction(value) || ts.isFunctionExpression(value)) declareFunction(context, value, variables[0]);

@@ -48,11 +48,19 @@ function siteOf(context: Context, node: ts.Node, path: string = ""): object | un
 
 const SITES = new WeakMap<ts.Node, Map<string, object>>();
 
+/** The conditional that an expression is a branch of, or the function that returns it. */
+function choiceOf(context: Context, node: ts.Node): object | undefined {
+  const { parent } = node;
+  if (ts.isReturnStatement(parent)) return context.fn;
+  if (ts.isConditionalExpression(parent)) return choiceOf(context, parent) ?? parent;
+  return ts.isExpression(parent) && bare(parent) !== parent ? choiceOf(context, parent) : undefined;
+}
+
 function lowerArray(context: Context, node: ts.ArrayLiteralExpression): Expression {
   const { parent } = node;
   const declared = ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) ? context.scope.lookUp(parent.name.text) : undefined;
   const variable = declared && "uses" in declared ? declared : undefined;
-  return { op: "array", items: lowerArguments(context, node.elements), site: siteOf(context, node), variable, place: context.placeOf(node) };
+  return { op: "array", items: lowerArguments(context, node.elements), site: siteOf(context, node), choice: choiceOf(context, node), variable, place: context.placeOf(node) };
 }
 
 function lowerTemplate(context: Context, { head, templateSpans }: ts.TemplateExpression): Expression {

@@ -2,12 +2,12 @@ import ts from "typescript";
 import { type Expression, UNDEFINED, constant, get, sequence, set, when } from "../forms/tree.js";
 import { lowerIterable } from "./calls.js";
 import type { Context } from "./context.js";
-import { declareList, isLexical } from "./declarations.js";
+import { declareList, declareNames, isLexical } from "./declarations.js";
 import { lowerExpression } from "./expressions.js";
 import { variableOf } from "./names.js";
 import { bind } from "./patterns.js";
 import { lowerList, lowerStatement } from "./statements.js";
-import { bare, isAssigned } from "./survey.js";
+import { assignmentsTo, bare } from "./survey.js";
 import { Unsupported } from "./unsupported.js";
 
 interface Turn {
@@ -30,7 +30,7 @@ function loop(context: Context, node: ts.IterationStatement, names: readonly str
 
 function lowerFor(outer: Context, node: ts.ForStatement, names: readonly string[]): Expression {
   const { initializer, condition, incrementor } = node;
-  const context = outer.inScope(node, { start: incrementor?.pos ?? node.statement.pos, end: node.statement.pos });
+  const context = outer.inScope(node, { first: initializer?.end ?? node.pos, start: incrementor?.pos ?? node.statement.pos, end: node.statement.pos });
   const list = initializer && ts.isVariableDeclarationList(initializer) ? initializer : undefined;
   if (list && isLexical(list)) declareList(context, list, false);
   const start = list ? lowerList(context, list) : initializer ? lowerExpression(context, initializer as ts.Expression) : UNDEFINED;
@@ -43,14 +43,20 @@ interface Walk {
   readonly start: Expression;
   readonly array: () => Expression;
   readonly element?: (index: Expression, element: Expression) => Expression;
-  /** Whether an element is still to be visited. */
+  /** Whether an element is still to be visited. `for…in` passes over a key that its body has deleted. */
   readonly isThere?: (element: Expression) => Expression;
 }
 
 /** A name for the value that can be read again in each turn, if the source is one. The loop then sees what its body writes. */
 function readerOf(context: Context, source: ts.Expression): (() => Expression) | undefined {
   const variable = variableOf(context, source);
-  const isFixed = variable && (variable.isConst || !isAssigned(variable.source ?? context.module, variable.name));
+  if (!variable) return undefined;
+  const loop = ts.findAncestor(source, (node) => ts.isIterationStatement(node, false)) as ts.Node;
+  const functionOf = (node: ts.Node): ts.Node | undefined => ts.findAncestor(node, (outer) => ts.isFunctionLike(outer) || ts.isClassLike(outer));
+  const isOwn = variable.source === context.module && (variable.owner ? variable.owner === context.fn : context.fn.kind === "module");
+  const isIn = (node: ts.Node, outer: ts.Node = context.module.file): boolean => node.pos >= outer.pos && node.end <= outer.end;
+  const isOutside = (node: ts.Node): boolean => isOwn && (!isIn(node, functionOf(loop)) || (!isIn(node, loop) && functionOf(node) === functionOf(loop)));
+  const isFixed = variable.isConst || assignmentsTo(variable.source ?? context.module, variable.name).every(isOutside);
   return isFixed ? (): Expression => context.read(variable, source) : undefined;
 }
 
@@ -71,7 +77,7 @@ function walkValues(context: Context, source: ts.Expression): Walk {
   const node = bare(source);
   const callee = ts.isCallExpression(node) && node.arguments.length === 0 && !ts.isOptionalChain(node) ? node.expression : undefined;
   const place = context.placeOf(source);
-  if (!callee || !ts.isPropertyAccessExpression(callee) || !["entries", "keys", "values"].includes(callee.name.text) || !readerOf(context, callee.expression))
+  if (!callee || !ts.isPropertyAccessExpression(callee) || !["entries", "keys", "values"].includes(callee.name.text))
     return walkOf(context, source, (value) => context.intrinsic("iterable", source, value));
   const method = callee.name.text;
   const walk = walkOf(context, callee.expression, (object) =>
@@ -84,23 +90,27 @@ function walkValues(context: Context, source: ts.Expression): Walk {
 }
 
 function walkKeys(context: Context, source: ts.Expression): Walk {
-  const keys = context.temporary();
+  const [held, keys] = [context.temporary(), context.temporary()];
   const reader = readerOf(context, source);
+  const read = reader ?? ((): Expression => get(held));
   return {
-    start: set(keys, context.library("keysToVisit", source, lowerExpression(context, source))),
+    start: sequence(reader ? UNDEFINED : set(held, lowerExpression(context, source)), set(keys, context.library("keysToVisit", source, read()))),
     array: () => get(keys),
-    isThere: reader && ((key): Expression => context.library("isStillThere", source, reader(), key)),
+    isThere: (key) => context.library("hasOwn", source, read(), key),
   };
 }
 
 function lowerEach(context: Context, node: ts.ForOfStatement | ts.ForInStatement, names: readonly string[]): Expression {
   if (ts.isForOfStatement(node) && node.awaitModifier) return context.refuse(node, Unsupported.async);
   const { initializer, expression } = node;
-  const { start, array, element, isThere } = (ts.isForOfStatement(node) ? walkValues : walkKeys)(context, expression);
+  const list = ts.isVariableDeclarationList(initializer) ? initializer : undefined;
+  // The source sees the loop's own variables, which have no value yet.
+  const early = context.inScope(expression);
+  if (list && isLexical(list)) declareNames(early, list.declarations[0].name, true, 0).forEach((variable) => (variable.readyAt = Infinity));
+  const { start, array, element, isThere } = (ts.isForOfStatement(node) ? walkValues : walkKeys)(early, expression);
   const index = context.temporary();
   const around: Turn["around"] = (outer, lowerBody) => {
     const inner = outer.inScope(node.statement);
-    const list = ts.isVariableDeclarationList(initializer) ? initializer : undefined;
     if (list && isLexical(list)) declareList(inner, list, false);
     const target = list?.declarations[0].name ?? (initializer as ts.Expression);
     const plain = context.intrinsic("elementAt", expression, array(), get(index));
@@ -111,7 +121,7 @@ function lowerEach(context: Context, node: ts.ForOfStatement | ts.ForInStatement
     });
   };
   const test = context.operator("<", node, get(index), context.intrinsic("lengthOf", expression, array()));
-  return sequence(start, set(index, constant(0)), loop(context, node, names, { test, around }));
+  return early.scoped(sequence(start, set(index, constant(0)), loop(context, node, names, { test, around })));
 }
 
 /** @param names Its labels. */

@@ -33,24 +33,25 @@ function lastNameOf(node: ts.Expression): string {
   return ts.isPropertyAccessExpression(inner) ? inner.name.text : ts.isIdentifier(inner) ? inner.text : "";
 }
 
-const ASSIGNED = new WeakMap<Source, Set<string>>();
+const ASSIGNED = new WeakMap<Source, Map<string, ts.Node[]>>();
 
-/** Whether a module assigns to anything with this name. */
-export function isAssigned(source: Source, name: string): boolean {
-  const names = ASSIGNED.get(source) ?? new Set<string>();
+/** Where a module assigns to anything with this name. */
+export function assignmentsTo(source: Source, name: string): readonly ts.Node[] {
+  const all = ASSIGNED.get(source) ?? new Map<string, ts.Node[]>();
   const note = (target: ts.Node): void => {
-    if (ts.isIdentifier(target)) names.add(target.text);
+    if (ts.isIdentifier(target)) void (all.get(target.text)?.push(target) ?? all.set(target.text, [target]));
     else if (!isAccess(target) && !ts.isVariableDeclarationList(target)) ts.forEachChild(target, note);
   };
   const visit = (node: ts.Node): void => {
     if (isAssignment(node)) note(node.left);
     else if (isIncrement(node)) note(node.operand);
     else if (ts.isForInStatement(node) || ts.isForOfStatement(node)) note(node.initializer);
+    else if (ts.isVariableDeclarationList(node) && !(node.flags & ts.NodeFlags.BlockScoped)) for (const { name } of node.declarations) note(name);
     ts.forEachChild(node, visit);
   };
   if (!ASSIGNED.has(source)) visit(source.file);
-  ASSIGNED.set(source, names);
-  return names.has(name);
+  ASSIGNED.set(source, all);
+  return all.get(name) ?? [];
 }
 
 export class Survey {

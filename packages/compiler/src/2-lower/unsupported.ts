@@ -52,6 +52,7 @@ export const Unsupported = Object.freeze({
   superCall: "super(…) must be a statement of the constructor itself, and come before any use of this. Move it there.",
   superMember: "super can only name a member of a base class. Write super.name in a method of a class.",
   constructorResult: "A constructor cannot return a value. Use a static method.",
+  closureInFor: "A function at the start of a for cannot use a variable of that loop which changes. Declare both before the loop.",
   moduleThis: "this has no value outside a function. Use a variable.",
   staticWrite: "Only a static field that a class has declared can be written, through that class's own name. Declare it, or use a variable.",
   fixedName: "The name of a function, a class, an enum or an import cannot be assigned to. Use a variable of its own.",

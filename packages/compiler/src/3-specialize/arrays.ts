@@ -10,12 +10,22 @@ import { readField } from "./objects.js";
 import { type Run, UNKNOWN_VALUE } from "./run.js";
 
 const [MIN_TUPLE, MAX_TUPLE] = [2, 4];
+/** Such a read needs code for each shape of tuple, and one piece for all other arrays. */
+const MAX_TUPLES_BY_INDEX = 3;
 const UNDEFINED = typeOfConstant(undefined);
 export const HOLE: Type = typeOfBits(Bit.Hole);
 
-/** With holes, if it has any. */
+function endTuple(shape: Shape): void {
+  if (!shape.isTuple) return;
+  shape.isTuple = false;
+  for (const { slot } of shape.fields) slot.wakeReaders();
+}
+
+/** For a read by an index that is not known. The type has holes, if the array has any. */
 export function elementsOf(run: Run, array: Value): Type {
-  return unionOf(run.typeOf(array).shapes.map(({ element }) => run.read(element)));
+  const { shapes } = run.typeOf(array);
+  if (shapes.filter(({ isTuple }) => isTuple).length > MAX_TUPLES_BY_INDEX) shapes.forEach(endTuple);
+  return unionOf(shapes.map(({ element }) => run.read(element)));
 }
 
 /** What reading finds in the place of a hole. */
@@ -45,9 +55,7 @@ export function changeArray(run: Run, name: string, array: Value, args: readonly
   const type = run.typeOf(array);
   for (const shape of type.shapes) {
     shape.element.add(added);
-    if (!shape.isTuple) continue;
-    shape.isTuple = false;
-    for (const { slot } of shape.fields) slot.wakeReaders();
+    endTuple(shape);
   }
   return run.primitive(name, [array, ...args], type);
 }
@@ -70,13 +78,14 @@ export function makeArray(run: Run, shape: Shape, values: readonly Value[]): Val
   return appendAll(run, run.emit({ op: "make", shape, place: run.userPlace }, first, shape.type), values.slice(Node.Width));
 }
 
-export function evaluateArray(run: Run, { items, site, variable, place }: Of<"array">): Value {
+export function evaluateArray(run: Run, { items, site, choice, variable, place }: Of<"array">): Value {
   const firstSpread = items.findIndex(({ isSpread }) => isSpread);
   const leading = items.slice(0, firstSpread < 0 ? undefined : firstSpread).map(({ value }) => run.evaluate(value));
   run.place = place;
   const mayBeTuple = firstSpread < 0 && items.length >= MIN_TUPLE && items.length <= MAX_TUPLE && !variable?.isWritten && site !== PRINTED;
   const hasHole = leading.some(({ type }) => type.bits & Bit.Hole);
-  const shape = run.world.arrayShape(site ? `shared ${run.world.numberOf(site)}` : run.site, mayBeTuple && !hasHole ? items.length : undefined);
+  const own = choice && mayBeTuple ? `${run.instance.id}:${run.world.numberOf(choice)}` : run.site;
+  const shape = run.world.arrayShape(site ? `shared ${run.world.numberOf(site)}` : own, mayBeTuple && !hasHole ? items.length : undefined);
   return items.slice(leading.length).reduce((array, item) => {
     const value = run.evaluate(item.value);
     run.place = place;

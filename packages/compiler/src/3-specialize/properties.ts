@@ -29,6 +29,13 @@ export function failOnNullish(run: Run, object: Value, key: Value, verb: "read" 
   return callLibrary(run, "failOnNullish", object, Value.of(verb), Value.of(known ? showKey(String(known.value)) : ""));
 }
 
+function entryOf(run: Run, dictionary: Value, key: string): Value {
+  const own = (): Value => callLibrary(run, "entryOf", dictionary, Value.of(key));
+  if (!(key in Object.prototype)) return own();
+  const isOwn = callLibrary(run, "hasOwn", dictionary, Value.of(key));
+  return run.either(isOwn, own, () => valueOf(run, inherit(run, "Object", key), dictionary, key));
+}
+
 function valueOf(run: Run, found: Found, object: Value, key: string): Value {
   switch (found.kind) {
     case "own":
@@ -49,7 +56,7 @@ function valueOf(run: Run, found: Found, object: Value, key: string): Value {
     case "unit":
       return callLibrary(run, "unitTextAt", object, Value.of(Number(key)));
     case "entry":
-      return callLibrary(run, key in Object.prototype ? "entryOrInherited" : "entryOf", object, Value.of(key));
+      return entryOf(run, object, key);
     case "inheritedName":
       return readField(run, object, "0");
     case "field":

@@ -14,7 +14,7 @@ function refuse(facts: Facts, variable: Variable, escape: Place | undefined): vo
   for (const { place } of changes.slice(0, 1))
     facts.refusals.add(place, `${name} changes here, and ${where}, and so outlives it. Return the new value instead, or make ${name} a variable of the module.`);
   if (changes.length === 0 && inner.length > 0)
-    facts.refusals.add(inner[0].place, `${name} has no value yet when ${where}. That would make a cycle. Declare ${name} as a function, or at the top of the module.`);
+    facts.refusals.add(inner[0].place, `${name} has no value yet when ${where}. A function keeps the values that it is made with. Declare ${name} before it, or at the top of the module.`);
 }
 
 function placeOfReturn(facts: Facts, { steps }: Routine, variable: Variable): Place | undefined {
@@ -23,6 +23,11 @@ function placeOfReturn(facts: Facts, { steps }: Routine, variable: Variable): Pl
     if (op === "return" && facts.reachesCell(args[0].type, variable)) found ??= place;
   });
   return found;
+}
+
+function loopsIn(steps: readonly Step[], depth: number): Step[] {
+  if (depth === 0) return [];
+  return steps.flatMap((step) => (step.op === "loop" ? [step, ...loopsIn(step.blocks?.[0] ?? [], depth - 1)] : loopsIn(step.blocks?.flat() ?? [], depth)));
 }
 
 export function checkCells(module: Module, facts: Facts): void {
@@ -35,10 +40,12 @@ export function checkCells(module: Module, facts: Facts): void {
         else for (const block of step.blocks ?? []) visit(block, loops, outer, made);
         if (step.op !== "cell") continue;
         const { variable } = step;
+        // The variable of a `for` has one cell, made just before the loop, which stands for a new one in each turn.
+        const [around, before] = variable.extent.turn ? [loopsIn(routine.steps, loops.length + 1), [...outer, ...made]] : [loops, outer];
         made.push(variable);
-        const outlives = (other: Variable): boolean => other.storage === "global" || outer.includes(other) || facts.isPassed(other, routine);
+        const outlives = (other: Variable): boolean => other.storage === "global" || before.includes(other) || facts.isPassed(other, routine);
         const [kept] = holding.find(([other, { type }]) => facts.reachesCell(type, variable) && outlives(other)) ?? [];
-        const carried = loops.flatMap((loop) => (loop.op === "loop" ? loop.label.parameters : []));
+        const carried = around.flatMap((loop) => (loop.op === "loop" ? loop.label.parameters : []));
         if (kept) refuse(facts, variable, facts.stores.get(kept));
         else if ([routine.result, module.thrown, ...carried].some(({ type }) => facts.reachesCell(type, variable)))
           refuse(facts, variable, placeOfReturn(facts, routine, variable));

@@ -1,6 +1,6 @@
 // Follows the sharing in one routine. A write outdates everything else that holds the object, and a later use of that is refused.
 
-import { READING_PARTS, WRITING_ARRAYS } from "../forms/primitives.js";
+import { COPYING_PARTS, READING_PARTS, WRITING_ARRAYS } from "../forms/primitives.js";
 import { type Label, type Routine, type Step, type StepOf, Value } from "../forms/steps.js";
 import type { Variable } from "../forms/tree.js";
 import type { Place } from "../refusals.js";
@@ -93,7 +93,7 @@ export class Check {
         break;
       case "primitive":
         if (READING_PARTS.has(step.name)) give([first, IS_PART]);
-        else if (WRITING_ARRAYS.has(step.name)) give([first, SAME], ...others.map((value): Source => [value, step.name === "withOddKeysOf" ? pair(1, 1) : HOLDS]));
+        else if (WRITING_ARRAYS.has(step.name)) give([first, SAME], ...others.map((value): Source => [value, COPYING_PARTS.has(step.name) ? pair(1, 1) : HOLDS]));
         else give();
         break;
       case "alias":

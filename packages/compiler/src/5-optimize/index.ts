@@ -7,6 +7,7 @@ import { removeDeadSteps } from "./dead-steps.js";
 import { rewrite } from "./rewrite.js";
 import { shortenJumps } from "./shortcuts.js";
 import { findSplittable } from "./splitting.js";
+import { loopTailCalls } from "./tail-calls.js";
 import { findThrowing } from "./throwing.js";
 
 /** In steps. A routine is inlined if it is tiny, or small and likely to spare an object, or has one caller. */
@@ -55,6 +56,7 @@ export function optimize(module: Module): void {
       return true;
     };
     rewrite(routine, { throwing, shouldInline });
+    loopTailCalls(routine);
     for (let round = 0; round < ROUNDS; round++) {
       removeDeadSteps(routine);
       const [isShorter, splittable] = [shortenJumps(routine), findSplittable(routine)];

@@ -26,6 +26,24 @@ interface Copy {
 interface Target {
   readonly label: Label;
   readonly jumps: Step[];
+  /** What has been read on every way to it. */
+  reads?: Reads;
+}
+
+/** The fields that have been read since the last call, the newest first. Keeping one across a call would cost more than reading it. */
+interface Reads {
+  readonly object?: Value;
+  readonly key?: string;
+  readonly result?: Value;
+  readonly count: number;
+  readonly older?: Reads;
+}
+
+const NO_READS: Reads = { count: 0 };
+const MAX_READS = 24;
+
+function commonReads(a: Reads, b: Reads): Reads {
+  return a === b ? a : a.count > b.count ? commonReads(a.older as Reads, b) : commonReads(a, b.older as Reads);
 }
 
 function newTarget(): Target {
@@ -34,6 +52,7 @@ function newTarget(): Target {
 
 class Rewriter {
   steps: Step[] = [];
+  #reads: Reads = NO_READS;
   readonly #rewriting: Rewriting;
   /** The objects whose fields are at hand. One that `isBorn` has been made by a step. */
   readonly #objects: Map<Value, { readonly shape: Shape; readonly fields: readonly Operand[]; readonly isBorn: boolean }> = new Map();
@@ -47,10 +66,10 @@ class Rewriter {
   }
 
   #collect(body: () => void): Step[] {
-    const outer = this.steps;
+    const [outer, reads] = [this.steps, this.#reads];
     const inner = (this.steps = []);
     body();
-    this.steps = outer;
+    [this.steps, this.#reads] = [outer, reads];
     return inner;
   }
 
@@ -72,6 +91,10 @@ class Rewriter {
   #field(operand: Operand, key: string, result: Value): Operand {
     const object = this.#objects.get(operand.value);
     if (object) return object.fields[object.shape.fields.findIndex((field) => field.key === key)] ?? operandOf(Value.of(undefined));
+    for (let read: Reads | undefined = this.#reads; read; read = read.older)
+      if (read.result && read.object === operand.value && read.key === key) return { value: read.result, type: intersect(read.result.type, result.type) };
+    const older = this.#reads.count < MAX_READS ? this.#reads : NO_READS;
+    this.#reads = { object: operand.value, key, result, count: older.count + 1, older };
     this.steps.push({ op: "field", key, args: [operand], result });
     return operandOf(result);
   }
@@ -101,6 +124,7 @@ class Rewriter {
   #jump(target: Target, args: Operand[]): false {
     const jump: Step = { op: "jump", label: target.label, args };
     target.jumps.push(jump);
+    target.reads = commonReads(target.reads ?? this.#reads, this.#reads);
     this.steps.push(jump);
     return false;
   }
@@ -111,6 +135,7 @@ class Rewriter {
     body(target);
     const { label, jumps } = target;
     if (jumps.length === 0) return undefined;
+    this.#reads = target.reads as Reads;
     const columns = jumps[0].args.map((_, i) => jumps.map(({ args }) => args[i]));
     for (const jump of jumps) jump.args = [];
     const operands = columns.map((column): Operand => {
@@ -132,6 +157,7 @@ class Rewriter {
     const typesOf = (parameter: Value): Value["type"][] => (this.#isSplit(parameter) ? parameter.type.shapes[0].fields.map(({ slot }) => slot.type) : [parameter.type]);
     target.label.parameters = step.label.parameters.flatMap(typesOf).map((type) => new Value(type));
     copy.labels.set(step.label, target);
+    this.#reads = NO_READS;
     this.#bind(step.label, target.label.parameters.map(operandOf), copy);
     this.steps.push({ op: "loop", label: target.label, args, blocks: [this.#collect(() => this.copyAll(step.blocks?.[0] ?? [], copy))] });
     return false;
@@ -181,6 +207,7 @@ class Rewriter {
     }
     if (step.op === "call" && this.#rewriting.shouldInline?.(step.target, args.some(({ value }) => this.#objects.has(value)))) return this.#inline(step, args, copy);
     const [result, whole] = [step.result && new Value(step.result.type), args.map((operand) => this.#whole(operand))];
+    if (step.op === "call") this.#reads = NO_READS;
     this.steps.push({ ...step, args: whole, result, blocks: this.#handlerOf(step, copy), place: step.place ?? copy.place });
     if (result) become(operandOf(result));
     if (result && step.op === "make" && (step.shape.kind !== "array" || step.shape.isTuple)) this.#objects.set(result, { shape: step.shape, fields: whole, isBorn: true });

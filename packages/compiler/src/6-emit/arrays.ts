@@ -88,7 +88,7 @@ export function emitElement(w: Writer, name: string, [array, key]: readonly Oper
     const read = (): Code => w.read(array, "tagged");
     const elements = unionOf(shapes.map(({ element }) => element.type));
     const type = intersect(union(elements, typeOfBits(Bit.Undefined)), result.type);
-    const inTree = w.load(held, w.call("addressOf", read(), index()));
+    const inTree = w.call(held === "float" ? "floatInTree" : "referenceInTree", read(), index());
     const odd = (): Code => (held === "float" ? w.call("untagFloat", w.call("oddElement", read(), w.read(key, "float"))) : w.call("oddElement", read(), w.read(key, "float")));
     const beyond = name === "element" ? m.if(isBelow(w, index(), read(), Node.Length), inTree, odd()) : inTree;
     const raw = m.if(isBelow(w, index(), read(), Node.Inline), w.load(held, offsetOf(w, held, read(), index()), Node.Elements), beyond);
@@ -122,6 +122,14 @@ export function emitWrite(w: Writer, name: string, [array, ...others]: readonly 
     };
     return w.all([...code, w.holding(w.unsmall(wordOf(w, read(), Node.Length)), binaryen.i32, appendAt)]);
   });
+}
+
+/** It appends nothing unless both arrays hold their elements in the same way. `appendFilledRun` also needs a source with no holes. */
+export function emitAppendRun(w: Writer, name: string, [array, source, from, end]: readonly Operand[], result: Value): Code {
+  const leave = (): Code => assign(w, result, array);
+  const copy = (): Code => w.define(result, w.call("appendRun", w.read(array, "tagged"), w.read(source, "tagged"), w.read(from, "int"), w.read(end, "int")), "tagged");
+  const isFit = ({ shapes }: Type): boolean => name === "appendRun" || shapes.every(({ element }) => !(element.type.bits & Bit.Hole));
+  return byStorage(w, array, (held) => byStorage(w, source, (other, type) => (other === held && isFit(type) ? copy() : leave()), leave));
 }
 
 export function emitWithRoom(w: Writer, room: Operand, result: Value): Code {

@@ -30,7 +30,7 @@ function builtInRows(): Row[] {
   const header = Node.FirstChild - 1;
   const arrays = (name: string, leaf: (room: number) => Omit<Row, "name">): Row[] => [
     ...times(TypeNumber.FirstFloatBranch - TypeNumber.FirstFloatLeaf, (i) => ({ name: `${name} ${4 << i}`, ...leaf(4 << i) })),
-    ...times(TypeNumber.FirstReferenceLeaf - TypeNumber.FirstFloatBranch, (i) => ({ name: `${name} branch ${i + 1}`, references: header + Node.Width, words: 1 })),
+    ...times(TypeNumber.FirstReferenceLeaf - TypeNumber.FirstFloatBranch, (i) => ({ name: `${name} branch ${i + 1}`, references: header + Node.Width, words: 2 })),
   ];
   return [
     ...["undefined", "false", "true", "hole"].map((name) => ({ name, references: 0, words: 1 })),

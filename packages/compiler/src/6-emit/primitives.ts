@@ -2,12 +2,13 @@ import binaryen from "binaryen";
 import { PRIMITIVES, READING_PARTS, type Representation } from "../forms/primitives.js";
 import type { Operand, Value } from "../forms/steps.js";
 import { Bit, intersect, isOnly } from "../forms/types.js";
-import { NaNFor, Text, TypeNumber } from "../layout.js";
-import { emitElement, emitLength, emitOddKeyCount, emitWithOddKeysOf, emitWithRoom, emitWrite } from "./arrays.js";
+import { Limit, NaNFor, Text, TypeNumber } from "../layout.js";
+import { emitAppendRun, emitElement, emitLength, emitOddKeyCount, emitWithOddKeysOf, emitWithRoom, emitWrite } from "./arrays.js";
 import { typeNumberOf } from "./dispatch.js";
 import { emitReflection } from "./objects.js";
 import { type Code, type Writer, isSmall } from "./writer.js";
 
+const TOO_DEEP = "Stack overflow: the program has recursed too deeply.\n";
 const COMPARISON = /\.(eq|l[te]|g[te])(_s)?$/;
 
 function instruction(w: Writer, name: string, args: readonly Operand[]): [Code, Representation] {
@@ -78,6 +79,10 @@ function compute(w: Writer, name: string, args: readonly Operand[]): [Code, Repr
       return [m.select(m.i32.gt_s(...ints()), ...ints()), "int"];
     case "unitAt":
       return [unitAt(w, a, b), "int"];
+    case "deeper": {
+      const check = m.if(m.i32.eq(w.read(a, "int"), w.int(Limit.Depth)), w.all([w.call("failWith", w.int(w.target.data.tagged(TOO_DEEP))), m.unreachable()]));
+      return [w.all([check, m.i32.add(w.read(a, "int"), w.int(1))]), "int"];
+    }
     case "truncate":
     case "dropFirst":
       return [w.call(name, w.read(a, "tagged"), ...(b ? [w.read(b, "int")] : [])), "tagged"];
@@ -91,6 +96,7 @@ export function emitPrimitive(w: Writer, name: string, args: readonly Operand[],
   if (name === "keyCount" || name === "keyAt" || name === "valueAt") return emitReflection(w, name, args, result);
   if (READING_PARTS.has(name)) return emitElement(w, name, args, result);
   if (name === "setElement" || name === "append") return emitWrite(w, name, args, result);
+  if (name === "appendRun" || name === "appendFilledRun") return emitAppendRun(w, name, args, result);
   if (name === "lengthOf") return emitLength(w, args[0], result);
   if (name === "withRoom") return emitWithRoom(w, args[0], result);
   if (name === "withOddKeysOf") return emitWithOddKeysOf(w, args, result);

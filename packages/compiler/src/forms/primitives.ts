@@ -35,6 +35,8 @@ export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
   remainder: { takes: ["float", "float"], gives: NUMBER },
   random: { takes: [], gives: NUMBER, hasEffect: true },
   nextSerial: { takes: [], gives: NUMBER, hasEffect: true },
+  /** Adds one to the depth of a recursion that has become a loop, and ends the program if that is too deep. */
+  deeper: { takes: ["int"], gives: INT, hasEffect: true },
   highWordOf: { takes: ["float"], gives: INT },
   lowWordOf: { takes: ["float"], gives: INT },
   /** The float so many places further from zero. */
@@ -68,8 +70,10 @@ export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
 
 /** Of the operations on arrays and objects of any shape, those that give a part of their first argument. */
 export const READING_PARTS: ReadonlySet<string> = new Set(["element", "elementAt", "rawAt", "valueAt"]);
+/** Those that give their first argument some parts of their second. */
+export const COPYING_PARTS: ReadonlySet<string> = new Set(["appendRun", "appendFilledRun", "withOddKeysOf"]);
 /** Those that may change their first argument in place, and give the array that is to be used from then on. */
-export const WRITING_ARRAYS: ReadonlySet<string> = new Set(["setElement", "append", "truncate", "dropFirst", "withOddKeysOf"]);
+export const WRITING_ARRAYS: ReadonlySet<string> = new Set(["setElement", "append", "truncate", "dropFirst", ...COPYING_PARTS]);
 
 export function hasEffect(name: string): boolean {
   return WRITING_ARRAYS.has(name) || (Object.hasOwn(PRIMITIVES, name) && PRIMITIVES[name].hasEffect === true);

@@ -28,8 +28,8 @@ export interface Extent {
   /** Where its scope starts, and whether that can be entered several times in one call. */
   readonly start: number;
   readonly isInLoop: boolean;
-  /** For the variables of a `for`, which get a new binding in each turn: where its last clause starts, and where its body does. */
-  readonly turn?: { readonly start: number; readonly end: number };
+  /** For the variables of a `for`, which get a new binding in each turn: where its first clause ends, and where its last clause and its body start. */
+  readonly turn?: { readonly first: number; readonly start: number; readonly end: number };
 }
 
 export class Variable {
@@ -205,8 +205,8 @@ export type Expression =
   /** Runs a base class's constructor on `self`, and gives the result. */
   | { readonly op: "construct"; readonly class: Class; readonly self: Expression; readonly args: readonly Argument[]; readonly place: Place }
   | { readonly op: "object"; readonly properties: readonly Property[]; readonly place: Place }
-  /** Literals with one `site` have the same type. `variable` is the one that it initializes. */
-  | { readonly op: "array"; readonly items: readonly Argument[]; readonly site?: object; readonly variable?: Variable; readonly place: Place }
+  /** Literals with one `site` have the same type, and so do the tuples that are ways of one `choice`. `variable` is the one that it initializes. */
+  | { readonly op: "array"; readonly items: readonly Argument[]; readonly site?: object; readonly choice?: object; readonly variable?: Variable; readonly place: Place }
   | Write;
 
 export type Of<Op extends Expression["op"]> = Expression & { readonly op: Op };

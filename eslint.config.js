@@ -30,7 +30,22 @@ const VALUES_FLOORS = ["memory", "trees", "contract", "walks", "kinds", "owners"
 /** These may import Node's modules anywhere. */
 const NODE_ONLY = ["commands", "compiler"];
 
-const ODDITIES = [];
+/** The compiler's test programs are there for the odd things that they do. */
+const ODDITIES = [
+  "no-sparse-arrays",
+  "@typescript-eslint/no-array-constructor",
+  "@typescript-eslint/no-unused-vars",
+  "no-useless-assignment",
+  "no-prototype-builtins",
+  "no-var",
+  "no-unsafe-finally",
+  "no-case-declarations",
+  "prefer-const",
+  "no-fallthrough",
+  "@typescript-eslint/no-non-null-assertion",
+  "no-constant-binary-expression",
+  "eqeqeq",
+];
 
 function importRules([key, allowed]) {
   const folder = key.includes("/") ? key : `packages/${key}`;
@@ -87,7 +102,8 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   { files: ["**/test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
-  // These programs are there for the odd things that they do.
+  // A namespace such as `Math` is a class there.
+  { files: ["packages/compiler/library/**"], rules: { "@typescript-eslint/no-extraneous-class": "off" } },
   { files: ["packages/compiler/test/programs/**"], rules: Object.fromEntries(ODDITIES.map((name) => [name, "off"])) },
   Object.entries(MAY_IMPORT).flatMap(importRules),
 );

@@ -102,6 +102,9 @@ importers:
       '@catalpa/commands':
         specifier: workspace:*
         version: link:../../packages/commands
+      '@catalpa/compiler':
+        specifier: workspace:*
+        version: link:../../packages/compiler
       '@catalpa/epsilon':
         specifier: workspace:*
         version: link:../epsilon
@@ -248,6 +251,15 @@ importers:
       '@catalpa/gc':
         specifier: workspace:*
         version: link:../../packages/gc
+
+  examples/ledger:
+    dependencies:
+      '@catalpa/cli':
+        specifier: workspace:*
+        version: link:../../apps/cli
+      '@catalpa/compiler':
+        specifier: workspace:*
+        version: link:../../packages/compiler
 
   examples/piscina:
     dependencies:

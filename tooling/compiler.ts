@@ -14,15 +14,29 @@ function constants(values: Record<string, unknown>): string {
 
 /** `library/cases.ts` says how these are read. */
 function caseTables(): Record<string, string> {
-  const letters = Array.from({ length: 0x20000 }, (_, point) => point).flatMap((point) => (point >> 11 === 0x1b ? [] : [String.fromCodePoint(point)]));
+  const letters = Array.from({ length: 0x20000 }, (_, point) => point).flatMap((point) =>
+    point >> 11 === 0x1b ? [] : [String.fromCodePoint(point)],
+  );
   const tablesOf = (name: string, convert: (letter: string) => string): Record<string, string> => {
     const changed = letters.filter((letter) => letter >= "\x80" && convert(letter) !== letter);
     const alike = changed.filter((letter) => convert(letter).length === letter.length);
-    const longer = changed.filter((letter) => convert(letter).length !== letter.length).map((letter) => `|${letter}:${convert(letter)}`);
-    return { [`${name}_FROM`]: alike.join(""), [`${name}_TO`]: alike.map(convert).join(""), [`${name}_LONGER`]: `${longer.join("")}|` };
+    const longer = changed
+      .filter((letter) => convert(letter).length !== letter.length)
+      .map((letter) => `|${letter}:${convert(letter)}`);
+    return {
+      [`${name}_FROM`]: alike.join(""),
+      [`${name}_TO`]: alike.map(convert).join(""),
+      [`${name}_LONGER`]: `${longer.join("")}|`,
+    };
   };
   const rangesOf = (pattern: RegExp): string =>
-    letters.flatMap((letter, i) => (pattern.test(letter) ? [letters[i - 1], letters[i + 1]].map((next) => (pattern.test(next ?? "") ? "" : letter)) : [])).join("");
+    letters
+      .flatMap((letter, i) =>
+        pattern.test(letter)
+          ? [letters[i - 1], letters[i + 1]].map((next) => (pattern.test(next ?? "") ? "" : letter))
+          : [],
+      )
+      .join("");
   return {
     ...tablesOf("UPPER", (letter) => letter.toUpperCase()),
     ...tablesOf("LOWER", (letter) => letter.toLowerCase()),
@@ -46,7 +60,11 @@ export async function buildCompilerParts(memoryBase: number): Promise<void> {
   await generate("runtime", constants({ RUNTIME: encoded(runtime), RUNTIME_DATA: data }));
   await generate("unicode", constants(caseTables()));
   await generate("host", constants({ CONNECT: scriptOf(["src/bindings/tags.ts", "host/connect.ts"]) }));
-  const paths = [...readdirSync("library").map((name) => `library/${name}`), "src/unicode.generated.ts", "src/bindings/tags.ts"];
+  const paths = [
+    ...readdirSync("library").map((name) => `library/${name}`),
+    "src/unicode.generated.ts",
+    "src/bindings/tags.ts",
+  ];
   const sources = Object.fromEntries(paths.map((path) => [basename(path, ".ts"), readFileSync(path, "utf8")]));
   await generate("library", `export const LIBRARY: Record<string, string> = ${JSON.stringify(sources)};`);
 }

@@ -11,7 +11,11 @@ interface Body {
 const SUN_MASS = 4 * Math.PI ** 2;
 
 function planet(radius: number, mass: number): Body {
-  return { position: vector(radius, 0, radius / 50), velocity: vector(0, Math.sqrt(SUN_MASS / radius), 0), mass: mass * SUN_MASS };
+  return {
+    position: vector(radius, 0, radius / 50),
+    velocity: vector(0, Math.sqrt(SUN_MASS / radius), 0),
+    mass: mass * SUN_MASS,
+  };
 }
 
 function pullOn(body: Body, bodies: readonly Body[]): Vector {
@@ -37,7 +41,8 @@ function energyOf(bodies: readonly Body[]): number {
   let energy = 0;
   bodies.forEach((body, i) => {
     energy += (body.mass * dot(body.velocity, body.velocity)) / 2;
-    for (const other of bodies.slice(i + 1)) energy -= (body.mass * other.mass) / length(subtract(body.position, other.position));
+    for (const other of bodies.slice(i + 1))
+      energy -= (body.mass * other.mass) / length(subtract(body.position, other.position));
   });
   return energy;
 }

@@ -60,7 +60,9 @@ class Floor extends Thing {
 
 const THINGS: readonly Thing[] = [
   new Floor(0.3),
-  ...[-2, -1, 0, 1, 2].map((i) => new Sphere(vector(i * 1.3, 0.6, 5 + Math.abs(i)), 0.6, vector(0.5 + i / 5, 0.6, 0.5 - i / 5))),
+  ...[-2, -1, 0, 1, 2].map(
+    (i) => new Sphere(vector(i * 1.3, 0.6, 5 + Math.abs(i)), 0.6, vector(0.5 + i / 5, 0.6, 0.5 - i / 5)),
+  ),
 ];
 const LIGHTS = [vector(-4, 5, 1), vector(3, 4, 2), vector(0, 6, 8)];
 

@@ -26,7 +26,7 @@ export interface Comparison {
   /** How often each contender runs, unless `--rounds` says otherwise. */
   readonly rounds: number;
   /** Writes the files that the contenders read, into the working folder. */
-  readonly prepare?: () => void;
+  readonly prepare?: () => void | Promise<void>;
 }
 
 const READERS = fileURLToPath(new URL("readers.js", import.meta.url));

@@ -21,7 +21,7 @@ async function run(given: string[], flags: { rounds?: number; quick: boolean }):
     const { name, title, catalpa, peers, metrics } = comparison;
     const rounds = flags.rounds ?? comparison.rounds;
     printLine(`\n${title}: medians of ${rounds} runs`);
-    comparison.prepare?.();
+    await comparison.prepare?.();
     const [own, ...others] = await new Lab(flags.quick, rounds).measure(name, [catalpa, ...peers]);
     const judged = others.map((outcome, i) => ({ ...outcome, targets: peers[i].targets }));
     printFigures(sideBySide([own, ...judged], metrics));

@@ -11,6 +11,7 @@ import {
   replay,
   storeMemory,
 } from "./comparisons.js";
+import { compiled } from "./compiled.js";
 import { files, service } from "./files.js";
 import { editJson, loadJson } from "./json.js";
 import { koka } from "./koka/plan.js";
@@ -26,6 +27,7 @@ export function comparisons(quick: boolean): Comparison[] {
         cGuest(12),
         ...koka(true),
         ...standalone(true),
+        ...compiled(true),
         againstJvm(10),
         pauseTargets("forest", 100),
         smallStore(10),
@@ -49,6 +51,7 @@ export function comparisons(quick: boolean): Comparison[] {
         cGuest(18),
         ...koka(false),
         ...standalone(false),
+        ...compiled(false),
         againstJvm(21),
         pauseTargets("binary-trees", 21),
         pauseTargets("forest", 4000),

@@ -90,9 +90,11 @@ async function compare(
   using reportFile = report === undefined ? undefined : new OutputFile(report);
 
   const detail = report !== undefined;
-  const contenders = program ? await programContenders(program, entrants) : entrants.map(({ name, collector, flags }) =>
-    contenderFor(name, { collector, subject, size, input, order, flags, detail }),
-  );
+  const contenders = program
+    ? await programContenders(program, entrants)
+    : entrants.map(({ name, collector, flags }) =>
+        contenderFor(name, { collector, subject, size, input, order, flags, detail }),
+      );
   const [{ name: first, settings, description }] = entrants;
   const title = choice?.title ?? subject;
   if (!json) printLine(asText(`${title}: ${description}`));
@@ -126,7 +128,9 @@ async function compare(
   }
   printFigures(sideBySide(outcomes, Object.values(METRICS)));
   printLine(
-    asText(`Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All ${program ? "outputs" : "checksums"} agree: ${checksum}.`),
+    asText(
+      `Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All ${program ? "outputs" : "checksums"} agree: ${checksum}.`,
+    ),
   );
 }
 
@@ -137,7 +141,10 @@ export function addCompareCommand(program: Command): void {
       "run on Catalpa, epsilon and V8's own heap in turn, or with each strategy of --rc a,b or --roots a,b, and print the ratios",
     )
     .usage("[options] <workload|trace>")
-    .argument("<workload|trace>", "which workload to run, a trace to replay, or a TypeScript file to run compiled and on Node")
+    .argument(
+      "<workload|trace>",
+      "which workload to run, a trace to replay, or a TypeScript file to run compiled and on Node",
+    )
     .argument("[arguments...]", "after --, for a TypeScript program");
   addWorkloadFlags(command)
     .option("--rounds <n>", "runs on each collector", parseRounds, DEFAULT_ROUNDS)

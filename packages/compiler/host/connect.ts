@@ -49,7 +49,11 @@ class Handle {
 }
 
 function kindOf(value: unknown): string {
-  return value === null || value === undefined ? String(value) : typeof value === "object" ? `an instance of ${value.constructor?.name}` : `a ${typeof value}`;
+  return value === null || value === undefined
+    ? String(value)
+    : typeof value === "object"
+      ? `an instance of ${value.constructor?.name}`
+      : `a ${typeof value}`;
 }
 
 /** @param open The objects that the value lies in. */
@@ -59,8 +63,13 @@ function encode(library: Library, value: unknown, name: string, tokens: Token[],
   if (typeof value === "number") return void tokens.push(Tag.Number, value === value ? value : NaN);
   if (typeof value === "string") return void tokens.push(Tag.Text, value.length, value);
   if (value instanceof Handle) return void tokens.push(Tag.Handle, Handle.placeIn(library, value, name));
-  const isPlain = typeof value === "object" && (Array.isArray(value) || Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null);
-  if (!isPlain) throw new TypeError(`${name} has ${kindOf(value)}. Only primitives, arrays, plain objects and handles can be passed.`);
+  const isPlain =
+    typeof value === "object" &&
+    (Array.isArray(value) || Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null);
+  if (!isPlain)
+    throw new TypeError(
+      `${name} has ${kindOf(value)}. Only primitives, arrays, plain objects and handles can be passed.`,
+    );
   if (open.has(value)) throw new TypeError(`${name} contains itself, and a compiled value cannot.`);
   open.add(value);
   if (Array.isArray(value)) {
@@ -83,12 +92,17 @@ function encode(library: Library, value: unknown, name: string, tokens: Token[],
 function decode(next: () => Token): unknown {
   const text = (): string => {
     let result = "";
-    for (const length = next() as number; result.length < length; ) result += next();
+    for (const length = next() as number; result.length < length;) result += next();
     return result;
   };
   const withProperties = (object: object): object => {
     for (let left = next() as number; left > 0; left--)
-      Object.defineProperty(object, text(), { value: after(next()), enumerable: true, writable: true, configurable: true });
+      Object.defineProperty(object, text(), {
+        value: after(next()),
+        enumerable: true,
+        writable: true,
+        configurable: true,
+      });
     return object;
   };
   const after = (tag: Token): unknown => {
@@ -98,8 +112,12 @@ function decode(next: () => Token): unknown {
     if (tag === Tag.Function) return uncallable;
     if (tag === Tag.Error) {
       const [name, message] = [text(), text()];
-      const Kind = [TypeError, RangeError, ReferenceError, SyntaxError, EvalError, URIError].find((one) => one.name === name) ?? Error;
-      return withProperties(Object.defineProperty(new Kind(message), "name", { value: name, writable: true, configurable: true }));
+      const Kind =
+        [TypeError, RangeError, ReferenceError, SyntaxError, EvalError, URIError].find((one) => one.name === name) ??
+        Error;
+      return withProperties(
+        Object.defineProperty(new Kind(message), "name", { value: name, writable: true, configurable: true }),
+      );
     }
     if (tag !== Tag.Array) return [undefined, null, false, true][tag as number];
     const array = new Array<unknown>(next() as number);
@@ -113,7 +131,9 @@ function decode(next: () => Token): unknown {
 }
 
 function uncallable(): never {
-  throw new TypeError("A function cannot be copied out of a compiled library. Keep the value behind a handle, and call it through an export.");
+  throw new TypeError(
+    "A function cannot be copied out of a compiled library. Keep the value behind a handle, and call it through an export.",
+  );
 }
 
 export class Library {
@@ -136,7 +156,8 @@ export class Library {
 
   request(tokens: readonly Token[]): unknown {
     const exports = this.#exports;
-    if (!exports) throw new Error("This host cannot read the library's file. Pass its WebAssembly.Module to loadLibrary first.");
+    if (!exports)
+      throw new Error("This host cannot read the library's file. Pass its WebAssembly.Module to loadLibrary first.");
     [this.#given, this.#taken, this.#answer] = [tokens, 0, []];
     this.#guarded(() => exports.call());
     const answer = this.#answer;
@@ -164,7 +185,11 @@ export class Library {
       parameters.forEach((passing, i) => {
         const [given, what] = [args[i], `Argument ${i + 1} of ${name}`];
         if (passing === "value") return encode(this, given, what, tokens, new Set());
-        if (passing === "rest") return (tokens.push(Math.max(args.length - i, 0)), args.slice(i).forEach((one) => encode(this, one, what, tokens, new Set())));
+        if (passing === "rest")
+          return (
+            tokens.push(Math.max(args.length - i, 0)),
+            args.slice(i).forEach((one) => encode(this, one, what, tokens, new Set()))
+          );
         const value = given instanceof Handle ? given.toPlain() : given;
         if (typeof value !== passing) throw new TypeError(`${what} must be a ${passing}, but is ${kindOf(value)}.`);
         tokens.push(...(typeof value === "string" ? [value.length, value] : [value === value ? Number(value) : NaN]));
@@ -216,7 +241,12 @@ export class Library {
       giveNumber: (value: number) => void this.#answer.push(value),
       giveUnits: (address: number, count: number) => {
         for (let at = 0; at < count; at += 4096)
-          this.#answer.push(String.fromCharCode.apply(null, new Uint16Array(this.#buffer, (address >>> 0) + 2 * at, Math.min(count - at, 4096)) as never));
+          this.#answer.push(
+            String.fromCharCode.apply(
+              null,
+              new Uint16Array(this.#buffer, (address >>> 0) + 2 * at, Math.min(count - at, 4096)) as never,
+            ),
+          );
       },
     };
   }
@@ -224,7 +254,8 @@ export class Library {
   #wasiFunctions(): WebAssembly.ModuleImports {
     const view = (): DataView => new DataView(this.#buffer);
     const decoder = new TextDecoder();
-    const words = (): Uint8Array[] => (globalThis.process?.argv.slice(1) ?? []).map((word) => new TextEncoder().encode(`${word}\0`));
+    const words = (): Uint8Array[] =>
+      (globalThis.process?.argv.slice(1) ?? []).map((word) => new TextEncoder().encode(`${word}\0`));
     return {
       fd_write: (descriptor: number, vector: number, _count: number, written: number) => {
         const [address, length] = [view().getUint32(vector, true), view().getUint32(vector + 4, true)];
@@ -237,12 +268,27 @@ export class Library {
       },
       args_sizes_get: (count: number, bytes: number) => {
         view().setUint32(count, words().length, true);
-        return (view().setUint32(bytes, words().reduce((sum, { length }) => sum + length, 0), true), 0);
+        return (
+          view().setUint32(
+            bytes,
+            words().reduce((sum, { length }) => sum + length, 0),
+            true,
+          ),
+          0
+        );
       },
-      args_get: (_addresses: number, start: number) => (words().reduce((at, word) => (new Uint8Array(this.#buffer).set(word, at), at + word.length), start), 0),
-      clock_time_get: (clock: number, _precision: bigint, to: number) =>
-        (view().setBigUint64(to, BigInt(Math.round((clock === 0 ? Date.now() : performance.now()) * 1e6)), true), 0),
-      random_get: (address: number, length: number) => (crypto.getRandomValues(new Uint8Array(this.#buffer, address, length)), 0),
+      args_get: (_addresses: number, start: number) => (
+        words().reduce((at, word) => (new Uint8Array(this.#buffer).set(word, at), at + word.length), start),
+        0
+      ),
+      clock_time_get: (clock: number, _precision: bigint, to: number) => (
+        view().setBigUint64(to, BigInt(Math.round((clock === 0 ? Date.now() : performance.now()) * 1e6)), true),
+        0
+      ),
+      random_get: (address: number, length: number) => (
+        crypto.getRandomValues(new Uint8Array(this.#buffer, address, length)),
+        0
+      ),
       proc_exit: (status: number) => {
         throw new Error(this.#errorOutput.trim() || `The library has exited with status ${status}.`);
       },

@@ -2,13 +2,29 @@
 
 import { clamp, relativeIndex } from "./conversions.js";
 import { failWithRangeError, failWithTypeError, stop } from "./errors.js";
-import { type Any, appendFilledRun, appendRun, asIndex, compareTexts, elementAt, hole, isHole, isWhole, rawAt, truncate, withOddKeysOf, withRoom } from "./intrinsics.js";
+import {
+  type Any,
+  appendFilledRun,
+  appendRun,
+  asIndex,
+  compareTexts,
+  elementAt,
+  hole,
+  isHole,
+  isWhole,
+  rawAt,
+  truncate,
+  withOddKeysOf,
+  withRoom,
+} from "./intrinsics.js";
 import { sortedIndices } from "./sorting.js";
 
 export function checkLength(given: Any): number {
   const length = +given;
   if (!(length >= 0 && length < 4294967296 && isWhole(length))) return failWithRangeError("Invalid array length");
-  return length > 268435456 ? stop("Out of memory: an array would have more than 268,435,456 elements.") : asIndex(length);
+  return length > 268435456
+    ? stop("Out of memory: an array would have more than 268,435,456 elements.")
+    : asIndex(length);
 }
 
 /**
@@ -49,7 +65,9 @@ export function withLength(array: Any[], given: Any): Any[] {
 /** For a string that is to be a key of an array. */
 export function indexOfKey(key: string): number | undefined {
   if (key === "undefined") return undefined;
-  return `${+key}` === key ? +key : stop(`An array cannot get the property ${key}. Put the array and the property in an object.`);
+  return `${+key}` === key
+    ? +key
+    : stop(`An array cannot get the property ${key}. Put the array and the property in an object.`);
 }
 
 /**
@@ -57,7 +75,8 @@ export function indexOfKey(key: string): number | undefined {
  * @clone
  */
 export function sorted(source: readonly Any[], compare: Any): Any[] {
-  if (compare !== undefined && typeof compare !== "function") return failWithTypeError("The comparison function must be either a function or undefined");
+  if (compare !== undefined && typeof compare !== "function")
+    return failWithTypeError("The comparison function must be either a function or undefined");
   const [items, array] = [withRoom(source.length), withRoom(source.length)];
   for (const item of source) if (item !== undefined) items.push(item);
   const byIndex = compareIn(items, compare);
@@ -100,16 +119,26 @@ export function afterUnshift(this: Any[], ...items: Any[]): Any[] {
 
 /** @clone */
 export function afterFill(this: Any[], value: Any, start?: Any, stop?: Any): Any[] {
-  const [from, end, array] = [relativeIndex(start, this.length, 0), relativeIndex(stop, this.length, this.length), withRoom(this.length)];
-  for (let i = 0; i < this.length; i++) array.push((start === undefined && stop === undefined) || (i >= from && i < end) ? value : rawAt(this, i));
+  const [from, end, array] = [
+    relativeIndex(start, this.length, 0),
+    relativeIndex(stop, this.length, this.length),
+    withRoom(this.length),
+  ];
+  for (let i = 0; i < this.length; i++)
+    array.push((start === undefined && stop === undefined) || (i >= from && i < end) ? value : rawAt(this, i));
   return withOddKeysOf(array, this);
 }
 
 /** @clone */
 export function afterCopyWithin(this: Any[], target: Any, start: Any, stop?: Any): Any[] {
-  const [to, from, end] = [relativeIndex(target, this.length, 0), relativeIndex(start, this.length, 0), relativeIndex(stop, this.length, this.length)];
+  const [to, from, end] = [
+    relativeIndex(target, this.length, 0),
+    relativeIndex(start, this.length, 0),
+    relativeIndex(stop, this.length, this.length),
+  ];
   const array = withRoom(this.length);
-  for (let i = 0; i < this.length; i++) array.push(rawAt(this, i >= to && i - to < end - from ? asIndex(from + i - to) : i));
+  for (let i = 0; i < this.length; i++)
+    array.push(rawAt(this, i >= to && i - to < end - from ? asIndex(from + i - to) : i));
   return withOddKeysOf(array, this);
 }
 

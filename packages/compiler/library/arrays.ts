@@ -3,7 +3,19 @@
 import { appendAll, appendRange, checkLength, sorted, spliced } from "./array-changes.js";
 import { clamp, relativeIndex, toInteger } from "./conversions.js";
 import { failWithRangeError, failWithTypeError } from "./errors.js";
-import { type Any, asIndex, callOn, elementAt, hasIndices, hole, isHole, larger, rawAt, replaceElement, withRoom } from "./intrinsics.js";
+import {
+  type Any,
+  asIndex,
+  callOn,
+  elementAt,
+  hasIndices,
+  hole,
+  isHole,
+  larger,
+  rawAt,
+  replaceElement,
+  withRoom,
+} from "./intrinsics.js";
 
 function checkCallback(callback: Any): void {
   if (typeof callback !== "function") failWithTypeError("The callback is not a function");
@@ -45,7 +57,8 @@ function appendFlat(array: Any[], item: Any): Any[] {
 /** @clone */
 function search(array: readonly Any[], from: number, step: number, test: Any, self: Any): number {
   checkCallback(test);
-  for (let i = from; i >= 0 && i < array.length; i += step) if (callOn(test, self, elementAt(array, i), i, array)) return i;
+  for (let i = from; i >= 0 && i < array.length; i += step)
+    if (callOn(test, self, elementAt(array, i), i, array)) return i;
   return -1;
 }
 

@@ -83,7 +83,17 @@ function send(value: Any): void {
   } else if (typeof value === "object" && value !== null) {
     sendObject(value);
   } else {
-    give(value === undefined ? Tag.Undefined : value === null ? Tag.Null : typeof value === "function" ? Tag.Function : value ? Tag.True : Tag.False);
+    give(
+      value === undefined
+        ? Tag.Undefined
+        : value === null
+          ? Tag.Null
+          : typeof value === "function"
+            ? Tag.Function
+            : value
+              ? Tag.True
+              : Tag.False,
+    );
   }
 }
 

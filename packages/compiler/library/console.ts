@@ -2,7 +2,17 @@
 
 import { failWithTypeError, stop } from "./errors.js";
 import { inspect, showPrimitive } from "./inspect.js";
-import { type Any, argumentByte, exit, floor, isBuiltIn, isPrimitive, now, readArguments, writeText } from "./intrinsics.js";
+import {
+  type Any,
+  argumentByte,
+  exit,
+  floor,
+  isBuiltIn,
+  isPrimitive,
+  now,
+  readArguments,
+  writeText,
+} from "./intrinsics.js";
 import { JSONClass } from "./json.js";
 import { textOfCodePoint } from "./strings.js";
 
@@ -30,7 +40,9 @@ function formatted(letter: string, value: Any): string {
   if (letter === "j") return `${JSONClass.stringify(value)}`;
   if (letter === "o" && !isPrimitive(value)) return stop("The format %o is not supported for objects. Use %O.");
   if (letter === "o" || letter === "O") return inspect(value);
-  return letter === "c" ? "" : showPrimitive(letter === "d" ? +value : letter === "i" ? parseInt(value) : parseFloat(value));
+  return letter === "c"
+    ? ""
+    : showPrimitive(letter === "d" ? +value : letter === "i" ? parseInt(value) : parseFloat(value));
 }
 
 /** @shared */

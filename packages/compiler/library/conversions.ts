@@ -67,7 +67,8 @@ export function concatenate(a: string, b: string): string {
 
 export function addOthers(a: Any, b: Any): Any {
   const [left, right] = [toPrimitive(a, false), toPrimitive(b, false)];
-  if (typeof left === "string" || typeof right === "string") return concatenate(textOfPrimitive(left), textOfPrimitive(right));
+  if (typeof left === "string" || typeof right === "string")
+    return concatenate(textOfPrimitive(left), textOfPrimitive(right));
   return +left + +right;
 }
 

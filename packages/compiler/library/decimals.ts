@@ -1,6 +1,16 @@
 // The exact decimal digits of floats. Printing and parsing both come down to comparing such digits.
 
-import { asIndex, elementAt, floor, highWordOf, lowWordOf, sliceText, textOfUnit, textOfWhole, unitAt } from "./intrinsics.js";
+import {
+  asIndex,
+  elementAt,
+  floor,
+  highWordOf,
+  lowWordOf,
+  sliceText,
+  textOfUnit,
+  textOfWhole,
+  unitAt,
+} from "./intrinsics.js";
 
 /** The number 0.digits × 10^point. Its digits neither start nor end with a zero, so zero has none. */
 export interface Decimal {
@@ -36,7 +46,8 @@ function multiplied(limbs: readonly number[], factor: number, added: number): nu
  */
 export function exactly(value: number, quarters: number): Decimal {
   const biased = highWordOf(value) >> 20;
-  const mantissa = ((highWordOf(value) & 0xfffff) + (biased > 0 ? 0x100000 : 0)) * 4294967296 + (lowWordOf(value) >>> 0);
+  const mantissa =
+    ((highWordOf(value) & 0xfffff) + (biased > 0 ? 0x100000 : 0)) * 4294967296 + (lowWordOf(value) >>> 0);
   const exponent = (biased > 0 ? biased : 1) - 1077;
   const low = mantissa % LIMB;
   let limbs = multiplied(multiplied(multiplied([], 0, (mantissa - low) / LIMB), LIMB, low), 4, quarters);

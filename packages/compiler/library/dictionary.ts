@@ -97,7 +97,8 @@ export class Dictionary {
     let size = 4 * MAX_WITHOUT_TABLE;
     while (size < 3 * dictionary.#keys.length) size *= 2;
     while (table.length < size) table.push(0);
-    for (let i = 0; i < dictionary.#keys.length; i++) Dictionary.#enter(table, elementAt(dictionary.#keys, i) ?? "", i + 1);
+    for (let i = 0; i < dictionary.#keys.length; i++)
+      Dictionary.#enter(table, elementAt(dictionary.#keys, i) ?? "", i + 1);
     dictionary.#table = table;
     return dictionary;
   }

@@ -2,7 +2,18 @@
 
 import { textOfPrimitive } from "./conversions.js";
 import { ErrorClass } from "./errors.js";
-import { type Any, baseNameOf, classNameOf, isClass, isHole, isPrimitive, oddKeyAt, oddKeyCount, rawAt, unitAt } from "./intrinsics.js";
+import {
+  type Any,
+  baseNameOf,
+  classNameOf,
+  isClass,
+  isHole,
+  isPrimitive,
+  oddKeyAt,
+  oddKeyCount,
+  rawAt,
+  unitAt,
+} from "./intrinsics.js";
 import { entriesOf } from "./objects.js";
 import { hasPairAt } from "./strings.js";
 
@@ -22,12 +33,20 @@ export function hexOf(unit: number, digits: number): string {
 }
 
 function upperHexOf(unit: number, digits: number): string {
-  return [...hexOf(unit, digits)].map((digit) => (digit >= "a" ? String.fromCharCode(unitAt(digit, 0) - 32) : digit)).join("");
+  return [...hexOf(unit, digits)]
+    .map((digit) => (digit >= "a" ? String.fromCharCode(unitAt(digit, 0) - 32) : digit))
+    .join("");
 }
 
 /** @shared */
 function quoted(text: string): string {
-  const quote = !text.includes("'") ? "'" : !text.includes('"') ? '"' : !text.includes("`") && !text.includes("${") ? "`" : "'";
+  const quote = !text.includes("'")
+    ? "'"
+    : !text.includes('"')
+      ? '"'
+      : !text.includes("`") && !text.includes("${")
+        ? "`"
+        : "'";
   let result = "";
   for (let i = 0; i < text.length; i++) {
     const [unit, letter] = [unitAt(text, i), text.charAt(i)];
@@ -51,7 +70,12 @@ function showText(whole: string, indent: number): string {
   const more = whole.length > MAX_TEXT ? `... ${countOf(whole.length - MAX_TEXT, "more character")}` : "";
   if (text.length <= 16 || text.length <= LINE_WIDTH - indent - 4) return quoted(text) + more;
   const lines = text.split("\n").map((line, i, all) => (i + 1 < all.length ? `${line}\n` : line));
-  return lines.filter((line) => line !== "").map(quoted).join(` +\n${" ".repeat(indent + 2)}`) + more;
+  return (
+    lines
+      .filter((line) => line !== "")
+      .map(quoted)
+      .join(` +\n${" ".repeat(indent + 2)}`) + more
+  );
 }
 
 export function showPrimitive(value: Any): string {
@@ -61,7 +85,10 @@ export function showPrimitive(value: Any): string {
 /** @shared */
 function showKey(key: string): string {
   const isPlain = (letter: string, i: number): boolean =>
-    letter === "_" || (letter >= "a" && letter <= "z") || (letter >= "A" && letter <= "Z") || (i > 0 && letter >= "0" && letter <= "9");
+    letter === "_" ||
+    (letter >= "a" && letter <= "z") ||
+    (letter >= "A" && letter <= "Z") ||
+    (i > 0 && letter >= "0" && letter <= "9");
   return key === "__proto__" ? "['__proto__']" : key !== "" && [...key].every(isPlain) ? key : quoted(key);
 }
 
@@ -71,8 +98,19 @@ function widthOf(text: string): number {
   for (const letter of text) {
     const point = letter.codePointAt(0) as number;
     const isWithin = (first: number, last: number): boolean => point >= first && point <= last;
-    const isWide = isWithin(0x1100, 0x115f) || isWithin(0x2e80, 0xa4c6) || isWithin(0xac00, 0xd7a3) || isWithin(0xf900, 0xfaff) || isWithin(0xff01, 0xff60) || isWithin(0x1f300, 0x1faff) || isWithin(0x20000, 0x3fffd);
-    width += isWide ? 2 : point < 32 || isWithin(0x300, 0x36f) || isWithin(0x200b, 0x200f) || isWithin(0xfe00, 0xfe0f) ? 0 : 1;
+    const isWide =
+      isWithin(0x1100, 0x115f) ||
+      isWithin(0x2e80, 0xa4c6) ||
+      isWithin(0xac00, 0xd7a3) ||
+      isWithin(0xf900, 0xfaff) ||
+      isWithin(0xff01, 0xff60) ||
+      isWithin(0x1f300, 0x1faff) ||
+      isWithin(0x20000, 0x3fffd);
+    width += isWide
+      ? 2
+      : point < 32 || isWithin(0x300, 0x36f) || isWithin(0x200b, 0x200f) || isWithin(0xfe00, 0xfe0f)
+        ? 0
+        : 1;
   }
   return width;
 }
@@ -87,7 +125,12 @@ function inColumns(all: readonly string[], hasMore: boolean, areNumbers: boolean
   const [total, widest] = [widths.reduce((sum, width) => sum + width, 0), Math.max(...widths)];
   if (widest * 3 + indent >= LINE_WIDTH || (total / widest <= 5 && widest > 8)) return all;
   const typical = Math.max(widest - 3 - Math.sqrt(widest - total / all.length), 1);
-  const columns = Math.min(Math.round(Math.sqrt(2.5 * typical * items.length) / typical), Math.floor((LINE_WIDTH - indent) / widest), 4 * COMPACT, 15);
+  const columns = Math.min(
+    Math.round(Math.sqrt(2.5 * typical * items.length) / typical),
+    Math.floor((LINE_WIDTH - indent) / widest),
+    4 * COMPACT,
+    15,
+  );
   if (columns <= 1) return all;
   const rows: string[] = [];
   for (let start = 0; start < items.length; start += columns) {
@@ -102,9 +145,16 @@ function inColumns(all: readonly string[], hasMore: boolean, areNumbers: boolean
 }
 
 /** @shared */
-function enclosed(open: string, parts: readonly string[], close: string, mayShareLine: boolean, indent: number): string {
+function enclosed(
+  open: string,
+  parts: readonly string[],
+  close: string,
+  mayShareLine: boolean,
+  indent: number,
+): string {
   const width = parts.reduce((sum, part) => sum + part.length + 2, indent + open.length + 10);
-  if (mayShareLine && width <= LINE_WIDTH && !parts.some((part) => part.includes("\n"))) return `${open} ${parts.join(", ")} ${close}`;
+  if (mayShareLine && width <= LINE_WIDTH && !parts.some((part) => part.includes("\n")))
+    return `${open} ${parts.join(", ")} ${close}`;
   const newLine = `\n${" ".repeat(indent)}`;
   return `${open}${newLine}  ${parts.join(`,${newLine}  `)}${newLine}${close}`;
 }
@@ -122,8 +172,18 @@ function showArray(array: readonly Any[], depth: number, most: number, indent: n
   }
   if (at < array.length) parts.push(`... ${countOf(array.length - at, "more item")}`);
   for (let i = 0; i < oddKeyCount(array); i++)
-    parts.push(`${showKey(`${oddKeyAt(array, i)}`)}: ${show(array[oddKeyAt(array, i) as number], depth + 1, most, indent + 2)}`);
-  const rows = parts.length > 6 ? inColumns(parts, parts.length > MAX_ITEMS, parts.every((_, i) => typeof array[i] === "number"), indent) : parts;
+    parts.push(
+      `${showKey(`${oddKeyAt(array, i)}`)}: ${show(array[oddKeyAt(array, i) as number], depth + 1, most, indent + 2)}`,
+    );
+  const rows =
+    parts.length > 6
+      ? inColumns(
+          parts,
+          parts.length > MAX_ITEMS,
+          parts.every((_, i) => typeof array[i] === "number"),
+          indent,
+        )
+      : parts;
   return enclosed("[", rows, "]", rows.length === parts.length && lastDepth - depth < COMPACT, indent);
 }
 
@@ -141,7 +201,12 @@ function show(value: Any, depth: number, most: number, indent: number): string {
   if (Array.isArray(value)) return showArray(value, depth, most, indent);
   if (typeof value === "function") return showFunction(value);
   const [name, entries] = [classNameOf(value), entriesOf(value)];
-  const start = value instanceof ErrorClass ? `${`${value.stack}`.replaceAll("\n", `\n${" ".repeat(indent)}`)} ` : name === undefined ? "" : `${name} `;
+  const start =
+    value instanceof ErrorClass
+      ? `${`${value.stack}`.replaceAll("\n", `\n${" ".repeat(indent)}`)} `
+      : name === undefined
+        ? ""
+        : `${name} `;
   if (entries.length === 0) return value instanceof ErrorClass ? start.slice(0, -1) : `${start}{}`;
   if (depth > most) return `[${name ?? "Object"}]`;
   lastDepth = depth;

@@ -2,7 +2,17 @@ import { clamp } from "./conversions.js";
 import { Dictionary } from "./dictionary.js";
 import { SyntaxErrorClass } from "./errors.js";
 import { hexOf } from "./inspect.js";
-import { type Any, asIndex, callOn, hole, isDictionary, isPrimitive, sliceText, unitAt, withRoom } from "./intrinsics.js";
+import {
+  type Any,
+  asIndex,
+  callOn,
+  hole,
+  isDictionary,
+  isPrimitive,
+  sliceText,
+  unitAt,
+  withRoom,
+} from "./intrinsics.js";
 import { entriesOf, ownPropertyOf } from "./objects.js";
 import { hasPairAt } from "./strings.js";
 
@@ -25,7 +35,14 @@ function toLiteral(text: string): string {
 }
 
 /** @param newLine With the current indentation. It is empty if the text is to have no spaces. */
-function serialized(holder: Any, key: string, given: Any, replacer: Any, gap: string, newLine: string): string | undefined {
+function serialized(
+  holder: Any,
+  key: string,
+  given: Any,
+  replacer: Any,
+  gap: string,
+  newLine: string,
+): string | undefined {
   const own = !isPrimitive(given) && typeof given.toJSON === "function" ? given.toJSON(key) : given;
   const value = typeof replacer === "function" ? callOn(replacer, holder, key, own) : own;
   if (value === undefined || typeof value === "function") return undefined;
@@ -34,13 +51,17 @@ function serialized(holder: Any, key: string, given: Any, replacer: Any, gap: st
   const inner = newLine + gap;
   let text = "";
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) text += (i > 0 ? "," : "") + inner + (serialized(value, `${i}`, value[i], replacer, gap, inner) ?? "null");
+    for (let i = 0; i < value.length; i++)
+      text += (i > 0 ? "," : "") + inner + (serialized(value, `${i}`, value[i], replacer, gap, inner) ?? "null");
     return text === "" ? "[]" : `[${text}${newLine}]`;
   }
-  const entries = Array.isArray(replacer) ? replacer.map((name: string): [string, Any] => [name, ownPropertyOf(value, name)]) : entriesOf(value);
+  const entries = Array.isArray(replacer)
+    ? replacer.map((name: string): [string, Any] => [name, ownPropertyOf(value, name)])
+    : entriesOf(value);
   for (const [name, item] of entries) {
     const part = serialized(value, name, item, replacer, gap, inner);
-    if (part !== undefined) text += `${text === "" ? "" : ","}${inner}${toLiteral(name)}:${gap === "" ? "" : " "}${part}`;
+    if (part !== undefined)
+      text += `${text === "" ? "" : ","}${inner}${toLiteral(name)}:${gap === "" ? "" : " "}${part}`;
   }
   return text === "" ? "{}" : `{${text}${newLine}}`;
 }
@@ -49,7 +70,9 @@ function serialized(holder: Any, key: string, given: Any, replacer: Any, gap: st
 function parsed(text: string): Any {
   let at = 0;
   const fail = (): never => {
-    throw new SyntaxErrorClass(at < text.length ? `Unexpected token in JSON at position ${at}` : "Unexpected end of JSON input");
+    throw new SyntaxErrorClass(
+      at < text.length ? `Unexpected token in JSON at position ${at}` : "Unexpected end of JSON input",
+    );
   };
   const next = (): number => (at < text.length ? unitAt(text, asIndex(at)) : -1);
   const accept = (word: string): boolean => {
@@ -115,7 +138,13 @@ function parsed(text: string): Any {
 }
 
 function revived(holder: Any, key: string, value: Any, reviver: Any): Any {
-  if (Array.isArray(value)) return callOn(reviver, holder, key, value.map((item, i) => revivedOrHole(value, `${i}`, item, reviver)));
+  if (Array.isArray(value))
+    return callOn(
+      reviver,
+      holder,
+      key,
+      value.map((item, i) => revivedOrHole(value, `${i}`, item, reviver)),
+    );
   if (!isDictionary(value)) return callOn(reviver, holder, key, value);
   let object = new Dictionary();
   for (const [name, item] of entriesOf(value)) {
@@ -132,10 +161,20 @@ function revivedOrHole(holder: Any, key: string, value: Any, reviver: Any): Any 
 
 export class JSONClass {
   static stringify(value: Any, replacer?: Any, space?: Any): string | undefined {
-    const gap = typeof space === "number" ? " ".repeat(clamp(space, 10)) : typeof space === "string" ? space.slice(0, 10) : "";
-    const names = Array.isArray(replacer) ? replacer.flatMap((name) => (typeof name === "string" || typeof name === "number" ? [`${name}`] : [])) : undefined;
+    const gap =
+      typeof space === "number" ? " ".repeat(clamp(space, 10)) : typeof space === "string" ? space.slice(0, 10) : "";
+    const names = Array.isArray(replacer)
+      ? replacer.flatMap((name) => (typeof name === "string" || typeof name === "number" ? [`${name}`] : []))
+      : undefined;
     const holder = typeof replacer === "function" ? { "": value } : undefined;
-    return serialized(holder, "", value, names?.filter((name, i) => names.indexOf(name) === i) ?? replacer, gap, gap === "" ? "" : "\n");
+    return serialized(
+      holder,
+      "",
+      value,
+      names?.filter((name, i) => names.indexOf(name) === i) ?? replacer,
+      gap,
+      gap === "" ? "" : "\n",
+    );
   }
 
   static parse(text: Any, reviver?: Any): Any {

@@ -38,7 +38,8 @@ function nearest(decimal: Decimal): number {
   if (point > 309) return Infinity;
   const count = smaller(digits.length, 19);
   const [whole, exponent] = [valueOfDigits(digits, 0, count, 10), point - count];
-  if (count <= 15 && exponent >= -22 && exponent <= 22) return exponent < 0 ? whole / 10 ** -exponent : whole * 10 ** exponent;
+  if (count <= 15 && exponent >= -22 && exponent <= 22)
+    return exponent < 0 ? whole / 10 ** -exponent : whole * 10 ** exponent;
   const half = floor(exponent / 2);
   let guess = smaller(whole * 10 ** half * 10 ** (exponent - half), LARGEST) || 5e-324;
   while (guess > 0 && guess < Infinity) {
@@ -64,16 +65,19 @@ function parseDecimal(text: string, isWhole: boolean): number {
     const last = endOfDigits(text, first, 10);
     if (last > first) [exponent, end] = [valueOfDigits(text, first, last, 10) * (next === MINUS ? -1 : 1), last];
   }
-  return digits === "" || (isWhole && end < text.length) ? NaN : sign * nearest(decimalOf(digits, point - start + exponent));
+  return digits === "" || (isWhole && end < text.length)
+    ? NaN
+    : sign * nearest(decimalOf(digits, point - start + exponent));
 }
 
 /** In a radix that is a power of two, the result is rounded once. In any other but ten, V8 takes as many digits at a time as fit in 32 bits. */
 function parseDigits(text: string, from: number, end: number, radix: number): number {
   if (radix === 10) return nearest(decimalOf(sliceText(text, asIndex(from), asIndex(end)), end - from));
   let value = 0;
-  for (let at = from; at < end; ) {
+  for (let at = from; at < end;) {
     let [part, scale] = [0, 1];
-    for (; at < end && scale * radix <= 119304647; at++, scale *= radix) part = part * radix + digitOf(unitOrNone(text, at));
+    for (; at < end && scale * radix <= 119304647; at++, scale *= radix)
+      part = part * radix + digitOf(unitOrNone(text, at));
     if ((radix & (radix - 1)) === 0 && value * scale >= 9007199254740992) {
       // Of the digits that are left, it only matters whether they break a tie.
       const rest = valueOfDigits(text, at, end, radix) > 0 ? 0.25 : 0;
@@ -90,7 +94,9 @@ export function parseNumber(given: string): number {
   const letter = unitOrNone(text, 0) === 48 ? unitOrNone(text, 1) | 32 : 0;
   const radix = letter === 120 ? 16 : letter === 111 ? 8 : letter === 98 ? 2 : 10;
   if (radix === 10) return text === "" ? 0 : parseDecimal(text, true);
-  return text.length > 2 && endOfDigits(text, 2, radix) === text.length ? parseDigits(text, 2, text.length, radix) : NaN;
+  return text.length > 2 && endOfDigits(text, 2, radix) === text.length
+    ? parseDigits(text, 2, text.length, radix)
+    : NaN;
 }
 
 export function parseFloat(value: Any): number {
@@ -101,7 +107,10 @@ export function parseInt(value: Any, given?: Any): number {
   const text = trimmed(`${value}`, true, false);
   const [wanted, sign] = [given | 0, unitOrNone(text, 0) === MINUS ? -1 : 1];
   const afterSign = sign < 0 || unitOrNone(text, 0) === PLUS ? 1 : 0;
-  const isHex = (wanted === 0 || wanted === 16) && unitOrNone(text, afterSign) === 48 && (unitOrNone(text, afterSign + 1) | 32) === 120;
+  const isHex =
+    (wanted === 0 || wanted === 16) &&
+    unitOrNone(text, afterSign) === 48 &&
+    (unitOrNone(text, afterSign + 1) | 32) === 120;
   const [radix, start] = [isHex ? 16 : wanted === 0 ? 10 : wanted, isHex ? afterSign + 2 : afterSign];
   if (radix < 2 || radix > 36) return NaN;
   const end = endOfDigits(text, start, radix);

@@ -1,7 +1,18 @@
 // Numbers as text.
 
 import { type Decimal, decimalOf, exactly, intervalOf, roundedDown, roundedUp, sideOf } from "./decimals.js";
-import { abs, asIndex, floor, isWhole, larger, sliceText, stepFloat, textOfUnit, textOfWhole, unitAt } from "./intrinsics.js";
+import {
+  abs,
+  asIndex,
+  floor,
+  isWhole,
+  larger,
+  sliceText,
+  stepFloat,
+  textOfUnit,
+  textOfWhole,
+  unitAt,
+} from "./intrinsics.js";
 
 const MAX_EXACT = 9007199254740992;
 
@@ -49,7 +60,9 @@ export function textOfNumber(value: number): string {
   if (value !== value) return "NaN";
   if (size === Infinity) return value < 0 ? "-Infinity" : "Infinity";
   const decimal = shortest(size);
-  return (value < 0 ? "-" : "") + (decimal.point > 21 || decimal.point < -5 ? withExponent(decimal, 0) : plainly(decimal, 0));
+  return (
+    (value < 0 ? "-" : "") + (decimal.point > 21 || decimal.point < -5 ? withExponent(decimal, 0) : plainly(decimal, 0))
+  );
 }
 
 function textOfDigit(digit: number): string {
@@ -66,7 +79,7 @@ export function inRadix(value: number, radix: number): string {
     const digit = floor(fraction * radix);
     digits.push(digit);
     fraction = fraction * radix - digit;
-    if ((fraction < 0.5 || (fraction === 0.5 && digit % 2 === 0)) || fraction + margin <= 1) continue;
+    if (fraction < 0.5 || (fraction === 0.5 && digit % 2 === 0) || fraction + margin <= 1) continue;
     while (digits[digits.length - 1] === radix - 1) digits.pop();
     if (digits.length > 0) digits[digits.length - 1]++;
     else whole++;

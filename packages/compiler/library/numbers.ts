@@ -92,7 +92,10 @@ export class NumberClass {
     const places = toInteger(given);
     if (!isFinite(this)) return textOfNumber(this);
     if (places < 0 || places > 100) return failWithRangeError("toExponential() argument must be between 0 and 100");
-    return signOf(this) + withExponent(given === undefined && this !== 0 ? shortest(abs(this)) : toDigits(this, places + 1), places);
+    return (
+      signOf(this) +
+      withExponent(given === undefined && this !== 0 ? shortest(abs(this)) : toDigits(this, places + 1), places)
+    );
   }
 
   toPrecision(this: number, given?: Any): string {
@@ -100,7 +103,12 @@ export class NumberClass {
     if (given === undefined || !isFinite(this)) return textOfNumber(this);
     if (count < 1 || count > 100) return failWithRangeError("toPrecision() argument must be between 1 and 100");
     const decimal = toDigits(this, count);
-    return signOf(this) + (decimal.point < -5 || decimal.point > count ? withExponent(decimal, count - 1) : plainly(decimal, count - decimal.point));
+    return (
+      signOf(this) +
+      (decimal.point < -5 || decimal.point > count
+        ? withExponent(decimal, count - 1)
+        : plainly(decimal, count - decimal.point))
+    );
   }
 }
 

@@ -38,8 +38,10 @@ export function hasOwn(value: Any, key: string): boolean {
   if (typeof value === "function") return key === "name" || key === "length";
   if (!Array.isArray(value) && typeof value !== "string") return false;
   const index = +key;
-  if (index >= 0 && index < value.length && isWhole(index) && `${index}` === key) return typeof value === "string" || !isHole(rawAt(value, asIndex(index)));
-  for (let i = 0; typeof value !== "string" && i < oddKeyCount(value); i++) if (`${oddKeyAt(value, i)}` === key) return true;
+  if (index >= 0 && index < value.length && isWhole(index) && `${index}` === key)
+    return typeof value === "string" || !isHole(rawAt(value, asIndex(index)));
+  for (let i = 0; typeof value !== "string" && i < oddKeyCount(value); i++)
+    if (`${oddKeyAt(value, i)}` === key) return true;
   return key === "length";
 }
 
@@ -51,7 +53,13 @@ export function ownPropertyOf(value: Any, key: string): Any {
     return index < 0 ? undefined : valueAt(value, index);
   }
   if (!Array.isArray(value) && typeof value !== "string") return undefined;
-  return key === "length" ? value.length : key === "undefined" ? value[undefined as Any] : `${+key}` === key ? value[+key] : undefined;
+  return key === "length"
+    ? value.length
+    : key === "undefined"
+      ? value[undefined as Any]
+      : `${+key}` === key
+        ? value[+key]
+        : undefined;
 }
 
 export function propertyOf(value: Any, key: string): Any {
@@ -102,7 +110,8 @@ function mapEntries(value: Any, convert: (key: string, value: Any) => Any): Any[
       const item = rawAt(value, i);
       if (!isHole(item)) results.push(convert(`${i}`, item));
     }
-    for (let i = 0; i < oddKeyCount(value); i++) results.push(convert(`${oddKeyAt(value, i)}`, value[oddKeyAt(value, i) as number]));
+    for (let i = 0; i < oddKeyCount(value); i++)
+      results.push(convert(`${oddKeyAt(value, i)}`, value[oddKeyAt(value, i) as number]));
   }
   return results;
 }
@@ -136,7 +145,10 @@ export class ObjectClass {
   /** @clone */
   static fromEntries(entries: Any): Any {
     let dictionary = new Dictionary();
-    for (const entry of entries) dictionary = isPrimitive(entry) ? failWithTypeError("An entry is not an object") : Dictionary.put(dictionary, `${entry[0]}`, entry[1]);
+    for (const entry of entries)
+      dictionary = isPrimitive(entry)
+        ? failWithTypeError("An entry is not an object")
+        : Dictionary.put(dictionary, `${entry[0]}`, entry[1]);
     return dictionary;
   }
 
@@ -166,7 +178,8 @@ export class ObjectClass {
 
   toString(this: Any): string {
     if (this === undefined || this === null) return this === null ? "[object Null]" : "[object Undefined]";
-    if (typeof this !== "object") return `[object ${typeof this === "number" ? "Number" : typeof this === "string" ? "String" : typeof this === "boolean" ? "Boolean" : "Function"}]`;
+    if (typeof this !== "object")
+      return `[object ${typeof this === "number" ? "Number" : typeof this === "string" ? "String" : typeof this === "boolean" ? "Boolean" : "Function"}]`;
     return Array.isArray(this) ? "[object Array]" : this instanceof ErrorClass ? "[object Error]" : "[object Object]";
   }
 }

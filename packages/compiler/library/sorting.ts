@@ -14,7 +14,8 @@ function at(array: readonly number[], index: number): number {
 }
 
 function reverse(order: number[], from: number, end: number): void {
-  for (let [low, high] = [from, end - 1]; low < high; low++, high--) [order[low], order[high]] = [at(order, high), at(order, low)];
+  for (let [low, high] = [from, end - 1]; low < high; low++, high--)
+    [order[low], order[high]] = [at(order, high), at(order, low)];
 }
 
 /** The end of the run that starts at an index. A descending one is turned round. */
@@ -46,8 +47,17 @@ function insertAll(order: number[], from: number, sorted: number, end: number, c
  * @param isLast Whether the item goes after those that are equal to it.
  * @shared
  */
-function gallop(array: readonly number[], item: number, base: number, count: number, hint: number, isLast: boolean, compare: Compare): number {
-  const isBefore = (i: number): boolean => (isLast ? !(compare(item, at(array, base + i)) < 0) : compare(at(array, base + i), item) < 0);
+function gallop(
+  array: readonly number[],
+  item: number,
+  base: number,
+  count: number,
+  hint: number,
+  isLast: boolean,
+  compare: Compare,
+): number {
+  const isBefore = (i: number): boolean =>
+    isLast ? !(compare(item, at(array, base + i)) < 0) : compare(at(array, base + i), item) < 0;
   const goesUp = isBefore(hint);
   const most = goesUp ? count - hint : hint + 1;
   let [near, far] = [0, 1];
@@ -66,7 +76,15 @@ function gallop(array: readonly number[], item: number, base: number, count: num
  * Merges two neighbouring runs, from the left if `step` is 1 and from the right if it is -1. The run on that side is set aside first.
  * Returns how many wins in a row are to start galloping from now on.
  */
-function mergeFrom(order: number[], from: number, middle: number, end: number, step: number, threshold: number, compare: Compare): number {
+function mergeFrom(
+  order: number[],
+  from: number,
+  middle: number,
+  end: number,
+  step: number,
+  threshold: number,
+  compare: Compare,
+): number {
   const isUp = step > 0;
   const aside = order.slice(isUp ? from : middle, isUp ? middle : end);
   let [to, nextAside, nextKept] = isUp ? [from, 0, middle] : [end - 1, aside.length - 1, middle - 1];
@@ -78,16 +96,23 @@ function mergeFrom(order: number[], from: number, middle: number, end: number, s
     for (let i = 0; i < count; i++, keptLeft--, to += step, nextKept += step) order[to] = at(order, nextKept);
   };
   const asideAhead = (): number =>
-    isUp ? gallop(aside, at(order, nextKept), nextAside, asideLeft, 0, true, compare) : asideLeft - gallop(aside, at(order, nextKept), 0, asideLeft, asideLeft - 1, false, compare);
+    isUp
+      ? gallop(aside, at(order, nextKept), nextAside, asideLeft, 0, true, compare)
+      : asideLeft - gallop(aside, at(order, nextKept), 0, asideLeft, asideLeft - 1, false, compare);
   const keptAhead = (): number =>
-    isUp ? gallop(order, at(aside, nextAside), nextKept, keptLeft, 0, false, compare) : keptLeft - gallop(order, at(aside, nextAside), from, keptLeft, keptLeft - 1, true, compare);
+    isUp
+      ? gallop(order, at(aside, nextAside), nextKept, keptLeft, 0, false, compare)
+      : keptLeft - gallop(order, at(aside, nextAside), from, keptLeft, keptLeft - 1, true, compare);
   const isOver = (): boolean => keptLeft === 0 || asideLeft <= 1;
 
   takeKept(1);
   merging: while (!isOver()) {
     let [asideWins, keptWins] = [0, 0];
     while (asideWins < wins && keptWins < wins) {
-      const isKeptNext = (isUp ? compare(at(order, nextKept), at(aside, nextAside)) : compare(at(aside, nextAside), at(order, nextKept))) < 0;
+      const isKeptNext =
+        (isUp
+          ? compare(at(order, nextKept), at(aside, nextAside))
+          : compare(at(aside, nextAside), at(order, nextKept))) < 0;
       if (isKeptNext) takeKept(1);
       else takeAside(1);
       [asideWins, keptWins] = isKeptNext ? [0, keptWins + 1] : [asideWins + 1, 0];
@@ -115,11 +140,20 @@ function mergeFrom(order: number[], from: number, middle: number, end: number, s
 }
 
 /** What is in its place already at either end is left out. */
-function merge(order: number[], from: number, middle: number, end: number, threshold: number, compare: Compare): number {
+function merge(
+  order: number[],
+  from: number,
+  middle: number,
+  end: number,
+  threshold: number,
+  compare: Compare,
+): number {
   const first = from + gallop(order, at(order, middle), from, middle - from, 0, true, compare);
   if (first === middle) return threshold;
   const count = gallop(order, at(order, middle - 1), middle, end - middle, end - middle - 1, false, compare);
-  return count === 0 ? threshold : mergeFrom(order, first, middle, middle + count, middle - first <= count ? 1 : -1, threshold, compare);
+  return count === 0
+    ? threshold
+    : mergeFrom(order, first, middle, middle + count, middle - first <= count ? 1 : -1, threshold, compare);
 }
 
 /** Of the runs between some bounds, the first of two that are to be merged next, or -1. */
@@ -128,7 +162,8 @@ function runToMerge(bounds: readonly number[], isFinal: boolean): number {
   const isTooShort = (run: number): boolean => run >= 0 && lengthOf(run) <= lengthOf(run + 1) + lengthOf(run + 2);
   const run = bounds.length - 3;
   if (run < 0) return -1;
-  if (isFinal || isTooShort(run - 1) || isTooShort(run - 2)) return run > 0 && lengthOf(run - 1) < lengthOf(run + 1) ? run - 1 : run;
+  if (isFinal || isTooShort(run - 1) || isTooShort(run - 2))
+    return run > 0 && lengthOf(run - 1) < lengthOf(run + 1) ? run - 1 : run;
   return lengthOf(run) <= lengthOf(run + 1) ? run : -1;
 }
 

@@ -1,11 +1,25 @@
 import { toLowerCase, toUpperCase } from "./cases.js";
 import { MAX_TEXT_LENGTH, clamp, relativeIndex, toInteger } from "./conversions.js";
 import { failWithRangeError } from "./errors.js";
-import { type Any, asIndex, ceil, findText, floor, isWhole, larger, sliceText, smaller, textOfUnit, unitAt, withRoom } from "./intrinsics.js";
+import {
+  type Any,
+  asIndex,
+  ceil,
+  findText,
+  floor,
+  isWhole,
+  larger,
+  sliceText,
+  smaller,
+  textOfUnit,
+  unitAt,
+  withRoom,
+} from "./intrinsics.js";
 
 function isSpace(unit: number): boolean {
   if (unit <= 0xa0) return unit === 32 || (unit >= 9 && unit <= 13) || unit === 0xa0;
-  const isRare = unit === 0x1680 || unit === 0x2028 || unit === 0x2029 || unit === 0x202f || unit === 0x205f || unit === 0x3000;
+  const isRare =
+    unit === 0x1680 || unit === 0x2028 || unit === 0x2029 || unit === 0x202f || unit === 0x205f || unit === 0x3000;
   return isRare || (unit >= 0x2000 && unit <= 0x200a) || unit === 0xfeff;
 }
 
@@ -18,13 +32,17 @@ export function trimmed(text: string, atStart: boolean, atEnd: boolean): string 
 }
 
 export function hasPairAt(text: string, index: number): boolean {
-  return (unitAt(text, index) & 0xfc00) === 0xd800 && index + 1 < text.length && (unitAt(text, index + 1) & 0xfc00) === 0xdc00;
+  return (
+    (unitAt(text, index) & 0xfc00) === 0xd800 &&
+    index + 1 < text.length &&
+    (unitAt(text, index + 1) & 0xfc00) === 0xdc00
+  );
 }
 
 /** @clone */
 export function codePointsOf(text: string): string[] {
   const points = withRoom(text.length);
-  for (let at = 0; at < text.length; ) {
+  for (let at = 0; at < text.length;) {
     const end = hasPairAt(text, at) ? at + 2 : at + 1;
     points.push(sliceText(text, at, end));
     at = end;
@@ -33,12 +51,16 @@ export function codePointsOf(text: string): string[] {
 }
 
 export function textOfCodePoint(point: number): string {
-  return point < 0x10000 ? textOfUnit(asIndex(point)) : textOfUnit(0xd7c0 + (point >> 10)) + textOfUnit(0xdc00 + (point & 0x3ff));
+  return point < 0x10000
+    ? textOfUnit(asIndex(point))
+    : textOfUnit(0xd7c0 + (point >> 10)) + textOfUnit(0xdc00 + (point & 0x3ff));
 }
 
 /** `text[index]` */
 export function unitTextAt(text: string, index: number | undefined): string | undefined {
-  return index !== undefined && index >= 0 && index < text.length && isWhole(index) ? textOfUnit(unitAt(text, asIndex(index))) : undefined;
+  return index !== undefined && index >= 0 && index < text.length && isWhole(index)
+    ? textOfUnit(unitAt(text, asIndex(index)))
+    : undefined;
 }
 
 /** @shared */
@@ -68,9 +90,22 @@ function hasAt(text: string, part: string, index: number): boolean {
 /** A replacement, with its patterns such as `$&` filled in. */
 function filledIn(pattern: string, text: string, at: number, end: number): string {
   let [result, copied] = ["", 0];
-  for (let dollar = findText(pattern, "$", 0); dollar >= 0; dollar = findText(pattern, "$", larger(copied, dollar + 1))) {
+  for (
+    let dollar = findText(pattern, "$", 0);
+    dollar >= 0;
+    dollar = findText(pattern, "$", larger(copied, dollar + 1))
+  ) {
     const mark = pattern[dollar + 1];
-    const part = mark === "$" ? "$" : mark === "&" ? text.slice(at, end) : mark === "`" ? text.slice(0, at) : mark === "'" ? text.slice(end) : undefined;
+    const part =
+      mark === "$"
+        ? "$"
+        : mark === "&"
+          ? text.slice(at, end)
+          : mark === "`"
+            ? text.slice(0, at)
+            : mark === "'"
+              ? text.slice(end)
+              : undefined;
     if (part !== undefined) [result, copied] = [result + sliceText(pattern, copied, dollar) + part, dollar + 2];
   }
   return result + sliceText(pattern, copied, pattern.length);
@@ -79,9 +114,11 @@ function filledIn(pattern: string, text: string, at: number, end: number): strin
 function replaced(text: string, part: string, given: Any, isAll: boolean): string {
   const replacement = typeof given === "function" ? given : `${given}`;
   let [result, copied] = ["", 0];
-  for (let at = findText(text, part, 0); at >= 0; ) {
+  for (let at = findText(text, part, 0); at >= 0;) {
     const end = asIndex(at + part.length);
-    result += sliceText(text, copied, at) + (typeof replacement === "string" ? filledIn(replacement, text, at, end) : `${replacement(part, at, text)}`);
+    result +=
+      sliceText(text, copied, at) +
+      (typeof replacement === "string" ? filledIn(replacement, text, at, end) : `${replacement(part, at, text)}`);
     copied = end;
     const next = larger(end, at + 1);
     at = isAll && next <= text.length ? findText(text, part, next) : -1;
@@ -110,7 +147,10 @@ export class StringClass {
     let text = "";
     for (const given of points) {
       const point = +given;
-      text += point >= 0 && point <= 0x10ffff && isWhole(point) ? textOfCodePoint(point) : failWithRangeError(`Invalid code point ${point}`);
+      text +=
+        point >= 0 && point <= 0x10ffff && isWhole(point)
+          ? textOfCodePoint(point)
+          : failWithRangeError(`Invalid code point ${point}`);
     }
     return text;
   }
@@ -141,7 +181,9 @@ export class StringClass {
     const index = toInteger(given);
     if (index < 0 || index >= this.length) return undefined;
     const at = asIndex(index);
-    return hasPairAt(this, at) ? 0x10000 + ((unitAt(this, at) & 0x3ff) << 10) + (unitAt(this, at + 1) & 0x3ff) : unitAt(this, at);
+    return hasPairAt(this, at)
+      ? 0x10000 + ((unitAt(this, at) & 0x3ff) << 10) + (unitAt(this, at + 1) & 0x3ff)
+      : unitAt(this, at);
   }
 
   /** @clone */
@@ -155,7 +197,8 @@ export class StringClass {
 
   lastIndexOf(this: string, given: Any, from?: Any): number {
     const [part, last] = [`${given}`, +from];
-    for (let at = last !== last ? this.length : clamp(last, this.length); at >= 0; at--) if (hasAt(this, part, at)) return at;
+    for (let at = last !== last ? this.length : clamp(last, this.length); at >= 0; at--)
+      if (hasAt(this, part, at)) return at;
     return -1;
   }
 
@@ -194,7 +237,7 @@ export class StringClass {
       for (let i = 0; i < this.length && i < most; i++) parts.push(textOfUnit(unitAt(this, i)));
       return parts;
     }
-    for (let start = 0; parts.length < most; ) {
+    for (let start = 0; parts.length < most;) {
       const end = separator === undefined ? -1 : findText(this, separator, start);
       parts.push(sliceText(this, start, end < 0 ? this.length : end));
       if (separator === undefined || end < 0) break;
@@ -213,7 +256,9 @@ export class StringClass {
 
   repeat(this: string, given: Any): string {
     const count = toInteger(given);
-    return count < 0 || count === Infinity ? failWithRangeError(`Invalid count value: ${count}`) : repeated(this, count);
+    return count < 0 || count === Infinity
+      ? failWithRangeError(`Invalid count value: ${count}`)
+      : repeated(this, count);
   }
 
   padStart(this: string, length: Any, filler?: Any): string {

@@ -6,7 +6,22 @@
 import { Address, Limit, NaNFor, Node, TypeNumber } from "../src/layout.js";
 import { allocate, floatWith, isUncounted, small, tagFloat, typeOf } from "./objects.js";
 import { failWithLongArray } from "./output.js";
-import { type bool, copyBytes, f64, i32, type i64, load, max, min, read, reinterpret, store, u32, write, zeroBytes } from "./primitives.js";
+import {
+  type bool,
+  copyBytes,
+  f64,
+  i32,
+  type i64,
+  load,
+  max,
+  min,
+  read,
+  reinterpret,
+  store,
+  u32,
+  write,
+  zeroBytes,
+} from "./primitives.js";
 
 const LEAF_SIZES: i32 = TypeNumber.FirstFloatBranch - TypeNumber.FirstFloatLeaf;
 
@@ -109,7 +124,8 @@ export function newArray(isFloat: bool, room: i32): i32 {
 /** @inline */
 function leafOf(branch: i32, place: i32): i32 {
   let node = branch;
-  for (let shift = read(branch, Node.Shift); shift > 0; shift -= Node.Bits) node = read(node + ((place >> shift) & (Node.Width - 1)) * 4, Node.FirstChild);
+  for (let shift = read(branch, Node.Shift); shift > 0; shift -= Node.Bits)
+    node = read(node + ((place >> shift) & (Node.Width - 1)) * 4, Node.FirstChild);
   return node;
 }
 
@@ -179,7 +195,9 @@ export function append(array: i32, reference: i32, float: f64): i32 {
   const length = lengthOfArray(array);
   const place = length + startOf(array);
   const isWritten = heightOf(array) > 0 && place % Node.Width !== 0 && writeInPlace(array, place, reference, float);
-  const root = isWritten ? array : writeBelow(place < roomOfRank(rankOf(array)) ? array : grow(array), place, reference, float);
+  const root = isWritten
+    ? array
+    : writeBelow(place < roomOfRank(rankOf(array)) ? array : grow(array), place, reference, float);
   setLength(root, length + 1);
   return root;
 }
@@ -237,7 +255,11 @@ function newOddKey(next: i32, key: f64, value: i32): i32 {
 
 function replaceOddKey(entry: i32, key: f64, value: i32): i32 {
   if (isKey(entry, key)) return newOddKey(read(entry, Node.Next), key, value);
-  return newOddKey(replaceOddKey(read(entry, Node.Next), key, value), load<f64>(entry, Node.OddKey), read(entry, Node.OddValue));
+  return newOddKey(
+    replaceOddKey(read(entry, Node.Next), key, value),
+    load<f64>(entry, Node.OddKey),
+    read(entry, Node.OddValue),
+  );
 }
 
 function withOddKeys(array: i32, list: i32): i32 {
@@ -272,12 +294,17 @@ export function setElement(array: i32, key: f64, reference: i32, float: f64): i3
   const index = i32(key);
   if (f64(index) === key && u32(index) < u32(lengthOfArray(array))) {
     const place = index + startOf(array);
-    return heightOf(array) > 0 && writeInPlace(array, place, reference, float) ? array : writeBelow(array, place, reference, float);
+    return heightOf(array) > 0 && writeInPlace(array, place, reference, float)
+      ? array
+      : writeBelow(array, place, reference, float);
   }
   if (key < 0 || key >= 4294967295.0 || Math.floor(key) !== key) {
     const value = hasFloats(array) ? tagFloat(float) : reference;
     const list = read(array, Node.OddKeys);
-    return withOddKeys(array, findOddKey(array, key) === 0 ? newOddKey(list, key, value) : replaceOddKey(list, key, value));
+    return withOddKeys(
+      array,
+      findOddKey(array, key) === 0 ? newOddKey(list, key, value) : replaceOddKey(list, key, value),
+    );
   }
   if (index >= Limit.ArrayLength) failWithLongArray();
   while (lengthOfArray(array) < index) array = append(array, Address.Hole, floatWith(NaNFor.Hole));

@@ -84,6 +84,11 @@ export function placeOfThrow(): i32 {
   return read(Address.PlaceOfThrow, 0);
 }
 
+/** An exception keeps the first place that it comes to. */
+export function notePlace(place: i32): void {
+  if (placeOfThrow() === 0) write(Address.PlaceOfThrow, 0, place);
+}
+
 export function hasPlaceOfThrow(): bool {
   return placeOfThrow() !== 0;
 }

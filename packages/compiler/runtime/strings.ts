@@ -2,7 +2,21 @@
 
 import { Address, Text, TypeNumber } from "../src/layout.js";
 import { allocate, small, typeOf, untagFloat } from "./objects.js";
-import { type bool, copyBytes, type f64, i32, i64, load, max, min, multiply, read, store, type u16, write } from "./primitives.js";
+import {
+  type bool,
+  copyBytes,
+  type f64,
+  i32,
+  i64,
+  load,
+  max,
+  min,
+  multiply,
+  read,
+  store,
+  type u16,
+  write,
+} from "./primitives.js";
 
 /** Two strings that are this short together are copied into one. */
 const MAX_MERGED: i32 = 62;
@@ -91,8 +105,10 @@ function rotate(left: i32, right: i32): i32 {
 function joinBalanced(a: i32, b: i32): i32 {
   if (lengthOfText(a) + lengthOfText(b) <= Text.MaxFlat / 2) return merge(a, b);
   const lean = heightOf(a) - heightOf(b);
-  if (lean > 1 || (lean > 0 && lengthOfText(b) <= MAX_MERGED)) return rotate(read(a, Text.Left), joinBalanced(read(a, Text.Right), b));
-  if (lean < -1 || (lean < 0 && lengthOfText(a) <= MAX_MERGED)) return rotate(joinBalanced(a, read(b, Text.Left)), read(b, Text.Right));
+  if (lean > 1 || (lean > 0 && lengthOfText(b) <= MAX_MERGED))
+    return rotate(read(a, Text.Left), joinBalanced(read(a, Text.Right), b));
+  if (lean < -1 || (lean < 0 && lengthOfText(a) <= MAX_MERGED))
+    return rotate(joinBalanced(a, read(b, Text.Left)), read(b, Text.Right));
   return pair(a, b);
 }
 
@@ -150,7 +166,10 @@ export function sliceText(text: i32, from: i32, end: i32): i32 {
   if (isFlat(text)) return joinBalanced(sliceText(text, from, middle), sliceText(text, middle, end));
   if (end <= middle) return sliceText(read(text, Text.Left), from, end);
   if (from >= middle) return sliceText(read(text, Text.Right), from - middle, end - middle);
-  return joinBalanced(sliceText(read(text, Text.Left), from, middle), sliceText(read(text, Text.Right), 0, end - middle));
+  return joinBalanced(
+    sliceText(read(text, Text.Left), from, middle),
+    sliceText(read(text, Text.Right), 0, end - middle),
+  );
 }
 
 /** Compares all of `part` with as many units of a text from an index on. The text must have them. */
@@ -158,7 +177,9 @@ function compareAt(text: i32, index: i32, part: i32, count: i32): i32 {
   if (!isFlat(part)) {
     const middle = min(count, lengthOfText(read(part, Text.Left)));
     const order = compareAt(text, index, read(part, Text.Left), middle);
-    return order !== 0 || middle === count ? order : compareAt(text, index + middle, read(part, Text.Right), count - middle);
+    return order !== 0 || middle === count
+      ? order
+      : compareAt(text, index + middle, read(part, Text.Right), count - middle);
   }
   const areFlat = isFlat(text);
   for (let at = 0; at < count; at++) {
@@ -183,7 +204,8 @@ export function findText(text: i32, part: i32, from: i32): i32 {
   const count = lengthOfText(part);
   if (count === 0) return from;
   const first = unitAt(part, 0);
-  for (let at = from; at + count <= lengthOfText(text); at++) if (unitAt(text, at) === first && compareAt(text, at, part, count) === 0) return at;
+  for (let at = from; at + count <= lengthOfText(text); at++)
+    if (unitAt(text, at) === first && compareAt(text, at, part, count) === 0) return at;
   return -1;
 }
 

@@ -31,14 +31,29 @@ const TARGETS: readonly unknown[] = [undefined, "guest", "standalone", "library"
 /** Compiles a TypeScript file and all that it imports. It writes no file. Throws a `CompileError` with everything that it refuses. */
 export async function compile(entry: string, options: CompileOptions = {}): Promise<Compiled> {
   if (typeof entry !== "string") throw new TypeError(`compile needs the path of a file, but got ${show(entry)}.`);
-  const { target, heap, output = entry.replace(/(\.\w+)?$/, ".wasm") } = readOptions(options, ["target", "heap", "output"]);
-  if (!TARGETS.includes(target)) throw new TypeError(`target must be "guest", "standalone" or "library", but is ${show(target)}.`);
+  const {
+    target,
+    heap,
+    output = entry.replace(/(\.\w+)?$/, ".wasm"),
+  } = readOptions(options, ["target", "heap", "output"]);
+  if (!TARGETS.includes(target))
+    throw new TypeError(`target must be "guest", "standalone" or "library", but is ${show(target)}.`);
   if (typeof output !== "string") throw new TypeError(`output must be a path, but is ${show(output)}.`);
   const { guest, exports } = compileToGuest(entry, target === undefined || target === "library");
-  if (exports) return { target: "library", wasm: await linkGuest(guest, { heap }), module: moduleFor(exports, output), declarations: declarationsFor(exports, entry, output) };
+  if (exports)
+    return {
+      target: "library",
+      wasm: await linkGuest(guest, { heap }),
+      module: moduleFor(exports, output),
+      declarations: declarationsFor(exports, entry, output),
+    };
   if (target === "library") throw new TypeError(`${entry} exports no function and no constant, so it is no library.`);
   if (target === "standalone") return { target, wasm: await linkGuest(guest, { heap }) };
   const [given] = Object.entries(heap ?? {}).find(([, value]) => value !== undefined) ?? [];
-  if (given) throw new OptionError(given, "needs a standalone program or a library, since a guest gets its heap when it is run.");
+  if (given)
+    throw new OptionError(
+      given,
+      "needs a standalone program or a library, since a guest gets its heap when it is run.",
+    );
   return { target: "guest", wasm: guest };
 }

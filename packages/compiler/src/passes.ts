@@ -37,7 +37,10 @@ export function analyze(entry: string, mayBeLibrary: boolean): Analyzed {
   }
 }
 
-export function compileToGuest(entry: string, mayBeLibrary: boolean): { guest: Uint8Array; exports: Analyzed["exports"] } {
+export function compileToGuest(
+  entry: string,
+  mayBeLibrary: boolean,
+): { guest: Uint8Array; exports: Analyzed["exports"] } {
   try {
     const { module, exports } = analyze(entry, mayBeLibrary);
     optimize(module);
@@ -45,7 +48,9 @@ export function compileToGuest(entry: string, mayBeLibrary: boolean): { guest: U
   } catch (error) {
     const isTooDeep = error instanceof RangeError && error.message.includes("call stack");
     if (!isTooDeep && !(error instanceof LimitError)) throw error;
-    const message = isTooDeep ? "Something here is nested too deeply to be compiled. Split it into several statements." : error.message;
+    const message = isTooDeep
+      ? "Something here is nested too deeply to be compiled. Split it into several statements."
+      : error.message;
     throw new CompileError([{ file: pathToShow(entry), line: 1, column: 1, message }]);
   }
 }

@@ -8,14 +8,20 @@ const seeds = (count) => Array.from({ length: count }, (_, i) => FUZZING.seed + 
 
 test.each(seeds(2 * FUZZING.scale))("random program %i prints what it prints on Node", async (seed) => {
   const source = randomProgram(randomFrom(seed), 8);
-  expect(await runCompiled(written(source), 211), source).toEqual({ stdout: printedOnNode(source), stderr: "", status: 0 });
+  expect(await runCompiled(written(source), 211), source).toEqual({
+    stdout: printedOnNode(source),
+    stderr: "",
+    status: 0,
+  });
 });
 
 test("a program that writes to what it shares is refused, or prints what it prints on Node", async () => {
   const outcomes = new Set();
   for (const seed of seeds(10 * FUZZING.scale)) {
     const source = randomSharing(randomFrom(seed));
-    const result = await runCompiled(written(source), 3).catch((error) => (error instanceof CompileError ? undefined : Promise.reject(error)));
+    const result = await runCompiled(written(source), 3).catch((error) =>
+      error instanceof CompileError ? undefined : Promise.reject(error),
+    );
     if (result) expect(result.stdout, source).toBe(printedOnNode(source));
     outcomes.add(result ? "compiled" : "refused");
   }

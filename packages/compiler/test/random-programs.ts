@@ -1,7 +1,21 @@
 // Seeded programs over all that compiles. An expression is asked for by kind, and now and then one of another kind is cast to it.
 
-const NUMBERS = "0 1 2 3 7 -1 -0 0.5 -2.5 0.1 255 1e21 1e-7 NaN Infinity 1073741823 1073741824 -1073741825 2147483647 -2147483648 4294967295 9007199254740991";
-const TEXTS = ["", "a", "b", "ab", "0", "12", " 1.5 ", "x,y", "length", "é😀", "0x1f", "a long text that is more than sixty-two units long, and so gives a rope"];
+const NUMBERS =
+  "0 1 2 3 7 -1 -0 0.5 -2.5 0.1 255 1e21 1e-7 NaN Infinity 1073741823 1073741824 -1073741825 2147483647 -2147483648 4294967295 9007199254740991";
+const TEXTS = [
+  "",
+  "a",
+  "b",
+  "ab",
+  "0",
+  "12",
+  " 1.5 ",
+  "x,y",
+  "length",
+  "é😀",
+  "0x1f",
+  "a long text that is more than sixty-two units long, and so gives a rope",
+];
 
 /** `$kind` stands for an expression. `#kind` stands for one in a lambda, whose parameters `p` and `q` are of any kind. */
 const FORMS = {
@@ -82,11 +96,17 @@ export function randomProgram(random: (bound: number) => number, functions: numb
   let names = 0;
 
   /** A variable that is not \`isFree\` is left alone by lambdas, which might outlive it. */
-  const inLambda = (scope, ...own) => [...scope.filter(({ isFree }) => isFree), ...own.map((name) => ({ name, kind: "any", isFree: true }))];
+  const inLambda = (scope, ...own) => [
+    ...scope.filter(({ isFree }) => isFree),
+    ...own.map((name) => ({ name, kind: "any", isFree: true })),
+  ];
 
   function expression(wanted, scope, depth) {
     const kind = wanted !== "function" && random(40) === 0 ? pick(CASTABLE) : wanted;
-    const fitting = scope.filter((one) => one.kind === kind || (kind === "any" && one.kind !== "function") || (one.kind === "any" && kind === "number"));
+    const fitting = scope.filter(
+      (one) =>
+        one.kind === kind || (kind === "any" && one.kind !== "function") || (one.kind === "any" && kind === "number"),
+    );
     const changing = fitting.filter(({ isChanging }) => isChanging && kind === "number");
     const inner = (of) => expression(of, scope, depth - 1);
     const choice = random(20);
@@ -94,9 +114,16 @@ export function randomProgram(random: (bound: number) => number, functions: numb
     if (depth <= 0 || choice < 5) text = fitting.length > 0 && random(4) > 0 ? pick(fitting).name : pick(LEAVES[kind]);
     else if (choice === 5) text = `${inner("boolean")} ? ${inner(kind)} : ${inner(kind)}`;
     else if (choice === 6) text = `noted(${random(99)}, ${inner(kind)})`;
-    else if (choice === 7 && changing.length > 0) text = pick(["@++", "--@", `@ -= ${inner("small")}`, `@ = ${inner(kind)}`]).replace("@", pick(changing).name);
-    else if (choice === 8 && kind === "any" && made.length > 0 && depth > 2) text = `${pick(made)}(${inner("number")}, ${inner("any")})`;
-    else text = pick(FORMS[kind].split(";")).trim().replace(/([$#])([a-z]+)/g, (_, mark, of) => (mark === "$" ? inner(of) : expression(of, inLambda(scope, "p", "q"), depth - 1)));
+    else if (choice === 7 && changing.length > 0)
+      text = pick(["@++", "--@", `@ -= ${inner("small")}`, `@ = ${inner(kind)}`]).replace("@", pick(changing).name);
+    else if (choice === 8 && kind === "any" && made.length > 0 && depth > 2)
+      text = `${pick(made)}(${inner("number")}, ${inner("any")})`;
+    else
+      text = pick(FORMS[kind].split(";"))
+        .trim()
+        .replace(/([$#])([a-z]+)/g, (_, mark, of) =>
+          mark === "$" ? inner(of) : expression(of, inLambda(scope, "p", "q"), depth - 1),
+        );
     return kind === wanted ? `(${text})` : `((${text}) as any)`;
   }
 
@@ -107,44 +134,76 @@ export function randomProgram(random: (bound: number) => number, functions: numb
 
   function statement(scope, depth, exits) {
     const [of, name, kind] = [(wanted) => expression(wanted, scope, 3), `v${names++}`, pick(KINDS)];
-    const declare = (text, variable = {}) => (scope.push({ name, kind, isFree: true, ...variable }), kind === "function" || random(2) ? text : `${text} console.log("${name}", ${name});`);
+    const declare = (text, variable = {}) => (
+      scope.push({ name, kind, isFree: true, ...variable }),
+      kind === "function" || random(2) ? text : `${text} console.log("${name}", ${name});`
+    );
     const changing = pick(scope.filter(({ isChanging }) => isChanging));
-    const body = (variable) => block([...scope, { name, isFree: true, ...variable }], depth, [...exits, `break ${name}`, `continue ${name}`]);
+    const body = (variable) =>
+      block([...scope, { name, isFree: true, ...variable }], depth, [...exits, `break ${name}`, `continue ${name}`]);
     const inner = (...more) => block(scope, depth, [...exits, ...more]);
     const simple = [
       () => declare(`const ${name} = ${of(kind)};`),
       () => declare(`let ${name} = ${of(kind)};`, { isChanging: true, isFree: false }),
       () => declare(`let ${name} = ${of("small")};`, { kind: "number", isChanging: true, isFree: false }),
       () => declare(`let ${name}: any;`, { kind: "any", isChanging: true, isFree: false }),
-      () => declare(`const { a: ${name} = ${of("any")}, ...${name}Rest } = ${of("object")}; console.log(${name}Rest);`, { kind: "any" }),
+      () =>
+        declare(`const { a: ${name} = ${of("any")}, ...${name}Rest } = ${of("object")}; console.log(${name}Rest);`, {
+          kind: "any",
+        }),
       () => declare(`const [, ${name} = ${of("any")}] = ${of("array")};`, { kind: "any" }),
       () => `console.log("${name}", ${of("any")}, ${of(pick(CASTABLE))});`,
       () => `console.log("${name}", ${scope.flatMap((one) => (one.kind === "function" ? [] : [one.name])).slice(-4)});`,
       () => (changing ? `${changing.name} ${pick(["=", "=", "??=", "||=", "&&="])} short(${of(changing.kind)});` : ";"),
-      () => (changing?.kind === "number" ? `${changing.name} ${pick("+= -= *= %= >>= |= ^=".split(" "))} ${of("number")};` : ";"),
-      () => `if (${of("boolean")}) ${pick([...exits, `return ${of("any")}`, `throw ${pick([of("small"), "new Failure()"])}`])};`,
+      () =>
+        changing?.kind === "number"
+          ? `${changing.name} ${pick("+= -= *= %= >>= |= ^=".split(" "))} ${of("number")};`
+          : ";",
+      () =>
+        `if (${of("boolean")}) ${pick([...exits, `return ${of("any")}`, `throw ${pick([of("small"), "new Failure()"])}`])};`,
     ];
     const compound = [
       () => `if (${of(pick(["boolean", "any"]))}) ${inner()} else ${inner()}`,
       () => `${name}: for (let ${name} = ${random(3)}; ${name} < 3; ${name}++) ${body({ kind: "small" })}`,
       () => `${name}: for (const ${name} of ${of("array")}.slice(0, 3)) ${body({ kind: "any" })}`,
       () => `${name}: for (const ${name} in { ...${of("shape")} }) ${body({ kind: "text" })}`,
-      () => `let ${name}Left = 2; ${name}: do { const ${name} = ${name}Left; ${body({ kind: "small" })} } while (--${name}Left > 0);`,
-      () => `switch (${of("small")}) { case 0: ${inner("break")} default: ${inner("break")} case ${pick(["1", of("small")])}: ${inner()} break; case 2: ${inner()} }`,
-      () => `try ${inner()} catch (error) { console.log("caught", named(error)); } ${random(2) ? `finally ${inner()}` : ""}`,
+      () =>
+        `let ${name}Left = 2; ${name}: do { const ${name} = ${name}Left; ${body({ kind: "small" })} } while (--${name}Left > 0);`,
+      () =>
+        `switch (${of("small")}) { case 0: ${inner("break")} default: ${inner("break")} case ${pick(["1", of("small")])}: ${inner()} break; case 2: ${inner()} }`,
+      () =>
+        `try ${inner()} catch (error) { console.log("caught", named(error)); } ${random(2) ? `finally ${inner()}` : ""}`,
       () => `try ${inner()} finally ${inner()}`,
-      () => declare(`let ${name} = 0; ${of("array")}.forEach((p: any, q: any) => { ${name} += +${expression("number", inLambda(scope, "p", "q"), 2)}; });`, { kind: "number", isFree: false }),
-      () => declare(`const ${name}: any[] = []; for (let i = 0; i < ${pick([2, 5, 140])}; i++) ${name}.push(${expression("any", scope, 1)}); ${name}[${of("small")} & 7] = ${of("any")}; ${name}.${pick(["pop()", "shift()", "reverse()", "unshift(1)", "splice(1, 1)"])};`, { kind: "array" }),
-      () => declare(`const ${name}: any = { a: ${of("number")} }; if (${of("boolean")}) ${name}.b = ${of("any")}; ${name}.a += ${of("small")}; ${random(2) ? `${name}[${of("text")}] = 1;` : ""}`, { kind: "object" }),
+      () =>
+        declare(
+          `let ${name} = 0; ${of("array")}.forEach((p: any, q: any) => { ${name} += +${expression("number", inLambda(scope, "p", "q"), 2)}; });`,
+          { kind: "number", isFree: false },
+        ),
+      () =>
+        declare(
+          `const ${name}: any[] = []; for (let i = 0; i < ${pick([2, 5, 140])}; i++) ${name}.push(${expression("any", scope, 1)}); ${name}[${of("small")} & 7] = ${of("any")}; ${name}.${pick(["pop()", "shift()", "reverse()", "unshift(1)", "splice(1, 1)"])};`,
+          { kind: "array" },
+        ),
+      () =>
+        declare(
+          `const ${name}: any = { a: ${of("number")} }; if (${of("boolean")}) ${name}.b = ${of("any")}; ${name}.a += ${of("small")}; ${random(2) ? `${name}[${of("text")}] = 1;` : ""}`,
+          { kind: "object" },
+        ),
     ];
     return pick(depth > 0 && random(3) === 0 ? compound : simple)();
   }
 
   const parts = Array.from({ length: functions }, (_, i) => {
-    const parameters = [{ name: "n", kind: "number", isFree: true }, { name: "x", kind: "any", isFree: true }];
+    const parameters = [
+      { name: "n", kind: "number", isFree: true },
+      { name: "x", kind: "any", isFree: true },
+    ];
     const guarded = () => `try ${block(parameters, 2, [])} catch (error) { console.log("caught", named(error)); }\n`;
     const text = `function f${i}(n: number, x?: any): any {\n${guarded()}${guarded()}${block(parameters, 3, [])}\n}`;
-    const calls = [0, 1, 2].map(() => `try { console.log("f${i}", f${i}(${expression("number", [], 1)}, ${expression("any", [], 2)}), trace); } catch (error) { console.log("thrown", named(error), trace); }`);
+    const calls = [0, 1, 2].map(
+      () =>
+        `try { console.log("f${i}", f${i}(${expression("number", [], 1)}, ${expression("any", [], 2)}), trace); } catch (error) { console.log("thrown", named(error), trace); }`,
+    );
     if (i < 3) made.push(`f${i}`);
     return [text, ...calls].join("\n");
   });
@@ -160,8 +219,18 @@ const WRITES = `@.n = #; @.n++; @.list.push(#); @.list[0] = #; @.child = @; @.ch
 export function randomSharing(random: (bound: number) => number): string {
   const pick = (list) => list[random(list.length)];
   const forms = WRITES.split(/;\s+(?![^{]*\}(?:;|$))/);
-  const simple = () => `${pick(forms).replace(/@/g, () => pick(["a", "b", "c"])).replace(/#/g, () => String(random(99)))};`;
-  const statement = () => pick([simple, simple, simple, () => `if (turn++ % 2) { ${simple()} }`, () => `for (let i = 0; i < 2; i++) { ${simple()} ${simple()} }`])();
+  const simple = () =>
+    `${pick(forms)
+      .replace(/@/g, () => pick(["a", "b", "c"]))
+      .replace(/#/g, () => String(random(99)))};`;
+  const statement = () =>
+    pick([
+      simple,
+      simple,
+      simple,
+      () => `if (turn++ % 2) { ${simple()} }`,
+      () => `for (let i = 0; i < 2; i++) { ${simple()} ${simple()} }`,
+    ])();
   const show = ["a", "b", "c", "kept", "all[0]"].filter(() => random(3) > 0).map((name) => `shown(${name})`);
   const body = `let a = make(), b = make(), c = make(); const all = [make()];\n${Array.from({ length: 2 + random(4) }, statement).join("\n")}\nconsole.log(${show});`;
   return `let turn = 0, kept: any;

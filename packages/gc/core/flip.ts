@@ -2,7 +2,15 @@
 // reach is a fixed snapshot, and the program cannot come by a frozen object outside it. If the survivors fit the budget the flip
 // evacuates them. Otherwise they are promoted where they are, so no reference goes stale between two slices.
 
-import { cursors, endTrace, finishEvacuation, freezeNursery, oldBytes, settlePages, youngBytes } from "@catalpa/alloc/core";
+import {
+  cursors,
+  endTrace,
+  finishEvacuation,
+  freezeNursery,
+  oldBytes,
+  settlePages,
+  youngBytes,
+} from "@catalpa/alloc/core";
 import { Cursor, Work } from "@catalpa/alloc/layout";
 import { add, type bool, f64, i32, read, readFloat, u32, write, writeFloat } from "@catalpa/pages/primitives";
 import {

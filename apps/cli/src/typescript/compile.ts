@@ -14,14 +14,24 @@ function checkReplaceable(path: string, text: string): void {
 }
 
 /** Writes its files only if all has gone well. */
-export async function compile(entry: string, output: string, flags: LinkFlags & { readonly standalone?: boolean }): Promise<void> {
+export async function compile(
+  entry: string,
+  output: string,
+  flags: LinkFlags & { readonly standalone?: boolean },
+): Promise<void> {
   checkDistinctFiles({ source: entry, output });
   if (isSource(output)) throw new InputError(`${output} would hold WebAssembly. Give it a name that ends in .wasm.`);
   using wasmFile = new OutputFile(output);
   const target = flags.standalone ? "standalone" : undefined;
   const { wasm, module, declarations } = await compileSource(entry, { target, heap: linkOptions(flags).heap, output });
   const stem = output.replace(/\.wasm$/, "");
-  const texts = module && declarations ? [[`${stem}.mjs`, module], [`${stem}.d.mts`, declarations]] : [];
+  const texts =
+    module && declarations
+      ? [
+          [`${stem}.mjs`, module],
+          [`${stem}.d.mts`, declarations],
+        ]
+      : [];
   for (const [path, text] of texts) checkReplaceable(path, text);
   for (const [path, text] of texts) {
     using file = new OutputFile(path);

@@ -27,6 +27,9 @@ export async function compileSource(path: string, options: CompileOptions): Prom
     const { refusals } = error;
     for (const { file, line, column, message } of refusals)
       writeAll(STDERR, `${asText(`${file}:${line}:${column}: ${message}`)}\n`);
-    throw new CommandError(`${path} is refused, in ${refusals.length} place${refusals.length > 1 ? "s" : ""}.`, Exit.Usage);
+    throw new CommandError(
+      `${path} is refused, in ${refusals.length} place${refusals.length > 1 ? "s" : ""}.`,
+      Exit.Usage,
+    );
   }
 }

@@ -24,14 +24,20 @@ async function execHosted(bytes: Uint8Array, words: readonly string[], flags: Me
 /** It has no clock, so its summary has no pauses. */
 async function execStandalone(bytes: Uint8Array, words: readonly string[], flags: MeasureFlags): Promise<number> {
   if (Object.keys(flags).length > 0)
-    throw new CommandError(`${words[0]} has its collector in it, and takes no flags. Give them to catalpa compile.`, Exit.Usage);
+    throw new CommandError(
+      `${words[0]} has its collector in it, and takes no flags. Give them to catalpa compile.`,
+      Exit.Usage,
+    );
   optimizeAtOnce();
   const memory = {
     get buffer(): ArrayBuffer {
       return (exports.memory as unknown as WebAssembly.Memory).buffer;
     },
   };
-  const { instance } = await WebAssembly.instantiate(bytes as Uint8Array<ArrayBuffer>, minimalWasi(memory as WebAssembly.Memory, words));
+  const { instance } = await WebAssembly.instantiate(
+    bytes as Uint8Array<ArrayBuffer>,
+    minimalWasi(memory as WebAssembly.Memory, words),
+  );
   const exports = instance.exports as Record<string, () => number>;
   try {
     const status = statusOf(exports._start);
@@ -53,6 +59,7 @@ export async function execProgram(
   flags: MeasureFlags & { readonly size?: number },
 ): Promise<void> {
   if (!exports.has("_start")) throw new InputError(`${words[0]} is a library. Import the module that lies beside it.`);
-  if (flags.size !== undefined) throw new CommandError("--size is for a guest. Give a program its arguments after --.", Exit.Usage);
+  if (flags.size !== undefined)
+    throw new CommandError("--size is for a guest. Give a program its arguments after --.", Exit.Usage);
   process.exitCode = await (exports.has("catalpa_error") ? execStandalone : execHosted)(bytes, words, flags);
 }

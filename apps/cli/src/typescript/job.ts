@@ -25,11 +25,14 @@ function checksumOf(status: number): string {
 }
 
 async function runCompiled({ file, words, flags = {} }: ProgramJob): Promise<Timing> {
-  const [{ measure }, { loadProgram, statusOf }] = await Promise.all([import("@catalpa/bench"), import("./running.js")]);
+  const [{ measure }, { loadProgram, statusOf }] = await Promise.all([
+    import("@catalpa/bench"),
+    import("./running.js"),
+  ]);
   await (await import("../strategies.js")).loadStrategies(flags);
   const guest = await loadProgram(readFileSync(file), words, flags, (bytes) => hash.update(bytes));
   const program = (): string => checksumOf(statusOf(() => guest.call("_start")));
-  return measure(guest.heap, { workload: words[0], peakRssBytes, program });
+  return measure(guest.heap, { workload: words[0], collector: "catalpa", peakRssBytes, program });
 }
 
 function runOnNode({ file, words }: ProgramJob): Promise<Timing> {
@@ -60,7 +63,10 @@ function runOnNode({ file, words }: ProgramJob): Promise<Timing> {
 const job = JSON.parse(process.argv[2]) as ProgramJob;
 const threads = job.flags && (await import("node:worker_threads"));
 if (threads?.isMainThread) {
-  const worker = new threads.Worker(new URL(import.meta.url), { argv: [process.argv[2]], resourceLimits: { stackSizeMb: STACK_MIB } });
+  const worker = new threads.Worker(new URL(import.meta.url), {
+    argv: [process.argv[2]],
+    resourceLimits: { stackSizeMb: STACK_MIB },
+  });
   [process.exitCode] = await once(worker, "exit");
 } else {
   try {

@@ -17,7 +17,12 @@ export function optimizeAtOnce(): void {
 }
 
 /** @param words The program's name, and then its arguments. */
-export function loadProgram(bytes: Uint8Array, words: readonly string[], flags: HeapFlags, output?: Output): Promise<Guest> {
+export function loadProgram(
+  bytes: Uint8Array,
+  words: readonly string[],
+  flags: HeapFlags,
+  output?: Output,
+): Promise<Guest> {
   optimizeAtOnce();
   return loadGuest(bytes, { heap: heapOptions(flags), link: (memory) => minimalWasi(memory, words, output) });
 }

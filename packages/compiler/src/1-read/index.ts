@@ -34,7 +34,9 @@ export function linksOf({ file }: Module): ts.StringLiteral[] {
 }
 
 export function readLibrary(): Module[] {
-  const modules = new Map(Object.entries(LIBRARY).map(([name, text]) => [name, parse(`library/${name}.ts`, text, true)]));
+  const modules = new Map(
+    Object.entries(LIBRARY).map(([name, text]) => [name, parse(`library/${name}.ts`, text, true)]),
+  );
   for (const module of modules.values())
     for (const { text: specifier } of linksOf(module))
       module.imports.set(specifier, modules.get(basename(specifier, ".js")) as Module);

@@ -1,7 +1,16 @@
 // Calls, and the optional chains that they and accesses can be part of.
 
 import ts from "typescript";
-import { type Argument, type Expression, type Label, PRINTED, UNDEFINED, constant, sequence, when } from "../forms/tree.js";
+import {
+  type Argument,
+  type Expression,
+  type Label,
+  PRINTED,
+  UNDEFINED,
+  constant,
+  sequence,
+  when,
+} from "../forms/tree.js";
 import type { Context } from "./context.js";
 import { lowerAccessKey, lowerExpression } from "./expressions.js";
 import { bindingOf, fold, isBuiltIn, plainKeyOf, variableOf } from "./names.js";
@@ -28,7 +37,9 @@ export function lowerArguments(context: Context, nodes: readonly ts.Expression[]
 /** The value, unless a `?.` follows it and it is nullish. Then the chain ends. */
 function unlessNullish(context: Context, value: Expression, next: Access | ts.CallExpression, end: Label): Expression {
   if (!next.questionDotToken) return value;
-  return context.holding(value, (held) => when({ op: "is", value: held, kind: "nullish" }, { op: "break", label: end }, held));
+  return context.holding(value, (held) =>
+    when({ op: "is", value: held, kind: "nullish" }, { op: "break", label: end }, held),
+  );
 }
 
 /** What an access or a call applies to. Parentheses end a chain. */
@@ -44,7 +55,15 @@ function lowerSuper(context: Context, node: Access, args?: readonly Argument[]):
   const key = plainKeyOf(context, node);
   if (!receiver?.class || key === undefined) return context.refuse(node, Unsupported.superMember);
   const self = context.read(receiver.variable, node);
-  return { op: "super", class: receiver.class.base, isStatic: receiver.isStatic === true, key, self, args, place: context.placeOf(node) };
+  return {
+    op: "super",
+    class: receiver.class.base,
+    isStatic: receiver.isStatic === true,
+    key,
+    self,
+    args,
+    place: context.placeOf(node),
+  };
 }
 
 function lowerAccess(context: Context, node: Access, end: Label): Expression {
@@ -56,7 +75,13 @@ function lowerAccess(context: Context, node: Access, end: Label): Expression {
   const place = context.placeOf(ts.isPropertyAccessExpression(node) ? node.name : node.argumentExpression);
   // As in `Object.prototype.hasOwnProperty.call`
   const isInherited = isBuiltIn(context, node.expression, "Object", "prototype");
-  if (isInherited) return { op: "property", object: { op: "object", properties: [], place }, key: lowerAccessKey(context, node), place };
+  if (isInherited)
+    return {
+      op: "property",
+      object: { op: "object", properties: [], place },
+      key: lowerAccessKey(context, node),
+      place,
+    };
   return { op: "property", object: lowerStart(context, node, end), key: lowerAccessKey(context, node), place };
 }
 
@@ -66,22 +91,35 @@ function mutatorOf(context: Context, node: ts.Expression): string | undefined {
   return key !== undefined && MUTATORS.includes(key) ? key : undefined;
 }
 
-function lowerMutation(context: Context, node: ts.CallExpression, callee: Access, method: string, end: Label): Expression {
+function lowerMutation(
+  context: Context,
+  node: ts.CallExpression,
+  callee: Access,
+  method: string,
+  end: Label,
+): Expression {
   const { survey, arrayWrites } = context.lowering;
   const isSure = context.module.isLibrary || !survey.members.has(method) || arrayWrites.has(node);
   // In `list.sort().reverse()`, both change the same array.
   let object = bare(callee.expression);
   const isOnName = (): boolean => ts.isIdentifier(object) && variableOf(context, object) !== undefined;
-  for (let inner; (inner = mutatorOf(context, object)) && RETURNING_ITSELF.includes(inner) && !survey.members.has(inner); )
+  for (
+    let inner;
+    (inner = mutatorOf(context, object)) && RETURNING_ITSELF.includes(inner) && !survey.members.has(inner);
+  )
     object = bare((bare((object as ts.CallExpression).expression) as Access).expression);
   const earlier = object !== bare(callee.expression) && isOnName() ? [lowerExpression(context, callee.expression)] : [];
   const location = locationOf(context, earlier.length > 0 ? object : callee.expression, isSure);
-  const mutate = (at: typeof location): Expression => write(context, node, at, method, lowerArguments(context, node.arguments));
-  if (!ts.isOptionalChain(callee)) return earlier.length > 0 ? sequence(...earlier, mutate(location)) : mutate(location);
+  const mutate = (at: typeof location): Expression =>
+    write(context, node, at, method, lowerArguments(context, node.arguments));
+  if (!ts.isOptionalChain(callee))
+    return earlier.length > 0 ? sequence(...earlier, mutate(location)) : mutate(location);
   return holdingLocation(context, location, (held) => {
     const links: Access[] = [callee];
     while (links.length <= held.path.length) links.unshift(bare(links[0].expression) as Access);
-    const checks = links.map((link, i) => unlessNullish(context, readAt(context, link, { ...held, path: held.path.slice(0, i) }), link, end));
+    const checks = links.map((link, i) =>
+      unlessNullish(context, readAt(context, link, { ...held, path: held.path.slice(0, i) }), link, end),
+    );
     return sequence(...checks, mutate(held));
   });
 }
@@ -93,24 +131,43 @@ function lowerBuiltIn(context: Context, node: ts.CallExpression): Expression | u
   const [isMax, place] = [is("Math", "max"), context.placeOf(node)];
   if (is("Error", "captureStackTrace")) return UNDEFINED;
   if (!first || ts.isSpreadElement(first)) return undefined;
-  if (is("Object", "assign")) return write(context, node, locationOf(context, first), "assign", lowerArguments(context, rest));
-  if (is("Array", "isArray") && rest.length === 0) return { op: "is", value: lowerExpression(context, first), kind: "array" };
+  if (is("Object", "assign"))
+    return write(context, node, locationOf(context, first), "assign", lowerArguments(context, rest));
+  if (is("Array", "isArray") && rest.length === 0)
+    return { op: "is", value: lowerExpression(context, first), kind: "array" };
   if (is("Array", "from") || is("Object", "fromEntries")) {
     const callee = lowerExpression(context, node.expression);
-    return { op: "call", callee, args: [{ value: lowerIterable(context, first) }, ...lowerArguments(context, rest)], place };
+    return {
+      op: "call",
+      callee,
+      args: [{ value: lowerIterable(context, first) }, ...lowerArguments(context, rest)],
+      place,
+    };
   }
   if (rest.some(ts.isSpreadElement)) return undefined;
   if ((isMax || is("Math", "min")) && rest.length > 0)
-    return node.arguments.map((one) => lowerExpression(context, one)).reduce((a, b) => context.intrinsic(isMax ? "larger" : "smaller", node, a, b));
+    return node.arguments
+      .map((one) => lowerExpression(context, one))
+      .reduce((a, b) => context.intrinsic(isMax ? "larger" : "smaller", node, a, b));
   if (is("Object", "setPrototypeOf") && rest.length === 1) {
     const prototype = bare(rest[0]);
     if (!isAccess(prototype) || plainKeyOf(context, prototype) !== "prototype") return undefined;
-    return context.intrinsic("keepClass", node, lowerExpression(context, first), lowerExpression(context, prototype.expression));
+    return context.intrinsic(
+      "keepClass",
+      node,
+      lowerExpression(context, first),
+      lowerExpression(context, prototype.expression),
+    );
   }
   // Most calls cannot have a format, and then need none of the code for one.
   const start = ts.isTemplateExpression(first) ? undefined : fold(context, first);
   if (!is("Console", "log") || (rest.length > 0 && (!start || String(start.value).includes("%")))) return undefined;
-  return context.library("logPlainly", node, { op: "array", items: lowerArguments(context, node.arguments), site: PRINTED, place });
+  return context.library("logPlainly", node, {
+    op: "array",
+    items: lowerArguments(context, node.arguments),
+    site: PRINTED,
+    place,
+  });
 }
 
 function lowerCall(context: Context, node: ts.CallExpression, end: Label): Expression {
@@ -120,7 +177,13 @@ function lowerCall(context: Context, node: ts.CallExpression, end: Label): Expre
   const args = (): Argument[] => lowerArguments(context, node.arguments);
   if (callee.kind === ts.SyntaxKind.SuperKeyword) return context.refuse(node, Unsupported.superCall);
   if (variable?.isIntrinsic) return context.intrinsic(variable.name, node, ...args().map(({ value }) => value));
-  if (variable) return { op: "call", callee: unlessNullish(context, context.read(variable, callee, "call"), node, end), args: args(), place };
+  if (variable)
+    return {
+      op: "call",
+      callee: unlessNullish(context, context.read(variable, callee, "call"), node, end),
+      args: args(),
+      place,
+    };
   if (!isAccess(callee)) return { op: "call", callee: lowerStart(context, node, end), args: args(), place };
   if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) return lowerSuper(context, callee, args());
   const special = lowerBuiltIn(context, node);
@@ -128,7 +191,8 @@ function lowerCall(context: Context, node: ts.CallExpression, end: Label): Expre
   const method = mutatorOf(context, node);
   if (method && !node.questionDotToken) return lowerMutation(context, node, callee, method, end);
   const object = lowerStart(context, callee, end);
-  if (!node.questionDotToken) return { op: "invoke", object, key: lowerAccessKey(context, callee), args: args(), place };
+  if (!node.questionDotToken)
+    return { op: "invoke", object, key: lowerAccessKey(context, callee), args: args(), place };
   return context.holding(object, (self) => {
     const found: Expression = { op: "property", object: self, key: lowerAccessKey(context, callee), place };
     return { op: "call", callee: unlessNullish(context, found, node, end), self, args: args(), place };
@@ -153,7 +217,12 @@ export function lowerNew(context: Context, node: ts.NewExpression): Expression {
 /** `new.target`, which is the class of `this` in a constructor. */
 export function lowerNewTarget(context: Context, node: ts.MetaProperty): Expression {
   const { receiver } = context;
-  if (node.keywordToken !== ts.SyntaxKind.NewKeyword || receiver?.fn.kind !== "constructor") return context.refuse(node, Unsupported.syntax);
-  const object: Expression = { op: "get", variable: receiver.variable, use: context.use(receiver.variable, node, "read", Infinity) };
+  if (node.keywordToken !== ts.SyntaxKind.NewKeyword || receiver?.fn.kind !== "constructor")
+    return context.refuse(node, Unsupported.syntax);
+  const object: Expression = {
+    op: "get",
+    variable: receiver.variable,
+    use: context.use(receiver.variable, node, "read", Infinity),
+  };
   return { op: "property", object, key: constant("constructor"), place: context.placeOf(node) };
 }

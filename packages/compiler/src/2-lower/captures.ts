@@ -34,7 +34,7 @@ class Timeline {
       }
     }
     for (const [start, time] of starts.sort((a, b) => a[1] - b[1])) {
-      for (const pending = [start]; pending.length > 0; ) {
+      for (const pending = [start]; pending.length > 0;) {
         const fn = pending.pop() as Fn;
         if (this.#firstUses.has(fn)) continue;
         this.#firstUses.set(fn, time);
@@ -61,8 +61,13 @@ function needsCell(variable: Variable, timeline: Timeline): boolean {
   const loop = owner?.loops.find(([start, end]) => start > extent.start && start <= first && first < end);
   const { turn } = extent;
   const isBeforeLoop = turn && inner.every(({ time }) => time < turn.first);
-  const isNextTurn = (time: number): boolean => turn !== undefined && (isBeforeLoop ? time > turn.first : time > turn.start && time <= turn.end && first >= turn.end);
-  return readyAt > first || uses.some(({ kind, time }) => kind === "assign" && time > (loop?.[0] ?? first) && !isNextTurn(time));
+  const isNextTurn = (time: number): boolean =>
+    turn !== undefined &&
+    (isBeforeLoop ? time > turn.first : time > turn.start && time <= turn.end && first >= turn.end);
+  return (
+    readyAt > first ||
+    uses.some(({ kind, time }) => kind === "assign" && time > (loop?.[0] ?? first) && !isNextTurn(time))
+  );
 }
 
 /** @param hasCycle Whether modules import one another, so that any of them may run before what it imports. */
@@ -72,17 +77,23 @@ function placeVariable(variable: Variable, timeline: Timeline, hasCycle: boolean
   for (const use of uses) {
     const time = timeline.timeOf(use);
     const isImported = use.place.source !== variable.source;
-    const isEarly = isImported ? hasCycle : time < variable.readyAt || time >= variable.skippedFrom || (hasCycle && isOfModule && use.fn.kind !== "module");
+    const isEarly = isImported
+      ? hasCycle
+      : time < variable.readyAt ||
+        (time >= variable.skippedFrom && time < Infinity) ||
+        (hasCycle && isOfModule && use.fn.kind !== "module");
     use.isChecked = isEarly && variable.readyAt >= 0 && !variable.source?.isLibrary;
   }
   if (variable.storage === "global") return;
   if (isOfModule) {
-    const isOfOnePart = !variable.isExported && variable.part !== undefined && uses.every(({ fn }) => fn === variable.part);
+    const isOfOnePart =
+      !variable.isExported && variable.part !== undefined && uses.every(({ fn }) => fn === variable.part);
     if (isOfOnePart) variable.owner = variable.part;
     else variable.storage = "global";
   } else if (needsCell(variable, timeline)) {
     const isChanging = uses.some(({ kind }) => kind === "assign" || kind === "write");
-    const isOnlyOne = !variable.extent.isInLoop && (variable.owner?.kind === "module" || (!isChanging && runsOnce(variable.owner)));
+    const isOnlyOne =
+      !variable.extent.isInLoop && (variable.owner?.kind === "module" || (!isChanging && runsOnce(variable.owner)));
     variable.storage = isOnlyOne ? "global" : "cell";
   }
 }
@@ -119,16 +130,22 @@ export function placeVariables(lowering: Lowering, hasCycle: boolean): void {
   const timeline = new Timeline(lowering.functions);
   for (const variable of lowering.variables) {
     placeVariable(variable, timeline, hasCycle);
-    const early = variable.uses.find(({ fn, time }) => fn !== variable.owner && time < (variable.extent.turn?.first ?? 0));
+    const early = variable.uses.find(
+      ({ fn, time }) => fn !== variable.owner && time < (variable.extent.turn?.first ?? 0),
+    );
     if (early && variable.storage === "cell") lowering.refusals.add(early.place, Unsupported.closureInFor);
     if (!variable.uses.some(({ isChecked }) => isChecked)) continue;
-    variable.ready = Object.assign(new Variable(variable.name, variable.owner, variable.extent), { storage: variable.storage });
+    variable.ready = Object.assign(new Variable(variable.name, variable.owner, variable.extent), {
+      storage: variable.storage,
+    });
   }
   const captures = findCaptures(lowering);
   // A class is made once, and its members are no closures. So what they use of the code around them becomes global.
   for (const [one, { fn, isInLoop }] of lowering.classes) {
     if (isInLoop || !runsOnce(fn)) lowering.refusals.add(one.place, Unsupported.localClass);
-    const members = [...one.members.values(), ...one.statics.values()].flatMap((member) => ("fn" in member ? [member.fn] : []));
+    const members = [...one.members.values(), ...one.statics.values()].flatMap((member) =>
+      "fn" in member ? [member.fn] : [],
+    );
     for (const variable of [one.construct, ...members].flatMap((member) => [...(captures.get(member) ?? [])])) {
       variable.storage = "global";
       if (variable.ready) variable.ready.storage = "global";

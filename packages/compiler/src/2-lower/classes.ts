@@ -2,7 +2,18 @@
 // of them, in which each assignment to a field of `this` is a write as any other.
 
 import ts from "typescript";
-import { type Argument, Class, type Expression, PRIVATE, UNDEFINED, type Variable, constant, get, sequence, set } from "../forms/tree.js";
+import {
+  type Argument,
+  Class,
+  type Expression,
+  PRIVATE,
+  UNDEFINED,
+  type Variable,
+  constant,
+  get,
+  sequence,
+  set,
+} from "../forms/tree.js";
 import { lowerArguments } from "./calls.js";
 import type { Context } from "./context.js";
 import { declareAll, declareVars } from "./declarations.js";
@@ -27,7 +38,8 @@ function fieldsOf(node: ts.ClassLikeDeclaration): ts.PropertyDeclaration[] {
 function withPrivateKeys(context: Context, node: ts.ClassLikeDeclaration): Context {
   const privateKeys = new Map(context.privateKeys);
   for (const { name } of node.members)
-    if (name && ts.isPrivateIdentifier(name)) privateKeys.set(name.text, `${PRIVATE}${name.text} ${context.module.path}:${node.pos}`);
+    if (name && ts.isPrivateIdentifier(name))
+      privateKeys.set(name.text, `${PRIVATE}${name.text} ${context.module.path}:${node.pos}`);
   return context.with({ privateKeys });
 }
 
@@ -51,15 +63,29 @@ function defineField(context: Context, node: ts.Node, key: string, initializer?:
   const value = initializer ? lowerExpression(context, initializer, key.replace(/^.*(#\w+) .*/u, "$1")) : UNDEFINED;
   const isTag = value.op === "constant" && context.lowering.survey.compared.has(key);
   const args = [{ value: constant(key) }, { value }];
-  return { op: "write", root, path: [], action: initializer ? "define" : "declare", args, isTag, place: context.placeOf(node) };
+  return {
+    op: "write",
+    root,
+    path: [],
+    action: initializer ? "define" : "declare",
+    args,
+    isTag,
+    place: context.placeOf(node),
+  };
 }
 
 function isSuperCall(node: ts.Node): node is ts.ExpressionStatement & { readonly expression: ts.CallExpression } {
-  return ts.isExpressionStatement(node) && ts.isCallExpression(node.expression) && node.expression.expression.kind === ts.SyntaxKind.SuperKeyword;
+  return (
+    ts.isExpressionStatement(node) &&
+    ts.isCallExpression(node.expression) &&
+    node.expression.expression.kind === ts.SyntaxKind.SuperKeyword
+  );
 }
 
 function lowerConstructor(outer: Context, node: ts.ClassLikeDeclaration, result: Class): void {
-  const own = node.members.find((member): member is ts.ConstructorDeclaration => ts.isConstructorDeclaration(member) && member.body !== undefined);
+  const own = node.members.find(
+    (member): member is ts.ConstructorDeclaration => ts.isConstructorDeclaration(member) && member.body !== undefined,
+  );
   const fn = (result.construct = createFunction(outer, own ?? node, result.name, "constructor"));
   const context = enter(outer, fn, { class: result, isStatic: false });
   const self = context.receiver?.variable as Variable;
@@ -80,7 +106,9 @@ function lowerConstructor(outer: Context, node: ts.ClassLikeDeclaration, result:
     ...properties.map((one) => defineField(inParameters, one, name(one).text, name(one))),
   ];
   const construct = (args: readonly Argument[], at: ts.Node): Expression =>
-    result.base ? set(self, { op: "construct", class: result.base, self: get(self), args, place: context.placeOf(at) }) : UNDEFINED;
+    result.base
+      ? set(self, { op: "construct", class: result.base, self: get(self), args, place: context.placeOf(at) })
+      : UNDEFINED;
 
   const statements: readonly ts.Statement[] = own?.body?.statements ?? [];
   const vars = own?.body ? declareVars(inParameters, own.body) : [];
@@ -97,12 +125,19 @@ function lowerConstructor(outer: Context, node: ts.ClassLikeDeclaration, result:
   }
   if (!superCall) code.push(...defineAll);
   for (const statement of statements) {
-    if (statement === superCall) code.push(construct(lowerArguments(body, superCall.expression.arguments), statement), ...defineAll);
+    if (statement === superCall)
+      code.push(construct(lowerArguments(body, superCall.expression.arguments), statement), ...defineAll);
     else code.push(lowerStatement(body, statement));
   }
-  const early = self.uses.find(({ time, kind }) => own && superCall && kind !== "write" && time > own.pos && time < superCall.end);
+  const early = self.uses.find(
+    ({ time, kind }) => own && superCall && kind !== "write" && time > own.pos && time < superCall.end,
+  );
   if (early) context.lowering.refusals.add(early.place, Unsupported.superCall);
-  finish(context, inParameters.scoped(sequence(...parameters, ...vars, body.scoped(sequence(...code)))), context.intrinsic("settled", node, get(self)));
+  finish(
+    context,
+    inParameters.scoped(sequence(...parameters, ...vars, body.scoped(sequence(...code)))),
+    context.intrinsic("settled", node, get(self)),
+  );
 }
 
 function isExtends({ token }: ts.HeritageClause): boolean {
@@ -137,7 +172,11 @@ function lowerStatics(context: Context, node: ts.ClassLikeDeclaration, result: C
   for (const member of node.members) {
     if (ts.isClassStaticBlockDeclaration(member)) {
       mayBeSeen = true;
-      code.push(runStatic(context, member, result, (inner) => sequence(...declareVars(inner, member.body), lowerStatement(inner, member.body))));
+      code.push(
+        runStatic(context, member, result, (inner) =>
+          sequence(...declareVars(inner, member.body), lowerStatement(inner, member.body)),
+        ),
+      );
     }
     if (!ts.isPropertyDeclaration(member) || !isStatic(member) || !fields.includes(member)) continue;
     const key = context.keyOf(member.name) ?? "";
@@ -155,7 +194,12 @@ function lowerStatics(context: Context, node: ts.ClassLikeDeclaration, result: C
 }
 
 /** @param declared The variable that always means the class, if there is one. */
-export function lowerClass(outer: Context, node: ts.ClassLikeDeclaration, declared: Variable | undefined, name: string = ""): Expression {
+export function lowerClass(
+  outer: Context,
+  node: ts.ClassLikeDeclaration,
+  declared: Variable | undefined,
+  name: string = "",
+): Expression {
   const context = withPrivateKeys(outer, node).inScope(node);
   const result = declared?.class ?? declareClass(context, node, name);
   context.lowering.classes.set(result, context);
@@ -166,9 +210,15 @@ export function lowerClass(outer: Context, node: ts.ClassLikeDeclaration, declar
     const { name: key } = member;
     if (ts.canHaveDecorators(member) && ts.getDecorators(member)?.length) context.refuse(member, Unsupported.decorator);
     if (key && ts.isComputedPropertyName(key)) context.refuse(key, Unsupported.computedMember);
-    if (ts.isSetAccessor(member) || hasModifier(member, ts.SyntaxKind.AccessorKeyword)) context.refuse(member, Unsupported.setter);
+    if (ts.isSetAccessor(member) || hasModifier(member, ts.SyntaxKind.AccessorKeyword))
+      context.refuse(member, Unsupported.setter);
     if ((!ts.isMethodDeclaration(member) && !ts.isGetAccessor(member)) || !member.body) continue;
-    const fn = createFunction(context, member, ts.isComputedPropertyName(member.name) ? "" : member.name.text, "method");
+    const fn = createFunction(
+      context,
+      member,
+      ts.isComputedPropertyName(member.name) ? "" : member.name.text,
+      "method",
+    );
     fn.isUnique = true;
     lowerBody(context, member, fn, { class: result, isStatic: isStatic(member) });
     const members = isStatic(member) ? result.statics : result.members;
@@ -176,5 +226,7 @@ export function lowerClass(outer: Context, node: ts.ClassLikeDeclaration, declar
   }
   lowerConstructor(context, node, result);
   const declare = declared ? [set(declared, UNDEFINED)] : [];
-  return context.scoped(sequence(base, ...declare, ...lowerStatics(context, node, result), { op: "class", class: result }));
+  return context.scoped(
+    sequence(base, ...declare, ...lowerStatics(context, node, result), { op: "class", class: result }),
+  );
 }

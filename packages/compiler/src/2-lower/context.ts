@@ -46,7 +46,12 @@ export class Scope {
 
 /** A statement that `break` or `continue` can mean, or a `finally` that lies on the way to one. */
 export type Exit =
-  | { readonly names: readonly string[]; readonly breakTo: Label; readonly continueAt?: Label; readonly needsName?: boolean }
+  | {
+      readonly names: readonly string[];
+      readonly breakTo: Label;
+      readonly continueAt?: Label;
+      readonly needsName?: boolean;
+    }
   | { readonly reroute: (finish: (value: Expression) => Expression, value?: Expression) => Expression };
 
 /** What `this` and `super` mean. */
@@ -140,7 +145,8 @@ export class Context {
   use(variable: Variable, node: ts.Node, kind: Use["kind"], time: number = node.pos): Use {
     const use = { variable, fn: this.fn, place: this.placeOf(node), time, kind };
     variable.uses.push(use);
-    if (variable === this.receiver?.variable) this.receiver.fn.self ??= new Variable("this", this.receiver.fn, variable.extent);
+    if (variable === this.receiver?.variable)
+      this.receiver.fn.self ??= new Variable("this", this.receiver.fn, variable.extent);
     return use;
   }
 

@@ -20,16 +20,29 @@ export function isLexical(list: ts.VariableDeclarationList): boolean {
 
 /** Whether a statement leaves no trace in the JavaScript. */
 export function isOnlyTypes(node: ts.Node): boolean {
-  if (ts.isModuleDeclaration(node) && node.body && ts.isModuleBlock(node.body) && node.body.statements.every(isOnlyTypes))
+  if (
+    ts.isModuleDeclaration(node) &&
+    node.body &&
+    ts.isModuleBlock(node.body) &&
+    node.body.statements.every(isOnlyTypes)
+  )
     return true;
   const isSignature = ts.isFunctionDeclaration(node) && !node.body;
-  return isSignature || ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || hasModifier(node, ts.SyntaxKind.DeclareKeyword);
+  return (
+    isSignature ||
+    ts.isInterfaceDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    hasModifier(node, ts.SyntaxKind.DeclareKeyword)
+  );
 }
 
 export function declareNames(context: Context, name: ts.BindingName, isConst: boolean, readyAt: number): Variable[] {
   return namesIn(name).map((one) =>
     // In a pattern, each name has its value before the next default is evaluated.
-    Object.assign(context.declare(one), { isConst, readyAt: ts.isIdentifier(name) || readyAt < 0 ? readyAt : one.parent.end }),
+    Object.assign(context.declare(one), {
+      isConst,
+      readyAt: ts.isIdentifier(name) || readyAt < 0 ? readyAt : one.parent.end,
+    }),
   );
 }
 
@@ -53,7 +66,11 @@ function declareEnum(context: Context, node: ts.EnumDeclaration): void {
   const members = (context.declare(node.name).members = new Map());
   let next: number | undefined = 0;
   for (const { name, initializer } of node.members) {
-    const known: { value: unknown } | undefined = initializer ? fold(context, initializer, members) : next === undefined ? undefined : { value: next };
+    const known: { value: unknown } | undefined = initializer
+      ? fold(context, initializer, members)
+      : next === undefined
+        ? undefined
+        : { value: next };
     if (known) members.set(context.keyOf(name), known.value);
     next = typeof known?.value === "number" ? known.value + 1 : undefined;
   }
@@ -68,7 +85,12 @@ export function lowerEnum(outer: Context, node: ts.EnumDeclaration): Expression 
     const key = context.keyOf(name) as string;
     const known = variable.members?.get(key);
     const member = context.hidden(key);
-    steps.push(set(member, known !== undefined ? constant(known) : initializer ? lowerExpression(context, initializer) : UNDEFINED));
+    steps.push(
+      set(
+        member,
+        known !== undefined ? constant(known) : initializer ? lowerExpression(context, initializer) : UNDEFINED,
+      ),
+    );
     context.scope.names.set(key, member);
     const isText = typeof known === "string" || (initializer && ts.isTemplateExpression(bare(initializer)));
     const value = known !== undefined ? constant(known) : get(member);
@@ -91,7 +113,8 @@ export function declareAll(context: Context, statements: readonly ts.Statement[]
       declareEnum(context, node);
     } else if (ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node)) {
       const variable = node.name ? context.declare(node.name) : declareDefault(context);
-      if (ts.isFunctionDeclaration(node)) hoisted.push(set(variable, { op: "serial", fn: declareFunction(context, node, variable) }));
+      if (ts.isFunctionDeclaration(node))
+        hoisted.push(set(variable, { op: "serial", fn: declareFunction(context, node, variable) }));
       else Object.assign(variable, { class: declareClass(context, node, variable.name), readyAt: node.members.pos });
     } else if (ts.isExportAssignment(node)) {
       declareDefault(context).readyAt = node.end;

@@ -17,7 +17,13 @@ function functionOf(name: string, place: Place, body: (fn: Fn) => Expression): F
   return fn;
 }
 
-const RECEIVERS: Readonly<Record<Passing, string>> = { number: "receiveNumber", string: "receiveText", boolean: "receiveBoolean", value: "receive", rest: "receiveAll" };
+const RECEIVERS: Readonly<Record<Passing, string>> = {
+  number: "receiveNumber",
+  string: "receiveText",
+  boolean: "receiveBoolean",
+  value: "receive",
+  rest: "receiveAll",
+};
 
 function library(name: string, place: Place, ...args: Expression[]): Expression {
   return { op: "library", name, args, place };
@@ -27,7 +33,11 @@ function library(name: string, place: Place, ...args: Expression[]): Expression 
 function dispatch(fn: Fn, cases: readonly Expression[]): Expression {
   const { place } = fn;
   const [end, labels, caught] = [{}, cases.map(() => ({})), new Variable("", fn, { start: 0, isInLoop: false })];
-  const match: Expression = { op: "match", value: library("receiveNumber", place), cases: labels.map((label, i) => [i, label]) };
+  const match: Expression = {
+    op: "match",
+    value: library("receiveNumber", place),
+    cases: labels.map((label, i) => [i, label]),
+  };
   const chosen = cases.reduce(
     (inner, value, i) => sequence({ op: "block", label: labels[i], body: inner }, { op: "break", label: end, value }),
     sequence(match, { op: "break", label: end, value: library("useHandle", place) }),
@@ -37,19 +47,37 @@ function dispatch(fn: Fn, cases: readonly Expression[]): Expression {
 }
 
 /** @param exported It is empty for a program. */
-export function entriesOf(parts: readonly Fn[], exported: readonly (readonly [string, Variable])[]): { entries: Map<string, Fn>; exports?: Exported[] } {
+export function entriesOf(
+  parts: readonly Fn[],
+  exported: readonly (readonly [string, Variable])[],
+): { entries: Map<string, Fn>; exports?: Exported[] } {
   const { place } = parts[parts.length - 1];
   const calls = parts.map((fn): Expression => ({ op: "call", callee: { op: "closure", fn }, args: [], place }));
   const entry = (name: string, body: (fn: Fn) => Expression): [string, Fn] => [name, functionOf(name, place, body)];
-  if (exported.length === 0) return { entries: new Map([entry("_start", () => sequence(...calls, library("finish", place), UNDEFINED))]) };
+  if (exported.length === 0)
+    return { entries: new Map([entry("_start", () => sequence(...calls, library("finish", place), UNDEFINED))]) };
 
   const cases: Expression[] = [];
   const exports = exported.map(([name, variable]): Exported => {
     const [number, parameters, at] = [cases.length, variable.fn?.passing, variable.fn?.place ?? place];
-    const argumentOf = (passing: Passing): Argument => ({ value: library(RECEIVERS[passing], at), isSpread: passing === "rest" });
+    const argumentOf = (passing: Passing): Argument => ({
+      value: library(RECEIVERS[passing], at),
+      isSpread: passing === "rest",
+    });
     // A constant may turn out to be a function.
-    cases.push(...(parameters ? [] : [get(variable)]), { op: "call", callee: get(variable), args: (parameters ?? ["rest"]).map(argumentOf), place: at });
+    cases.push(...(parameters ? [] : [get(variable)]), {
+      op: "call",
+      callee: get(variable),
+      args: (parameters ?? ["rest"]).map(argumentOf),
+      place: at,
+    });
     return { name, number, parameters };
   });
-  return { entries: new Map([entry("_initialize", () => sequence(...calls, UNDEFINED)), entry("call", (fn) => dispatch(fn, cases))]), exports };
+  return {
+    entries: new Map([
+      entry("_initialize", () => sequence(...calls, UNDEFINED)),
+      entry("call", (fn) => dispatch(fn, cases)),
+    ]),
+    exports,
+  };
 }

@@ -16,23 +16,40 @@ export function lowerKey(context: Context, name: ts.PropertyName): Expression {
   return ts.isComputedPropertyName(name) ? lowerExpression(context, name.expression) : constant(context.keyOf(name));
 }
 
-export function lowerAccessKey(context: Context, node: ts.PropertyAccessExpression | ts.ElementAccessExpression): Expression {
-  return ts.isPropertyAccessExpression(node) ? constant(context.keyOf(node.name)) : lowerExpression(context, node.argumentExpression);
+export function lowerAccessKey(
+  context: Context,
+  node: ts.PropertyAccessExpression | ts.ElementAccessExpression,
+): Expression {
+  return ts.isPropertyAccessExpression(node)
+    ? constant(context.keyOf(node.name))
+    : lowerExpression(context, node.argumentExpression);
 }
 
 function lowerProperty(context: Context, node: ts.ObjectLiteralElementLike): Property {
   if (ts.isSpreadAssignment(node)) return { value: lowerExpression(context, node.expression) };
   const [key, name = ""] = [lowerKey(context, node.name), context.keyOf(node.name)];
-  if (ts.isAccessor(node)) return { key, value: context.refuse(node, ts.isGetAccessor(node) ? Unsupported.literalGetter : Unsupported.setter) };
+  if (ts.isAccessor(node))
+    return {
+      key,
+      value: context.refuse(node, ts.isGetAccessor(node) ? Unsupported.literalGetter : Unsupported.setter),
+    };
   if (ts.isMethodDeclaration(node)) return { key, value: lowerFunction(context, node, name) };
   if (ts.isShorthandPropertyAssignment(node)) return { key, value: lowerName(context, node.name) };
   if (name === "__proto__") return { key, value: context.refuse(node, Unsupported.literalPrototype) };
   const value = lowerExpression(context, node.initializer, name);
-  return { key, value, isTag: value.op === "constant" && value.value !== null && context.lowering.survey.compared.has(name) };
+  return {
+    key,
+    value,
+    isTag: value.op === "constant" && value.value !== null && context.lowering.survey.compared.has(name),
+  };
 }
 
 function lowerObject(context: Context, node: ts.ObjectLiteralExpression): Expression {
-  const literal = { op: "object", properties: node.properties.map((one) => lowerProperty(context, one)), place: context.placeOf(node) } as const;
+  const literal = {
+    op: "object",
+    properties: node.properties.map((one) => lowerProperty(context, one)),
+    place: context.placeOf(node),
+  } as const;
   context.lowering.literals.push(literal);
   return literal;
 }
@@ -58,14 +75,29 @@ function choiceOf(context: Context, node: ts.Node): object | undefined {
 
 function lowerArray(context: Context, node: ts.ArrayLiteralExpression): Expression {
   const { parent } = node;
-  const declared = ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) ? context.scope.lookUp(parent.name.text) : undefined;
+  const declared =
+    ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name)
+      ? context.scope.lookUp(parent.name.text)
+      : undefined;
   const variable = declared && "uses" in declared ? declared : undefined;
-  return { op: "array", items: lowerArguments(context, node.elements), site: siteOf(context, node), choice: choiceOf(context, node), variable, place: context.placeOf(node) };
+  return {
+    op: "array",
+    items: lowerArguments(context, node.elements),
+    site: siteOf(context, node),
+    choice: choiceOf(context, node),
+    variable,
+    place: context.placeOf(node),
+  };
 }
 
 function lowerTemplate(context: Context, { head, templateSpans }: ts.TemplateExpression): Expression {
   return templateSpans.reduce((text: Expression, { expression, literal }) => {
-    const longer = context.operator("+", expression, text, context.intrinsic("textOf", expression, lowerExpression(context, expression)));
+    const longer = context.operator(
+      "+",
+      expression,
+      text,
+      context.intrinsic("textOf", expression, lowerExpression(context, expression)),
+    );
     return literal.text === "" ? longer : context.operator("+", expression, longer, constant(literal.text));
   }, constant(head.text));
 }
@@ -76,25 +108,37 @@ export function lowerLogical(context: Context, operator: string, left: Expressio
 }
 
 /** An equality, which is a test of its other side if one side is the name of a type, or null. */
-export function equality(context: Context, node: ts.Node, isStrict: boolean, ...sides: [Expression, Expression]): Expression {
+export function equality(
+  context: Context,
+  node: ts.Node,
+  isStrict: boolean,
+  ...sides: [Expression, Expression]
+): Expression {
   for (const [one, other] of [sides, [sides[1], sides[0]]]) {
     if (other.op !== "constant") continue;
-    if (one.op === "operator" && one.name === "typeof" && TYPE_NAMES.includes(other.value)) return { op: "is", value: one.args[0], kind: other.value as Kind };
-    if (!isStrict && (other.value === null || other.value === undefined)) return { op: "is", value: one, kind: "nullish" };
+    if (one.op === "operator" && one.name === "typeof" && TYPE_NAMES.includes(other.value))
+      return { op: "is", value: one.args[0], kind: other.value as Kind };
+    if (!isStrict && (other.value === null || other.value === undefined))
+      return { op: "is", value: one, kind: "nullish" };
   }
   return context.operator(isStrict ? "===" : "==", node, ...sides);
 }
 
 function lowerAssignment(context: Context, node: ts.BinaryExpression): Expression {
-  if (!isPattern(node.left) || ts.isExpressionStatement(node.parent) || ts.isForStatement(node.parent)) return bindTo(context, node.left, node.right);
-  return context.holding(lowerExpression(context, node.right), (held) => sequence(bind(context, node.left, held), held));
+  if (!isPattern(node.left) || ts.isExpressionStatement(node.parent) || ts.isForStatement(node.parent))
+    return bindTo(context, node.left, node.right);
+  return context.holding(lowerExpression(context, node.right), (held) =>
+    sequence(bind(context, node.left, held), held),
+  );
 }
 
 function lowerBinary(context: Context, node: ts.BinaryExpression): Expression {
   const operator = ts.tokenToString(node.operatorToken.kind) as string;
   if (operator === "=") return lowerAssignment(context, node);
   if (isAssignment(node)) return lowerCompound(context, node, operator.slice(0, -1));
-  const left = ts.isPrivateIdentifier(node.left) ? constant(context.keyOf(node.left)) : lowerExpression(context, node.left);
+  const left = ts.isPrivateIdentifier(node.left)
+    ? constant(context.keyOf(node.left))
+    : lowerExpression(context, node.left);
   const right = lowerExpression(context, node.right);
   if (operator === ",") return sequence(left, right);
   if (["&&", "||", "??"].includes(operator)) return lowerLogical(context, operator, left, right);
@@ -104,7 +148,8 @@ function lowerBinary(context: Context, node: ts.BinaryExpression): Expression {
   }
   // A sum that is cut to 32 bits at once needs no more than those.
   const isSum = left.op === "operator" && (left.name === "+" || left.name === "-");
-  if (isSum && operator === "|" && right.op === "constant" && right.value === 0) return { ...left, name: `${left.name} | 0` };
+  if (isSum && operator === "|" && right.op === "constant" && right.value === 0)
+    return { ...left, name: `${left.name} | 0` };
   return context.operator(operator, node, left, right);
 }
 
@@ -132,9 +177,15 @@ export function lowerExpression(context: Context, expression: ts.Expression, nam
   if (isAccess(node) || ts.isCallExpression(node)) return lowerChain(context, node);
   if (ts.isBinaryExpression(node)) return lowerBinary(context, node);
   if (node.kind === ts.SyntaxKind.ThisKeyword)
-    return context.receiver ? context.read(context.receiver.variable, node) : context.refuse(node, Unsupported.moduleThis);
+    return context.receiver
+      ? context.read(context.receiver.variable, node)
+      : context.refuse(node, Unsupported.moduleThis);
   if (ts.isConditionalExpression(node))
-    return when(lowerExpression(context, node.condition), lowerExpression(context, node.whenTrue), lowerExpression(context, node.whenFalse));
+    return when(
+      lowerExpression(context, node.condition),
+      lowerExpression(context, node.whenTrue),
+      lowerExpression(context, node.whenFalse),
+    );
   if (isIncrement(node)) return lowerIncrement(context, node);
   if (ts.isPrefixUnaryExpression(node)) return lowerPrefix(context, node);
   if (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) return lowerFunction(context, node, name);

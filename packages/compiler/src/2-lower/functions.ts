@@ -1,5 +1,16 @@
 import ts from "typescript";
-import { type Class, type Expression, Fn, type FnKind, type Passing, UNDEFINED, Variable, get, sequence, set } from "../forms/tree.js";
+import {
+  type Class,
+  type Expression,
+  Fn,
+  type FnKind,
+  type Passing,
+  UNDEFINED,
+  Variable,
+  get,
+  sequence,
+  set,
+} from "../forms/tree.js";
 import { type Context, Scope } from "./context.js";
 import { declareNames, declareVars } from "./declarations.js";
 import { lowerExpression } from "./expressions.js";
@@ -20,7 +31,12 @@ export function createFunction(context: Context, node: ts.Node, name: string, ki
 
 /** For a function that a variable always means. It needs no closure until it is used as a value, so it can mention itself. */
 export function declareFunction(context: Context, node: Plain, variable: Variable): Fn {
-  const fn = createFunction(context, node, node.name?.text ?? variable.name, ts.isArrowFunction(node) ? "arrow" : "function");
+  const fn = createFunction(
+    context,
+    node,
+    node.name?.text ?? variable.name,
+    ts.isArrowFunction(node) ? "arrow" : "function",
+  );
   fn.isUnique = context.scope.owner === undefined;
   fn.variable = variable;
   return (variable.fn = fn);
@@ -63,7 +79,12 @@ export function finish(context: Context, ...code: Expression[]): void {
   fn.body = context.scoped(sequence(...self, ...code));
 }
 
-export function lowerBody(outer: Context, node: ts.FunctionLikeDeclaration, fn: Fn, owner?: { class: Class; isStatic: boolean }): void {
+export function lowerBody(
+  outer: Context,
+  node: ts.FunctionLikeDeclaration,
+  fn: Fn,
+  owner?: { class: Class; isStatic: boolean },
+): void {
   const context = enter(outer, fn, owner);
   const body = node.body as ts.ConciseBody;
   if (hasModifier(node, ts.SyntaxKind.AsyncKeyword) || node.asteriskToken) {
@@ -73,7 +94,14 @@ export function lowerBody(outer: Context, node: ts.FunctionLikeDeclaration, fn: 
   }
   const parameters = lowerParameters(context, node.parameters);
   if (!ts.isBlock(body)) finish(context, ...parameters, lowerExpression(context, body));
-  else finish(context, ...parameters, ...declareVars(context, body), lowerStatements(context.inScope(body), body.statements), UNDEFINED);
+  else
+    finish(
+      context,
+      ...parameters,
+      ...declareVars(context, body),
+      lowerStatements(context.inScope(body), body.statements),
+      UNDEFINED,
+    );
 }
 
 /** Lowers the function that a variable always means. */
@@ -86,7 +114,11 @@ export function lowerNamed(outer: Context, node: Plain, variable: Variable): voi
 }
 
 /** @param name What it is called if it has no name of its own. */
-export function lowerFunction(outer: Context, node: ts.FunctionExpression | ts.ArrowFunction | ts.MethodDeclaration, name: string): Expression {
+export function lowerFunction(
+  outer: Context,
+  node: ts.FunctionExpression | ts.ArrowFunction | ts.MethodDeclaration,
+  name: string,
+): Expression {
   if (ts.isFunctionExpression(node) && node.name) {
     const context = outer.inScope(node);
     const variable = context.declare(node.name);
@@ -94,7 +126,12 @@ export function lowerFunction(outer: Context, node: ts.FunctionExpression | ts.A
     lowerBody(context, node, fn);
     return context.scoped(sequence(set(variable, { op: "serial", fn }), context.read(variable, node)));
   }
-  const fn = createFunction(outer, node, name, ts.isArrowFunction(node) ? "arrow" : ts.isMethodDeclaration(node) ? "method" : "function");
+  const fn = createFunction(
+    outer,
+    node,
+    name,
+    ts.isArrowFunction(node) ? "arrow" : ts.isMethodDeclaration(node) ? "method" : "function",
+  );
   lowerBody(outer, node, fn);
   return { op: "closure", fn };
 }

@@ -47,7 +47,13 @@ export class ModuleScope {
   }
 
   get exportNames(): string[] {
-    return [...new Set(this.#withStars(new Set()).flatMap((one) => [...one.#exports.keys()].filter((name) => one === this || name !== "default")))];
+    return [
+      ...new Set(
+        this.#withStars(new Set()).flatMap((one) =>
+          [...one.#exports.keys()].filter((name) => one === this || name !== "default"),
+        ),
+      ),
+    ];
   }
 
   lookUp(name: string): Binding | undefined {
@@ -79,7 +85,10 @@ export class ModuleScope {
         close();
         [context, code, start] = [context.with({ fn: this.#addPart(context.lowering, context.module) }), [], node.pos];
       }
-      if (ts.isExportAssignment(node)) code.push(set(context.scope.lookUp("default") as Variable, lowerExpression(context, node.expression, "default")));
+      if (ts.isExportAssignment(node))
+        code.push(
+          set(context.scope.lookUp("default") as Variable, lowerExpression(context, node.expression, "default")),
+        );
       else if (!isLink(node)) code.push(lowerStatement(context, node));
       // These leave no code here.
       if (ts.isFunctionDeclaration(node) || isOnlyTypes(node)) start += node.end - node.pos;
@@ -106,7 +115,13 @@ export class ModuleScope {
     if (seen.has(this)) return [];
     seen.add(this);
     const stars = [...this.#running].filter((node) => ts.isExportDeclaration(node) && !node.exportClause);
-    return [this, ...stars.flatMap((node) => { const target = this.#targetOf(node); return target ? target.#withStars(seen) : []; })];
+    return [
+      this,
+      ...stars.flatMap((node) => {
+        const target = this.#targetOf(node);
+        return target ? target.#withStars(seen) : [];
+      }),
+    ];
   }
 
   /** @param name What is imported, or nothing for the whole module. */
@@ -125,7 +140,8 @@ export class ModuleScope {
     if (!node.importClause) this.#running.add(node);
     if (node.importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword) return;
     // The global is the same.
-    if (/^(node:)?process$/.test((node.moduleSpecifier as ts.StringLiteral).text) && name?.text === "process" && !list) return;
+    if (/^(node:)?process$/.test((node.moduleSpecifier as ts.StringLiteral).text) && name?.text === "process" && !list)
+      return;
     if (name) names.set(name.text, () => this.#import(node, name, "default"));
     if (list && ts.isNamespaceImport(list)) names.set(list.name.text, () => this.#import(node, list));
     for (const one of list && ts.isNamedImports(list) ? list.elements : [])
@@ -133,7 +149,7 @@ export class ModuleScope {
   }
 
   #declareExports(node: ts.Statement): void {
-    const own = (exported: string, name: string = exported): unknown => 
+    const own = (exported: string, name: string = exported): unknown =>
       this.#exports.set(exported, () => {
         this.#isExporting = true;
         const binding = this.context.scope.lookUp(name);
@@ -143,7 +159,8 @@ export class ModuleScope {
     if (ts.isExportAssignment(node)) own("default");
     if (ts.isExportDeclaration(node) && !node.isTypeOnly) {
       const list = node.exportClause;
-      const elements = list && ts.isNamedExports(list) ? list.elements.filter(({ isTypeOnly }) => !isTypeOnly) : undefined;
+      const elements =
+        list && ts.isNamedExports(list) ? list.elements.filter(({ isTypeOnly }) => !isTypeOnly) : undefined;
       if (node.moduleSpecifier && elements?.length !== 0) this.#running.add(node);
       if (list && ts.isNamespaceExport(list)) this.#exports.set(list.name.text, () => this.#import(node, list));
       for (const { name, propertyName = name } of elements ?? []) {
@@ -151,10 +168,13 @@ export class ModuleScope {
         else own(name.text, propertyName.text);
       }
     }
-    if (!hasModifier(node, ts.SyntaxKind.ExportKeyword) || (isOnlyTypes(node) && !this.context.module.isLibrary)) return;
+    if (!hasModifier(node, ts.SyntaxKind.ExportKeyword) || (isOnlyTypes(node) && !this.context.module.isLibrary))
+      return;
     const { name } = node as ts.FunctionDeclaration;
     if (hasModifier(node, ts.SyntaxKind.DefaultKeyword)) own("default", name?.text ?? "default");
     else if (!ts.isVariableStatement(node)) own(name?.text ?? "");
-    else for (const one of node.declarationList.declarations.flatMap((declaration) => namesIn(declaration.name))) own(one.text);
+    else
+      for (const one of node.declarationList.declarations.flatMap((declaration) => namesIn(declaration.name)))
+        own(one.text);
   }
 }

@@ -21,7 +21,10 @@ function globalOf(context: Context, name: string): Variable | undefined {
 }
 
 /** The key of an access, if it is written out. */
-export function plainKeyOf(context: Context, node: ts.PropertyAccessExpression | ts.ElementAccessExpression): string | undefined {
+export function plainKeyOf(
+  context: Context,
+  node: ts.PropertyAccessExpression | ts.ElementAccessExpression,
+): string | undefined {
   if (ts.isPropertyAccessExpression(node)) return context.keyOf(node.name);
   return ts.isStringLiteralLike(node.argumentExpression) ? node.argumentExpression.text : undefined;
 }
@@ -77,10 +80,16 @@ const FOLDED: Readonly<Record<string, (a: number, b: number) => Constant>> = {
  * The value of an expression of literals and members of enums.
  * @param siblings In an enum, its earlier members.
  */
-export function fold(context: Context, expression: ts.Expression, siblings?: ReadonlyMap<string, Constant>): { value: Constant } | undefined {
+export function fold(
+  context: Context,
+  expression: ts.Expression,
+  siblings?: ReadonlyMap<string, Constant>,
+): { value: Constant } | undefined {
   const node = bare(expression);
-  const known = (members: ReadonlyMap<string, Constant> | undefined, key: string = ""): { value: Constant } | undefined =>
-    members?.has(key) ? { value: members.get(key) } : undefined;
+  const known = (
+    members: ReadonlyMap<string, Constant> | undefined,
+    key: string = "",
+  ): { value: Constant } | undefined => (members?.has(key) ? { value: members.get(key) } : undefined);
   if (ts.isNumericLiteral(node)) return { value: Number(node.text) };
   if (ts.isStringLiteralLike(node)) return { value: node.text };
   if (node.kind === ts.SyntaxKind.TrueKeyword || node.kind === ts.SyntaxKind.FalseKeyword)
@@ -91,7 +100,11 @@ export function fold(context: Context, expression: ts.Expression, siblings?: Rea
   if (ts.isPrefixUnaryExpression(node)) {
     const value = fold(context, node.operand, siblings)?.value;
     if (typeof value !== "number") return undefined;
-    return node.operator === ts.SyntaxKind.MinusToken ? { value: -value } : node.operator === ts.SyntaxKind.TildeToken ? { value: ~value } : undefined;
+    return node.operator === ts.SyntaxKind.MinusToken
+      ? { value: -value }
+      : node.operator === ts.SyntaxKind.TildeToken
+        ? { value: ~value }
+        : undefined;
   }
   const operator = ts.isBinaryExpression(node) ? FOLDED[ts.tokenToString(node.operatorToken.kind) ?? ""] : undefined;
   // The right side comes first, so that a long chain of sums is not walked again at each step.

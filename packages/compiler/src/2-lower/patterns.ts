@@ -27,11 +27,19 @@ function elementOf(node: ts.Node): Element {
   if (ts.isOmittedExpression(node)) return {};
   if (ts.isBindingElement(node)) {
     const { name, propertyName, initializer, dotDotDotToken } = node;
-    return { target: name, key: propertyName ?? (name as ts.Identifier), initializer, isRest: dotDotDotToken !== undefined };
+    return {
+      target: name,
+      key: propertyName ?? (name as ts.Identifier),
+      initializer,
+      isRest: dotDotDotToken !== undefined,
+    };
   }
   if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return { target: node.expression, isRest: true };
-  if (ts.isShorthandPropertyAssignment(node)) return { target: node.name, key: node.name, initializer: node.objectAssignmentInitializer };
-  return ts.isPropertyAssignment(node) ? { ...splitDefault(node.initializer), key: node.name } : splitDefault(node as ts.Expression);
+  if (ts.isShorthandPropertyAssignment(node))
+    return { target: node.name, key: node.name, initializer: node.objectAssignmentInitializer };
+  return ts.isPropertyAssignment(node)
+    ? { ...splitDefault(node.initializer), key: node.name }
+    : splitDefault(node as ts.Expression);
 }
 
 export function isArrayPattern(node: ts.Node): node is ts.ArrayBindingPattern | ts.ArrayLiteralExpression {
@@ -42,7 +50,12 @@ export function isPattern(node: ts.Node): boolean {
   return isArrayPattern(node) || ts.isObjectBindingPattern(node) || ts.isObjectLiteralExpression(node);
 }
 
-export function withDefault(context: Context, value: Expression, initializer: ts.Expression | undefined, target: Target): Expression {
+export function withDefault(
+  context: Context,
+  value: Expression,
+  initializer: ts.Expression | undefined,
+  target: Target,
+): Expression {
   if (!initializer) return value;
   const fallback = lowerExpression(context, initializer, ts.isIdentifier(target) ? target.text : "");
   return context.holding(value, (held) => when({ op: "is", value: held, kind: "undefined" }, fallback, held));
@@ -52,7 +65,12 @@ function bindElement(context: Context, { target, initializer }: Element, value: 
   return target ? bind(context, target, withDefault(context, value, initializer, target), end) : UNDEFINED;
 }
 
-function bindArray(context: Context, node: ts.ArrayBindingPattern | ts.ArrayLiteralExpression, value: Expression, end: number): Expression {
+function bindArray(
+  context: Context,
+  node: ts.ArrayBindingPattern | ts.ArrayLiteralExpression,
+  value: Expression,
+  end: number,
+): Expression {
   const place = context.placeOf(node);
   return context.holding(context.intrinsic("iterable", node, value), (object) =>
     sequence(
@@ -66,17 +84,28 @@ function bindArray(context: Context, node: ts.ArrayBindingPattern | ts.ArrayLite
   );
 }
 
-function bindObject(context: Context, node: ts.ObjectBindingPattern | ts.ObjectLiteralExpression, value: Expression, end: number): Expression {
+function bindObject(
+  context: Context,
+  node: ts.ObjectBindingPattern | ts.ObjectLiteralExpression,
+  value: Expression,
+  end: number,
+): Expression {
   const elements = [...(ts.isObjectBindingPattern(node) ? node.elements : node.properties)].map(elementOf);
   const keys: Expression[] = [];
   return context.holding(value, (object) =>
     sequence(
       context.intrinsic("required", node, object),
       ...elements.map((element) => {
-        if (element.isRest) return bindElement(context, element, context.intrinsic("without", node, object, ...keys), end);
+        if (element.isRest)
+          return bindElement(context, element, context.intrinsic("without", node, object, ...keys), end);
         return context.holding(lowerKey(context, element.key as ts.PropertyName), (key) => {
           keys.push(key);
-          return bindElement(context, element, { op: "property", object, key, place: context.placeOf(element.key as ts.Node) }, end);
+          return bindElement(
+            context,
+            element,
+            { op: "property", object, key, place: context.placeOf(element.key as ts.Node) },
+            end,
+          );
         });
       }),
     ),
@@ -87,8 +116,12 @@ function isDeclared(node: ts.Node): boolean {
   if (ts.isVariableDeclarationList(node)) return isLexical(node);
   if (ts.isParameter(node) || ts.isCatchClause(node)) return true;
   const { parent } = node;
-  const isInPattern = ts.isBindingElement(parent) || ts.isArrayBindingPattern(parent) || ts.isObjectBindingPattern(parent);
-  return (isInPattern || ts.isVariableDeclaration(parent) || ts.isVariableDeclaration(node) || ts.isParameter(parent)) && isDeclared(parent);
+  const isInPattern =
+    ts.isBindingElement(parent) || ts.isArrayBindingPattern(parent) || ts.isObjectBindingPattern(parent);
+  return (
+    (isInPattern || ts.isVariableDeclaration(parent) || ts.isVariableDeclaration(node) || ts.isParameter(parent)) &&
+    isDeclared(parent)
+  );
 }
 
 /**
@@ -106,7 +139,13 @@ export function bind(context: Context, target: Target, value: Expression, end: n
 /** The same for a value that is still to be lowered. No array is made for `[a, b] = [b, a]`. */
 export function bindTo(context: Context, target: Target, source: ts.Expression): Expression {
   const value = bare(source);
-  if (!isArrayPattern(target)) return bind(context, target, lowerExpression(context, source, ts.isIdentifier(target) ? target.text : ""), source.end);
+  if (!isArrayPattern(target))
+    return bind(
+      context,
+      target,
+      lowerExpression(context, source, ts.isIdentifier(target) ? target.text : ""),
+      source.end,
+    );
   const elements = [...target.elements].map(elementOf);
   const isPlain = (item: ts.Expression): boolean => !ts.isSpreadElement(item) && !ts.isOmittedExpression(item);
   if (!ts.isArrayLiteralExpression(value) || !value.elements.every(isPlain) || elements.some(({ isRest }) => isRest))

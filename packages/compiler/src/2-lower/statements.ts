@@ -1,5 +1,16 @@
 import ts from "typescript";
-import { type Constant, type Expression, type Label, UNDEFINED, type Variable, constant, get, sequence, set, when } from "../forms/tree.js";
+import {
+  type Constant,
+  type Expression,
+  type Label,
+  UNDEFINED,
+  type Variable,
+  constant,
+  get,
+  sequence,
+  set,
+  when,
+} from "../forms/tree.js";
 import { lowerClass } from "./classes.js";
 import type { Context, Exit } from "./context.js";
 import { declareAll, declareNames, isLexical, isOnlyTypes, lowerEnum } from "./declarations.js";
@@ -13,7 +24,10 @@ import { Unsupported } from "./unsupported.js";
 /** @param context One with a new scope, which is for these statements. */
 export function lowerStatements(context: Context, statements: readonly ts.Statement[]): Expression {
   const hoisted = declareAll(context, statements);
-  return context.scoped({ op: "sequence", items: [...hoisted, ...statements.map((node) => lowerStatement(context, node))] });
+  return context.scoped({
+    op: "sequence",
+    items: [...hoisted, ...statements.map((node) => lowerStatement(context, node))],
+  });
 }
 
 function lowerDeclaration(context: Context, { name, initializer, parent }: ts.VariableDeclaration): Expression {
@@ -53,7 +67,11 @@ function lowerReturn(context: Context, node: ts.ReturnStatement): Expression {
   const { fn, receiver, exits } = context;
   if (fn.kind === "module") return context.refuse(node, "There is no function to return from. Use process.exit.");
   if (fn.kind !== "constructor" || !receiver)
-    return leave(exits, (value) => ({ op: "return", value, place: context.placeOf(node) }), node.expression ? lowerExpression(context, node.expression) : UNDEFINED);
+    return leave(
+      exits,
+      (value) => ({ op: "return", value, place: context.placeOf(node) }),
+      node.expression ? lowerExpression(context, node.expression) : UNDEFINED,
+    );
   if (node.expression) return context.refuse(node, Unsupported.constructorResult);
   return leave(exits, () => ({ op: "return", value: context.intrinsic("settled", node, get(receiver.variable)) }));
 }
@@ -81,7 +99,12 @@ function lowerTry(context: Context, node: ts.TryStatement): Expression {
   };
   const body = lowerCatch(context.with({ exits: [...context.exits, { reroute }] }), node);
   const handler = reroute((value) => ({ op: "throw", value }), get(caught));
-  return sequence(...starts, { op: "block", label, body: { op: "try", body, caught, handler } }, lowerStatement(context, node.finallyBlock), ...ways);
+  return sequence(
+    ...starts,
+    { op: "block", label, body: { op: "try", body, caught, handler } },
+    lowerStatement(context, node.finallyBlock),
+    ...ways,
+  );
 }
 
 /** The tests come first, and each breaks out of as many blocks as lie before its clause. */
@@ -91,13 +114,21 @@ function lowerSwitch(outer: Context, node: ts.SwitchStatement, names: readonly s
   const subject = lowerExpression(outer, node.expression);
   const isTypeOf = subject.op === "operator" && subject.name === "typeof";
   const context = outer.inScope(node.caseBlock).with({ exits: [...outer.exits, { names, breakTo }] });
-  const hoisted = declareAll(context, clauses.flatMap(({ statements }) => [...statements]));
+  const hoisted = declareAll(
+    context,
+    clauses.flatMap(({ statements }) => [...statements]),
+  );
   for (const variable of context.scope.variables)
-    if (variable.readyAt >= 0) variable.skippedFrom = clauses.find(({ end }) => end >= variable.readyAt)?.end ?? Infinity;
+    if (variable.readyAt >= 0)
+      variable.skippedFrom = clauses.find(({ end }) => end >= variable.readyAt)?.end ?? Infinity;
   return outer.holding(isTypeOf ? subject.args[0] : subject, (held) => {
     const value = isTypeOf ? { ...subject, args: [held] } : held;
-    const cases = clauses.flatMap((clause, i) => (ts.isCaseClause(clause) ? [[lowerExpression(context, clause.expression), labels[i]] as const] : []));
-    const known = cases.flatMap(([test, label]): [Constant, Label][] => (test.op === "constant" ? [[test.value, label]] : []));
+    const cases = clauses.flatMap((clause, i) =>
+      ts.isCaseClause(clause) ? [[lowerExpression(context, clause.expression), labels[i]] as const] : [],
+    );
+    const known = cases.flatMap(([test, label]): [Constant, Label][] =>
+      test.op === "constant" ? [[test.value, label]] : [],
+    );
     const tests: Expression[] =
       known.length === cases.length && !isTypeOf
         ? [{ op: "match", value, cases: known }]
@@ -105,7 +136,10 @@ function lowerSwitch(outer: Context, node: ts.SwitchStatement, names: readonly s
     const start = sequence(...tests, { op: "break", label: labels[clauses.findIndex(ts.isDefaultClause)] ?? breakTo });
     const body = clauses.reduce(
       (inner: Expression, { statements }, i) =>
-        sequence({ op: "block", label: labels[i], body: inner }, ...statements.map((one) => lowerStatement(context, one))),
+        sequence(
+          { op: "block", label: labels[i], body: inner },
+          ...statements.map((one) => lowerStatement(context, one)),
+        ),
       start,
     );
     return { op: "block", label: breakTo, body: context.scoped(sequence(...hoisted, body)) };
@@ -119,7 +153,14 @@ export function lowerStatement(context: Context, node: ts.Statement, names: read
   if (ts.isSwitchStatement(node)) return lowerSwitch(context, node, names);
   if (names.length > 0) {
     const label = {};
-    return { op: "block", label, body: lowerStatement(context.with({ exits: [...context.exits, { names, breakTo: label, needsName: true }] }), node) };
+    return {
+      op: "block",
+      label,
+      body: lowerStatement(
+        context.with({ exits: [...context.exits, { names, breakTo: label, needsName: true }] }),
+        node,
+      ),
+    };
   }
   if (ts.isExpressionStatement(node)) return lowerExpression(context, node.expression);
   if (isOnlyTypes(node) || ts.isEmptyStatement(node) || node.kind === ts.SyntaxKind.DebuggerStatement) return UNDEFINED;
@@ -127,11 +168,16 @@ export function lowerStatement(context: Context, node: ts.Statement, names: read
   if (ts.isReturnStatement(node)) return lowerReturn(context, node);
   if (ts.isIfStatement(node)) {
     const [test, yes] = [lowerExpression(context, node.expression), lowerStatement(context, node.thenStatement)];
-    return when(test, sequence(yes, UNDEFINED), node.elseStatement && sequence(lowerStatement(context, node.elseStatement), UNDEFINED));
+    return when(
+      test,
+      sequence(yes, UNDEFINED),
+      node.elseStatement && sequence(lowerStatement(context, node.elseStatement), UNDEFINED),
+    );
   }
   if (ts.isBlock(node)) return sequence(lowerStatements(context.inScope(node), node.statements), UNDEFINED);
   if (ts.isBreakOrContinueStatement(node)) return lowerJump(context, node);
-  if (ts.isThrowStatement(node)) return { op: "throw", value: lowerExpression(context, node.expression), place: context.placeOf(node) };
+  if (ts.isThrowStatement(node))
+    return { op: "throw", value: lowerExpression(context, node.expression), place: context.placeOf(node) };
   if (ts.isTryStatement(node)) return lowerTry(context, node);
   if (ts.isEnumDeclaration(node)) return lowerEnum(context, node);
   if (ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node)) {

@@ -46,7 +46,8 @@ export function assignmentsTo(source: Source, name: string): readonly ts.Node[] 
     if (isAssignment(node)) note(node.left);
     else if (isIncrement(node)) note(node.operand);
     else if (ts.isForInStatement(node) || ts.isForOfStatement(node)) note(node.initializer);
-    else if (ts.isVariableDeclarationList(node) && !(node.flags & ts.NodeFlags.BlockScoped)) for (const { name } of node.declarations) note(name);
+    else if (ts.isVariableDeclarationList(node) && !(node.flags & ts.NodeFlags.BlockScoped))
+      for (const { name } of node.declarations) note(name);
     ts.forEachChild(node, visit);
   };
   if (!ASSIGNED.has(source)) visit(source.file);
@@ -70,7 +71,13 @@ export class Survey {
     else if (ts.isBinaryExpression(node) && /^[=!]==?$/.test(ts.tokenToString(node.operatorToken.kind) ?? ""))
       this.#noteComparison(node.left, node.right);
     const { name } = node as ts.NamedDeclaration;
-    if (name && "text" in name && (ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isParameterPropertyDeclaration(node, node.parent)))
+    if (
+      name &&
+      "text" in name &&
+      (ts.isClassElement(node) ||
+        ts.isObjectLiteralElement(node) ||
+        ts.isParameterPropertyDeclaration(node, node.parent))
+    )
       this.members.add(name.text);
     ts.forEachChild(node, (child) => this.#visit(child));
   }

@@ -25,7 +25,10 @@ const BY_MEMBER: readonly (readonly [names: RegExp, instead: string])[] = [
   [/^(match|matchAll|search)$/, "It needs a regular expression. Use indexOf, startsWith or split."],
   [/^(entries|keys|values)$/, "An iterator can only be used up at once, by for…of, a spread or Array.from."],
   [/^(prototype|__proto__|[gs]etPrototypeOf|create|define\w+)$/, "Use a class."],
-  [/^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|assign)$/, "Call it directly, by its name, on what it is to change."],
+  [
+    /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|assign)$/,
+    "Call it directly, by its name, on what it is to change.",
+  ],
 ];
 
 /** @param owner What has the member on Node, such as "Math" or "a string". */
@@ -36,7 +39,8 @@ export function unknownMember(owner: string, name: string): string {
 export const Unsupported = Object.freeze({
   async: `async and await are not supported. ${ORDINARY}`,
   generator: "Generators are not supported. Return an array, or a list whose rest is a function.",
-  regularExpression: "Regular expressions are not supported. Use the methods of strings, such as indexOf, startsWith and split.",
+  regularExpression:
+    "Regular expressions are not supported. Use the methods of strings, such as indexOf, startsWith and split.",
   bigint: "BigInt is not supported. Use numbers, or an array of digits.",
   taggedTemplate: "Tagged templates are not supported. Call the function with an array of strings.",
   setter: "Setters are not supported, since objects do not change. Write a method that returns a changed copy.",
@@ -46,15 +50,18 @@ export const Unsupported = Object.freeze({
   namespaceValue: "A module cannot be used as a value. Name its members, as in module.member.",
   decorator: "Decorators are not supported. Call the function yourself.",
   using: "using is not supported. Use try and finally.",
-  computedMember: "A member of a class needs a plain name. To make something iterable, give it a method that returns an array.",
+  computedMember:
+    "A member of a class needs a plain name. To make something iterable, give it a method that returns an array.",
   base: "A class can extend only a class that is named here, or a built-in error. Name the class, or hold the value in a field.",
   localClass: "A class cannot be declared where that may run several times. Move it to the top of the module.",
   superCall: "super(…) must be a statement of the constructor itself, and come before any use of this. Move it there.",
   superMember: "super can only name a member of a base class. Write super.name in a method of a class.",
   constructorResult: "A constructor cannot return a value. Use a static method.",
-  closureInFor: "A function at the start of a for cannot use a variable of that loop which changes. Declare both before the loop.",
+  closureInFor:
+    "A function at the start of a for cannot use a variable of that loop which changes. Declare both before the loop.",
   moduleThis: "this has no value outside a function. Use a variable.",
-  staticWrite: "Only a static field that a class has declared can be written, through that class's own name. Declare it, or use a variable.",
+  staticWrite:
+    "Only a static field that a class has declared can be written, through that class's own name. Declare it, or use a variable.",
   fixedName: "The name of a function, a class, an enum or an import cannot be assigned to. Use a variable of its own.",
   syntax: "This syntax is not supported. Write it with plain functions, objects and arrays.",
 });

@@ -1,7 +1,17 @@
 // Assignments. One to a property becomes a {@link Write}, which starts from the variable at the root of its path.
 
 import ts from "typescript";
-import { type Argument, type Expression, type Variable, type Write, constant, get, partsOf, sequence, set } from "../forms/tree.js";
+import {
+  type Argument,
+  type Expression,
+  type Variable,
+  type Write,
+  constant,
+  get,
+  partsOf,
+  sequence,
+  set,
+} from "../forms/tree.js";
 import type { Context } from "./context.js";
 import { lowerAccessKey, lowerExpression, lowerLogical } from "./expressions.js";
 import { isBuiltIn, lowerName, plainKeyOf, variableOf } from "./names.js";
@@ -9,7 +19,17 @@ import { bare, isAccess, isAssignment, isIncrement } from "./survey.js";
 import { Unsupported } from "./unsupported.js";
 
 /** The methods that change an array. Those of the second list return it. */
-export const MUTATORS: readonly string[] = ["push", "pop", "shift", "unshift", "splice", "sort", "reverse", "fill", "copyWithin"];
+export const MUTATORS: readonly string[] = [
+  "push",
+  "pop",
+  "shift",
+  "unshift",
+  "splice",
+  "sort",
+  "reverse",
+  "fill",
+  "copyWithin",
+];
 export const RETURNING_ITSELF: readonly string[] = ["sort", "reverse", "fill", "copyWithin"];
 
 /** The variable that an expression is, which may be a static field or `this`. */
@@ -21,7 +41,8 @@ function rootVariableOf(context: Context, expression: ts.Expression): Variable |
   const isOwnClass = bare(node.expression).kind === ts.SyntaxKind.ThisKeyword && receiver?.isStatic;
   const owner = isOwnClass ? receiver.class : variableOf(context, node.expression)?.class;
   const member = owner?.statics.get(plainKeyOf(context, node) ?? "");
-  if (member?.kind !== "field" || (owner?.isLibrary && !isBuiltIn(context, node, "Process", "exitCode"))) return undefined;
+  if (member?.kind !== "field" || (owner?.isLibrary && !isBuiltIn(context, node, "Process", "exitCode")))
+    return undefined;
   // Through `this`, a subclass would get a field of its own.
   if (isOwnClass && !member.variable.name.includes("#") && (isAssignment(node.parent) || isIncrement(node.parent)))
     context.lowering.lastChecks.push(() => owner?.hasSubclasses && context.refuse(node, Unsupported.staticWrite));
@@ -39,7 +60,8 @@ export interface Location {
 /** In `(groups[key] ??= []).push(item)`, the assignment comes first, and the write then goes to its target. */
 function locationAfter(context: Context, node: ts.BinaryExpression, isSure: boolean): Location {
   const [operator, target] = [ts.tokenToString(node.operatorToken.kind) as string, bare(node.left)];
-  if (rootVariableOf(context, target)) return { ...locationOf(context, target, isSure), before: lowerExpression(context, node) };
+  if (rootVariableOf(context, target))
+    return { ...locationOf(context, target, isSure), before: lowerExpression(context, node) };
   let location!: Location;
   const before = holdingLocation(context, locationOf(context, target), (held) => {
     const assignment = writeProperty(context, target, (location = held), lowerExpression(context, node.right));
@@ -62,18 +84,31 @@ export function locationOf(context: Context, expression: ts.Expression, isSure: 
     return { root: context.read(variable, node, isSure ? "write" : "read"), path: [] };
   }
   if (isFilledIn(node)) return locationAfter(context, node, isSure);
-  if (!isAccess(node) || node.expression.kind === ts.SyntaxKind.SuperKeyword) return { root: lowerExpression(context, node), path: [] };
+  if (!isAccess(node) || node.expression.kind === ts.SyntaxKind.SuperKeyword)
+    return { root: lowerExpression(context, node), path: [] };
   const outer = locationOf(context, node.expression, isSure);
   return { ...outer, path: [...outer.path, lowerAccessKey(context, node)] };
 }
 
 function assigns(expression: Expression, variable: Variable): boolean {
-  return (expression.op === "set" && expression.variable === variable) || partsOf(expression).some((part) => assigns(part, variable));
+  return (
+    (expression.op === "set" && expression.variable === variable) ||
+    partsOf(expression).some((part) => assigns(part, variable))
+  );
 }
 
-export function write(context: Context, node: ts.Node, { root, path, before }: Location, action: string, args: readonly Argument[]): Expression {
+export function write(
+  context: Context,
+  node: ts.Node,
+  { root, path, before }: Location,
+  action: string,
+  args: readonly Argument[],
+): Expression {
   if (root.op === "get" && [...path, ...args.map(({ value }) => value)].some((part) => assigns(part, root.variable)))
-    context.refuse(node, `${root.variable.name} is assigned to in the middle of a write to it. Make two statements of that.`);
+    context.refuse(
+      node,
+      `${root.variable.name} is assigned to in the middle of a write to it. Make two statements of that.`,
+    );
   const result: Write = { op: "write", root, path, action, args, place: context.placeOf(node) };
   context.lowering.writeNodes.set(result, node);
   return before ? sequence(before, result) : result;
@@ -84,7 +119,11 @@ export function readAt(context: Context, node: ts.Node, { root, path }: Location
 }
 
 /** Evaluates the keys of a location once, for an expression that comes to it twice. */
-export function holdingLocation(context: Context, { root, path, before }: Location, body: (held: Location) => Expression): Expression {
+export function holdingLocation(
+  context: Context,
+  { root, path, before }: Location,
+  body: (held: Location) => Expression,
+): Expression {
   const code = before ? [before] : [];
   const hold = (part: Expression): Expression => {
     if (part.op === "constant") return part;
@@ -96,17 +135,32 @@ export function holdingLocation(context: Context, { root, path, before }: Locati
   return sequence(...code, body(held));
 }
 
-function assignVariable(context: Context, node: ts.Expression, variable: Variable, value: Expression, end: number): Expression {
+function assignVariable(
+  context: Context,
+  node: ts.Expression,
+  variable: Variable,
+  value: Expression,
+  end: number,
+): Expression {
   const isImported = variable.source !== context.module && variable.storage !== "global";
   const isFixed = (variable.fn ?? variable.class ?? variable.members) && !variable.isConst;
   if (isFixed || isImported) return context.refuse(node, Unsupported.fixedName);
-  if (variable.isConst) return sequence(value, context.read(variable, node), context.library("failToAssignConstant", node));
+  if (variable.isConst)
+    return sequence(value, context.read(variable, node), context.library("failToAssignConstant", node));
   return { op: "set", variable, value, use: context.use(variable, node, "assign", end), place: context.placeOf(node) };
 }
 
-function writeProperty(context: Context, node: ts.Node, { root, path, before }: Location, value: Expression): Expression {
+function writeProperty(
+  context: Context,
+  node: ts.Node,
+  { root, path, before }: Location,
+  value: Expression,
+): Expression {
   if (root.op === "get" && root.variable.class) return context.refuse(node, Unsupported.staticWrite);
-  return write(context, node, { root, path: path.slice(0, -1), before }, "set", [{ value: path[path.length - 1] }, { value }]);
+  return write(context, node, { root, path: path.slice(0, -1), before }, "set", [
+    { value: path[path.length - 1] },
+    { value },
+  ]);
 }
 
 /** An assignment, whose own value is the one that it assigns. */
@@ -115,7 +169,8 @@ export function assign(context: Context, target: ts.Expression, value: Expressio
   const variable = rootVariableOf(context, node);
   if (variable) return assignVariable(context, node, variable, value, end);
   if (ts.isIdentifier(node)) return lowerName(context, node);
-  if (!isAccess(node) || node.expression.kind === ts.SyntaxKind.SuperKeyword) return context.refuse(node, Unsupported.syntax);
+  if (!isAccess(node) || node.expression.kind === ts.SyntaxKind.SuperKeyword)
+    return context.refuse(node, Unsupported.syntax);
   return writeProperty(context, node, locationOf(context, node), value);
 }
 
@@ -142,12 +197,17 @@ export function lowerCompound(context: Context, node: ts.BinaryExpression, opera
   );
 }
 
-export function lowerIncrement(context: Context, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Expression {
+export function lowerIncrement(
+  context: Context,
+  node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression,
+): Expression {
   const next = (number: Expression): Expression =>
     context.operator(node.operator === ts.SyntaxKind.PlusPlusToken ? "+" : "-", node, number, constant(1));
   return update(context, node.operand, (old, put) => {
     const number = context.operator("unary +", node, old);
-    return ts.isPrefixUnaryExpression(node) ? put(next(number)) : context.holding(number, (held) => sequence(put(next(held)), held));
+    return ts.isPrefixUnaryExpression(node)
+      ? put(next(number))
+      : context.holding(number, (held) => sequence(put(next(held)), held));
   });
 }
 
@@ -156,5 +216,8 @@ export function lowerDelete(context: Context, node: ts.DeleteExpression): Expres
   if (!isAccess(target)) return sequence(lowerExpression(context, target), constant(true));
   if (ts.isOptionalChain(target)) return context.refuse(node, Unsupported.syntax);
   const location = locationOf(context, target.expression);
-  return sequence(write(context, node, location, "delete", [{ value: lowerAccessKey(context, target) }]), constant(true));
+  return sequence(
+    write(context, node, location, "delete", [{ value: lowerAccessKey(context, target) }]),
+    constant(true),
+  );
 }

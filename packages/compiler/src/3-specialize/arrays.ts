@@ -3,7 +3,18 @@
 import { type Shape } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";
 import { type Of, PRINTED } from "../forms/tree.js";
-import { Bit, type Type, between, constantOf, except, isNever, typeOfBits, typeOfConstant, union, unionOf } from "../forms/types.js";
+import {
+  Bit,
+  type Type,
+  between,
+  constantOf,
+  except,
+  isNever,
+  typeOfBits,
+  typeOfConstant,
+  union,
+  unionOf,
+} from "../forms/types.js";
 import { Limit, Node } from "../layout.js";
 import { callLibrary } from "./calls.js";
 import { readField } from "./objects.js";
@@ -40,14 +51,17 @@ export function lengthOf(run: Run, value: Value): Value {
 /** @param key Any number, or undefined. */
 export function elementOf(run: Run, array: Value, key: Value): Value {
   const index = constantOf(run.typeOf(key));
-  if (index && run.typeOf(array).shapes.every(({ isTuple }) => isTuple)) return readField(run, array, String(index.value));
+  if (index && run.typeOf(array).shapes.every(({ isTuple }) => isTuple))
+    return readField(run, array, String(index.value));
   return run.primitive("element", [array, key], union(filled(elementsOf(run, array)), UNDEFINED));
 }
 
 /** The elements of a value that is sure to be a tuple of one shape. */
 export function tupleFieldsOf(run: Run, value: Value): Value[] | undefined {
   const { bits, shapes } = run.typeOf(value);
-  return bits === 0 && shapes.length === 1 && shapes[0].isTuple ? shapes[0].fields.map(({ key }) => readField(run, value, key)) : undefined;
+  return bits === 0 && shapes.length === 1 && shapes[0].isTuple
+    ? shapes[0].fields.map(({ key }) => readField(run, value, key))
+    : undefined;
 }
 
 /** One of the primitives that change an array. It is a tuple no longer. */
@@ -66,7 +80,9 @@ export function append(run: Run, array: Value, value: Value): Value {
 
 /** @param more Values, or an array of them. */
 export function appendAll(run: Run, array: Value, more: Value | readonly Value[]): Value {
-  return more instanceof Value ? callLibrary(run, "appendAll", array, more) : more.reduce((longer, value) => append(run, longer, value), array);
+  return more instanceof Value
+    ? callLibrary(run, "appendAll", array, more)
+    : more.reduce((longer, value) => append(run, longer, value), array);
 }
 
 export function makeArray(run: Run, shape: Shape, values: readonly Value[]): Value {
@@ -75,21 +91,36 @@ export function makeArray(run: Run, shape: Shape, values: readonly Value[]): Val
     shape.element.add(run.typeOf(value));
     shape.fields[i]?.slot.add(run.typeOf(value));
   });
-  return appendAll(run, run.emit({ op: "make", shape, place: run.userPlace }, first, shape.type), values.slice(Node.Width));
+  return appendAll(
+    run,
+    run.emit({ op: "make", shape, place: run.userPlace }, first, shape.type),
+    values.slice(Node.Width),
+  );
 }
 
 export function evaluateArray(run: Run, { items, site, choice, variable, place }: Of<"array">): Value {
   const firstSpread = items.findIndex(({ isSpread }) => isSpread);
   const leading = items.slice(0, firstSpread < 0 ? undefined : firstSpread).map(({ value }) => run.evaluate(value));
   run.place = place;
-  const mayBeTuple = firstSpread < 0 && items.length >= MIN_TUPLE && items.length <= MAX_TUPLE && !variable?.isWritten && site !== PRINTED;
+  const mayBeTuple =
+    firstSpread < 0 &&
+    items.length >= MIN_TUPLE &&
+    items.length <= MAX_TUPLE &&
+    !variable?.isWritten &&
+    site !== PRINTED;
   const hasHole = leading.some(({ type }) => type.bits & Bit.Hole);
   const own = choice && mayBeTuple ? `${run.instance.id}:${run.world.numberOf(choice)}` : run.site;
-  const shape = run.world.arrayShape(site ? `shared ${run.world.numberOf(site)}` : own, mayBeTuple && !hasHole ? items.length : undefined);
-  return items.slice(leading.length).reduce((array, item) => {
-    const value = run.evaluate(item.value);
-    run.place = place;
-    if (run.hasUnknown([array, value])) return UNKNOWN_VALUE;
-    return isNever(run.typeOf(value)) ? array : appendAll(run, array, item.isSpread ? value : [value]);
-  }, makeArray(run, shape, leading));
+  const shape = run.world.arrayShape(
+    site ? `shared ${run.world.numberOf(site)}` : own,
+    mayBeTuple && !hasHole ? items.length : undefined,
+  );
+  return items.slice(leading.length).reduce(
+    (array, item) => {
+      const value = run.evaluate(item.value);
+      run.place = place;
+      if (run.hasUnknown([array, value])) return UNKNOWN_VALUE;
+      return isNever(run.typeOf(value)) ? array : appendAll(run, array, item.isSpread ? value : [value]);
+    },
+    makeArray(run, shape, leading),
+  );
 }

@@ -2,7 +2,19 @@
 
 import { Label, type Operand, type Step, Value } from "../forms/steps.js";
 import type { Variable } from "../forms/tree.js";
-import { type Kinds, NEVER, type Type, constantOf, except, intersect, isNever, select, union, unionOf, widen } from "../forms/types.js";
+import {
+  type Kinds,
+  NEVER,
+  type Type,
+  constantOf,
+  except,
+  intersect,
+  isNever,
+  select,
+  union,
+  unionOf,
+  widen,
+} from "../forms/types.js";
 
 export const NO_VALUE: Value = new Value(NEVER);
 export const UNDEFINED_VALUE: Value = Value.of(undefined);
@@ -144,14 +156,15 @@ export class Builder {
     const before = this.known;
     if (!before) return NO_VALUE;
     const changing = [...variables].filter((variable) => before.values.has(variable));
-    const operandsAt = (known: Known): Operand[] => changing.map((variable) => this.operand(known.values.get(variable) as Value, known));
+    const operandsAt = (known: Known): Operand[] =>
+      changing.map((variable) => this.operand(known.values.get(variable) as Value, known));
     const admit = (operands: readonly Operand[]): boolean =>
       changing.filter((variable, i) => {
         const old = types.get(variable) ?? NEVER;
         return types.set(variable, widen(old, operands[i].type)).get(variable) !== old;
       }).length > 0;
     const [args, counts] = [operandsAt(before), this.open.map(({ edges }) => edges.length)];
-    for (admit(args); ; ) {
+    for (admit(args); ;) {
       const [again, known] = [new Exit(), (this.known = before.copy())];
       again.label.parameters = changing.map((variable) => new Value(types.get(variable) as Type));
       changing.forEach((variable, i) => known.values.set(variable, again.label.parameters[i]));

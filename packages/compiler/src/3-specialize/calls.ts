@@ -3,7 +3,7 @@
 import { type Shape, isArray, isObject } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";
 import type { Argument, Class, Fn, Of } from "../forms/tree.js";
-import { ANYTHING, Bit, type Type, groupShapes, isNever, select, unionOf } from "../forms/types.js";
+import { ANYTHING, Bit, type Type, groupShapes, isNever, isOnly, select, unionOf } from "../forms/types.js";
 import { appendAll, elementOf, lengthOf, makeArray, tupleFieldsOf } from "./arrays.js";
 import { NO_VALUE, UNDEFINED_VALUE } from "./builder.js";
 import { KINDS } from "./conditions.js";
@@ -30,7 +30,12 @@ export function evaluateArguments(run: Run, args: readonly Argument[]): Argument
     const parts = argument.isSpread ? tupleFieldsOf(run, value) : [value];
     if (run.hasUnknown([value])) values.push(value);
     else if (parts && !rest) values.push(...parts);
-    else rest = appendAll(run, rest ?? makeArray(run, run.world.arrayShape(`spread ${run.instance.id} ${run.world.numberOf(args)}`), []), parts ?? value);
+    else
+      rest = appendAll(
+        run,
+        rest ?? makeArray(run, run.world.arrayShape(`spread ${run.instance.id} ${run.world.numberOf(args)}`), []),
+        parts ?? value,
+      );
   }
   return { values, rest };
 }
@@ -39,7 +44,11 @@ export function evaluateArguments(run: Run, args: readonly Argument[]): Argument
 export function arrayOfArguments(run: Run, shape: Shape, { values, rest }: Arguments, from: number = 0): Value {
   const array = makeArray(run, shape, values.slice(from));
   if (!rest) return array;
-  return appendAll(run, array, from > values.length ? callLibrary(run, "elementsFrom", rest, Value.of(from - values.length)) : rest);
+  return appendAll(
+    run,
+    array,
+    from > values.length ? callLibrary(run, "elementsFrom", rest, Value.of(from - values.length)) : rest,
+  );
 }
 
 function counted(run: Run, { values, rest }: Arguments): Arguments {
@@ -51,7 +60,8 @@ function parametersOf(run: Run, fn: Fn, given: Arguments): Value[] {
   const args = fn.tags.has("counted") ? counted(run, given) : given;
   const { values, rest } = args;
   return fn.parameters.map((_, i) => {
-    if (!fn.hasRest || i < fn.parameters.length - 1) return values[i] ?? (rest ? elementOf(run, rest, Value.of(i - values.length)) : UNDEFINED_VALUE);
+    if (!fn.hasRest || i < fn.parameters.length - 1)
+      return values[i] ?? (rest ? elementOf(run, rest, Value.of(i - values.length)) : UNDEFINED_VALUE);
     // A constructor that only passes its arguments on keeps the type of each.
     const tupleLength = fn.tags.has("forwards") && !rest ? values.length : undefined;
     const site = `rest ${run.world.numberOf(fn)} ${fn.tags.has("clone") ? run.site : ""}`;
@@ -60,12 +70,19 @@ function parametersOf(run: Run, fn: Fn, given: Arguments): Value[] {
 }
 
 /** What of an argument's type is worth a copy of a function. Null beside an object is not, nor an integer in place of a float. */
-function kindOf({ bits, shapes }: Type, fn: Fn): string {
+function kindOf({ bits, shapes }: Type, fn: Fn, isRecursive: boolean): string {
   const { isLibrary } = fn.place.source;
-  const coarse = [Bit.Number, Bit.String, Bit.Boolean].reduce((all, kind) => (bits & kind ? all | kind : all), isLibrary ? bits & Bit.Nullish : 0);
-  const isExact = shapes.length === 1 && (isLibrary || fn.size < 160);
-  const named = shapes.filter((shape) => isExact || !isObject(shape)).map(({ id }) => id);
-  return `${coarse}${shapes.some(isObject) ? "o" : ""}:${named.length > 4 ? "many" : named.join("+")}`;
+  const coarse = [Bit.Number, Bit.String, Bit.Boolean].reduce(
+    (all, kind) => (bits & kind ? all | kind : all),
+    isLibrary ? bits & Bit.Nullish : 0,
+  );
+  const isExact = shapes.length === 1 && !isRecursive && (isLibrary || fn.size < 160);
+  const nameOf = (shape: Shape): string | number => {
+    if (isExact || (!isObject(shape) && !isArray(shape))) return shape.id;
+    return isObject(shape) ? "object" : isOnly(shape.element.type, Bit.Number | Bit.Hole) ? "numbers" : "array";
+  };
+  const named = [...new Set(shapes.map(nameOf))].sort();
+  return `${coarse}:${named.length > 4 ? "many" : named.join("+")}`;
 }
 
 interface Callee {
@@ -75,7 +92,11 @@ interface Callee {
   readonly isNew?: boolean;
 }
 
-export function callFunction(run: Run, { fn, self = UNDEFINED_VALUE, captures = [], isNew }: Callee, args: Arguments): Value {
+export function callFunction(
+  run: Run,
+  { fn, self = UNDEFINED_VALUE, captures = [], isNew }: Callee,
+  args: Arguments,
+): Value {
   const { world } = run;
   if (fn.place.source.isLibrary && run.hasUnknown([self, ...args.values])) return UNKNOWN_VALUE;
   const values = [...(fn.self ? [self] : []), ...parametersOf(run, fn, args), ...captures];
@@ -83,14 +104,28 @@ export function callFunction(run: Run, { fn, self = UNDEFINED_VALUE, captures = 
   const types = values.map((value) => run.typeOf(value));
   const isCloned = fn.tags.has("clone");
   const family = isCloned ? run.site : fn.kind === "constructor" ? String(types[0].shapes[0]?.id) : "";
-  const kinds = isCloned || fn.tags.has("shared") ? "" : types.map((type) => kindOf(type, fn)).join();
-  const target = world.instanceOf(fn, family, kinds, run.userPlace ?? run.instance.caller);
+  // A copy may make arrays and closures of its own, and pass them to its function. Each would get a further copy, without end.
+  const earlier = run.instance.lineage.filter((one) => one.fn === fn && one.family === family);
+  const kinds =
+    isCloned || fn.tags.has("shared") ? "" : types.map((type) => kindOf(type, fn, earlier.length > 0)).join();
+  const target = world.instanceOf(
+    fn,
+    family,
+    kinds,
+    run.userPlace ?? run.instance.caller,
+    run.instance,
+    earlier[1] && earlier[0],
+  );
   target.slots.forEach((slot, i) => slot.add(types[i]));
   const outer = world.depth;
   world.depth += run.depth + DEPTH_OF_CALL;
   while (world.pending.has(target) && !target.isActive && world.depth < MAX_DEPTH) world.analyze(world, target);
   world.depth = outer;
-  return run.emit({ op: "call", target, isNew, place: run.userPlace, blocks: run.onThrow() }, values, run.read(target.result));
+  return run.emit(
+    { op: "call", target, isNew, place: run.userPlace, blocks: run.onThrow() },
+    values,
+    run.read(target.result),
+  );
 }
 
 export function callLibrary(run: Run, name: string, ...values: Value[]): Value {
@@ -111,7 +146,8 @@ function callClass(run: Run, of: Class, args: Arguments, name: string): Value {
   const member = of.isLibrary ? of.statics.get("(call)") : undefined;
   if (member && "fn" in member) return callFunction(run, member, args);
   if (of.isLibrary && of.name.endsWith("Error")) return construct(run, of, args);
-  if (of.isLibrary && typeof globalThis[of.name as "Date"] === "function") return run.refuse(`${of.name}(…) is not supported. Use a literal.`);
+  if (of.isLibrary && typeof globalThis[of.name as "Date"] === "function")
+    return run.refuse(`${of.name}(…) is not supported. Use a literal.`);
   return failWithTypeError(run, `${name} cannot be called without new`);
 }
 
@@ -123,7 +159,8 @@ export function callValue(run: Run, callee: Value, self: Value | undefined, args
   const call = (shape: Shape): Value => {
     if (!shape.fn) return callClass(run, shape.class as Class, args, name);
     const { fn } = shape;
-    const proceed = (): Value => callFunction(run, { fn, self, captures: fn.captures.map((_, i) => readField(run, callee, String(i))) }, args);
+    const proceed = (): Value =>
+      callFunction(run, { fn, self, captures: fn.captures.map((_, i) => readField(run, callee, String(i))) }, args);
     const owner = run.world.builtInOwners.get(fn);
     if (!owner) return proceed();
     return run.split(
@@ -134,7 +171,10 @@ export function callValue(run: Run, callee: Value, self: Value | undefined, args
     );
   };
   return run.choose(callee, [
-    [select(type, { bits: Bit.Primitive, shapes: (shape) => !isCallable(shape) }), () => failWithTypeError(run, `${name} is not a function`)],
+    [
+      select(type, { bits: Bit.Primitive, shapes: (shape) => !isCallable(shape) }),
+      () => failWithTypeError(run, `${name} is not a function`),
+    ],
     ...type.shapes.filter(isCallable).map((shape) => [shape.type, () => call(shape)] as const),
   ]);
 }
@@ -151,10 +191,13 @@ export function evaluateCall(run: Run, { callee, self, args, place }: Of<"call">
 }
 
 function constructAny(run: Run, of: Class | boolean | undefined, args: Arguments): Value {
-  if (of === true) return run.refuse("new on a function is not supported. Write a class, or a function that returns an object.");
+  if (of === true)
+    return run.refuse("new on a function is not supported. Write a class, or a function that returns an object.");
   if (!of) return failWithTypeError(run, "This value is not a constructor");
   if (!of.isLibrary || run.isLibrary || of.name.endsWith("Error")) return construct(run, of, args);
-  return of.name === "Array" ? callClass(run, of, args, of.name) : run.refuse(`new ${of.name} is not supported. Use a plain value.`);
+  return of.name === "Array"
+    ? callClass(run, of, args, of.name)
+    : run.refuse(`new ${of.name} is not supported. Use a plain value.`);
 }
 
 export function evaluateNew(run: Run, { callee, args, place }: Of<"new">): Value {
@@ -162,10 +205,18 @@ export function evaluateNew(run: Run, { callee, args, place }: Of<"new">): Value
   run.place = place;
   if (run.hasUnknown([value])) return UNKNOWN_VALUE;
   const type = run.typeOf(value);
-  const groups = groupShapes(type, (shape) => (shape.kind === "class" ? shape.class : shape.fn?.kind === "function" && !shape.fn.place.source.isLibrary));
-  const others = unionOf([select(type, { bits: Bit.Primitive }), ...groups.flatMap(([of, part]) => (of ? [] : [part]))]);
+  const groups = groupShapes(type, (shape) =>
+    shape.kind === "class" ? shape.class : shape.fn?.kind === "function" && !shape.fn.place.source.isLibrary,
+  );
+  const others = unionOf([
+    select(type, { bits: Bit.Primitive }),
+    ...groups.flatMap(([of, part]) => (of ? [] : [part])),
+  ]);
   const cases = [...groups.filter(([of]) => of), ...(isNever(others) ? [] : [[undefined, others] as const])];
-  return run.choose(value, cases.map(([of, part]) => [part, () => constructAny(run, of, given)]));
+  return run.choose(
+    value,
+    cases.map(([of, part]) => [part, () => constructAny(run, of, given)]),
+  );
 }
 
 export function evaluateConstruct(run: Run, expression: Of<"construct">): Value {

@@ -3,7 +3,20 @@
 import { type Shape, isArray, isFixed, isFunction } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";
 import type { Expression, Kind, Of } from "../forms/tree.js";
-import { ANYTHING, BOOLEAN, Bit, type Kinds, type Type, between, constantOf, groupShapes, intersect, isNever, select, typeOfConstant } from "../forms/types.js";
+import {
+  ANYTHING,
+  BOOLEAN,
+  Bit,
+  type Kinds,
+  type Type,
+  between,
+  constantOf,
+  groupShapes,
+  intersect,
+  isNever,
+  select,
+  typeOfConstant,
+} from "../forms/types.js";
 import { type Exit, NO_VALUE, UNDEFINED_VALUE } from "./builder.js";
 import { COMPARISONS, branchOnComparison, branchOnSame } from "./comparisons.js";
 import type { Run } from "./run.js";
@@ -13,7 +26,10 @@ export type Way = () => Value;
 
 /** `Math` and its like are classes in the library, and plain objects to a program. */
 function isCallable(shape: Shape): boolean {
-  const isNamespace = shape.kind === "class" && shape.class?.isLibrary && /^(Math|JSON|Console|Process|Performance)$/.test(shape.class.name);
+  const isNamespace =
+    shape.kind === "class" &&
+    shape.class?.isLibrary &&
+    /^(Math|JSON|Console|Process|Performance)$/.test(shape.class.name);
   return isFunction(shape) && !isNamespace;
 }
 
@@ -49,7 +65,10 @@ export function isTest(expression: Expression): boolean {
 
 export function valueOfTest(run: Run, test: (yes: Way, no: Way) => unknown): Value {
   return run.block((end) => {
-    test(() => run.jump(end, Value.of(true)), () => run.jump(end, Value.of(false)));
+    test(
+      () => run.jump(end, Value.of(true)),
+      () => run.jump(end, Value.of(false)),
+    );
     return NO_VALUE;
   });
 }
@@ -75,13 +94,20 @@ export function chooseByTag(run: Run, value: Value, wayFor: (constant: unknown) 
   const tagOf = (shape: Shape): Type => fieldTypeOf(run, shape, origin?.key ?? "");
   if (!type || !type.shapes.every((shape) => constantOf(tagOf(shape)))) return false;
   const groups = groupShapes(type, (shape) => wayFor(constantOf(tagOf(shape))?.value));
-  run.choose(origin.object, groups.map(([way, part]) => [part, way]));
+  run.choose(
+    origin.object,
+    groups.map(([way, part]) => [part, way]),
+  );
   return true;
 }
 
 export function branchOnKinds(run: Run, value: Value, kinds: Kinds, yes: Way, no: Way): Value {
   if (run.hasUnknown([value])) return run.either(new Value(BOOLEAN), yes, no);
-  return run.split(value, [kinds, () => (narrowOrigin(run, value), yes())], [ANYTHING, () => (narrowOrigin(run, value), no())]);
+  return run.split(
+    value,
+    [kinds, () => (narrowOrigin(run, value), yes())],
+    [ANYTHING, () => (narrowOrigin(run, value), no())],
+  );
 }
 
 export function branchOnTruth(run: Run, value: Value, yes: Way, no: Way): unknown {
@@ -89,12 +115,15 @@ export function branchOnTruth(run: Run, value: Value, yes: Way, no: Way): unknow
   const known = constantOf(run.typeOf(value));
   if (known) return known.value ? yes() : no();
   if (chooseByTag(run, value, (tag) => (tag ? yes : no))) return;
-  const then = (way: Way): Way => () => (narrowOrigin(run, value), way());
+  const then =
+    (way: Way): Way =>
+    () => (narrowOrigin(run, value), way());
   const ofNumber = (type: Type): Value =>
     type.bits & Bit.Float
       ? run.either(run.primitive("f64.gt", [run.primitive("abs", [value]), Value.of(0)], BOOLEAN), yes, no)
       : branchOnSame(run, value, Value.of(0), no, yes);
-  const ofString = (): Value => branchOnSame(run, run.primitive("lengthOf", [value], between(0, 2 ** 29)), Value.of(0), no, yes);
+  const ofString = (): Value =>
+    branchOnSame(run, run.primitive("lengthOf", [value], between(0, 2 ** 29)), Value.of(0), no, yes);
   return run.split(
     value,
     [{ bits: Bit.Nullish | Bit.False | Bit.Hole }, then(no)],
@@ -119,15 +148,29 @@ export function branchOn(run: Run, test: Expression, yes: Way, no: Way): unknown
   if (!isTest(test) || !("name" in test)) return branchOnTruth(run, run.evaluate(test), yes, no);
   const [a, b] = test.args.map(run.evaluate);
   run.place = test.place;
-  if (test.op === "intrinsic" || run.hasUnknown([a, b])) return branchOnKinds(run, run.hasUnknown([b]) ? b : a, LIBRARY_KINDS[test.name], yes, no);
+  if (test.op === "intrinsic" || run.hasUnknown([a, b]))
+    return branchOnKinds(run, run.hasUnknown([b]) ? b : a, LIBRARY_KINDS[test.name], yes, no);
   return branchOnComparison(run, test.name, a, b, yes, no);
 }
 
 /** Runs each of two bodies once, however many ways of the test lead to it. */
-export function ifElse(run: Run, test: (yes: Way, no: Way) => unknown, then: () => Value, otherwise: () => Value): Value {
+export function ifElse(
+  run: Run,
+  test: (yes: Way, no: Way) => unknown,
+  then: () => Value,
+  otherwise: () => Value,
+): Value {
   return run.block((end) => {
     run.block((no) => {
-      run.block((yes) => (test(() => run.jump(yes), () => run.jump(no)), NO_VALUE));
+      run.block(
+        (yes) => (
+          test(
+            () => run.jump(yes),
+            () => run.jump(no),
+          ),
+          NO_VALUE
+        ),
+      );
       return run.isDead ? NO_VALUE : run.jump(end, then());
     });
     return run.isDead ? NO_VALUE : otherwise();
@@ -135,22 +178,33 @@ export function ifElse(run: Run, test: (yes: Way, no: Way) => unknown, then: () 
 }
 
 export function evaluateIf(run: Run, { test, yes, no }: Of<"if">): Value {
-  return ifElse(run, (...ways) => branchOn(run, test, ...ways), () => run.evaluate(yes), () => run.evaluate(no));
+  return ifElse(
+    run,
+    (...ways) => branchOn(run, test, ...ways),
+    () => run.evaluate(yes),
+    () => run.evaluate(no),
+  );
 }
 
 export function evaluateLogical(run: Run, { op, left, right }: Of<"and" | "or">): Value {
   const value = isTest(left) ? undefined : run.evaluate(left);
-  const test = (yes: Way, no: Way): unknown => (value ? branchOnTruth(run, value, yes, no) : branchOn(run, left, yes, no));
+  const test = (yes: Way, no: Way): unknown =>
+    value ? branchOnTruth(run, value, yes, no) : branchOn(run, left, yes, no);
   const [first, second] = [(): Value => value ?? Value.of(op === "or"), (): Value => run.evaluate(right)];
   return op === "and" ? ifElse(run, test, second, first) : ifElse(run, test, first, second);
 }
 
 export function evaluateMatch(run: Run, { value: subject, cases }: Of<"match">): Value {
   const value = run.evaluate(subject);
-  const ways = cases.map(([, label]): Way => () => run.jump(run.exits.get(label) as Exit));
+  const ways = cases.map(
+    ([, label]): Way =>
+      () =>
+        run.jump(run.exits.get(label) as Exit),
+  );
   return run.block((none) => {
     const otherwise: Way = () => run.jump(none);
-    if (chooseByTag(run, value, (tag) => ways[cases.findIndex(([constant]) => constant === tag)] ?? otherwise)) return NO_VALUE;
+    if (chooseByTag(run, value, (tag) => ways[cases.findIndex(([constant]) => constant === tag)] ?? otherwise))
+      return NO_VALUE;
     cases.forEach(([constant], i) =>
       run.block((next) => {
         if (run.hasUnknown([value])) return branchOnKinds(run, value, ANYTHING, ways[i], () => run.jump(next));

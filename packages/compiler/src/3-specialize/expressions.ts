@@ -21,7 +21,7 @@ function assignedIn(loop: Expression): Set<Variable> {
   const known = ASSIGNED.get(loop);
   if (known) return known;
   const variables = new Set<Variable>();
-  for (const pending = [loop]; pending.length > 0; ) {
+  for (const pending = [loop]; pending.length > 0;) {
     const one = pending.pop() as Expression;
     const target = one.op === "write" ? one.root : one.op === "set" ? one : undefined;
     if (target && "variable" in target && target.variable?.storage === "local") variables.add(target.variable);
@@ -91,7 +91,11 @@ export function evaluate(run: Run, expression: Expression): Value {
     case "serial":
       return serialOf(run, expression.fn);
     case "class":
-      return run.emit({ op: "make", shape: run.world.classShape(expression.class) }, [], run.world.classShape(expression.class).type);
+      return run.emit(
+        { op: "make", shape: run.world.classShape(expression.class) },
+        [],
+        run.world.classShape(expression.class).type,
+      );
     case "sequence":
       return expression.items.reduce((_: Value, item) => run.evaluate(item), UNDEFINED_VALUE);
     case "block":

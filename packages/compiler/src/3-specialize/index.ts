@@ -16,7 +16,9 @@ function analyze(world: World, instance: Instance): void {
   Object.assign(instance, { isActive: true, refusals: [], mistakenWrites: [] });
   const run: Run = new Run(world, instance, (expression) => evaluate(run, expression));
   instance.parameters = instance.slots.map((slot) => new Value(run.read(slot)));
-  [...(fn.self ? [fn.self] : []), ...fn.parameters, ...fn.captures].forEach((variable, i) => run.known?.values.set(variable, instance.parameters[i]));
+  [...(fn.self ? [fn.self] : []), ...fn.parameters, ...fn.captures].forEach((variable, i) =>
+    run.known?.values.set(variable, instance.parameters[i]),
+  );
   run.evaluate({ op: "return", value: fn.body });
   Object.assign(instance, { isActive: false, steps: run.steps });
 }

@@ -4,7 +4,20 @@ import { PRIMITIVES } from "../forms/primitives.js";
 import { type Shape, isArray, isFunction, isObject, isPublic } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";
 import type { Of } from "../forms/tree.js";
-import { ANYTHING, BOOLEAN, Bit, NEVER, type Type, between, groupShapes, isNever, isOnly, select, typeOfConstant, unionOf } from "../forms/types.js";
+import {
+  ANYTHING,
+  BOOLEAN,
+  Bit,
+  NEVER,
+  type Type,
+  between,
+  groupShapes,
+  isNever,
+  isOnly,
+  select,
+  typeOfConstant,
+  unionOf,
+} from "../forms/types.js";
 import { Limit } from "../layout.js";
 import { HOLE, changeArray, elementsOf, filled, lengthOf } from "./arrays.js";
 import { callLibrary, callValue, failWithTypeError } from "./calls.js";
@@ -30,14 +43,26 @@ function memberNames(shape: Shape): string[] {
 }
 
 /** Chooses by the members of a value's class, and failing those by what it inherits from a built-in one. */
-function chooseMember(run: Run, object: Value, key: Value, found: (name: string) => Value, inherited: (names: Value) => Value): Value {
+function chooseMember(
+  run: Run,
+  object: Value,
+  key: Value,
+  found: (name: string) => Value,
+  inherited: (names: Value) => Value,
+): Value {
   const type = run.typeOf(object);
   const from = (name: string): Value => inherited(Value.of(` ${inheritedNames(name).join(" ")} `));
   const forShapes = ({ shapes: [shape] }: Type): Value =>
-    chooseName(run, key, [...new Set(memberNames(shape))], found, () => from(isArray(shape) ? "Array" : isFunction(shape) ? "Function" : "Object"));
-  const groups = groupShapes(type, (shape) => (isArray(shape) ? "array" : `${shape.kind} ${memberNames(shape).join()}`));
+    chooseName(run, key, [...new Set(memberNames(shape))], found, () =>
+      from(isArray(shape) ? "Array" : isFunction(shape) ? "Function" : "Object"),
+    );
+  const groups = groupShapes(type, (shape) =>
+    isArray(shape) ? "array" : `${shape.kind} ${memberNames(shape).join()}`,
+  );
   return run.choose(object, [
-    ...(["Number", "String", "Boolean"] as const).map((name) => [select(type, { bits: Bit[name] }), () => from(name)] as const),
+    ...(["Number", "String", "Boolean"] as const).map(
+      (name) => [select(type, { bits: Bit[name] }), () => from(name)] as const,
+    ),
     ...groups.map(([, part]) => [part, forShapes] as const),
   ]);
 }
@@ -54,8 +79,11 @@ function iterable(run: Run, value: Value): Value {
 /** `Object.setPrototypeOf(this, Class.prototype)` is common in errors, and changes nothing unless a subclass is being made. */
 function keepClass(run: Run, object: Value, of: Value): Value {
   const [{ bits, shapes }, classes] = [run.typeOf(object), run.typeOf(of).shapes];
-  const isSame = bits === 0 && classes.length === 1 && shapes.every((shape) => isObject(shape) && shape.class === classes[0].class);
-  return isSame ? object : run.refuse("An object's class cannot be changed. Leave out this call: instanceof works without it.");
+  const isSame =
+    bits === 0 && classes.length === 1 && shapes.every((shape) => isObject(shape) && shape.class === classes[0].class);
+  return isSame
+    ? object
+    : run.refuse("An object's class cannot be changed. Leave out this call: instanceof works without it.");
 }
 
 /** The larger or the smaller of two integers is one. */
@@ -81,8 +109,18 @@ const INTRINSICS: Readonly<Record<string, (run: Run, ...args: Value[]) => Value>
   iterable,
   keepClass,
   lengthOf,
-  required: (run, value) => run.split(value, [{ bits: Bit.Nullish }, () => failWithTypeError(run, "Cannot destructure undefined or null")], [ANYTHING, () => value]),
-  without: (run, value, ...keys) => objectOf(run, [{ value }], keys.map((key) => toText(run, key))),
+  required: (run, value) =>
+    run.split(
+      value,
+      [{ bits: Bit.Nullish }, () => failWithTypeError(run, "Cannot destructure undefined or null")],
+      [ANYTHING, () => value],
+    ),
+  without: (run, value, ...keys) =>
+    objectOf(
+      run,
+      [{ value }],
+      keys.map((key) => toText(run, key)),
+    ),
   hole: () => new Value(HOLE),
   textOf: (run, value) => toText(run, value),
   larger: (run, ...values) => extreme(run, "max", values),
@@ -95,30 +133,73 @@ const INTRINSICS: Readonly<Record<string, (run: Run, ...args: Value[]) => Value>
   elementAt: (run, array, index) => run.primitive("elementAt", [array, index], filled(elementsOf(run, array))),
   rawAt: (run, array, index) => run.primitive("rawAt", [array, index], elementsOf(run, array)),
   withRoom: (run, room) => run.primitive("withRoom", [room], run.world.arrayShape(run.site).type),
-  replaceElement: (run, array, index, value) => changeArray(run, "setElement", array, [index, value], run.typeOf(value)),
+  replaceElement: (run, array, index, value) =>
+    changeArray(run, "setElement", array, [index, value], run.typeOf(value)),
   truncate: (run, array, length) => changeArray(run, "truncate", array, [length], NEVER),
   withOddKeysOf,
   appendRun: (run, array, ...others) => changeArray(run, "appendRun", array, others, elementsOf(run, others[0])),
-  appendFilledRun: (run, array, ...others) => changeArray(run, "appendFilledRun", array, others, filled(elementsOf(run, others[0]))),
+  appendFilledRun: (run, array, ...others) =>
+    changeArray(run, "appendFilledRun", array, others, filled(elementsOf(run, others[0]))),
   keyCount: (run, object) => run.primitive("keyCount", [object], between(0, Limit.ObjectWords)),
-  keyAt: (run, object, index) => run.primitive("keyAt", [object, index], unionOf(publicFields(run, object).map(({ key }) => typeOfConstant(key)))),
-  valueAt: (run, object, index) => run.primitive("valueAt", [object, index], unionOf(publicFields(run, object).map(({ slot }) => run.read(slot)))),
+  keyAt: (run, object, index) =>
+    run.primitive("keyAt", [object, index], unionOf(publicFields(run, object).map(({ key }) => typeOfConstant(key)))),
+  valueAt: (run, object, index) =>
+    run.primitive("valueAt", [object, index], unionOf(publicFields(run, object).map(({ slot }) => run.read(slot)))),
   memberNamed: (run, object, key) =>
-    chooseMember(run, object, key, (name) => getNamed(run, object, name), (names) => callLibrary(run, "inheritedFrom", names, key)),
-  hasMemberNamed: (run, object, key) => chooseMember(run, object, key, () => Value.of(true), (names) => callLibrary(run, "isAmong", names, key)),
+    chooseMember(
+      run,
+      object,
+      key,
+      (name) => getNamed(run, object, name),
+      (names) => callLibrary(run, "inheritedFrom", names, key),
+    ),
+  hasMemberNamed: (run, object, key) =>
+    chooseMember(
+      run,
+      object,
+      key,
+      () => Value.of(true),
+      (names) => callLibrary(run, "isAmong", names, key),
+    ),
   hasHiddenField: (run, object, key) =>
-    run.choose(object, groupShapes(run.typeOf(object), ({ fields }) => fields.flatMap((field) => (field.isHidden ? [field.key] : [])).join()).map(([names, part]) => [
-      part,
-      () => chooseName(run, key, names.split(",").filter(Boolean), () => Value.of(true), () => Value.of(false)),
-    ])),
+    run.choose(
+      object,
+      groupShapes(run.typeOf(object), ({ fields }) =>
+        fields.flatMap((field) => (field.isHidden ? [field.key] : [])).join(),
+      ).map(([names, part]) => [
+        part,
+        () =>
+          chooseName(
+            run,
+            key,
+            names.split(",").filter(Boolean),
+            () => Value.of(true),
+            () => Value.of(false),
+          ),
+      ]),
+    ),
   classNameOf: (run, object) =>
-    run.choose(object, groupShapes(run.typeOf(object), (shape) => (shape.isDictionary ? undefined : shape.class)).map(([of, part]) => [part, () => Value.of(of?.name)])),
-  baseNameOf: (run, of) => run.choose(of, run.typeOf(of).shapes.map((shape) => [shape.type, () => Value.of(shape.class?.base?.name)])),
+    run.choose(
+      object,
+      groupShapes(run.typeOf(object), (shape) => (shape.isDictionary ? undefined : shape.class)).map(([of, part]) => [
+        part,
+        () => Value.of(of?.name),
+      ]),
+    ),
+  baseNameOf: (run, of) =>
+    run.choose(
+      of,
+      run.typeOf(of).shapes.map((shape) => [shape.type, () => Value.of(shape.class?.base?.name)]),
+    ),
   callOn: (run, callee, self, ...values) => callValue(run, callee, self, { values }, "The callback"),
   callWith: (run, callee, self, rest) => callValue(run, callee, self, { values: [], rest }, "This value"),
   giveAway: (run, value) => (run.emit({ op: "giveAway" }, [value]), value),
-  thrownValue: (run) => run.emit({ op: "caught" }, [], unionOf([run.read(run.world.thrown), typeOfConstant(undefined)])),
-  isWhole: (run, value) => (isOnly(run.typeOf(value), Bit.Int) ? Value.of(true) : run.primitive("f64.eq", [value, run.primitive("trunc", [value])], BOOLEAN)),
+  thrownValue: (run) =>
+    run.emit({ op: "caught" }, [], unionOf([run.read(run.world.thrown), typeOfConstant(undefined)])),
+  isWhole: (run, value) =>
+    isOnly(run.typeOf(value), Bit.Int)
+      ? Value.of(true)
+      : run.primitive("f64.eq", [value, run.primitive("trunc", [value])], BOOLEAN),
 };
 
 /** These only look into their first argument. */

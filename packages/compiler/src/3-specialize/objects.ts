@@ -38,8 +38,14 @@ function rankOf({ key }: FieldName): number {
 
 /** A key that comes again keeps its first place and gets its last value. */
 export function makeObject(run: Run, of: Class | undefined, entries: readonly Entry[]): Value {
-  const distinct = [...new Map(entries.map((entry) => [entry.key, entry])).values()].sort((a, b) => rankOf(a) - rankOf(b));
-  return make(run, run.world.objectShape(of, distinct), distinct.map(({ value }) => value));
+  const distinct = [...new Map(entries.map((entry) => [entry.key, entry])).values()].sort(
+    (a, b) => rankOf(a) - rankOf(b),
+  );
+  return make(
+    run,
+    run.world.objectShape(of, distinct),
+    distinct.map(({ value }) => value),
+  );
 }
 
 export function entriesOf(run: Run, object: Value, fields: readonly FieldName[]): Entry[] {
@@ -67,7 +73,10 @@ function toDictionary(run: Run, entries: readonly Entry[], parts: readonly Part[
   const full = all
     .slice(Number(isCopy))
     .reduce(
-      (dictionary, { key, value }) => (key ? callLibrary(run, "withEntry", dictionary, key, value) : callLibrary(run, "withEntriesOf", dictionary, value)),
+      (dictionary, { key, value }) =>
+        key
+          ? callLibrary(run, "withEntry", dictionary, key, value)
+          : callLibrary(run, "withEntriesOf", dictionary, value),
       isCopy ? callLibrary(run, "dictionaryOf", all[0].value) : callLibrary(run, "emptyDictionary"),
     );
   return dropped.reduce((dictionary, key) => callLibrary(run, "withoutEntry", dictionary, key), full);
@@ -77,7 +86,10 @@ function toDictionary(run: Run, entries: readonly Entry[], parts: readonly Part[
 function build(run: Run, start: readonly Entry[], parts: readonly Part[], dropped: readonly Value[]): Value {
   const at = parts.findIndex(({ key }) => !key);
   const plain = parts.slice(0, at < 0 ? undefined : at);
-  const entries = [...start, ...plain.map(({ key, value, isTag }) => entryOf(run, keyOf(run, key as Value) as string, value, isTag))];
+  const entries = [
+    ...start,
+    ...plain.map(({ key, value, isTag }) => entryOf(run, keyOf(run, key as Value) as string, value, isTag)),
+  ];
   if (at < 0) {
     const kept = entries.filter(({ key }) => !dropped.some((one) => keyOf(run, one) === key));
     return kept.length > MAX_FIELDS ? toDictionary(run, kept, [], []) : makeObject(run, undefined, kept);
@@ -88,7 +100,15 @@ function build(run: Run, start: readonly Entry[], parts: readonly Part[], droppe
   return run.choose(value, [
     [select(type, keyless), () => build(run, entries, rest, dropped)],
     [except(type, { ...keyless, shapes: isFixed }), () => toDictionary(run, entries, parts.slice(at), dropped)],
-    ...type.shapes.filter(isFixed).map((shape) => [shape.type, () => build(run, [...entries, ...entriesOf(run, value, shape.fields.filter(isPublic))], rest, dropped)] as const),
+    ...type.shapes
+      .filter(isFixed)
+      .map(
+        (shape) =>
+          [
+            shape.type,
+            () => build(run, [...entries, ...entriesOf(run, value, shape.fields.filter(isPublic))], rest, dropped),
+          ] as const,
+      ),
   ]);
 }
 
@@ -97,7 +117,9 @@ export function objectOf(run: Run, parts: readonly Part[], dropped: readonly Val
   const keys = [...parts.flatMap(({ key }) => key ?? []), ...dropped];
   const spreads = parts.flatMap(({ key, value }) => (key ? [] : [value]));
   if (run.hasUnknown([...keys, ...spreads])) return UNKNOWN_VALUE;
-  const counts = spreads.map((value) => run.typeOf(value)).map(({ bits, shapes }) => shapes.length + Number(bits !== 0));
+  const counts = spreads
+    .map((value) => run.typeOf(value))
+    .map(({ bits, shapes }) => shapes.length + Number(bits !== 0));
   const isFew = counts.length === 1 || counts.reduce((product, count) => product * count, 1) <= MAX_SHAPES;
   const isKnown = keys.every((key) => keyOf(run, key) !== undefined);
   // Spreads that feed themselves can give keys in every order.

@@ -32,14 +32,19 @@ function toInt(run: Run, value: Value): Value {
 
 /** The source of a function is not what tsx runs, so its text cannot be had. */
 function isOwnFunction({ bits, shapes }: Type): boolean {
-  return bits === 0 && shapes.length > 0 && shapes.every((shape) => isFunction(shape) && !(shape.fn ?? shape.class)?.place.source.isLibrary);
+  return (
+    bits === 0 &&
+    shapes.length > 0 &&
+    shapes.every((shape) => isFunction(shape) && !(shape.fn ?? shape.class)?.place.source.isLibrary)
+  );
 }
 
 export function toText(run: Run, value: Value, convert: string = "textOfOther"): Value {
   const type = run.typeOf(value);
   const known = constantOf(type);
   if (known) return Value.of(String(known.value));
-  if (isOwnFunction(type) && !run.isLibrary) return run.refuse("The text of a function is not supported. Call it, or use its name.");
+  if (isOwnFunction(type) && !run.isLibrary)
+    return run.refuse("The text of a function is not supported. Call it, or use its name.");
   if (isOnly(type, Bit.Int)) return run.primitive("textOfWhole", [value]);
   return run.split(value, [{ bits: Bit.String }, () => value], [ANYTHING, () => callLibrary(run, convert, value)]);
 }
@@ -69,7 +74,11 @@ function calculate(run: Run, name: string, left: Value, right: Value): Value {
   const [a, b] = args.map((value) => run.typeOf(value));
   const [instruction, bounds] = ARITHMETIC[name];
   const type = isOnly(a, Bit.Int) && isOnly(b, Bit.Int) ? bounds(a, b) : NUMBER;
-  return run.primitive(isOnly(type, Bit.Int) ? `i32.${instruction}` : name === "%" ? "remainder" : `f64.${instruction}`, args, type);
+  return run.primitive(
+    isOnly(type, Bit.Int) ? `i32.${instruction}` : name === "%" ? "remainder" : `f64.${instruction}`,
+    args,
+    type,
+  );
 }
 
 function add(run: Run, a: Value, b: Value): Value {
@@ -81,7 +90,8 @@ function add(run: Run, a: Value, b: Value): Value {
     return kept.length === 1 ? kept[0] : callLibrary(run, "concatenate", ...texts);
   }
   const generally = (): Value => callLibrary(run, "addOthers", a, b);
-  const ofNumber = (): Value => run.split(b, [{ bits: Bit.Number }, () => calculate(run, "+", a, b)], [ANYTHING, generally]);
+  const ofNumber = (): Value =>
+    run.split(b, [{ bits: Bit.Number }, () => calculate(run, "+", a, b)], [ANYTHING, generally]);
   return run.split(a, [{ bits: Bit.Number }, ofNumber], [ANYTHING, generally]);
 }
 
@@ -91,7 +101,11 @@ function shifted({ low, high }: Type, count: Type): Type {
 }
 
 const BITWISE: Readonly<Record<string, readonly [string, (a: Type, b: Type) => Type]>> = {
-  "&": ["and", (a, b) => (a.low < 0 && b.low < 0 ? INT : between(0, Math.min(...[a, b].map(({ low, high }) => (low < 0 ? MAX_INT : high)))))],
+  "&": [
+    "and",
+    (a, b) =>
+      a.low < 0 && b.low < 0 ? INT : between(0, Math.min(...[a, b].map(({ low, high }) => (low < 0 ? MAX_INT : high)))),
+  ],
   "|": ["or", (a, b) => (a.low < 0 || b.low < 0 ? INT : between(0, 2 ** (32 - Math.clz32(a.high | b.high)) - 1))],
   "^": ["xor", (a, b) => BITWISE["|"][1](a, b)],
   "<<": ["shl", () => INT],
@@ -127,7 +141,8 @@ export function operate(run: Run, name: string, a: Value, b: Value): Value {
   if (name.endsWith(" | 0")) {
     const areWhole = isOnly(run.typeOf(a), Bit.Int) && isOnly(run.typeOf(b), Bit.Int);
     const [instruction, bounds] = ARITHMETIC[name[0]];
-    if (areWhole && !isOnly(bounds(run.typeOf(a), run.typeOf(b)), Bit.Int)) return run.primitive(`i32.${instruction}`, [a, b], INT);
+    if (areWhole && !isOnly(bounds(run.typeOf(a), run.typeOf(b)), Bit.Int))
+      return run.primitive(`i32.${instruction}`, [a, b], INT);
     const exact = operate(run, name[0], a, b);
     return run.hasUnknown([exact]) ? exact : toInt(run, exact);
   }

@@ -64,7 +64,9 @@ function valueOf(run: Run, found: Found, object: Value, key: string): Value {
     case "getter":
       return callFunction(run, { fn: found.fn, self: object }, NO_ARGUMENTS);
     case "method":
-      return found.fn.tags.has("iterator") ? run.refuse(unknownMember("an array", key)) : evaluateClosure(run, found.fn, UNDEFINED_VALUE);
+      return found.fn.tags.has("iterator")
+        ? run.refuse(unknownMember("an array", key))
+        : evaluateClosure(run, found.fn, UNDEFINED_VALUE);
     case "unsupported":
       return run.refuse(unknownMember(found.owner, key));
   }
@@ -81,19 +83,38 @@ function casesOf(run: Run, object: Value, key: string): [Found, Type][] {
 
 function readFound(run: Run, found: Found, object: Value, key: string): Value {
   const isMissing = found.kind === "missing" || found.kind === "absent" || found.kind === "entry";
-  if (isMissing && isPrivate(key)) return failWithTypeError(run, `Cannot read private member ${showKey(key)} from an object whose class did not declare it`);
+  if (isMissing && isPrivate(key))
+    return failWithTypeError(
+      run,
+      `Cannot read private member ${showKey(key)} from an object whose class did not declare it`,
+    );
   return valueOf(run, found, object, key);
 }
 
 export function getNamed(run: Run, object: Value, key: string): Value {
-  return run.choose(object, casesOf(run, object, key).map(([found, part]) => [part, () => readFound(run, found, object, key)]));
+  return run.choose(
+    object,
+    casesOf(run, object, key).map(([found, part]) => [part, () => readFound(run, found, object, key)]),
+  );
 }
 
 /** Runs `use` for the one of some names that a string is equal to. */
-export function chooseName(run: Run, key: Value, names: readonly string[], use: (name: string) => Value, otherwise: () => Value): Value {
+export function chooseName(
+  run: Run,
+  key: Value,
+  names: readonly string[],
+  use: (name: string) => Value,
+  otherwise: () => Value,
+): Value {
   return run.block((end) => {
     for (const name of names) {
-      if (!run.isDead) ifElse(run, (yes, no) => branchOnSame(run, key, Value.of(name), yes, no), () => run.jump(end, use(name)), () => UNDEFINED_VALUE);
+      if (!run.isDead)
+        ifElse(
+          run,
+          (yes, no) => branchOnSame(run, key, Value.of(name), yes, no),
+          () => run.jump(end, use(name)),
+          () => UNDEFINED_VALUE,
+        );
     }
     return run.isDead ? UNDEFINED_VALUE : otherwise();
   });
@@ -105,7 +126,11 @@ function getByText(run: Run, object: Value, key: Value): Value {
   if (!literals) return generally();
   const isPlain = !literals.some((name) => name in Object.prototype);
   const byName = (): Value => chooseName(run, key, literals, (name) => getNamed(run, object, name), generally);
-  return run.split(object, [{ shapes: ({ isDictionary }) => isDictionary && isPlain }, () => callLibrary(run, "entryOf", object, key)], [ANYTHING, byName]);
+  return run.split(
+    object,
+    [{ shapes: ({ isDictionary }) => isDictionary && isPlain }, () => callLibrary(run, "entryOf", object, key)],
+    [ANYTHING, byName],
+  );
 }
 
 export function getProperty(run: Run, object: Value, key: Value): Value {
@@ -136,7 +161,12 @@ export function evaluateOwner(run: Run, expression: Expression): Value {
 
 /** Whether it makes no difference when a variable is read, but for the writes to its object, which it then has. */
 export function isAlwaysSame(expression: Expression): boolean {
-  return expression.op === "get" && expression.variable.isConst && expression.variable.isWritten && !expression.use?.isChecked;
+  return (
+    expression.op === "get" &&
+    expression.variable.isConst &&
+    expression.variable.isWritten &&
+    !expression.use?.isChecked
+  );
 }
 
 export function evaluateProperty(run: Run, expression: Of<"property">): Value {
@@ -151,23 +181,44 @@ export function evaluateProperty(run: Run, expression: Of<"property">): Value {
   return alias(run, value);
 }
 
-function callFound(run: Run, found: Found, object: Value, key: string, args: Arguments, iterates: boolean = false): Value {
-  if (found.kind === "method" && (iterates || !found.fn.tags.has("iterator"))) return callFunction(run, { fn: found.fn, self: object }, args);
+function callFound(
+  run: Run,
+  found: Found,
+  object: Value,
+  key: string,
+  args: Arguments,
+  iterates: boolean = false,
+): Value {
+  if (found.kind === "method" && (iterates || !found.fn.tags.has("iterator")))
+    return callFunction(run, { fn: found.fn, self: object }, args);
   return callValue(run, readFound(run, found, object, key), object, args, showKey(key));
 }
 
 /** @param evaluateAll Gives the arguments, and the object as it is after them. They come after the method has been looked up. */
-export function invoke(run: Run, early: Value, key: Value, evaluateAll: () => [Value, Arguments], iterates: boolean = false): Value {
+export function invoke(
+  run: Run,
+  early: Value,
+  key: Value,
+  evaluateAll: () => [Value, Arguments],
+  iterates: boolean = false,
+): Value {
   const known = run.hasUnknown([early, key]) ? undefined : constantOf(run.typeOf(key));
   const name = String(known?.value);
-  const isPlain = known && lookUp(run, run.typeOf(early), name).every(([{ kind }]) => kind !== "getter" && kind !== "field");
+  const isPlain =
+    known && lookUp(run, run.typeOf(early), name).every(([{ kind }]) => kind !== "getter" && kind !== "field");
   const callee = isPlain ? undefined : getProperty(run, early, key);
   if (isPlain) run.split(early, [{ bits: Bit.Nullish }, () => failOnNullish(run, early, key)], [ANYTHING, () => early]);
   const { place } = run;
   const [object, args] = evaluateAll();
   run.place = place;
   if (callee) return callValue(run, callee, object, args, known ? showKey(name) : "This member");
-  return run.choose(object, casesOf(run, object, name).map(([found, part]) => [part, () => callFound(run, found, object, name, args, iterates)]));
+  return run.choose(
+    object,
+    casesOf(run, object, name).map(([found, part]) => [
+      part,
+      () => callFound(run, found, object, name, args, iterates),
+    ]),
+  );
 }
 
 export function evaluateInvoke(run: Run, { object, key, args, iterates, place }: Of<"invoke">): Value {
@@ -175,7 +226,9 @@ export function evaluateInvoke(run: Run, { object, key, args, iterates, place }:
   run.place = place;
   const evaluateAll = (): [Value, Arguments] => {
     const given = evaluateArguments(run, args);
-    const isArrayNow = isAlwaysSame(object) && isOnly(select(run.typeOf(early), { bits: Bit.Primitive, shapes: (shape) => !isArray(shape) }), 0);
+    const isArrayNow =
+      isAlwaysSame(object) &&
+      isOnly(select(run.typeOf(early), { bits: Bit.Primitive, shapes: (shape) => !isArray(shape) }), 0);
     return [isArrayNow ? run.evaluate(object) : early, given];
   };
   return invoke(run, early, name, evaluateAll, iterates);

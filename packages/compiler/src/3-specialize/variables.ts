@@ -46,7 +46,11 @@ export function checkReady(run: Run, { variable, use }: Of<"get" | "set">): void
   if (!use?.isChecked || !variable.ready) return;
   // A global's memory starts as zeros.
   run.world.slotOf(variable.ready).add(typeOfConstant(false));
-  run.either(load(run, variable.ready), () => UNDEFINED_VALUE, () => callLibrary(run, "failToBeReady", Value.of(variable.name)));
+  run.either(
+    load(run, variable.ready),
+    () => UNDEFINED_VALUE,
+    () => callLibrary(run, "failToBeReady", Value.of(variable.name)),
+  );
 }
 
 export function capturesOf(run: Run, fn: Fn): Value[] {
@@ -67,7 +71,8 @@ export function evaluateClosure(run: Run, fn: Fn, serial: Value = serialOf(run, 
 export function peek(run: Run, variable: Variable): Value {
   if (variable.constant) return Value.of(variable.constant.value);
   if (variable.class) return make(run, run.world.classShape(variable.class), []);
-  if (variable.fn) return evaluateClosure(run, variable.fn, variable.fn.isUnique ? UNDEFINED_VALUE : load(run, variable));
+  if (variable.fn)
+    return evaluateClosure(run, variable.fn, variable.fn.isUnique ? UNDEFINED_VALUE : load(run, variable));
   return load(run, variable);
 }
 
@@ -82,7 +87,8 @@ export function evaluateSet(run: Run, set: Of<"set">): Value {
   const value = run.evaluate(set.value);
   run.place = set.place ?? run.place;
   checkReady(run, set);
-  if (!isFixed(variable)) store(run, variable, variable.isWritten && variable.name !== "this" ? alias(run, value) : value, use !== undefined);
+  if (!isFixed(variable))
+    store(run, variable, variable.isWritten && variable.name !== "this" ? alias(run, value) : value, use !== undefined);
   if (!use && variable.ready) store(run, variable.ready, Value.of(true));
   return value;
 }

@@ -6,6 +6,8 @@ import type { Class, Expression, Fn, Kind, Program, Variable } from "../forms/tr
 import { type Type, typeOfConstant } from "../forms/types.js";
 import type { Place } from "../refusals.js";
 
+const MAX_LINEAGE = 24;
+
 /** A copy of a function. Its parameters are `this` if it uses that, then its own, and then the variables that it captures. */
 export class Instance implements Routine, Reader {
   parameters: Value[] = [];
@@ -20,14 +22,23 @@ export class Instance implements Routine, Reader {
   /** The calls such as `push` that are on arrays, where lowering has taken them for calls of the program's own methods. */
   mistakenWrites: Expression[] = [];
 
+  /** Itself, the copy that has first called it, and so on, as far as recursion is looked for. */
+  readonly lineage: readonly Instance[];
+
   /** @param caller For one of the library, where the user's code has first come to need it. */
   constructor(
     readonly id: number,
     readonly fn: Fn,
     readonly caller: Place,
     readonly pending: Set<Instance>,
+    readonly family: string,
+    parent: Instance | undefined,
   ) {
-    this.slots = Array.from({ length: Number(fn.self !== undefined) + fn.parameters.length + fn.captures.length }, () => new Slot());
+    this.lineage = [this, ...(parent?.lineage.slice(0, MAX_LINEAGE) ?? [])];
+    this.slots = Array.from(
+      { length: Number(fn.self !== undefined) + fn.parameters.length + fn.captures.length },
+      () => new Slot(),
+    );
     this.wake();
   }
 
@@ -64,7 +75,8 @@ export class World {
     readonly analyze: (world: World, instance: Instance) => void,
   ) {
     for (const name of ["Array", "String", "Number", "Boolean", "Function"])
-      for (const member of this.libraryClass(name).members.values()) if ("fn" in member) this.builtInOwners.set(member.fn, name.toLowerCase() as Kind);
+      for (const member of this.libraryClass(name).members.values())
+        if ("fn" in member) this.builtInOwners.set(member.fn, name.toLowerCase() as Kind);
   }
 
   /** A number for a key of a map. */
@@ -88,9 +100,16 @@ export class World {
   }
 
   objectShape(of: Class | undefined, fields: readonly FieldName[]): Shape {
-    const names = fields.map(({ key, tag, isHidden }) => [key, isHidden === true, ...(tag ? [typeof tag.value, tag.value] : [])]);
+    const names = fields.map(({ key, tag, isHidden }) => [
+      key,
+      isHidden === true,
+      ...(tag ? [typeof tag.value, tag.value] : []),
+    ]);
     const isDictionary = of !== undefined && of === this.program.library.get("Dictionary")?.class;
-    return this.#shape(`object ${this.numberOf(of)} ${JSON.stringify(names)}`, "object", fields, { class: of, isDictionary });
+    return this.#shape(`object ${this.numberOf(of)} ${JSON.stringify(names)}`, "object", fields, {
+      class: of,
+      isDictionary,
+    });
   }
 
   /** @param tupleLength Set if it may be a tuple. */
@@ -119,11 +138,13 @@ export class World {
   /**
    * The copy of a function for some kinds of argument. Once there are too many, one general copy serves all further kinds.
    * @param family Each has a limit of its own.
+   * @param fallback Serves in place of a new copy.
    */
-  instanceOf(fn: Fn, family: string, kinds: string, caller: Place): Instance {
+  instanceOf(fn: Fn, family: string, kinds: string, caller: Place, parent?: Instance, fallback?: Instance): Instance {
     const copies = remember(this.#instances, `${this.numberOf(fn)} ${family}`, () => new Map<string, Instance>());
+    if (fallback && !copies.has(kinds)) return fallback;
     const key = copies.has(kinds) || copies.size < copiesAllowed(fn) ? kinds : "general";
-    return remember(copies, key, () => new Instance(this.#instanceCount++, fn, caller, this.pending));
+    return remember(copies, key, () => new Instance(this.#instanceCount++, fn, caller, this.pending, family, parent));
   }
 
   /** Analyzes until nothing changes. */

@@ -38,7 +38,8 @@ export class Check {
       for (const { value } of step.args) this.#use(state, value, step.place);
       if (!(state = this.#step(state, step))) return;
       const ended = step.op === "block" ? state.holders : [...step.args.map(({ value }) => value), step.result];
-      for (const holder of ended) if (holder instanceof Value && this.#lifetimes.isOver(holder, step)) state.drop(holder);
+      for (const holder of ended)
+        if (holder instanceof Value && this.#lifetimes.isOver(holder, step)) state.drop(holder);
     }
   }
 
@@ -53,7 +54,10 @@ export class Check {
     const give = (...sources: Source[]): void => {
       if (step.result && this.#inquiry.follows(step.result.type)) state.derive(step.result, sources);
     };
-    const giveShared = (place: Place | undefined): void => (give(), step.result && state.link(step.result, WORLD, SAME, place));
+    const giveShared = (place: Place | undefined): void => (
+      give(),
+      step.result && state.link(step.result, WORLD, SAME, place)
+    );
     switch (step.op) {
       case "block":
         this.#arrivals.delete(step.label);
@@ -61,7 +65,7 @@ export class Check {
         return this.#arrivals.get(step.label);
       case "loop":
         this.#arrivals.delete(step.label);
-        for (let isMore = this.#jump(state, step as StepOf<"jump">); isMore; ) {
+        for (let isMore = this.#jump(state, step as StepOf<"jump">); isMore;) {
           const before = (this.#arrivals.get(step.label) as Sharing).copy();
           this.#run(step.blocks?.[0] ?? [], before.copy());
           isMore = before.merge(this.#arrivals.get(step.label) as Sharing);
@@ -93,7 +97,11 @@ export class Check {
         break;
       case "primitive":
         if (READING_PARTS.has(step.name)) give([first, IS_PART]);
-        else if (WRITING_ARRAYS.has(step.name)) give([first, SAME], ...others.map((value): Source => [value, COPYING_PARTS.has(step.name) ? pair(1, 1) : HOLDS]));
+        else if (WRITING_ARRAYS.has(step.name))
+          give(
+            [first, SAME],
+            ...others.map((value): Source => [value, COPYING_PARTS.has(step.name) ? pair(1, 1) : HOLDS]),
+          );
         else give();
         break;
       case "alias":
@@ -117,7 +125,10 @@ export class Check {
         break;
       case "pin":
         this.#pins.set(step.result as Value, step.variable);
-        state.derive(step.result as Value, step.args.map(({ value }): Source => [value, SAME, step.place]));
+        state.derive(
+          step.result as Value,
+          step.args.map(({ value }): Source => [value, SAME, step.place]),
+        );
         break;
       case "change":
         this.#change(state, step);
@@ -134,7 +145,8 @@ export class Check {
 
   #mayThrow(state: Sharing, { blocks }: Step): void {
     if (blocks) this.#run(blocks[0], state.copy());
-    else if (this.#summary.variables.length > 0 || this.#routine.parameters.length > 0) this.#leave(state.copy(), undefined);
+    else if (this.#summary.variables.length > 0 || this.#routine.parameters.length > 0)
+      this.#leave(state.copy(), undefined);
   }
 
   #leave(state: Sharing, result: Value | undefined): void {
@@ -146,9 +158,11 @@ export class Check {
   }
 
   #assign(state: Sharing, variable: Variable, place: Place): void {
-    for (const [pin, root] of this.#pins) if (root === variable && state.has(pin)) state.outdated.set(pin, { write: place, name: variable.name });
+    for (const [pin, root] of this.#pins)
+      if (root === variable && state.has(pin)) state.outdated.set(pin, { write: place, name: variable.name });
     const { variables, assignments } = this.#summary;
-    if (variables.includes(variable) && !assignments.has(variable)) this.isMore = assignments.set(variable, place).size > 0;
+    if (variables.includes(variable) && !assignments.has(variable))
+      this.isMore = assignments.set(variable, place).size > 0;
   }
 
   /** Outdates all that shares the object at some depth in a holder. What the routine was given is its caller's to answer for. */
@@ -177,7 +191,11 @@ export class Check {
     const [, root, ...stored] = args.map(({ value }) => value);
     change.path.forEach((type, depth) => {
       if (!place || !this.#inquiry.isWritten(type)) return;
-      this.#write(state, root, { depth, isLast: depth === change.path.length - 1, blame: { write: place, name: change.name } });
+      this.#write(state, root, {
+        depth,
+        isLast: depth === change.path.length - 1,
+        blame: { write: place, name: change.name },
+      });
     });
     for (const value of stored) {
       const blame = state.outdated.get(value);
@@ -195,17 +213,27 @@ export class Check {
     for (const variable of variables) this.#use(state, variable, place);
     for (const input of new Set([...writes.values()].map((write) => write.input))) {
       for (const write of writes.values())
-        if (write.input === input) this.#write(state, given[input], { ...write, blame: { ...write.blame, escape: place } });
-      given.forEach((other, i) => i !== input && (other === given[input] || state.linksOf(other).has(given[input])) && this.#useAfter(state, other, given[input], writes, input, place));
+        if (write.input === input)
+          this.#write(state, given[input], { ...write, blame: { ...write.blame, escape: place } });
+      given.forEach(
+        (other, i) =>
+          i !== input &&
+          (other === given[input] || state.linksOf(other).has(given[input])) &&
+          this.#useAfter(state, other, given[input], writes, input, place),
+      );
     }
     for (const [variable, at] of assignments) this.#assign(state, variable, at);
     inputs.forEach((input, i) => {
       const link = sharing.linksOf(input).get(WORLD);
       if (link) state.giveAway(given[i], link.relation, link.place ?? place);
     });
-    const made = [gives ? result : undefined, ...variables].flatMap((holder, i) => (holder ? [[holder, outputs[i]] as const] : []));
+    const made = [gives ? result : undefined, ...variables].flatMap((holder, i) =>
+      holder ? [[holder, outputs[i]] as const] : [],
+    );
     const sourcesOf = (output: Holder): Source[] =>
-      [...sharing.linksOf(output)].flatMap(([to, link]): Source[] => (inputs.includes(to) ? [[given[inputs.indexOf(to)], link.relation, link.place]] : []));
+      [...sharing.linksOf(output)].flatMap(([to, link]): Source[] =>
+        inputs.includes(to) ? [[given[inputs.indexOf(to)], link.relation, link.place]] : [],
+      );
     state.replace(
       made.map(([holder, output]) => [holder, sourcesOf(output)]),
       (fresh) =>
@@ -219,10 +247,18 @@ export class Check {
   }
 
   /** The callee has both, and does not know that its write to one of them changes the other. */
-  #useAfter(state: Sharing, other: Holder, written: Holder, writes: Summary["writes"], input: number, place: Place | undefined): void {
+  #useAfter(
+    state: Sharing,
+    other: Holder,
+    written: Holder,
+    writes: Summary["writes"],
+    input: number,
+    place: Place | undefined,
+  ): void {
     const link = state.linksOf(other).get(written);
     const depth = other === written ? 0 : shallowest(flip(link?.relation ?? 0));
     for (const write of writes.values())
-      if (write.input === input && depth <= write.depth) this.#inquiry.report({ ...write.blame, escape: link?.place ?? place }, "shared", place);
+      if (write.input === input && depth <= write.depth)
+        this.#inquiry.report({ ...write.blame, escape: link?.place ?? place }, "shared", place);
   }
 }

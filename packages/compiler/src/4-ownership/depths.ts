@@ -19,7 +19,8 @@ export const IS_PART: Relation = pair(0, 1);
 
 export function pairsOf(relation: Relation): [number, number][] {
   const pairs: [number, number][] = [];
-  for (let bit = 0; relation >> bit; bit++) if ((relation >> bit) & 1) pairs.push([Math.floor(bit / DEPTHS), bit % DEPTHS]);
+  for (let bit = 0; relation >> bit; bit++)
+    if ((relation >> bit) & 1) pairs.push([Math.floor(bit / DEPTHS), bit % DEPTHS]);
   return pairs;
 }
 

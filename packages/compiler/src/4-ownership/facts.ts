@@ -30,7 +30,8 @@ export class Facts {
     for (const routine of routines) this.#survey(routine);
     // If a function is passed a closure over one of its own cells, then the name of that variable means two of them.
     for (const routine of routines)
-      for (const variable of this.#cells.keys()) if (variable.owner === routine.fn && this.isPassed(variable, routine)) this.roots.delete(variable);
+      for (const variable of this.#cells.keys())
+        if (variable.owner === routine.fn && this.isPassed(variable, routine)) this.roots.delete(variable);
   }
 
   /** Each with whether all its calls are by `new`. */
@@ -39,7 +40,9 @@ export class Facts {
   }
 
   lifetimesOf(routine: Routine): Lifetimes {
-    return this.#lifetimes.get(routine) ?? (this.#lifetimes.set(routine, new Lifetimes(routine)).get(routine) as Lifetimes);
+    return (
+      this.#lifetimes.get(routine) ?? (this.#lifetimes.set(routine, new Lifetimes(routine)).get(routine) as Lifetimes)
+    );
   }
 
   /** Whether a value of a type can hold the address of a variable's cell. */

@@ -11,7 +11,12 @@ import { Inquiry } from "./inquiry.js";
 function hostOf({ entries }: Module): Routine {
   const [first, ...others] = [...entries.values()];
   const [label, callOf] = [new Label(), (target: Routine): Step => ({ op: "call", target, args: [] })];
-  const loop: Step = { op: "loop", label, args: [], blocks: [[...others.map(callOf), { op: "jump", label, args: [] }]] };
+  const loop: Step = {
+    op: "loop",
+    label,
+    args: [],
+    blocks: [[...others.map(callOf), { op: "jump", label, args: [] }]],
+  };
   return { fn: first.fn, id: -1, result: first.result, parameters: [], steps: [callOf(first), loop] };
 }
 

@@ -29,7 +29,8 @@ export interface Summary {
   readonly users: Set<Routine>;
 }
 
-const COPY = "Finish filling it before you give it away, or make a changed copy, as with [...list, item] or { ...object, key: value }.";
+const COPY =
+  "Finish filling it before you give it away, or make a changed copy, as with [...list, item] or { ...object, key: value }.";
 
 export class Inquiry {
   readonly #facts: Facts;
@@ -41,8 +42,15 @@ export class Inquiry {
   readonly #pending: Set<Routine>;
 
   constructor(facts: Facts, written: ReadonlySet<Shape>, writers: Iterable<Routine>) {
-    [this.#facts, this.#written, this.#holders, this.#pending] = [facts, written, facts.holders.of(written), new Set(writers)];
-    this.#followed = new Set([...facts.roots].flatMap(([variable, { slot }]) => (this.follows(slot.type) ? [variable] : [])));
+    [this.#facts, this.#written, this.#holders, this.#pending] = [
+      facts,
+      written,
+      facts.holders.of(written),
+      new Set(writers),
+    ];
+    this.#followed = new Set(
+      [...facts.roots].flatMap(([variable, { slot }]) => (this.follows(slot.type) ? [variable] : [])),
+    );
     for (const variable of this.#followed) {
       const users = new Set(facts.roots.get(variable)?.users);
       for (const user of users) {
@@ -62,7 +70,8 @@ export class Inquiry {
       const { users, writes } = this.summaryOf(routine);
       // `new` gives a constructor an object that nothing else has.
       const isOnlyOnSelf = [...writes.values()].every(({ input }) => input === 0);
-      for (const [caller, isAlwaysNew] of writes.size > 0 ? this.#facts.callersOf(routine) : []) if (!isAlwaysNew || !isOnlyOnSelf) this.#pending.add(caller);
+      for (const [caller, isAlwaysNew] of writes.size > 0 ? this.#facts.callersOf(routine) : [])
+        if (!isAlwaysNew || !isOnlyOnSelf) this.#pending.add(caller);
       for (const user of users) this.#pending.add(user);
     }
   }
@@ -92,8 +101,19 @@ export class Inquiry {
   summaryOf(routine: Routine, user?: Routine): Summary {
     if (!this.#summaries.has(routine)) {
       const variables = this.variablesOf(routine);
-      const [inputs, outputs] = [[...routine.parameters, ...variables].map(() => ({})), [routine, ...variables].map(() => ({}))];
-      this.#summaries.set(routine, { variables, inputs, outputs, sharing: new Sharing(), writes: new Map(), assignments: new Map(), users: new Set() });
+      const [inputs, outputs] = [
+        [...routine.parameters, ...variables].map(() => ({})),
+        [routine, ...variables].map(() => ({})),
+      ];
+      this.#summaries.set(routine, {
+        variables,
+        inputs,
+        outputs,
+        sharing: new Sharing(),
+        writes: new Map(),
+        assignments: new Map(),
+        users: new Set(),
+      });
       this.#pending.add(routine);
     }
     const summary = this.#summaries.get(routine) as Summary;

@@ -24,7 +24,8 @@ export class Lifetimes {
       this.#count++;
       for (const { value } of step.args) this.#lastUses.set(value, loops[depths.get(value) ?? 0] ?? this.#count);
       const inner = step.op === "loop" ? [...loops, step] : loops;
-      const given = step.op === "block" || step.op === "loop" ? step.label.parameters : step.result ? [step.result] : [];
+      const given =
+        step.op === "block" || step.op === "loop" ? step.label.parameters : step.result ? [step.result] : [];
       for (const value of given) depths.set(value, inner.length);
       for (const block of step.blocks ?? []) this.#visit(block, inner, depths);
       this.#ends.set(step, (this.#count += Number(step.op === "loop")));

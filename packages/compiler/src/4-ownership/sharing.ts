@@ -53,7 +53,8 @@ export class Sharing {
       if (!this.#links.has(holder)) isMore = this.#links.set(holder, new Map(links)).size > 0;
       else for (const [to, link] of links) isMore = this.#add(holder, to, link) || isMore;
     }
-    for (const [holder, blame] of other.outdated) if (!this.outdated.has(holder)) isMore = this.outdated.set(holder, blame).size > 0;
+    for (const [holder, blame] of other.outdated)
+      if (!this.outdated.has(holder)) isMore = this.outdated.set(holder, blame).size > 0;
     return isMore;
   }
 
@@ -84,7 +85,10 @@ export class Sharing {
   }
 
   /** Gives each of some holders the sources beside it, all at once. */
-  replace(changes: readonly (readonly [Holder, readonly Source[]])[], between: (made: readonly Holder[]) => void = () => {}): void {
+  replace(
+    changes: readonly (readonly [Holder, readonly Source[]])[],
+    between: (made: readonly Holder[]) => void = () => {},
+  ): void {
     const made = changes.map(() => ({}));
     changes.forEach(([, sources], i) => this.derive(made[i], sources));
     between(made);

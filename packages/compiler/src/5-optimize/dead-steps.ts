@@ -2,13 +2,16 @@ import { hasEffect } from "../forms/primitives.js";
 import { type Routine, type Step, type Value, forEachStep } from "../forms/steps.js";
 
 function isPure(step: Step): boolean {
-  return step.op === "primitive" ? !hasEffect(step.name) : ["make", "field", "load", "cell", "caught"].includes(step.op);
+  return step.op === "primitive"
+    ? !hasEffect(step.name)
+    : ["make", "field", "load", "cell", "caught"].includes(step.op);
 }
 
 /** Removes the steps and the labels' parameters whose values nothing needs. */
 export function removeDeadSteps(routine: Routine): void {
   const [sources, needed] = [new Map<Value, Value[]>(), new Set<Value>()];
-  const add = (value: Value, source: Value): unknown => sources.get(value)?.push(source) ?? sources.set(value, [source]);
+  const add = (value: Value, source: Value): unknown =>
+    sources.get(value)?.push(source) ?? sources.set(value, [source]);
   forEachStep(routine.steps, (step) =>
     step.args.forEach(({ value }, i) => {
       if (step.op === "jump" || step.op === "loop") add(step.label.parameters[i], value);
@@ -21,9 +24,11 @@ export function removeDeadSteps(routine: Routine): void {
 
   const sweep = (steps: readonly Step[]): Step[] =>
     steps.filter((step) => {
-      if (step.op === "jump" || step.op === "loop") step.args = step.args.filter((_, i) => needed.has(step.label.parameters[i]));
+      if (step.op === "jump" || step.op === "loop")
+        step.args = step.args.filter((_, i) => needed.has(step.label.parameters[i]));
       step.blocks &&= step.blocks.map(sweep);
-      if (step.op === "block" || step.op === "loop") step.label.parameters = step.label.parameters.filter((value) => needed.has(value));
+      if (step.op === "block" || step.op === "loop")
+        step.label.parameters = step.label.parameters.filter((value) => needed.has(value));
       return !isPure(step) || needed.has(step.result as Value);
     });
   routine.steps = sweep(routine.steps);

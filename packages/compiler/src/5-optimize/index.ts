@@ -31,7 +31,14 @@ function hasLoop({ steps }: Routine): boolean {
 /** Whether it gives an object that it has made itself. */
 function makesResult(routine: Routine): boolean {
   let found = false;
-  forEachStep(routine.steps, (step) => (found ||= step.op === "make" && (step.shape.kind !== "array" || step.shape.isTuple) && routine.result.type.shapes.includes(step.shape)));
+  forEachStep(
+    routine.steps,
+    (step) =>
+      (found ||=
+        step.op === "make" &&
+        (step.shape.kind !== "array" || step.shape.isTuple) &&
+        routine.result.type.shapes.includes(step.shape)),
+  );
   return found;
 }
 
@@ -47,7 +54,8 @@ export function optimize(module: Module): void {
     let size = sizeOf(routine);
     const shouldInline = (callee: Routine, isGivenNewObject: boolean): boolean => {
       const known = ready.get(callee);
-      if (!known || isNever(callee.result.type) || callee.fn.tags.has("shared") || callee.fn.kind === "module") return false;
+      if (!known || isNever(callee.result.type) || callee.fn.tags.has("shared") || callee.fn.kind === "module")
+        return false;
       // An engine swaps in optimized code only between calls, and a module's own code is called once.
       const isAlone = calls.get(callee) === 1 && (routine.fn.kind !== "module" || !known.hasLoop);
       const most = isAlone ? CALLED_ONCE : known.isMaker || isGivenNewObject ? SMALL : TINY;
@@ -64,6 +72,7 @@ export function optimize(module: Module): void {
       rewrite(routine, { throwing, splittable });
     }
     removeDeadSteps(routine);
-    if (!calleesOf(routine).includes(routine)) ready.set(routine, { size: sizeOf(routine), isMaker: makesResult(routine), hasLoop: hasLoop(routine) });
+    if (!calleesOf(routine).includes(routine))
+      ready.set(routine, { size: sizeOf(routine), isMaker: makesResult(routine), hasLoop: hasLoop(routine) });
   }
 }

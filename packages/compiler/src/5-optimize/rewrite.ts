@@ -55,7 +55,10 @@ class Rewriter {
   #reads: Reads = NO_READS;
   readonly #rewriting: Rewriting;
   /** The objects whose fields are at hand. One that `isBorn` has been made by a step. */
-  readonly #objects: Map<Value, { readonly shape: Shape; readonly fields: readonly Operand[]; readonly isBorn: boolean }> = new Map();
+  readonly #objects: Map<
+    Value,
+    { readonly shape: Shape; readonly fields: readonly Operand[]; readonly isBorn: boolean }
+  > = new Map();
 
   constructor(rewriting: Rewriting) {
     this.#rewriting = rewriting;
@@ -90,9 +93,13 @@ class Rewriter {
 
   #field(operand: Operand, key: string, result: Value): Operand {
     const object = this.#objects.get(operand.value);
-    if (object) return object.fields[object.shape.fields.findIndex((field) => field.key === key)] ?? operandOf(Value.of(undefined));
+    if (object)
+      return (
+        object.fields[object.shape.fields.findIndex((field) => field.key === key)] ?? operandOf(Value.of(undefined))
+      );
     for (let read: Reads | undefined = this.#reads; read; read = read.older)
-      if (read.result && read.object === operand.value && read.key === key) return { value: read.result, type: intersect(read.result.type, result.type) };
+      if (read.result && read.object === operand.value && read.key === key)
+        return { value: read.result, type: intersect(read.result.type, result.type) };
     const older = this.#reads.count < MAX_READS ? this.#reads : NO_READS;
     this.#reads = { object: operand.value, key, result, count: older.count + 1, older };
     this.steps.push({ op: "field", key, args: [operand], result });
@@ -116,7 +123,8 @@ class Rewriter {
     for (const parameter of parameters) {
       const [shape] = parameter.type.shapes;
       const operand = this.#isSplit(parameter) ? operandOf(new Value(shape.type)) : (operands.shift() as Operand);
-      if (this.#isSplit(parameter)) this.#objects.set(operand.value, { shape, fields: operands.splice(0, shape.fields.length), isBorn: false });
+      if (this.#isSplit(parameter))
+        this.#objects.set(operand.value, { shape, fields: operands.splice(0, shape.fields.length), isBorn: false });
       copy.values.set(parameter, operand);
     }
   }
@@ -154,26 +162,41 @@ class Rewriter {
 
   #loop(step: StepOf<"block" | "loop" | "jump">, given: Operand[], copy: Copy): false {
     const [target, args] = [newTarget(), this.#argumentsFor(step.label, given)];
-    const typesOf = (parameter: Value): Value["type"][] => (this.#isSplit(parameter) ? parameter.type.shapes[0].fields.map(({ slot }) => slot.type) : [parameter.type]);
+    const typesOf = (parameter: Value): Value["type"][] =>
+      this.#isSplit(parameter) ? parameter.type.shapes[0].fields.map(({ slot }) => slot.type) : [parameter.type];
     target.label.parameters = step.label.parameters.flatMap(typesOf).map((type) => new Value(type));
     copy.labels.set(step.label, target);
     this.#reads = NO_READS;
     this.#bind(step.label, target.label.parameters.map(operandOf), copy);
-    this.steps.push({ op: "loop", label: target.label, args, blocks: [this.#collect(() => this.copyAll(step.blocks?.[0] ?? [], copy))] });
+    this.steps.push({
+      op: "loop",
+      label: target.label,
+      args,
+      blocks: [this.#collect(() => this.copyAll(step.blocks?.[0] ?? [], copy))],
+    });
     return false;
   }
 
   #switch({ cases, blocks = [] }: StepOf<"switch">, subject: Operand, copy: Copy): false {
-    const left = cases.map((type, i) => ({ type: intersect(type, subject.type), block: blocks[i] })).filter(({ type }) => !isNever(type));
+    const left = cases
+      .map((type, i) => ({ type: intersect(type, subject.type), block: blocks[i] }))
+      .filter(({ type }) => !isNever(type));
     if (left.length <= 1) this.copyAll(left[0]?.block ?? [{ op: "unreachable", args: [] }], copy);
-    else this.steps.push({ op: "switch", args: [subject], cases: left.map(({ type }) => type), blocks: left.map(({ block }) => this.#collect(() => this.copyAll(block, copy))) });
+    else
+      this.steps.push({
+        op: "switch",
+        args: [subject],
+        cases: left.map(({ type }) => type),
+        blocks: left.map(({ block }) => this.#collect(() => this.copyAll(block, copy))),
+      });
     return false;
   }
 
   #inline({ target, blocks, result, place }: StepOf<"call">, args: readonly Operand[], copy: Copy): boolean {
     const values = new Map(target.parameters.map((parameter, i) => [parameter, args[i]]));
     const returned = this.#block((onReturn) => {
-      const body = (onThrow: Target | undefined): void => this.copyAll(target.steps, { values, labels: new Map(), onReturn, onThrow, place: place ?? copy.place });
+      const body = (onThrow: Target | undefined): void =>
+        this.copyAll(target.steps, { values, labels: new Map(), onReturn, onThrow, place: place ?? copy.place });
       if (!blocks) body(copy.onThrow);
       else if (this.#block(body)) this.copyAll(blocks[0], copy);
     });
@@ -193,24 +216,42 @@ class Rewriter {
     const args = step.args.map((operand) => this.#operand(operand, copy));
     const become = (operand: Operand): true => (copy.values.set(step.result as Value, operand), true);
     if (step.op === "giveAway" || step.op === "pin" || step.op === "unpin") return true;
-    if (step.op !== "jump" && step.op !== "loop" && args.some(({ type }) => isNever(type))) return this.#copy({ op: "unreachable", args: [] }, copy);
+    if (step.op !== "jump" && step.op !== "loop" && args.some(({ type }) => isNever(type)))
+      return this.#copy({ op: "unreachable", args: [] }, copy);
     if (step.op === "alias" || step.op === "change") return become(args[0]);
     if (step.op === "field") return become(this.#field(args[0], step.key, new Value((step.result as Value).type)));
-    if (step.op === "jump") return this.#jump(copy.labels.get(step.label) as Target, this.#argumentsFor(step.label, args));
+    if (step.op === "jump")
+      return this.#jump(copy.labels.get(step.label) as Target, this.#argumentsFor(step.label, args));
     if (step.op === "loop") return this.#loop(step, args, copy);
     if (step.op === "switch") return this.#switch(step, args[0], copy);
     if (step.op === "return" && copy.onReturn) return this.#jump(copy.onReturn, args);
     if (step.op === "block") {
-      const operands = this.#block((target) => (copy.labels.set(step.label, target), this.copyAll(step.blocks?.[0] ?? [], copy)));
+      const operands = this.#block(
+        (target) => (copy.labels.set(step.label, target), this.copyAll(step.blocks?.[0] ?? [], copy)),
+      );
       if (operands) this.#bind(step.label, operands, copy);
       return operands !== undefined;
     }
-    if (step.op === "call" && this.#rewriting.shouldInline?.(step.target, args.some(({ value }) => this.#objects.has(value)))) return this.#inline(step, args, copy);
+    if (
+      step.op === "call" &&
+      this.#rewriting.shouldInline?.(
+        step.target,
+        args.some(({ value }) => this.#objects.has(value)),
+      )
+    )
+      return this.#inline(step, args, copy);
     const [result, whole] = [step.result && new Value(step.result.type), args.map((operand) => this.#whole(operand))];
     if (step.op === "call") this.#reads = NO_READS;
-    this.steps.push({ ...step, args: whole, result, blocks: this.#handlerOf(step, copy), place: step.place ?? copy.place });
+    this.steps.push({
+      ...step,
+      args: whole,
+      result,
+      blocks: this.#handlerOf(step, copy),
+      place: step.place ?? copy.place,
+    });
     if (result) become(operandOf(result));
-    if (result && step.op === "make" && (step.shape.kind !== "array" || step.shape.isTuple)) this.#objects.set(result, { shape: step.shape, fields: whole, isBorn: true });
+    if (result && step.op === "make" && (step.shape.kind !== "array" || step.shape.isTuple))
+      this.#objects.set(result, { shape: step.shape, fields: whole, isBorn: true });
     return step.op !== "return" && step.op !== "throw" && step.op !== "unreachable";
   }
 }

@@ -1,7 +1,15 @@
 // An inlined test gives true or false, or an object or null, only for its caller to test that again. Here such a jump goes straight to
 // where the second test would send it.
 
-import { type Label, type Operand, type Routine, type Step, type StepOf, type Value, forEachStep } from "../forms/steps.js";
+import {
+  type Label,
+  type Operand,
+  type Routine,
+  type Step,
+  type StepOf,
+  type Value,
+  forEachStep,
+} from "../forms/steps.js";
 import { intersect, isNever } from "../forms/types.js";
 
 type Jump = StepOf<"block" | "loop" | "jump">;

@@ -6,7 +6,13 @@ const MAX_FIELDS = 12;
 
 function maySplit({ type: { bits, shapes } }: Value): boolean {
   const [shape] = shapes;
-  return bits === 0 && shapes.length === 1 && shape.kind !== "cell" && (shape.kind !== "array" || shape.isTuple) && shape.fields.length <= MAX_FIELDS;
+  return (
+    bits === 0 &&
+    shapes.length === 1 &&
+    shape.kind !== "cell" &&
+    (shape.kind !== "array" || shape.isTuple) &&
+    shape.fields.length <= MAX_FIELDS
+  );
 }
 
 export function findSplittable(routine: Routine): Set<Value> {
@@ -19,7 +25,8 @@ export function findSplittable(routine: Routine): Set<Value> {
   const visit = (steps: readonly Step[], depth: number): void => {
     for (const step of steps) {
       const inner = depth + Number(step.op === "loop");
-      if (step.op === "block" || step.op === "loop") for (const parameter of step.label.parameters.filter(maySplit)) candidates.set(parameter, inner);
+      if (step.op === "block" || step.op === "loop")
+        for (const parameter of step.label.parameters.filter(maySplit)) candidates.set(parameter, inner);
       if (step.op === "make") made.add(step.result as Value);
       step.args.forEach(({ value }, i) => {
         if (step.op === "jump" || step.op === "loop") flows.push([value, step.label.parameters[i], depth]);
@@ -29,11 +36,11 @@ export function findSplittable(routine: Routine): Set<Value> {
     }
   };
   visit(routine.steps, 0);
-  for (let isLess = true; isLess; ) {
+  for (let isLess = true; isLess;) {
     isLess = flows.filter(([from, to, depth]) => !candidates.has(to) && needWhole(from, depth)).length > 0;
     // Splitting pays only where a new object arrives.
     const fed = new Set(made);
-    for (let size = 0; size < fed.size; ) {
+    for (let size = 0; size < fed.size;) {
       size = fed.size;
       for (const [from, to] of flows) if (fed.has(from) && candidates.has(to)) fed.add(to);
     }

@@ -9,11 +9,17 @@ type Sequels = Map<Label, readonly Step[]>;
 /** Whether some steps do nothing but return a value. */
 function onlyReturn([step]: readonly Step[], result: Operand, sequels: Sequels): boolean {
   const known = constantOf(result.type);
-  const isResult = ({ value, type }: Operand): boolean => value === result.value || (known !== undefined && constantOf(type)?.value === known.value && constantOf(type) !== undefined);
+  const isResult = ({ value, type }: Operand): boolean =>
+    value === result.value ||
+    (known !== undefined && constantOf(type)?.value === known.value && constantOf(type) !== undefined);
   if (step.op === "return") return isResult(step.args[0]);
   if (step.op !== "jump" || !sequels.has(step.label)) return false;
   const parameter = step.label.parameters[step.args.findIndex(isResult)];
-  return onlyReturn(sequels.get(step.label) as Step[], { value: parameter ?? result.value, type: result.type }, sequels);
+  return onlyReturn(
+    sequels.get(step.label) as Step[],
+    { value: parameter ?? result.value, type: result.type },
+    sequels,
+  );
 }
 
 export function loopTailCalls(routine: Routine): void {
@@ -40,5 +46,12 @@ export function loopTailCalls(routine: Routine): void {
   label.parameters = [...routine.parameters, depth];
   routine.parameters = routine.parameters.map(({ type }) => new Value(type));
   const count: Step = { op: "primitive", name: "deeper", args: [operandOf(depth)], result: deeper };
-  routine.steps = [{ op: "loop", label, args: [...routine.parameters, Value.of(0)].map(operandOf), blocks: [[count, ...routine.steps]] }];
+  routine.steps = [
+    {
+      op: "loop",
+      label,
+      args: [...routine.parameters, Value.of(0)].map(operandOf),
+      blocks: [[count, ...routine.steps]],
+    },
+  ];
 }

@@ -6,7 +6,8 @@ export function findThrowing(routines: readonly Routine[]): Set<Routine> {
   for (const routine of routines) {
     forEachStep(routine.steps, (step) => {
       if (step.op === "throw" && !step.blocks) throwing.add(routine);
-      if (step.op === "call" && !step.blocks && !callers.get(step.target)?.push(routine)) callers.set(step.target, [routine]);
+      if (step.op === "call" && !step.blocks && !callers.get(step.target)?.push(routine))
+        callers.set(step.target, [routine]);
     });
   }
   // A set's iterator also visits what is added meanwhile.

@@ -51,16 +51,22 @@ export class Data {
   /** A primitive as a reference. Equal strings get the same. */
   tagged(value: Constant): number {
     if (typeof value === "number")
-      return Object.is((value << 1) >> 1, value) ? (value << 1) | 1 : this.constant([headerOf(TypeNumber.Box), ...wordsOfFloat(value)]);
-    if (typeof value !== "string") return value === undefined ? Address.Undefined : value === null ? 0 : value ? Address.True : Address.False;
-    if (value.length === 1 && value.charCodeAt(0) < 256) return Address.UnitTexts + value.charCodeAt(0) * UNIT_TEXT_BYTES;
+      return Object.is((value << 1) >> 1, value)
+        ? (value << 1) | 1
+        : this.constant([headerOf(TypeNumber.Box), ...wordsOfFloat(value)]);
+    if (typeof value !== "string")
+      return value === undefined ? Address.Undefined : value === null ? 0 : value ? Address.True : Address.False;
+    if (value.length === 1 && value.charCodeAt(0) < 256)
+      return Address.UnitTexts + value.charCodeAt(0) * UNIT_TEXT_BYTES;
     return value === "" ? Address.EmptyText : this.constant(wordsOfText(value));
   }
 
   /** Only references lie among the roots. */
   addressOf(variable: Variable, representation: Representation): number {
-    if (!this.#globals.has(variable)) this.#globals.set(variable, representation === "tagged" ? (this.#rootsEnd += 4) - 4 : this.#add([0, 0]));
-    if (this.#rootsEnd > Address.Output) throw new LimitError("The program has too many variables in its modules. Group them in objects.");
+    if (!this.#globals.has(variable))
+      this.#globals.set(variable, representation === "tagged" ? (this.#rootsEnd += 4) - 4 : this.#add([0, 0]));
+    if (this.#rootsEnd > Address.Output)
+      throw new LimitError("The program has too many variables in its modules. Group them in objects.");
     return this.#globals.get(variable) as number;
   }
 
@@ -73,13 +79,28 @@ export class Data {
       return this.#add([...new Int32Array(padded.buffer)]);
     };
     const table = rows.flatMap(({ name, references, words }) =>
-      Object.assign(new Array<number>(Row.Bytes / 4).fill(0), { [Row.Name]: nameOf(name), [Row.References]: references, [Row.Words]: words }),
+      Object.assign(new Array<number>(Row.Bytes / 4).fill(0), {
+        [Row.Name]: nameOf(name),
+        [Row.References]: references,
+        [Row.Words]: words,
+      }),
     );
     const tooLong = this.tagged(TOO_LONG);
     const units = Array.from({ length: 256 }, (_, unit) => wordsOfText(String.fromCharCode(unit)));
     return [
-      segmentOf(Address.Descriptor, [ABI_VERSION, Address.TypeRows, rows.length, Address.Roots, this.#rootsEnd, 0, Address.Cursors]),
-      segmentOf(Address.Undefined, [TypeNumber.Undefined, TypeNumber.False, TypeNumber.True, TypeNumber.Hole].map(headerOf)),
+      segmentOf(Address.Descriptor, [
+        ABI_VERSION,
+        Address.TypeRows,
+        rows.length,
+        Address.Roots,
+        this.#rootsEnd,
+        0,
+        Address.Cursors,
+      ]),
+      segmentOf(
+        Address.Undefined,
+        [TypeNumber.Undefined, TypeNumber.False, TypeNumber.True, TypeNumber.Hole].map(headerOf),
+      ),
       segmentOf(Address.DataEnd, [this.end, tooLong]),
       segmentOf(Address.EmptyText, [...wordsOfText(""), ...units.flat(), ...table]),
       segmentOf(Address.Data, this.#words),

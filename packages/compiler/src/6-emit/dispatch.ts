@@ -25,9 +25,14 @@ function range(first: number, end: number): number[] {
 function numbersOf({ layouts }: Writer, type: Type): number[] {
   const ofShapes = type.shapes.flatMap((shape) => {
     if (shape.kind !== "array" || shape.isTuple) return [layouts.of(shape).number];
-    return layouts.hasFloats(shape) ? range(TypeNumber.FirstFloatLeaf, TypeNumber.FirstReferenceLeaf) : range(TypeNumber.FirstReferenceLeaf, TypeNumber.FirstShape);
+    return layouts.hasFloats(shape)
+      ? range(TypeNumber.FirstFloatLeaf, TypeNumber.FirstReferenceLeaf)
+      : range(TypeNumber.FirstReferenceLeaf, TypeNumber.FirstShape);
   });
-  const ofStrings = type.bits & Bit.String ? range(TypeNumber.FirstFlat, type.bits & Bit.Text ? TypeNumber.OddKey : TypeNumber.FirstFlat + 1) : [];
+  const ofStrings =
+    type.bits & Bit.String
+      ? range(TypeNumber.FirstFlat, type.bits & Bit.Text ? TypeNumber.OddKey : TypeNumber.FirstFlat + 1)
+      : [];
   return [...(type.bits & Bit.Number && !isSmall(type) ? [TypeNumber.Box] : []), ...ofStrings, ...ofShapes];
 }
 
@@ -47,7 +52,12 @@ function jumpByNumber(w: Writer, read: Read, labels: ReadonlyMap<number, string>
   }
   // The bits below the number cannot reach the next one.
   return w.holding(m.i32.load16_u(0, 2, read()), binaryen.i32, (header) =>
-    w.all([...runs.slice(1).map((start, i) => m.br(labelOf(runs[i]), m.i32.lt_u(header(), w.int(start << Header.TypeShift)))), m.br(labelOf(runs[runs.length - 1]))]),
+    w.all([
+      ...runs
+        .slice(1)
+        .map((start, i) => m.br(labelOf(runs[i]), m.i32.lt_u(header(), w.int(start << Header.TypeShift)))),
+      m.br(labelOf(runs[runs.length - 1])),
+    ]),
   );
 }
 
@@ -58,17 +68,33 @@ function jumpByReference(w: Writer, read: Read, cases: readonly Type[], labels: 
   const last = withObjects.length > 1 ? undefined : (withObjects[0] ?? cases.length - 1);
   const tests = cases.flatMap(({ bits }, i) => {
     if (i === last) return [];
-    const ofConstants = CONSTANTS.filter(([bit]) => bits & bit).map(([, address]) => (address === 0 ? m.i32.eqz(read()) : m.i32.eq(read(), w.int(address))));
-    return [...(bits & Bit.Int ? [m.i32.and(read(), w.int(1))] : []), ...ofConstants].map((test) => m.br(labels[i], test));
+    const ofConstants = CONSTANTS.filter(([bit]) => bits & bit).map(([, address]) =>
+      address === 0 ? m.i32.eqz(read()) : m.i32.eq(read(), w.int(address)),
+    );
+    return [...(bits & Bit.Int ? [m.i32.and(read(), w.int(1))] : []), ...ofConstants].map((test) =>
+      m.br(labels[i], test),
+    );
   });
   if (last !== undefined) return [...tests, m.br(labels[last])];
-  return [...tests, jumpByNumber(w, read, new Map(withObjects.flatMap((i) => numbers[i].map((number) => [number, labels[i]] as const))))];
+  return [
+    ...tests,
+    jumpByNumber(
+      w,
+      read,
+      new Map(withObjects.flatMap((i) => numbers[i].map((number) => [number, labels[i]] as const))),
+    ),
+  ];
 }
 
 function jumpByFloat(w: Writer, read: Read, cases: readonly Type[], labels: readonly string[]): Code[] {
-  const last = Math.max(0, cases.findIndex(({ bits }) => bits & Bit.Number));
+  const last = Math.max(
+    0,
+    cases.findIndex(({ bits }) => bits & Bit.Number),
+  );
   const tests = cases.flatMap(({ bits }, i) =>
-    (["Undefined", "Hole"] as const).filter((name) => i !== last && bits & Bit[name]).map((name) => w.m.br(labels[i], w.isNaNFor(NaNFor[name], read()))),
+    (["Undefined", "Hole"] as const)
+      .filter((name) => i !== last && bits & Bit[name])
+      .map((name) => w.m.br(labels[i], w.isNaNFor(NaNFor[name], read()))),
   );
   return [...tests, w.m.br(labels[last])];
 }
@@ -79,10 +105,22 @@ export function dispatch(w: Writer, operand: Operand, all: readonly (readonly [T
   const cases = all.filter(([type]) => !isNever(type));
   if (cases.length <= 1) return cases.length === 0 ? m.unreachable() : cases[0][1](cases[0][0]);
   const held = w.held(operand.value);
-  const [read, types, bodies] = [(): Code => w.read(operand, held), cases.map(([type]) => type), cases.map(([type, body]) => body(type))];
-  if (held === "bool") return types[0].bits & Bit.True ? m.if(read(), bodies[0], bodies[1]) : m.if(read(), bodies[1], bodies[0]);
+  const [read, types, bodies] = [
+    (): Code => w.read(operand, held),
+    cases.map(([type]) => type),
+    cases.map(([type, body]) => body(type)),
+  ];
+  if (held === "bool")
+    return types[0].bits & Bit.True ? m.if(read(), bodies[0], bodies[1]) : m.if(read(), bodies[1], bodies[0]);
   const [end, labels] = [w.newLabel(), cases.map(() => w.newLabel())];
   const jumps = (held === "float" ? jumpByFloat : jumpByReference)(w, read, types, labels);
-  const code = bodies.reduce((inner, body, i) => [m.block(labels[i], inner), body, ...(binaryen.getExpressionType(body) === binaryen.unreachable ? [] : [m.br(end)])], jumps);
+  const code = bodies.reduce(
+    (inner, body, i) => [
+      m.block(labels[i], inner),
+      body,
+      ...(binaryen.getExpressionType(body) === binaryen.unreachable ? [] : [m.br(end)]),
+    ],
+    jumps,
+  );
   return m.block(end, code, binaryen.auto);
 }

@@ -29,13 +29,24 @@ function builtInRows(): Row[] {
   const times = (count: number, row: (i: number) => Row): Row[] => Array.from({ length: count }, (_, i) => row(i));
   const header = Node.FirstChild - 1;
   const arrays = (name: string, leaf: (room: number) => Omit<Row, "name">): Row[] => [
-    ...times(TypeNumber.FirstFloatBranch - TypeNumber.FirstFloatLeaf, (i) => ({ name: `${name} ${4 << i}`, ...leaf(4 << i) })),
-    ...times(TypeNumber.FirstReferenceLeaf - TypeNumber.FirstFloatBranch, (i) => ({ name: `${name} branch ${i + 1}`, references: header + Node.Width, words: 2 })),
+    ...times(TypeNumber.FirstFloatBranch - TypeNumber.FirstFloatLeaf, (i) => ({
+      name: `${name} ${4 << i}`,
+      ...leaf(4 << i),
+    })),
+    ...times(TypeNumber.FirstReferenceLeaf - TypeNumber.FirstFloatBranch, (i) => ({
+      name: `${name} branch ${i + 1}`,
+      references: header + Node.Width,
+      words: 2,
+    })),
   ];
   return [
     ...["undefined", "false", "true", "hole"].map((name) => ({ name, references: 0, words: 1 })),
     { name: "number", references: 0, words: 2 },
-    ...times(TypeNumber.Rope - TypeNumber.FirstFlat, (i) => ({ name: `string ${(4 << i) - 2}`, references: 0, words: 2 << i })),
+    ...times(TypeNumber.Rope - TypeNumber.FirstFlat, (i) => ({
+      name: `string ${(4 << i) - 2}`,
+      references: 0,
+      words: 2 << i,
+    })),
     ...["rope", "rope with tail"].map((name) => ({ name, references: Text.Height, words: 0 })),
     { name: "odd key", references: 2, words: 2 },
     ...arrays("floats", (room) => ({ references: header, words: 2 * room })),
@@ -81,7 +92,8 @@ export class Layouts {
     const offsets = new Map<Field, number>();
     let bytes = 4;
     const place = (wanted: readonly Representation[], size: number): void => {
-      for (const field of shape.fields) if (wanted.includes(this.representationOf(field.slot.type))) offsets.set(field, (bytes += size) - size);
+      for (const field of shape.fields)
+        if (wanted.includes(this.representationOf(field.slot.type))) offsets.set(field, (bytes += size) - size);
     };
     place(["tagged"], 4);
     const references = offsets.size;
@@ -89,10 +101,15 @@ export class Layouts {
     place(["bool", "int"], 4);
     bytes = Math.max(bytes, 8);
     const number = this.rows.length + 1;
-    const keys = shape.fields.slice(0, 4).map(({ key }) => key.replace(/[^\w#]/g, "")).join();
+    const keys = shape.fields
+      .slice(0, 4)
+      .map(({ key }) => key.replace(/[^\w#]/g, ""))
+      .join();
     const name = `${shape.class?.name ?? shape.fn?.name ?? ""}{${keys}} ${number}`;
-    if (number > Limit.Types) throw new LimitError(`The program has more than ${Limit.Types} shapes of object. Split it into libraries.`);
-    if (bytes / 4 - 1 > Limit.ObjectWords) throw new LimitError(`An object with ${shape.fields.length} fields is too large. Group them in smaller objects.`);
+    if (number > Limit.Types)
+      throw new LimitError(`The program has more than ${Limit.Types} shapes of object. Split it into libraries.`);
+    if (bytes / 4 - 1 > Limit.ObjectWords)
+      throw new LimitError(`An object with ${shape.fields.length} fields is too large. Group them in smaller objects.`);
     const layout = { name, number, references, words: bytes / 4 - 1 - references, bytes, offsets };
     this.rows.push(layout);
     return this.#layouts.set(shape, layout).get(shape) as Layout;

@@ -3,7 +3,15 @@ import { PRIMITIVES, READING_PARTS, type Representation } from "../forms/primiti
 import type { Operand, Value } from "../forms/steps.js";
 import { Bit, intersect, isOnly } from "../forms/types.js";
 import { Limit, NaNFor, Text, TypeNumber } from "../layout.js";
-import { emitAppendRun, emitElement, emitLength, emitOddKeyCount, emitWithOddKeysOf, emitWithRoom, emitWrite } from "./arrays.js";
+import {
+  emitAppendRun,
+  emitElement,
+  emitLength,
+  emitOddKeyCount,
+  emitWithOddKeysOf,
+  emitWithRoom,
+  emitWrite,
+} from "./arrays.js";
 import { typeNumberOf } from "./dispatch.js";
 import { emitReflection } from "./objects.js";
 import { type Code, type Writer, isSmall } from "./writer.js";
@@ -25,13 +33,18 @@ function areSame(w: Writer, a: Operand, b: Operand): Code {
   const common = intersect(a.type, b.type);
   const isBoxed = (operand: Operand): boolean => w.held(operand.value) === "tagged";
   // A small integer other than 0 has only one form among references.
-  const isOneWord = [a, b].some(({ type }) => type.bits === Bit.Int && isSmall(type) && (type.low > 0 || type.high < 0)) || (isSmall(a.type) && isSmall(b.type));
+  const isOneWord =
+    [a, b].some(({ type }) => type.bits === Bit.Int && isSmall(type) && (type.low > 0 || type.high < 0)) ||
+    (isSmall(a.type) && isSmall(b.type));
   if (both(Bit.Int) && !(isOneWord && (isBoxed(a) || isBoxed(b)))) return m.i32.eq(w.read(a, "int"), w.read(b, "int"));
   if (both(Bit.Boolean)) return m.i32.eq(w.read(a, "bool"), w.read(b, "bool"));
   if (both(Bit.Number | Bit.Undefined) && !(isOneWord && (isBoxed(a) || isBoxed(b)))) {
     const equal = m.f64.eq(w.read(a, "float"), w.read(b, "float"));
     if (!(common.bits & Bit.Undefined)) return equal;
-    return m.i32.or(equal, m.i32.and(w.isNaNFor(NaNFor.Undefined, w.read(a, "float")), w.isNaNFor(NaNFor.Undefined, w.read(b, "float"))));
+    return m.i32.or(
+      equal,
+      m.i32.and(w.isNaNFor(NaNFor.Undefined, w.read(a, "float")), w.isNaNFor(NaNFor.Undefined, w.read(b, "float"))),
+    );
   }
   const needsText = common.bits & Bit.Literal && (a.type.bits | b.type.bits) & Bit.Text;
   const [first, second] = [w.read(a, "tagged"), w.read(b, "tagged")];
@@ -40,7 +53,9 @@ function areSame(w: Writer, a: Operand, b: Operand): Code {
   if (needsText) return w.call("areSame", first, second);
   // Only a box needs more than its address compared.
   return w.holding(first, binaryen.i32, (x) =>
-    w.holding(second, binaryen.i32, (y) => m.if(m.i32.and(m.i32.and(x(), y()), w.int(1)), m.i32.eq(x(), y()), w.call("areSame", x(), y()))),
+    w.holding(second, binaryen.i32, (y) =>
+      m.if(m.i32.and(m.i32.and(x(), y()), w.int(1)), m.i32.eq(x(), y()), w.call("areSame", x(), y())),
+    ),
   );
 }
 
@@ -49,15 +64,27 @@ function toInt(w: Writer, number: Operand): Code {
   const { m } = w;
   if (number.type.bits === Bit.Int) return w.read(number, "int");
   return w.holding(w.read(number, "float"), binaryen.f64, (float) =>
-    m.if(m.f64.lt(m.f64.abs(float()), m.f64.const(2 ** 63)), m.i32.wrap(m.i64.trunc_s.f64(float())), w.call("lowBitsOf", float())),
+    m.if(
+      m.f64.lt(m.f64.abs(float()), m.f64.const(2 ** 63)),
+      m.i32.wrap(m.i64.trunc_s.f64(float())),
+      w.call("lowBitsOf", float()),
+    ),
   );
 }
 
 function unitAt(w: Writer, text: Operand, index: Operand): Code {
   const { m } = w;
-  const inFlat = m.i32.load16_u(Text.Units, 2, m.i32.add(w.read(text, "tagged"), m.i32.shl(w.read(index, "int"), w.int(1))));
+  const inFlat = m.i32.load16_u(
+    Text.Units,
+    2,
+    m.i32.add(w.read(text, "tagged"), m.i32.shl(w.read(index, "int"), w.int(1))),
+  );
   if (!(text.type.bits & Bit.Text)) return inFlat;
-  return m.if(m.i32.le_u(typeNumberOf(w, w.read(text, "tagged")), w.int(TypeNumber.LastFlat)), inFlat, w.call("unitAt", w.read(text, "tagged"), w.read(index, "int")));
+  return m.if(
+    m.i32.le_u(typeNumberOf(w, w.read(text, "tagged")), w.int(TypeNumber.LastFlat)),
+    inFlat,
+    w.call("unitAt", w.read(text, "tagged"), w.read(index, "int")),
+  );
 }
 
 function compute(w: Writer, name: string, args: readonly Operand[]): [Code, Representation] {
@@ -80,7 +107,10 @@ function compute(w: Writer, name: string, args: readonly Operand[]): [Code, Repr
     case "unitAt":
       return [unitAt(w, a, b), "int"];
     case "deeper": {
-      const check = m.if(m.i32.eq(w.read(a, "int"), w.int(Limit.Depth)), w.all([w.call("failWith", w.int(w.target.data.tagged(TOO_DEEP))), m.unreachable()]));
+      const check = m.if(
+        m.i32.eq(w.read(a, "int"), w.int(Limit.Depth)),
+        w.all([w.call("failWith", w.int(w.target.data.tagged(TOO_DEEP))), m.unreachable()]),
+      );
       return [w.all([check, m.i32.add(w.read(a, "int"), w.int(1))]), "int"];
     }
     case "truncate":
@@ -89,7 +119,9 @@ function compute(w: Writer, name: string, args: readonly Operand[]): [Code, Repr
   }
   if (name.includes(".")) return instruction(w, name, args);
   const { takes, gives, instruction: own } = PRIMITIVES[name];
-  return own ? instruction(w, own, args) : [w.call(name, ...args.map((operand, i) => w.read(operand, takes[i]))), w.layouts.representationOf(gives)];
+  return own
+    ? instruction(w, own, args)
+    : [w.call(name, ...args.map((operand, i) => w.read(operand, takes[i]))), w.layouts.representationOf(gives)];
 }
 
 export function emitPrimitive(w: Writer, name: string, args: readonly Operand[], result: Value): Code {

@@ -105,11 +105,16 @@ export class Writer {
   /** The words of a value in the static data, if it is known before the program runs. */
   wordsOf({ value, type }: Operand, as: Representation): number[] | undefined {
     const known = value.float === undefined ? constantOf(type) : { value: value.float };
-    if (known && as === "float") return known.value === undefined ? [0, NaNFor.Undefined] : wordsOfFloat(known.value as number);
+    if (known && as === "float")
+      return known.value === undefined ? [0, NaNFor.Undefined] : wordsOfFloat(known.value as number);
     if (known) return [as === "tagged" ? this.target.data.tagged(known.value) : Number(known.value) | 0];
     if (this.statics.has(value)) return [this.statics.get(value) as number];
     if (this.layouts.representationOf(type) !== "none" || isNever(type)) return undefined;
-    return type.bits === Bit.Hole ? (as === "float" ? [0, NaNFor.Hole] : [Address.Hole]) : [this.#singleOf(type.shapes[0])];
+    return type.bits === Bit.Hole
+      ? as === "float"
+        ? [0, NaNFor.Hole]
+        : [Address.Hole]
+      : [this.#singleOf(type.shapes[0])];
   }
 
   /** An operand, in a representation that suits its type. */
@@ -120,7 +125,12 @@ export class Writer {
     if (words?.[1] === NaNFor.Undefined || words?.[1] === NaNFor.Hole) return this.nan(words[1]);
     if (words) return this.m.f64.const(new Float64Array(Int32Array.from(words).buffer)[0]);
     if (isNever(type) || this.held(value) === "none") return this.m.unreachable();
-    return this.convert(this.m.local.get(this.localOf(value), wasmTypeOf(this.held(value))), this.held(value), type, as);
+    return this.convert(
+      this.m.local.get(this.localOf(value), wasmTypeOf(this.held(value))),
+      this.held(value),
+      type,
+      as,
+    );
   }
 
   /** Gives a value its result, which has been computed in some representation. */
@@ -133,7 +143,10 @@ export class Writer {
   convert(code: Code, from: Representation, type: Type, to: Representation): Code {
     const { i32, f64 } = this.m;
     if (from === to) return code;
-    if (to === "tagged") return from === "bool" ? i32.add(i32.shl(code, this.int(2)), this.int(Address.False)) : this.#tag(code, from, type);
+    if (to === "tagged")
+      return from === "bool"
+        ? i32.add(i32.shl(code, this.int(2)), this.int(Address.False))
+        : this.#tag(code, from, type);
     if (from === "tagged") return to === "bool" ? i32.eq(code, this.int(Address.True)) : this.#untag(code, type, to);
     if (from === "bool" || to === "bool") return this.m.unreachable();
     return to === "float" ? f64.convert_s.i32(code) : i32.trunc_s_sat.f64(code);
@@ -158,7 +171,10 @@ export class Writer {
       this.holding(this.small(this.convert(number(), from, type, "int")), binaryen.i32, (tagged) => {
         const back = this.unsmall(tagged());
         // Comparing the bits keeps -0 apart.
-        const fits = from === "int" ? m.i32.eq(back, number()) : m.i64.eq(m.i64.reinterpret(m.f64.convert_s.i32(back)), m.i64.reinterpret(number()));
+        const fits =
+          from === "int"
+            ? m.i32.eq(back, number())
+            : m.i64.eq(m.i64.reinterpret(m.f64.convert_s.i32(back)), m.i64.reinterpret(number()));
         return m.if(fits, tagged(), this.call("tagFloat", this.convert(number(), from, type, "float")));
       }),
     );
@@ -168,8 +184,15 @@ export class Writer {
     const ofSmall = (reference: Code): Code => this.convert(this.unsmall(reference), "int", type, to);
     if (isSmall(type) && type.bits === Bit.Int) return ofSmall(code);
     return this.holding(code, binaryen.i32, (reference) => {
-      const float = type.bits & (Bit.Undefined | Bit.Hole) ? this.call("untagFloat", reference()) : this.load("float", reference(), 4);
-      return this.m.if(this.m.i32.and(reference(), this.int(1)), ofSmall(reference()), this.convert(float, "float", type, to));
+      const float =
+        type.bits & (Bit.Undefined | Bit.Hole)
+          ? this.call("untagFloat", reference())
+          : this.load("float", reference(), 4);
+      return this.m.if(
+        this.m.i32.and(reference(), this.int(1)),
+        ofSmall(reference()),
+        this.convert(float, "float", type, to),
+      );
     });
   }
 }

@@ -19,7 +19,9 @@ export function moduleFor(exports: readonly Exported[], output: string): string 
       ? `const export${i} = library.function(${number}, ${JSON.stringify(name)}, ${JSON.stringify(parameters)});`
       : `let export${i};`,
   );
-  const constants = exports.flatMap(({ name, number, parameters }, i) => (parameters ? [] : [`  export${i} = library.constant(${number}, ${JSON.stringify(name)});`]));
+  const constants = exports.flatMap(({ name, number, parameters }, i) =>
+    parameters ? [] : [`  export${i} = library.constant(${number}, ${JSON.stringify(name)});`],
+  );
   return [
     HEADER,
     CONNECT,
@@ -56,7 +58,9 @@ export declare function loadLibrary(module: WebAssembly.Module): void;`;
 
 /** The types are the source's own, and are imported from it. */
 export function declarationsFor(exports: readonly Exported[], entry: string, output: string): string {
-  const path = relative(dirname(resolve(output)), resolve(entry)).replaceAll("\\", "/").replace(/\.([cm]?)ts$/, ".$1js");
+  const path = relative(dirname(resolve(output)), resolve(entry))
+    .replaceAll("\\", "/")
+    .replace(/\.([cm]?)ts$/, ".$1js");
   const source = JSON.stringify(path.startsWith("../") ? path : `./${path}`);
   return [
     HEADER,

@@ -24,7 +24,10 @@ const MATH = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp ex
 export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
   ...Object.fromEntries(MATH.split(" ").map((name) => [name, { takes: ["float"], gives: NUMBER }])),
   ...Object.fromEntries(
-    ["abs", "ceil", "floor", "trunc", "sqrt"].map((name) => [name, { takes: ["float"], gives: NUMBER, instruction: `f64.${name}` }]),
+    ["abs", "ceil", "floor", "trunc", "sqrt"].map((name) => [
+      name,
+      { takes: ["float"], gives: NUMBER, instruction: `f64.${name}` },
+    ]),
   ),
   min: { takes: ["float", "float"], gives: NUMBER, instruction: "f64.min" },
   max: { takes: ["float", "float"], gives: NUMBER, instruction: "f64.max" },
@@ -73,7 +76,13 @@ export const READING_PARTS: ReadonlySet<string> = new Set(["element", "elementAt
 /** Those that give their first argument some parts of their second. */
 export const COPYING_PARTS: ReadonlySet<string> = new Set(["appendRun", "appendFilledRun", "withOddKeysOf"]);
 /** Those that may change their first argument in place, and give the array that is to be used from then on. */
-export const WRITING_ARRAYS: ReadonlySet<string> = new Set(["setElement", "append", "truncate", "dropFirst", ...COPYING_PARTS]);
+export const WRITING_ARRAYS: ReadonlySet<string> = new Set([
+  "setElement",
+  "append",
+  "truncate",
+  "dropFirst",
+  ...COPYING_PARTS,
+]);
 
 export function hasEffect(name: string): boolean {
   return WRITING_ARRAYS.has(name) || (Object.hasOwn(PRIMITIVES, name) && PRIMITIVES[name].hasEffect === true);

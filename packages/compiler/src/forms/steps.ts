@@ -55,8 +55,8 @@ export interface Change {
 }
 
 export type Step = Common &
+  /** A jump to a block goes to the step after it. A jump to a loop starts it again, and its arguments are for the first turn. */
   (
-    /** A jump to a block goes to the step after it. A jump to a loop starts it again, and its arguments are for the first turn. */
     | { readonly op: "block" | "loop" | "jump"; label: Label }
     /** Runs the block whose type the argument has. */
     | { readonly op: "switch"; cases: Type[] }
@@ -69,7 +69,12 @@ export type Step = Common &
     /** It is undefined for an object that has no such field. */
     | { readonly op: "field"; readonly key: string }
     /** `cell` gives a new one. The others take a cell first, unless the variable is global. */
-    | { readonly op: "cell" | "load" | "store"; readonly variable: Variable; readonly slot: Slot; readonly isAssignment?: boolean }
+    | {
+        readonly op: "cell" | "load" | "store";
+        readonly variable: Variable;
+        readonly slot: Slot;
+        readonly isAssignment?: boolean;
+      }
     /** An instruction, a function of the runtime, or an operation on arrays or objects of any shape. See `primitives.ts`. */
     | { readonly op: "primitive"; readonly name: string }
     /** These are for pass 4 alone. An `alias` is its argument, under the place where a variable has given it to something. */
@@ -106,7 +111,7 @@ export function calleesOf({ steps }: Routine): Routine[] {
 export function reachableFrom(roots: readonly Routine[]): Routine[] {
   const [seen, order] = [new Set<Routine>(), [] as Routine[]];
   const stack: { routine?: Routine; rest: Routine[] }[] = [{ rest: [...roots].reverse() }];
-  for (let top; (top = stack.at(-1)); ) {
+  for (let top; (top = stack.at(-1));) {
     const next = top.rest.pop();
     if (!next) {
       if (top.routine) order.push(top.routine);

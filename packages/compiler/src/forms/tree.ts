@@ -175,7 +175,13 @@ export type Expression =
   | { readonly op: "refused" }
   | { readonly op: "get"; readonly variable: Variable; readonly use?: Use }
   /** With no use, it is the declaration. */
-  | { readonly op: "set"; readonly variable: Variable; readonly value: Expression; readonly use?: Use; readonly place?: Place }
+  | {
+      readonly op: "set";
+      readonly variable: Variable;
+      readonly value: Expression;
+      readonly use?: Use;
+      readonly place?: Place;
+    }
   | { readonly op: "scope"; readonly variables: readonly Variable[]; readonly body: Expression }
   | { readonly op: "closure" | "serial"; readonly fn: Fn }
   | { readonly op: "class"; readonly class: Class }
@@ -194,19 +200,58 @@ export type Expression =
   | { readonly op: "throw"; readonly value: Expression; readonly place?: Place }
   | { readonly op: "try"; readonly body: Expression; readonly caught: Variable; readonly handler: Expression }
   /** One of JavaScript's operators, or one of the library's intrinsics, by name. */
-  | { readonly op: "operator" | "intrinsic" | "library"; readonly name: string; readonly args: readonly Expression[]; readonly place: Place }
+  | {
+      readonly op: "operator" | "intrinsic" | "library";
+      readonly name: string;
+      readonly args: readonly Expression[];
+      readonly place: Place;
+    }
   | { readonly op: "property"; readonly object: Expression; readonly key: Expression; readonly place: Place }
-  | { readonly op: "call"; readonly callee: Expression; readonly self?: Expression; readonly args: readonly Argument[]; readonly place: Place }
+  | {
+      readonly op: "call";
+      readonly callee: Expression;
+      readonly self?: Expression;
+      readonly args: readonly Argument[];
+      readonly place: Place;
+    }
   /** With `iterates`, the result is used up at once, so an array's iterator may be an array. */
-  | { readonly op: "invoke"; readonly object: Expression; readonly key: Expression; readonly args: readonly Argument[]; readonly iterates?: boolean; readonly place: Place }
+  | {
+      readonly op: "invoke";
+      readonly object: Expression;
+      readonly key: Expression;
+      readonly args: readonly Argument[];
+      readonly iterates?: boolean;
+      readonly place: Place;
+    }
   /** Reads or calls a member of a base class, for `super`. */
-  | { readonly op: "super"; readonly class: Class | undefined; readonly isStatic: boolean; readonly key: string; readonly self: Expression; readonly args?: readonly Argument[]; readonly place: Place }
+  | {
+      readonly op: "super";
+      readonly class: Class | undefined;
+      readonly isStatic: boolean;
+      readonly key: string;
+      readonly self: Expression;
+      readonly args?: readonly Argument[];
+      readonly place: Place;
+    }
   | { readonly op: "new"; readonly callee: Expression; readonly args: readonly Argument[]; readonly place: Place }
   /** Runs a base class's constructor on `self`, and gives the result. */
-  | { readonly op: "construct"; readonly class: Class; readonly self: Expression; readonly args: readonly Argument[]; readonly place: Place }
+  | {
+      readonly op: "construct";
+      readonly class: Class;
+      readonly self: Expression;
+      readonly args: readonly Argument[];
+      readonly place: Place;
+    }
   | { readonly op: "object"; readonly properties: readonly Property[]; readonly place: Place }
   /** Literals with one `site` have the same type, and so do the tuples that are ways of one `choice`. `variable` is the one that it initializes. */
-  | { readonly op: "array"; readonly items: readonly Argument[]; readonly site?: object; readonly choice?: object; readonly variable?: Variable; readonly place: Place }
+  | {
+      readonly op: "array";
+      readonly items: readonly Argument[];
+      readonly site?: object;
+      readonly choice?: object;
+      readonly variable?: Variable;
+      readonly place: Place;
+    }
   | Write;
 
 export type Of<Op extends Expression["op"]> = Expression & { readonly op: Op };

@@ -102,7 +102,7 @@ function mergeShapes(a: readonly Shape[], b: readonly Shape[]): readonly Shape[]
   if (a === b || b.length === 0) return a;
   if (a.length === 0) return b;
   const all: Shape[] = [];
-  for (let i = 0, j = 0; i < a.length || j < b.length; ) {
+  for (let i = 0, j = 0; i < a.length || j < b.length;) {
     const order = i === a.length ? 1 : j === b.length ? -1 : a[i].id - b[j].id;
     all.push(order <= 0 ? a[i++] : b[j++]);
     if (order === 0) j++;
@@ -113,7 +113,7 @@ function mergeShapes(a: readonly Shape[], b: readonly Shape[]): readonly Shape[]
 function commonShapes(a: readonly Shape[], b: readonly Shape[]): readonly Shape[] {
   if (a === b) return a;
   const common: Shape[] = [];
-  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
     const order = a[i].id - b[j].id;
     if (order === 0) common.push(a[i]);
     if (order <= 0) i++;
@@ -153,7 +153,8 @@ export function widen(old: Type, more: Type): Type {
 export function intersect(a: Type, b: Type): Type {
   if (a === b) return a;
   const [low, high] = [Math.max(a.low, b.low), Math.min(a.high, b.high)];
-  const literals = a.literals && b.literals ? a.literals.filter((one) => b.literals?.includes(one)) : (a.literals ?? b.literals);
+  const literals =
+    a.literals && b.literals ? a.literals.filter((one) => b.literals?.includes(one)) : (a.literals ?? b.literals);
   const bits = a.bits & b.bits & ~(low > high ? Bit.Number : 0) & ~(literals?.length === 0 ? Bit.String : 0);
   const shapes = commonShapes(a.shapes, b.shapes);
   return low > high ? { ...NEVER, bits, literals, shapes } : { bits, low, high, literals, shapes };

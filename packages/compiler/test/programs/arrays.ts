@@ -1,23 +1,92 @@
 const show = (value: unknown): string => JSON.stringify(value) ?? "nothing";
-const lists: any[][] = [[], [3, 1, 2], ["b", undefined, null, "a", 10, 9], [1, , 3], [[1, [2]], [], 4], [NaN, 0, -0], [true, false]];
+const lists: any[][] = [
+  [],
+  [3, 1, 2],
+  ["b", undefined, null, "a", 10, 9],
+  [1, , 3],
+  [[1, [2]], [], 4],
+  [NaN, 0, -0],
+  [true, false],
+];
 for (const list of lists) {
-  console.log(list, list.length, list.join("-"), `${list}`, show(list.map((x, i) => [x, i])), show(list.filter(Boolean)), show(list.flat()), show(list.flat(9)), show(list.flatMap((x) => [x, x])));
-  console.log(list.find((x) => x > 1), list.findIndex((x) => x === undefined), list.findLast((x) => x), list.findLastIndex((x) => !x), list.some((x) => x === undefined), list.every((x) => x), list.includes(NaN), list.includes(undefined), list.indexOf(undefined), list.lastIndexOf(3));
-  console.log(list.toSorted(), list.toReversed(), [...list].sort().reverse(), list.concat(1, [2, [3]]), list.reduce((text, x) => text + x, ""), list.reduceRight((text, x) => text + x, ""), Object.keys(list), [...list.entries()].length, Array.from(list.keys()));
+  console.log(
+    list,
+    list.length,
+    list.join("-"),
+    `${list}`,
+    show(list.map((x, i) => [x, i])),
+    show(list.filter(Boolean)),
+    show(list.flat()),
+    show(list.flat(9)),
+    show(list.flatMap((x) => [x, x])),
+  );
+  console.log(
+    list.find((x) => x > 1),
+    list.findIndex((x) => x === undefined),
+    list.findLast((x) => x),
+    list.findLastIndex((x) => !x),
+    list.some((x) => x === undefined),
+    list.every((x) => x),
+    list.includes(NaN),
+    list.includes(undefined),
+    list.indexOf(undefined),
+    list.lastIndexOf(3),
+  );
+  console.log(
+    list.toSorted(),
+    list.toReversed(),
+    [...list].sort().reverse(),
+    list.concat(1, [2, [3]]),
+    list.reduce((text, x) => text + x, ""),
+    list.reduceRight((text, x) => text + x, ""),
+    Object.keys(list),
+    [...list.entries()].length,
+    Array.from(list.keys()),
+  );
   for (const i of [undefined, 0, 1, -1, 1.5, 9, -9] as any[]) {
     const copy = list.slice();
-    console.log(list[i], list.at(i), list.slice(i), list.slice(0, i), list.toSpliced(i), list.toSpliced(1, i, "x"), copy.splice(i, 1, 7, 8), copy.length, list.indexOf(3, i), list.lastIndexOf(3, i), list.slice().fill(0, i), list.slice().copyWithin(i, 1));
+    console.log(
+      list[i],
+      list.at(i),
+      list.slice(i),
+      list.slice(0, i),
+      list.toSpliced(i),
+      list.toSpliced(1, i, "x"),
+      copy.splice(i, 1, 7, 8),
+      copy.length,
+      list.indexOf(3, i),
+      list.lastIndexOf(3, i),
+      list.slice().fill(0, i),
+      list.slice().copyWithin(i, 1),
+    );
   }
-  try { console.log(list.reduce((a, b) => a + b), list.with(2, "w")); } catch (error) { console.log((error as Error).name); }
+  try {
+    console.log(
+      list.reduce((a, b) => a + b),
+      list.with(2, "w"),
+    );
+  } catch (error) {
+    console.log((error as Error).name);
+  }
 }
-console.log(Array.from({ length: 3 }, (_, i) => i * i), Array.from("héllo"), Array.of(7), new Array(3), Array(1, 2), new Array(2).fill("x"), Array.isArray([]), Array.isArray("a"), Array.from({ length: 2, 0: "z" }));
+console.log(
+  Array.from({ length: 3 }, (_, i) => i * i),
+  Array.from("héllo"),
+  Array.of(7),
+  new Array(3),
+  Array(1, 2),
+  new Array(2).fill("x"),
+  Array.isArray([]),
+  Array.isArray("a"),
+  Array.from({ length: 2, 0: "z" }),
+);
 
 const odd: any[] = [1, 2];
 odd[5] = 6;
 odd[-1] = "minus";
 odd[0.5] = { half: true };
 odd[-1] += "!";
-console.log(odd, odd.length, odd[-1], odd[3], 3 in odd, -1 in odd, Object.keys(odd));
+console.log(odd, odd.length, odd[-1], odd[3], 3 in odd, (-1) in odd, Object.keys(odd));
 odd.length = 1;
 odd.reverse();
 console.log(odd);
@@ -38,7 +107,14 @@ function large(count: number) {
     sum += Number(queue.shift());
   }
   while (queue.length > 3) sum += Number(queue.pop());
-  console.log(sum, queue, numbers.reduce((a, b) => a + b), objects.reduce((a, { n }) => a + n, 0), numbers[count], objects.at(-1));
+  console.log(
+    sum,
+    queue,
+    numbers.reduce((a, b) => a + b),
+    objects.reduce((a, { n }) => a + n, 0),
+    numbers[count],
+    objects.at(-1),
+  );
   return numbers;
 }
 console.log(large(5), large(130), large(600).length);
@@ -47,11 +123,19 @@ console.log(large(5), large(130), large(600).length);
 let seed = 1;
 const next = (): number => (seed = (seed * 48271) % 2147483647);
 for (const count of [2, 10, 63, 64, 200, 700]) {
-  for (const shape of [(i: number) => next() % 50, (i: number) => (i % 97) * 3 + (i >> 6), (i: number) => (next() % 20 === 0 ? next() % count : -i)]) {
+  for (const shape of [
+    (i: number) => next() % 50,
+    (i: number) => (i % 97) * 3 + (i >> 6),
+    (i: number) => (next() % 20 === 0 ? next() % count : -i),
+  ]) {
     const items = Array.from({ length: count }, (_, i) => ({ key: shape(i), i }));
     let trace = 0;
     const sorted = items.toSorted((a, b) => ((trace = (trace * 31 + a.i * 7 + b.i) % 1000003), a.key > b.key ? 1 : -1));
     const shuffled = items.toSorted(() => (next() % 3) - 1);
-    console.log(count, trace, [sorted, shuffled].map((all) => all.reduce((hash, { i }) => (hash * 31 + i) % 1000003, 0)));
+    console.log(
+      count,
+      trace,
+      [sorted, shuffled].map((all) => all.reduce((hash, { i }) => (hash * 31 + i) % 1000003, 0)),
+    );
   }
 }

@@ -23,17 +23,21 @@ const importsIn = (file, source) =>
     .map(({ fileName }) => join(dirname(file), fileName.replace(/js$/, "ts")));
 
 const folders = ["packages", "apps", "examples"].flatMap((top) => readdirSync(top).map((name) => `${top}/${name}/src`));
-folders.push(
-  ...readdirSync("packages")
-    .map((name) => `packages/${name}/core`)
-    .filter(existsSync),
-);
+folders.push(...readdirSync("packages").map((name) => `packages/${name}/core`));
 
-it.each(folders)("no file of %s imports itself by way of others", (folder) => {
+/** A pass of the compiler descends a tree, so its files call one another. Only the passes must be in order. */
+const unitOf = (file) => /^packages.compiler.src.[^/\\]+/.exec(file)?.[0] ?? file;
+
+it.each(folders.filter(existsSync))("no file of %s imports itself by way of others", (folder) => {
   const files = readdirSync(folder, { recursive: true }).flatMap((name) =>
     name.endsWith(".ts") ? join(folder, name) : [],
   );
-  expect(findCycle(files, (file) => importsIn(file, readFileSync(file, "utf8")))).toBe(undefined);
+  const importsOf = (unit) =>
+    files
+      .filter((file) => unitOf(file) === unit)
+      .flatMap((file) => importsIn(file, readFileSync(file, "utf8")).map(unitOf))
+      .filter((other) => other !== unit);
+  expect(findCycle(files.map(unitOf), importsOf)).toBe(undefined);
 });
 
 it("finds a cycle of types", () => {

@@ -3,7 +3,15 @@
 import { type Listing, bodyOf, call, getGlobal, getLocal, setLocal, when } from "../binary/code.js";
 import { type Signature, Type, showTypes } from "../binary/opcodes.js";
 import { pointerWordsOf } from "../binary/words.js";
-import type { Linking } from "./linking.js";
+import type { Core } from "./core.js";
+import type { Functions } from "./functions.js";
+
+/** What a wrapper needs of the module that is being linked. */
+interface Linking {
+  readonly core: Core;
+  readonly functions: Functions;
+  readonly stackPointer: number;
+}
 
 function getAll(types: readonly Type[], first: number): Listing {
   return types.map((_, i) => getLocal(first + i));

@@ -10,8 +10,8 @@ const MAY_IMPORT = {
   commands: ["report", "workloads", "bench", "roots", "pages"],
   report: ["bench"],
   workloads: ["values", "bench", "roots", "alloc", "pages"],
-  // It is tested on a collected heap, and depends on `values` alone.
-  json: ["gc", "values"],
+  // It is tested on a collected heap, and does not depend on `gc`.
+  json: ["gc", "values", "pages"],
   compiler: ["wasm", "pages"],
   wasm: ["gc", ...BELOW_GC],
   gc: BELOW_GC,
@@ -50,10 +50,11 @@ const ODDITIES = [
 function importRules([key, allowed]) {
   const folder = key.includes("/") ? key : `packages/${key}`;
   const name = folder.split("/")[1];
-  const direction = {
-    regex: `^@catalpa/(?!(${[name, ...allowed].join("|")})(/|$))`,
-    message: `Imports only go down: ${name} may import ${allowed.join(", ") || "no other package"}.`,
-  };
+  const onlyDownTo = (packages) => ({
+    regex: `^@catalpa/(?!(${[name, ...packages].join("|")})(/|$))`,
+    message: `Imports only go down: ${name} may import ${packages.join(", ") || "no other package"}.`,
+  });
+  const direction = onlyDownTo(allowed);
   const byName = { regex: "^(\\.\\./){2,}[^/]+/.*\\b(src|dist)/", message: "Import another package by its name." };
   const portable = { regex: "^node:", message: "Libraries run in browsers. Node's modules belong under src/node/." };
   const core = {
@@ -67,6 +68,8 @@ function importRules([key, allowed]) {
   const restrict = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
   return [
     { files: [`${folder}/{src,test}/**`], rules: restrict(direction, byName) },
+    // Values are tested on a heap where they move. Vitest has an alias for it, since `gc` depends on `values`.
+    ...(name === "values" ? [{ files: [`${folder}/test/**`], rules: restrict(onlyDownTo([...allowed, "gc"])) }] : []),
     {
       files: [`${folder}/src/**`],
       ignores: [NODE_ONLY.includes(name) ? "**" : `${folder}/src/node/**`],

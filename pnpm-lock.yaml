@@ -378,19 +378,12 @@ importers:
       '@catalpa/young':
         specifier: workspace:*
         version: link:../young
-    devDependencies:
-      arktype:
-        specifier: ^3.0.7
-        version: 3.0.7
-      valibot:
-        specifier: ^1.6.0
-        version: 1.6.0(typescript@6.0.3)
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
 
   packages/json:
     dependencies:
+      '@catalpa/pages':
+        specifier: workspace:*
+        version: link:../pages
       '@catalpa/values':
         specifier: workspace:*
         version: link:../values
@@ -446,6 +439,16 @@ importers:
       '@catalpa/roots':
         specifier: workspace:*
         version: link:../roots
+    devDependencies:
+      arktype:
+        specifier: ^3.0.7
+        version: 3.0.7
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@6.0.3)
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
   packages/wasm:
     dependencies:

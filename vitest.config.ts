@@ -30,7 +30,13 @@ const MODES: Record<string, NonNullable<ViteUserConfig["test"]>> = {
 export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.
   oxc: { target: "es2022" },
-  resolve: { alias: [{ find: /^@catalpa\/(\w+)\/layout$/, replacement: resolve("packages/$1/src/layout.ts") }] },
+  resolve: {
+    alias: [
+      { find: /^@catalpa\/(\w+)\/layout$/, replacement: resolve("packages/$1/src/layout.ts") },
+      // The tests of `values` need a collector, and the package cannot depend on the one that depends on it.
+      { find: /^@catalpa\/gc(\/node)?$/, replacement: resolve("packages/gc/dist$1/index.js") },
+    ],
+  },
   test: {
     ...MODES[mode],
     // Vitest would leave a core to its own thread, which only waits.

@@ -7,7 +7,7 @@ import * as gc from "../../packages/gc/dist/index.js";
 import { load } from "../../packages/gc/dist/node/index.js";
 import { loadGuest } from "../../packages/wasm/dist/index.js";
 import { runCommand } from "./commands.js";
-import { everyType } from "./every-type.js";
+import { everyType, historyAfter, historyTypes } from "./every-type.js";
 import { V1, expectFieldsOf, stored } from "./stored-results.js";
 
 const { f64, i32, optional, record, text, union } = gc;
@@ -102,12 +102,21 @@ it("the guest that shares types with its host still agrees on their layout", asy
   });
 });
 
-it("saved values of every type load whole", async () => {
+it.each(["saved-v1", "saved-v2"])("values of every type in %s load whole", async (folder) => {
   const { Everything, everything, Row, rows } = everyType(gc);
-  const open = (name, ...types) => load(`tooling/test/fixtures/saved-v1/${name}.catalpa`, gc.createHeap(), ...types);
+  const open = (name, ...types) => load(`tooling/test/fixtures/${folder}/${name}.catalpa`, gc.createHeap(), ...types);
   expect((await open("cell", Everything)).toPlain()).toEqual(everything);
   expect(new Map(await open("store", gc.string, Row))).toEqual(new Map(rows));
   expect([...(await open("checkpoints", gc.string, Row)).range()]).toEqual(
     rows.toSorted(([a], [b]) => (a < b ? -1 : 1)),
   );
+});
+
+it("several members load whole, with checkpoints that name parts of earlier ones", async () => {
+  const { history, now, before } = await load(
+    "tooling/test/fixtures/saved-v2/members.catalpa",
+    gc.createHeap(),
+    historyTypes(gc),
+  );
+  expect({ history: history.toPlain(), now: new Map(now), before: new Map(before) }).toEqual(historyAfter(3));
 });

@@ -69,3 +69,27 @@ export function everyType(c) {
     rows: many(200, (id) => [`row ${id}`, row(id)]),
   };
 }
+
+/** The members of `fixtures/saved-v2/members.catalpa`. */
+export function historyTypes(c) {
+  const Version = c.record({
+    text: c.text,
+    numbers: c.list(c.i32),
+    names: c.sortedMap(c.i32, c.string),
+    document: c.json,
+  });
+  return { history: c.list(Version), now: [c.i32, c.json], before: [c.i32, c.json] };
+}
+
+/** What that file holds after so many edits. It has a checkpoint for each of three. */
+export function historyAfter(edits) {
+  const many = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+  const version = (n) => ({
+    text: "some text ".repeat(300) + "!".repeat(n),
+    numbers: many(200 + n, (i) => i),
+    names: new Map(many(100 + n, (i) => [i, `name ${i}`])),
+    document: Object.fromEntries(many(100 + n, (i) => [`k${i}`, { i }])),
+  });
+  const rows = (n) => new Map(many(100 + n, (i) => [i, { id: i, tags: ["a", "b"] }]));
+  return { history: many(edits + 1, version), now: rows(edits), before: rows(0) };
+}

@@ -2,14 +2,23 @@ import { InputError } from "@catalpa/bench";
 import { formatBytes, formatCount, stringifyDeep } from "@catalpa/bench/internal";
 import { describeFileError } from "@catalpa/bench/internal/node";
 import { asText, formatTable, printLine, printRemark } from "@catalpa/commands/internal";
-import { FileError, LayoutError, createHeap } from "@catalpa/gc";
+import { type Cell, FileError, LayoutError, type MemberTypes, type Store, type Type, createHeap } from "@catalpa/gc";
 import { type FileSummary, inspectFile, load } from "@catalpa/gc/node";
 import type { Command } from "commander";
 
 const SHOWN_CHECKPOINTS = 20;
 const LINES_PER_WRITE = 256;
 
-function formatSummary({ holds, types, namedTypes, entries, bytes, checkpoints, tornBytes }: FileSummary): string {
+function formatEntries(entries: number): string {
+  return `${formatCount(entries)} ${entries === 1 ? "entry" : "entries"}`;
+}
+
+function formatTypes({ holds, types }: Pick<FileSummary, "holds" | "types">): string {
+  return `${holds}(${Object.values(types).join(", ")})`;
+}
+
+function formatSummary(summary: FileSummary): string {
+  const { holds, members, namedTypes, entries, bytes, checkpoints, tornBytes } = summary;
   const rows = checkpoints.map(({ bytes, entries }, i) => [
     i === 0 ? "whole save" : `${i}`,
     formatBytes(bytes),
@@ -17,8 +26,11 @@ function formatSummary({ holds, types, namedTypes, entries, bytes, checkpoints, 
   ]);
   if (rows.length > SHOWN_CHECKPOINTS) rows.splice(1, rows.length - SHOWN_CHECKPOINTS, ["…", "", ""]);
   if (tornBytes > 0) rows.push(["torn, and dropped", formatBytes(tornBytes), ""]);
-  const size = holds === "cell" ? "" : `${formatCount(entries)} ${entries === 1 ? "entry" : "entries"} in `;
-  const lines = [`${holds}(${Object.values(types).join(", ")})`, ...namedTypes, `${size}${formatBytes(bytes)}`];
+  const size = holds === "cell" || members ? "" : `${formatEntries(entries)} in `;
+  const described = Object.entries(members ?? {}).map(
+    ([name, one]) => `${name}: ${formatTypes(one)}${one.holds === "cell" ? "" : `, ${formatEntries(one.entries)}`}`,
+  );
+  const lines = [...(members ? described : [formatTypes(summary)]), ...namedTypes, `${size}${formatBytes(bytes)}`];
   return `${lines.map((line) => `  ${asText(line)}`).join("\n")}\n\n${formatTable([["Checkpoint", "size", "entries"], ...rows])}`;
 }
 
@@ -46,14 +58,24 @@ function lineOf(entry: object): string {
 }
 
 async function printEntries(path: string, summary: FileSummary): Promise<void> {
-  const types = summary.declareTypes();
   const options = {
     onTornCheckpoint: () => printRemark("catalpa", `${path} ends in a torn checkpoint, which is left out.`),
   };
-  if (!types.key) return printLine(lineOf({ value: (await load(path, createHeap(), types.value, options)).toPlain() }));
+  const { key, value } = summary.declareTypes();
+  const members = Object.entries(summary.members ?? {}).map(([name, one]) => {
+    const types = one.declareTypes();
+    return [name, types.key ? [types.key, types.value] : types.value] as const;
+  });
+  const heap = createHeap();
+  const loaded: [string | undefined, unknown][] = summary.members
+    ? Object.entries(await load(path, heap, Object.fromEntries(members) as MemberTypes, options))
+    : [[undefined, await (key ? load(path, heap, key, value, options) : load(path, heap, value, options))]];
   const lines: string[] = [];
-  for (const [key, value] of await load(path, createHeap(), types.key, types.value, options)) {
-    if (lines.push(lineOf({ key, value })) === LINES_PER_WRITE) printLine(lines.splice(0).join("\n"));
+  for (const [member, owner] of loaded as [string | undefined, Cell<Type> | Store<Type, Type>][]) {
+    if ("toPlain" in owner) lines.push(lineOf({ member, value: owner.toPlain() }));
+    for (const [key, value] of "toPlain" in owner ? [] : owner) {
+      if (lines.push(lineOf({ member, key, value })) >= LINES_PER_WRITE) printLine(lines.splice(0).join("\n"));
+    }
   }
   if (lines.length > 0) printLine(lines.join("\n"));
 }
@@ -64,7 +86,8 @@ async function inspect(path: string, { entries, json }: { entries?: boolean; jso
     if (entries) await printEntries(path, summary);
     else printLine(json ? lineOf(summary) : `${asText(path)}\n${formatSummary(summary)}`);
   } catch (error) {
-    if (error instanceof FileError || error instanceof LayoutError) throw new InputError(`${path}: ${error.message}`);
+    if (error instanceof FileError || error instanceof LayoutError)
+      throw new InputError(`${path}: ${error.message.replace(/^".*?": /, "")}`);
     if (!(error instanceof Error && "syscall" in error)) throw error;
     throw new InputError(`${path}: ${describeFileError(error as NodeJS.ErrnoException)}`);
   }

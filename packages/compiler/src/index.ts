@@ -20,7 +20,7 @@ export interface CompileOptions {
 
 export interface Compiled {
   readonly target: "guest" | "standalone" | "library";
-  readonly wasm: Uint8Array;
+  readonly wasm: Uint8Array<ArrayBuffer>;
   /** For a library, the texts of its `.mjs` and its `.d.mts`. */
   readonly module?: string;
   readonly declarations?: string;

@@ -2,6 +2,8 @@
 export interface Holders {
   readonly counts: readonly (readonly [name: string, count: number])[];
   readonly handles: number;
+  /** Whether the roots on the stack are the layer's own. */
+  readonly ownsRoots?: boolean;
 }
 
 /**

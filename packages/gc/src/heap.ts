@@ -314,9 +314,9 @@ export class Heap implements Mutator {
   }
 }
 
-/** A heap for keys that cannot be put on the heap in which they are looked up. */
-export function createScratchHeap(): Heap {
-  return new Heap({ nurseryBytes: SCRATCH_NURSERY_BYTES });
+/** A heap for keys that cannot be put on the heap in which they are looked up, or for a file on its way to other types. */
+export function createScratchHeap(maxHeapBytes?: number): Heap {
+  return new Heap(maxHeapBytes === undefined ? { nurseryBytes: SCRATCH_NURSERY_BYTES } : { maxHeapBytes });
 }
 
 /** Makes a heap. Throws an `OptionError` that names a wrong option. */

@@ -7,7 +7,7 @@ import { countOf } from "@catalpa/pages/internal";
 import type { Roots } from "@catalpa/roots";
 import { Root } from "@catalpa/roots/layout";
 import { DETACHED, HeapStateError, isDetached } from "./errors.js";
-import type { Extension } from "./extension.js";
+import type { Extension, Holders } from "./extension.js";
 import { Failure, Need } from "./layout.js";
 
 /** What the messages say of a collector. */
@@ -35,11 +35,11 @@ function describeNeed({ space }: Refuser, need: number): string {
 function exhausted({ space, roots, extension }: Refuser, what: string): HeapExhaustedError {
   const { accounts, pages } = space;
   const fragmentedBytes = accounts.oldPages * pages.table.pageBytes - accounts.oldBytes;
-  const above = extension?.holders() ?? { counts: [], handles: 0 };
+  const above: Holders = extension?.holders() ?? { counts: [], handles: 0 };
   const counts: (readonly [string, number])[] = [
     ...above.counts,
     ["raw handle", roots.handles.count - above.handles],
-    ["raw root", pages.core.lengthOf(roots.block.get(Root.Previous))],
+    ["raw root", above.ownsRoots ? 0 : pages.core.lengthOf(roots.block.get(Root.Previous))],
   ];
   const holders = counts.filter(([, count]) => count > 0).map(([name, count]) => countOf(count, name));
   const rest = roots.block.get(Root.StackTop) === 0 ? "nothing" : "the guest's stack and globals";

@@ -3,8 +3,19 @@ import { KnownCopies } from "../src/values/known-copies.js";
 import { Replacer } from "../src/values/replacer.js";
 import * as c from "../src/index.js";
 import { runRandomProgram } from "./graph-model.js";
-import { Cell, GiB, KiB, MiB, PACINGS, expectLive, fill, listHeap, randomFrom, sized } from "./helpers.js";
-import { STORES, runStoreModel } from "./values/store-model.js";
+import {
+  Cell,
+  GiB,
+  KiB,
+  MiB,
+  PACINGS,
+  expectLive,
+  fill,
+  listHeap,
+  randomFrom,
+  sized,
+} from "../../../tooling/test/heaps.js";
+import { STORES, runStoreModel } from "../../values/test/store-model.js";
 
 const range = (length) => Array.from({ length }, (_, i) => i);
 const Wide = c.raw.record("Wide", [c.raw.nullable("next", "Wide"), ...range(20).map((i) => c.raw.i32(`field${i}`))]);

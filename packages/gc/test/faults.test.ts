@@ -2,7 +2,18 @@
 
 import { HeapExhaustedError, StackOverflowError, allocate, createHeap, raw } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
-import { COMBINATIONS, ENGINES, GiB, KiB, MiB, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
+import {
+  COMBINATIONS,
+  ENGINES,
+  GiB,
+  KiB,
+  MiB,
+  expectLive,
+  listHeap,
+  randomFrom,
+  sumTo,
+  sized,
+} from "../../../tooling/test/heaps.js";
 
 const Triple = raw.record("Triple", [raw.nullable("a"), raw.nullable("b"), raw.nullable("c")]);
 

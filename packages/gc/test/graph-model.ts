@@ -2,7 +2,7 @@
 
 import { allocate } from "@catalpa/gc";
 import { expect } from "vitest";
-import { expectLive, randomFrom } from "./helpers.js";
+import { expectLive, randomFrom } from "../../../tooling/test/heaps.js";
 
 const ROOTS_OF_EACH_KIND = 6;
 

@@ -1,6 +1,6 @@
 import { HeapStateError, InvalidReferenceError, OptionError, VerificationError, createHeap } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
-import { GiB, KiB, MiB, expectLive, listHeap, sumTo } from "./helpers.js";
+import { GiB, KiB, MiB, expectLive, listHeap, sumTo } from "../../../tooling/test/heaps.js";
 
 /** A heap whose old space holds nothing but a dropped list of 100,000 cells. */
 function withGarbage(options) {

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { createHeap, i32, string } from "@catalpa/gc";
 import { expect, it } from "vitest";
-import { GiB } from "./helpers.js";
+import { GiB } from "../../../tooling/test/heaps.js";
 
 const IMPORT = `const c = await import(${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)});`;
 const USE = `const heap = c.createHeap(), store = heap.store(c.i32, c.record({ note: c.string }));

@@ -3,7 +3,7 @@ import { createHeap } from "@catalpa/gc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { runRandomProgram } from "./graph-model.js";
-import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS, sized } from "./helpers.js";
+import { COMBINATIONS, ENGINES, GiB, KiB, MiB, PACINGS, sized } from "../../../tooling/test/heaps.js";
 
 const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 16 * MiB, verify: true };
 const MODES = [{}, { stress: 20 }, { sliceBytes: 8 }, { stress: 60, sliceBytes: 100 }];

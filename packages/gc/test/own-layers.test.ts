@@ -9,7 +9,7 @@ import { i32, json, loadFromStream, saveToStream, text, valuesOn } from "@catalp
 import { Moves, describeRoot, openRoot } from "@catalpa/values/collector";
 import { Tracer } from "@catalpa/young";
 import { describe, expect, it } from "vitest";
-import { KiB, MiB, PACINGS, expectLive, listHeap, randomFrom, sumTo } from "./helpers.js";
+import { KiB, MiB, PACINGS, expectLive, listHeap, randomFrom, sumTo } from "../../../tooling/test/heaps.js";
 
 /** Variables that cost a flip only when they have been set. */
 function variables(count) {

@@ -4,7 +4,17 @@ import { budgetedRelease, queueFor } from "@catalpa/rc";
 import { Roots, conservativeRoots } from "@catalpa/roots";
 import { Tracer } from "@catalpa/young";
 import { describe, expect, it } from "vitest";
-import { KiB, MiB, PACINGS, expectLive, fill, listHeap, randomFrom, sized, sumTo } from "./helpers.js";
+import {
+  KiB,
+  MiB,
+  PACINGS,
+  expectLive,
+  fill,
+  listHeap,
+  randomFrom,
+  sized,
+  sumTo,
+} from "../../../tooling/test/heaps.js";
 import { OWN_STRATEGIES, stackQueue } from "./own-queues.js";
 
 const withQueue = (createQueue) => ({ rc: { ...budgetedRelease, createQueue } });

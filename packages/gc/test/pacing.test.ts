@@ -2,7 +2,17 @@ import { HeapExhaustedError, HeapStateError, allocate, createHeap, raw } from "@
 import { describe, expect, it } from "vitest";
 import { stacksFor } from "../src/headroom.js";
 import { countingHeap, mostSteps } from "./guarantees/counting.js";
-import { ENGINES, KiB, MiB, PACINGS, expectLive, listHeap, randomFrom, sumTo, sized } from "./helpers.js";
+import {
+  ENGINES,
+  KiB,
+  MiB,
+  PACINGS,
+  expectLive,
+  listHeap,
+  randomFrom,
+  sumTo,
+  sized,
+} from "../../../tooling/test/heaps.js";
 
 const SLICED = { nurseryBytes: MiB, sliceBytes: 4 * KiB };
 

@@ -11,7 +11,7 @@ import {
 import { type Listener, Scanner } from "./scanner.js";
 
 /** About so much text is on V8's heap at a time, unless one string or number is longer. */
-const PIECE_UNITS = 2 ** 18;
+export const PIECE_UNITS: number = 2 ** 16;
 const NOWHERE = -1;
 
 /**
@@ -31,6 +31,12 @@ interface Level {
   /** Once a piece has ended inside it: its members so far, and the key of one that is open too. */
   cell: Cell<JsonType> | undefined;
   key: string | undefined;
+}
+
+function addMembers(cell: Cell<JsonType>, members: Record<string, Json>): void {
+  const others: string[] = [];
+  cell.update((object) => (object as JsonObject).withNewEntries(members, others));
+  for (const key of others) cell.update((object) => (object as JsonObject).set(key, members[key]));
 }
 
 /**
@@ -152,9 +158,7 @@ export class Loader implements Listener {
     level.start = level.end = NOWHERE;
     if (!level.cell) return (level.cell = this.#values.cell(json, members));
     if (Array.isArray(members)) level.cell.update((list) => (list as List<JsonType>).concat(members));
-    else
-      for (const key of Object.keys(members))
-        level.cell.update((object) => (object as JsonObject).set(key, members[key]));
+    else addMembers(level.cell, members);
     return level.cell;
   }
 

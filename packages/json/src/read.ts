@@ -1,5 +1,7 @@
+import { show } from "@catalpa/pages/checks";
+import { nextTurn } from "@catalpa/pages/internal";
 import { type Cell, type JsonType, type Mutator, valuesOn } from "@catalpa/values";
-import { Loader } from "./loader.js";
+import { Loader, PIECE_UNITS } from "./loader.js";
 
 /** Text, or bytes in UTF-8. A chunk may end anywhere, even inside a character. */
 export type JsonChunk = string | Uint8Array;
@@ -9,8 +11,14 @@ interface WebStream {
   getReader(): { read(): Promise<{ done: boolean; value?: JsonChunk }>; cancel(): Promise<void>; releaseLock(): void };
 }
 
-/** Bytes are decoded so many at a time, so that no string is too long. */
-const STEP_BYTES = 2 ** 18;
+/** A chunk in parts of at most a piece, so that no string is too long and no step either. */
+function* partsOf(chunk: JsonChunk): Generator<JsonChunk> {
+  if (!isChunk(chunk))
+    throw new TypeError(`A chunk of JSON must be a string or bytes, but is of the type ${typeof chunk}.`);
+  const whole = typeof chunk === "string" ? chunk : new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  for (let at = 0; at < whole.length; at += PIECE_UNITS)
+    yield typeof whole === "string" ? whole.slice(at, at + PIECE_UNITS) : whole.subarray(at, at + PIECE_UNITS);
+}
 
 class Reading {
   readonly #loader: Loader;
@@ -23,12 +31,9 @@ class Reading {
     this.#loader = new Loader(valuesOn(heap));
   }
 
-  add(chunk: JsonChunk): void {
-    if (typeof chunk === "string") return this.#addText(chunk);
-    if (!ArrayBuffer.isView(chunk))
-      throw new TypeError(`A chunk of JSON must be a string or bytes, but is of the type ${typeof chunk}.`);
-    const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
-    for (let at = 0; at < bytes.length; at += STEP_BYTES) this.#decode(bytes.subarray(at, at + STEP_BYTES));
+  add(part: JsonChunk): void {
+    if (typeof part === "string") this.#addText(part);
+    else this.#decode(part);
   }
 
   finish(): Cell<JsonType> {
@@ -71,11 +76,13 @@ function isChunk(source: unknown): source is JsonChunk {
  */
 export function parseJson(heap: Mutator, source: JsonChunk | Iterable<JsonChunk>): Cell<JsonType> {
   if (!isChunk(source) && typeof source?.[Symbol.iterator] !== "function") {
-    throw new TypeError("parseJson takes a string, bytes or an iterable of those. For a stream, await readJson.");
+    throw new TypeError(
+      `parseJson takes a string, bytes or an iterable of those, but got ${show(source)}. For a stream, await readJson.`,
+    );
   }
   const reading = new Reading(heap);
   try {
-    for (const chunk of isChunk(source) ? [source] : source) reading.add(chunk);
+    for (const chunk of isChunk(source) ? [source] : source) for (const part of partsOf(chunk)) reading.add(part);
     return reading.finish();
   } finally {
     reading.release();
@@ -87,17 +94,39 @@ async function* chunksOf(stream: WebStream): AsyncGenerator<JsonChunk> {
   try {
     for (let step; !(step = await reader.read()).done;) yield step.value as JsonChunk;
   } finally {
-    await reader.cancel().catch(() => undefined);
+    // One branch of a tee is not cancelled until the other is.
+    reader.cancel().catch(() => undefined);
     reader.releaseLock();
   }
 }
 
-/** The same for a stream of Node's or of the web, or any other async iterable. After an error the stream is closed. */
+function chunksFrom(source: unknown): AsyncIterable<JsonChunk> | Iterable<JsonChunk> {
+  if (isChunk(source)) return [source];
+  const given = Object(source) as Partial<WebStream> & { body?: unknown; stream?: unknown };
+  if (typeof given.getReader === "function") return chunksOf(given as WebStream);
+  if (Symbol.asyncIterator in given || Symbol.iterator in given) return given as AsyncIterable<JsonChunk>;
+  const advice = "body" in given ? " Give its body." : typeof given.stream === "function" ? " Give its stream()." : "";
+  throw new TypeError(
+    `readJson takes a stream or an async iterable of strings or bytes, but got ${show(source)}.${advice}`,
+  );
+}
+
+/**
+ * The same for a stream of Node's or of the web, or any other async iterable. It gives the event loop a turn after each piece. After
+ * an error the stream is closed.
+ */
 export async function readJson(heap: Mutator, source: AsyncIterable<JsonChunk> | WebStream): Promise<Cell<JsonType>> {
-  if (isChunk(source)) return parseJson(heap, source);
-  const reading = new Reading(heap);
+  const [chunks, reading] = [chunksFrom(source), new Reading(heap)];
   try {
-    for await (const chunk of "getReader" in source ? chunksOf(source) : source) reading.add(chunk);
+    let sinceTurn = 0;
+    for await (const chunk of chunks) {
+      for (const part of partsOf(chunk)) {
+        reading.add(part);
+        if ((sinceTurn += part.length) < PIECE_UNITS) continue;
+        sinceTurn = 0;
+        await nextTurn();
+      }
+    }
     return reading.finish();
   } finally {
     reading.release();

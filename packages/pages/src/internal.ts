@@ -6,3 +6,4 @@ export { type Finalizers, createFinalizers } from "./finalizers.js";
 export { reserve } from "./reserve.js";
 export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";
 export type { Placement } from "./pages.js";
+export { nextTurn } from "./turns.js";

@@ -20,11 +20,15 @@ export class OptionError extends RangeError {
   }
 }
 
-/** Names the built-in kinds, such as a `Date` or a `Map`. */
+/** Names the built-in kinds, such as a `Date` or a `Map`, and the user's classes. */
 function showObject(value: object): string {
   if (Array.isArray(value)) return "an array";
   const [, kind = "Object"] = /^\[object (\w{1,30})\]$/.exec(Object.prototype.toString.call(value)) ?? [];
-  return kind === "Object" ? "an object" : `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
+  const owner: unknown = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(value) ?? {}, "constructor")?.value;
+  const name = typeof owner === "function" && /^[\w$]{1,40}$/.test(owner.name) ? owner.name : "Object";
+  return kind === "Object"
+    ? `an object${name === "Object" ? "" : ` of the class ${name}`}`
+    : `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
 }
 
 /** Shows any value in a message: short, on one line, and without control characters. */

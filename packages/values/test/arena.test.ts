@@ -1,4 +1,4 @@
-// The collections are tested against their models in @catalpa/gc, where things move. Here they run with no collector.
+// The other tests run on a collected heap, where things move. Here the collections run with no collector.
 
 import { HeapExhaustedError, Space } from "@catalpa/alloc";
 import { createArena } from "@catalpa/roots";

@@ -19,14 +19,12 @@ export class ValueHooks implements CollectorHooks, Extension {
   readonly #collector: Collector;
   readonly #stepBytes: number;
   readonly #reserve: Reserve;
+  readonly #createHeap: (maxHeapBytes?: number) => Mutator;
   #owners: Owners | undefined;
 
   /** @param stepBytes The work of each step by which a pin settles. */
-  constructor(
-    collector: Collector,
-    stepBytes: number,
-    readonly createScratchHeap: () => Mutator,
-  ) {
+  constructor(collector: Collector, stepBytes: number, createHeap: (maxHeapBytes?: number) => Mutator) {
+    this.#createHeap = createHeap;
     this.#collector = collector;
     this.#stepBytes = stepBytes;
     this.moves.counters = new Int32Array(collector.space.words.buffer, (collector.address >>> 0) + Gc.Flips * 4, 2);
@@ -76,6 +74,10 @@ export class ValueHooks implements CollectorHooks, Extension {
     };
   }
 
+  createScratchHeap(isForKeys: boolean = false): Mutator {
+    return this.#createHeap(isForKeys ? this.#collector.space.pages.maxHeapBytes : undefined);
+  }
+
   allocatedBytes(): number {
     return this.#collector.core.totalAllocatedBytes();
   }
@@ -111,6 +113,10 @@ export class ValueHooks implements CollectorHooks, Extension {
 
   holders(): Holders {
     const { counts, handles } = this.#owners?.count() ?? { counts: [], handles: 0 };
-    return { counts: [...counts, ["lease", this.leases.count]], handles: handles + this.leases.count };
+    return {
+      counts: [...counts, ["lease", this.leases.count]],
+      handles: handles + this.leases.count,
+      ownsRoots: this.#owners?.isLoading,
+    };
   }
 }

@@ -3,7 +3,7 @@ import { createHeap } from "@catalpa/gc";
 import { conform } from "@catalpa/gc/conform";
 import { budgetedRelease } from "@catalpa/rc";
 import { describe, expect, it } from "vitest";
-import { sized } from "../helpers.js";
+import { sized } from "../../../../tooling/test/heaps.js";
 import { stackQueue } from "../own-queues.js";
 
 const failing = ({ checks }) => checks.filter(({ status }) => status === "fails").map(({ name }) => name);

@@ -1,6 +1,6 @@
 import { bytes, createHeap, i32, json, list, record, text } from "@catalpa/gc";
 import { expect, it } from "vitest";
-import { MiB, expectLive, randomFrom } from "../helpers.js";
+import { MiB, expectLive, randomFrom } from "../../../../tooling/test/heaps.js";
 
 const MINUTES = 10;
 const KEYS = 20_000;

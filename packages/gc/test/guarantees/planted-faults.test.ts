@@ -5,7 +5,7 @@ import { DeadQueue } from "@catalpa/rc";
 import { Tracer } from "@catalpa/young";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { runRandomProgram } from "../graph-model.js";
-import { KiB, MiB } from "../helpers.js";
+import { KiB, MiB } from "../../../../tooling/test/heaps.js";
 
 afterEach(() => vi.restoreAllMocks());
 

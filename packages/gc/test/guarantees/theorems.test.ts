@@ -2,7 +2,7 @@
 
 import { i32, string } from "@catalpa/gc";
 import { describe, expect, it } from "vitest";
-import { KiB, MiB, sized } from "../helpers.js";
+import { KiB, MiB, sized } from "../../../../tooling/test/heaps.js";
 import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.js";
 
 const NURSERY = 64 * KiB;

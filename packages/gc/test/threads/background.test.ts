@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { WorkerLostError, createHeap } from "@catalpa/gc";
 import { afterEach, expect, it, vi } from "vitest";
-import { KiB, MiB, PACINGS, expectLive, listHeap, sumTo, sized } from "../helpers.js";
+import { KiB, MiB, PACINGS, expectLive, listHeap, sumTo, sized } from "../../../../tooling/test/heaps.js";
 import { endReleaseWorker, manyHeaps, modelWithWorker, withRunningWorker } from "./scenarios.js";
 
 afterEach(() => void (vi.restoreAllMocks(), vi.unstubAllGlobals()));

@@ -6,7 +6,7 @@ import { Worker } from "node:worker_threads";
 import { WorkerLostError, createHeap, i32, list, openShared, record, text } from "@catalpa/gc";
 import { expect, vi } from "vitest";
 import { runRandomProgram } from "../graph-model.js";
-import { KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "../helpers.js";
+import { KiB, MiB, expectLive, listHeap, randomFrom, sumTo } from "../../../../tooling/test/heaps.js";
 
 export const Row = record({ version: i32, note: text, parts: list(i32) });
 const SMALL = { nurseryBytes: 64 * KiB, maxHeapBytes: 64 * MiB };

@@ -24,7 +24,7 @@ import {
   union,
 } from "@catalpa/gc";
 import { expect, it } from "vitest";
-import { MiB, expectLive } from "../helpers.js";
+import { MiB, expectLive } from "../../../../tooling/test/heaps.js";
 import { Row, readersAgainstChurn, startReader, told, versionedStore } from "./scenarios.js";
 
 const sharedHeap = (options = {}) => createHeap({ backing: "shared", maxHeapBytes: 8 * MiB, stress: 50, ...options });

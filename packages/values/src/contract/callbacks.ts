@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/checks";
+import { show } from "./show.js";
 
 export function checkFunction(callback: unknown, what: string): void {
   if (typeof callback !== "function") throw new TypeError(`${what} takes a function, but got ${show(callback)}.`);

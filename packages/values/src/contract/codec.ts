@@ -81,7 +81,6 @@ export interface Runtime extends ScopeHost {
   readonly isDisposed: boolean;
   /** How many of the user's iterators have been started, which cannot be read a second time. */
   iteratorsRead: number;
-  nextCodecId: number;
   codecFor(type: unknown): Codec;
   /** The object of a handle that is known to be held. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
@@ -91,24 +90,15 @@ export interface Runtime extends ScopeHost {
   operate<T>(operation: () => T): T;
   unpack(codec: Codec, item: Item): unknown;
   /** Like a reader's `copy`, for a heap that has no room for a key. Undefined if the heap knows of no other. */
-  copyElsewhere(codec: Codec, input: unknown, name: string): Copy | undefined;
+  copyElsewhere(codec: Codec, input: unknown, name: string): Part | undefined;
 }
 
 /** A reader may not write to the heap that it reads, so it puts its inputs on another. */
 export interface Reader {
-  /** The copy is valid until the next is made. */
-  copy(codec: Codec, input: unknown, name: string): Copy;
+  /** A checked copy of an input on V8's heap, which the walks can read. */
+  copy(codec: Codec, input: unknown, name: string): Part;
   /** A view of a copy of a plain value, in the current scope. It can only be read, like any other of this reader. */
   viewOf(codec: Codec, plain: unknown): unknown;
-}
-
-/** An input, ready to be held against values of a shared heap. */
-export interface Copy {
-  readonly hash: number;
-  /** Its rank in a sorted map. */
-  readonly rank: number;
-  /** Orders the input before or after a value there. */
-  compareWith(item: Part): number;
 }
 
 /** What a codec may ask of the walk that packs an input. */
@@ -156,17 +146,22 @@ export interface Parts {
   next(): boolean;
 }
 
+/** The codecs that are built on some others, and those that need one more. So one is kept only while all its parts are. */
+interface Derived {
+  readonly named: Map<string, Codec>;
+  readonly further: WeakMap<Codec, Derived>;
+}
+
 /** A type on one heap: how its values are laid out, built and read. Two values have the same type if they share one. */
 abstract class BaseCodec {
   readonly memory: Memory;
-  readonly id: number;
   /** A type that gives this codec, by which its like is found on another heap. */
   declaration: unknown;
   /** For a type whose lists have leaves of their own. */
   readonly listLeaves?: ListLeaves;
   /** Whether making its plain value runs the user's code, which may allocate. */
   readonly runsUserCode: boolean = false;
-  readonly #derived: Map<string, Codec> = new Map();
+  readonly #derived: Derived = { named: new Map(), further: new WeakMap() };
   #flat: FlatForm | undefined;
   #isFlatKnown: boolean = false;
   #hasUserCode: boolean | undefined;
@@ -178,7 +173,6 @@ abstract class BaseCodec {
     readonly words: number = 0,
   ) {
     this.memory = runtime.memory;
-    this.id = runtime.nextCodecId++;
   }
 
   /** The flat form, if the type has one. One that refers to itself has none, since it asks while its own is being made. */
@@ -198,10 +192,15 @@ abstract class BaseCodec {
 
   protected createFlatForm?(): FlatForm | undefined;
 
-  /** The one codec called `key` that is built on this one, so that `list(i32)` is the same type wherever it is written. */
-  derive<C extends Codec>(key: string, create: () => C): C {
-    if (!this.#derived.has(key)) this.#derived.set(key, create());
-    return this.#derived.get(key) as C;
+  /** The one codec of a name that is built on this one and some others, so that `list(i32)` is the same type wherever it is written. */
+  derive<C extends Codec>(name: string, create: () => C, others: readonly Codec[] = []): C {
+    let derived = this.#derived;
+    for (const other of others) {
+      if (!derived.further.has(other)) derived.further.set(other, { named: new Map(), further: new WeakMap() });
+      derived = derived.further.get(other) as Derived;
+    }
+    if (!derived.named.has(name)) derived.named.set(name, create());
+    return derived.named.get(name) as C;
   }
 
   read(word: number): Item {

@@ -1,8 +1,11 @@
 import type { Handle, Mutator } from "@catalpa/alloc";
 import { Moves } from "../memory/moves.js";
+import { TWO_COPIES, isOfAnotherCopy, markCopy } from "./show.js";
 
 /** What a heap that is full may ask of the owners of its values. */
 export interface Owners {
+  /** Whether a file is being loaded. The roots on the stack are then the loader's, and not the program's. */
+  readonly isLoading?: boolean;
   /** Ends the iterators that seem abandoned, or as a last resort nearly all. Returns whether there were any. */
   endIterators(isLastResort: boolean): boolean;
   /** For the message of a full heap: how many there are of each kind, and their handles. The names are singular, and may change. */
@@ -33,15 +36,21 @@ export interface CollectorHooks {
   createPin(): Pin;
   /** About all that the heap has ever allocated. */
   allocatedBytes(): number;
-  /** A heap for keys that a full one has no room to look up. It is called at most once. */
+  /** A new heap, for keys that a full one has no room to look up, or for a file on its way to other types. It is disposed of if it can be. */
   createScratchHeap(): Mutator;
+  /** One for keys need be no larger than the heap itself, since a larger key cannot be there. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
+  createScratchHeap(isForKeys: boolean): Mutator;
 }
+
+markCopy(Moves);
 
 const METHODS = ["restoreReserve", "addOwners", "createPin", "allocatedBytes", "createScratchHeap"] as const;
 
 export function hooksOf(heap: Mutator): CollectorHooks | undefined {
   const hooks = (heap as { collectorHooks?: CollectorHooks }).collectorHooks;
   if (!hooks) return undefined;
+  if (isOfAnotherCopy(hooks.moves)) throw new TypeError(`This heap uses ${TWO_COPIES}.`);
   if (!(hooks.moves instanceof Moves)) throw new TypeError("A heap's collectorHooks must have a Moves as its moves.");
   const missing = METHODS.find((name) => typeof hooks[name] !== "function");
   if (missing) throw new TypeError(`A heap's collectorHooks must have the method ${missing}.`);

@@ -1,11 +1,15 @@
 import { LayoutError } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import type { Codec, Runtime } from "./codec.js";
+import { markCopy, show } from "./show.js";
 import type { Type } from "./type.js";
 
 /** What a `Type` is at run time. It belongs to no heap, and makes a codec for each heap that it is used on. */
 export class Declaration {
   readonly #bind: (runtime: Runtime) => Codec;
+
+  static {
+    markCopy(this);
+  }
 
   constructor(
     readonly name: string,
@@ -43,7 +47,6 @@ export function composeAll<T extends Type>(
   for (const part of parts) checkType(part, `An argument of ${name}`);
   return declare(name, (runtime) => {
     const codecs = parts.map((part) => runtime.codecFor(part));
-    const key = `${name} ${codecs.map(({ id }) => id)}`;
-    return codecs[0]?.derive(key, () => create(runtime, codecs)) ?? create(runtime, codecs);
+    return codecs[0]?.derive(name, () => create(runtime, codecs), codecs.slice(1)) ?? create(runtime, codecs);
   });
 }

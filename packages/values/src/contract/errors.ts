@@ -1,4 +1,4 @@
-import { show } from "@catalpa/pages/checks";
+import { show } from "./show.js";
 
 /** A value does not fit its type, or breaks its invariant. Nothing has changed. */
 export class ValueError extends TypeError {
@@ -10,6 +10,11 @@ export class ValueError extends TypeError {
     problem: string,
   ) {
     super(`${path} ${problem}.`);
+  }
+
+  /** @internal The same fault under another path. */
+  at(path: string): ValueError {
+    return new ValueError(path, this.message.slice(this.path.length + 1, -1));
   }
 }
 

@@ -5,17 +5,17 @@ import type { Codec, CompositeCodec, FlatValue, Part, Parts } from "./codec.js";
 export class FlatParts implements FlatValue {
   readonly #tag: number;
   readonly #codecs: readonly Codec[];
-  readonly #items: readonly Part[];
+  readonly items: readonly Part[];
 
   /** @param codecs One for each part, or one for them all. */
   constructor(tag: number, codecs: readonly Codec[], items: readonly Part[]) {
     this.#tag = tag;
     this.#codecs = codecs;
-    this.#items = items;
+    this.items = items;
   }
 
   parts(): Parts {
-    return new ListedParts(this.#tag, this.#codecs, this.#items);
+    return new ListedParts(this.#tag, this.#codecs, this.items);
   }
 }
 

@@ -1,4 +1,5 @@
-import { isIntegerIn, show } from "@catalpa/pages/checks";
+import { isIntegerIn } from "@catalpa/pages/checks";
+import { show } from "./show.js";
 
 export function checkIndex(what: string, index: number, max: number): number {
   if (isIntegerIn(index, 0, max)) return index;

@@ -1,6 +1,6 @@
 // Plain objects whose keys are the user's text.
 
-import { show } from "@catalpa/pages/checks";
+import { show } from "./show.js";
 
 /** Sets an own property. Assignment would set the prototype for `__proto__`, and throws where prototypes are frozen. */
 export function setOwn(object: Record<string, unknown>, key: string, value: unknown): void {

@@ -1,11 +1,11 @@
 import type { Handle, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { keepFromProxies } from "@catalpa/pages/internal";
 import { type Codec, Fit, type Runtime } from "./codec.js";
 import { LifetimeError } from "./errors.js";
 import { MARK, createMark } from "./mark.js";
 import { INSPECT, type Printer } from "./print.js";
 import type { ScopeState } from "./scope-stack.js";
+import { isOfAnotherCopy, markCopy, show } from "./show.js";
 
 /** The method by which a value prints itself, in a scope of its own. */
 export const PRINT: unique symbol = Symbol("print");
@@ -33,6 +33,7 @@ export abstract class Value<PlainForm = unknown> {
   static {
     insides = { codec: (value) => value.#codec, scope: (value) => value.#scope, handle: (value) => value.#handle };
     keepFromProxies(this, "Value");
+    markCopy(this);
   }
 
   /** @internal */
@@ -77,7 +78,7 @@ export function refuseIndexing(type: { readonly prototype: object }, name: strin
 export function codecOf<C extends Codec = Codec>(value: Value): C {
   if (value instanceof Value) return insides.codec(value) as C;
   throw new TypeError(
-    `Expected a value on a heap, but got ${show(value)}.${MARK in Object(value) ? " Get the value from a cell or a handle with get(), and from a store with view()." : ""}`,
+    `Expected a value on a heap, but got ${show(value)}.${MARK in Object(value) && !isOfAnotherCopy(value) ? " Get the value from a cell or a handle with get(), and from a store with view()." : ""}`,
   );
 }
 

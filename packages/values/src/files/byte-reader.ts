@@ -15,6 +15,7 @@ export class ByteReader {
   view: DataView = new DataView(this.bytes.buffer);
   readonly #units: Uint16Array = new Uint16Array(WINDOW_UNITS);
   readonly #makeString: StringMaker = createStringMaker();
+  readonly #makeNarrow: StringMaker = createStringMaker();
 
   get hasMore(): boolean {
     return this.at < this.bytes.length;
@@ -69,6 +70,14 @@ export class ByteReader {
       for (let i = 0; i < count; i++) units[i] = this.choice(MAX_UNIT + 1);
       text += this.#makeString(units, 0, count);
     }
+    return text;
+  }
+
+  /** A text of a byte to a unit. */
+  narrowText(length: number): string {
+    let text = "";
+    for (let at = this.take(length); at < this.at; at += WINDOW_UNITS)
+      text += this.#makeNarrow(this.bytes, at, Math.min(WINDOW_UNITS, this.at - at));
     return text;
   }
 

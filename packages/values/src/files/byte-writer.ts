@@ -1,8 +1,7 @@
-import { Header } from "./layout.js";
+import { Head, Header } from "./layout.js";
 
 const FIRST_BYTES = 4096;
 const MAX_VARINT_BYTES = 8;
-const MAX_UNIT_BYTES = 3;
 /** A number up to this size is written as an integer. */
 const MAX_SMALL = 2 ** 47;
 
@@ -51,14 +50,20 @@ export class ByteWriter {
     for (let i = 0; i < text.length; i++) this.varint(text.charCodeAt(i));
   }
 
-  /** The same for units of a byte each. */
-  narrowUnits(units: Uint8Array, from: number, to: number): void {
-    this.#reserve(MAX_UNIT_BYTES * (to - from));
+  /** A text with its head, which says whether a byte is enough for each unit. */
+  text(text: string): void {
+    const isWide = /[^\0-\xff]/.test(text);
+    this.varint(Head.Elements + 2 * text.length + Number(isWide));
+    if (isWide) return this.units(text);
+    const at = this.take(text.length);
+    for (let i = 0; i < text.length; i++) this.bytes[at + i] = text.charCodeAt(i);
+  }
+
+  copy(source: Uint8Array, from: number, to: number): void {
+    this.#reserve(to - from);
     const { bytes } = this;
     let { at } = this;
-    for (let i = from; i < to; i++) {
-      if ((bytes[at++] = units[i]) >= 0x80) bytes[at++] = 1;
-    }
+    for (let i = from; i < to; i++) bytes[at++] = source[i];
     this.at = at;
   }
 

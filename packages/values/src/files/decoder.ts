@@ -1,34 +1,45 @@
 import type { Handle, Ref } from "@catalpa/alloc";
 import type { Codec, Runtime } from "../contract/codec.js";
 import { ValueError } from "../contract/errors.js";
-import { setOwn } from "../contract/plain.js";
 import { Value, type ViewClass, refOf } from "../contract/value.js";
-import { Chosen } from "../kinds/choices/codec.js";
+import { type ChoiceCodec, Chosen } from "../kinds/choices/codec.js";
 import { Encoded } from "../kinds/custom/type.js";
 import type { DictionaryCodec } from "../kinds/dictionaries/codec.js";
-import type { ListCodec } from "../kinds/lists/codec.js";
+import { keysOn } from "../kinds/dictionaries/keys.js";
 import type { LiteralCodec } from "../kinds/literals/type.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
-import type { Variant } from "../kinds/records/variant.js";
-import type { RopeCodec } from "../kinds/texts/codec.js";
-import { compile } from "../memory/eval.js";
-import type { Rrb } from "../trees/rrb.js";
-import { pack } from "../walks/pack.js";
+import { NOBODY } from "../trees/key-tree.js";
+import { Packed, pack } from "../walks/pack.js";
 import type { ByteReader } from "./byte-reader.js";
-import { type Defined, Definitions, type Names } from "./definitions.js";
+import { type Defined, Definitions, type Names, idOf } from "./definitions.js";
+import { follow } from "./earlier-reader.js";
 import { damaged } from "./errors.js";
-import { asSequence, joinMaps, joinSequences } from "./joins.js";
-import { Head, JsonHead, MAX_NESTING } from "./layout.js";
+import { fieldsReader } from "./fields-reader.js";
+import type { OwnType } from "./file-types.js";
+import { asSequence, joinMaps, joinSequences, mapOfEntries } from "./joins.js";
+import { Defines, EntryHead, Head, JsonHead, KeysHead, MAX_NESTING } from "./layout.js";
 import type { Match } from "./matching.js";
+import { Form, type Place, isMap, isWrapper, treeOf } from "./places.js";
 import { scalarFormatOf } from "./scalars.js";
 
 /** What references can multiply is limited to so many keys or units for each byte that has been read, and so many at first. */
 const WORK_PER_BYTE = 8;
 const FREE_WORK = 2 ** 16;
+/** No definition or entry that a writer makes pins nearly so many objects. */
+const MAX_PINS = 2 ** 15;
 
 type Read = Match["read"];
 /** Reads what follows a head that is no reference. */
 type ReadBody = (from: ByteReader, head: number) => unknown;
+
+export interface Decoding {
+  readonly version: number;
+  readonly matches: readonly Match[];
+  /** The types that are part of a key, and have changed or may have. */
+  readonly changedKeys: ReadonlySet<Match>;
+  /** A place in the checkpoint before. */
+  startAt(member: number, index: number, field: number): Place;
+}
 
 function viewOf(codec: Codec, ref: Ref): unknown {
   return codec.name === "string" ? new (codec as { View: ViewClass } & Codec).View(codec, ref) : codec.view(ref);
@@ -40,38 +51,38 @@ function repeat<T>(from: ByteReader, count: number, read: (from: ByteReader) => 
   return values;
 }
 
-/** Names go into the source only as string literals, and only those that the own type has. */
-function fieldsReader({ saved: { names }, own, parts }: Match): Read {
-  const { owner, name, hasInheritedName } = own.variant as Variant;
-  const members = names.map((field, i) => `${JSON.stringify(field)}: part${i}.read(from)`);
-  if (owner.tagKey !== undefined) members.unshift(`${JSON.stringify(owner.tagKey)}: ${JSON.stringify(name)}`);
-  const scope = Object.fromEntries(parts.map((part, i) => [`part${i}`, part]));
-  return (
-    (hasInheritedName ? undefined : compile<Read>(`return (from) => ({ ${members} });`, scope)) ??
-    ((from): unknown => {
-      const fields = {};
-      if (owner.tagKey !== undefined) setOwn(fields, owner.tagKey, name);
-      parts.forEach((part, i) => setOwn(fields, names[i], part.read(from)));
-      return fields;
-    })
-  );
+/** A key must have the choice that a lookup would make for it. */
+function chosenAnew({ own, path }: Match, chosen: Chosen): Chosen {
+  const [codec, { rest }] = [own.codec as ChoiceCodec, chosen];
+  if (rest instanceof Chosen || rest instanceof Encoded || rest instanceof Packed || rest instanceof Value)
+    return chosen;
+  const number = codec.choose(rest);
+  if (number >= 0) return new Chosen(number, rest);
+  throw new ValueError(path, "is part of a key, and could now be of several types, so it could never be found");
 }
 
 /**
  * Reads a file's values as inputs for this heap's types, so they are checked like any others. A definition goes onto the heap,
- * and a reference to it is read as a view. So it must run in a scope.
+ * and a reference to it is read as a view, or as a pinned object. So it must run in a scope, and its caller unwinds the stack.
  */
 export class Decoder {
   readonly definitions: Definitions;
+  /** Set by each reference. An entry that has one cannot be flat, and would not stay shared if it were. */
+  hasReferred: boolean = false;
   readonly #runtime: Runtime;
-  /** By the file's number, the matches of a type that can be defined. What they read may be only a piece of a sequence. */
+  readonly #decoding: Decoding;
+  readonly #isFirstFormat: boolean;
+  /** By the start of a definition less its flags, the matches that it is read for. What they read may be only a piece of a sequence. */
   readonly #definable: Map<number, [match: Match, read: Read][]> = new Map();
+  readonly #typesById: Map<number, OwnType> = new Map();
   #workLeft: number = FREE_WORK;
 
-  constructor(runtime: Runtime, matches: readonly Match[]) {
+  constructor(runtime: Runtime, decoding: Decoding) {
     this.#runtime = runtime;
+    this.#decoding = decoding;
+    this.#isFirstFormat = decoding.version === 1;
     this.definitions = new Definitions(runtime);
-    for (const match of matches) match.read = this.#readerOf(match);
+    for (const match of decoding.matches) match.read = this.#readerOf(match);
   }
 
   noteBytes(count: number): void {
@@ -79,59 +90,63 @@ export class Decoder {
   }
 
   readDefinition(from: ByteReader): void {
-    const head = from.varint();
-    const readers = this.#definable.get(Math.floor(head / 2));
+    const given = from.varint();
+    const head = this.#isFirstFormat ? Math.floor(given / 2) * Defines.Types + (given % 2) : given;
+    const [flags, length] = [head % Defines.Types, this.#isFirstFormat ? 0 : from.checkCount(from.varint())];
+    const [isEntry, start] = [(flags & Defines.Entry) !== 0, from.at];
+    const readers = this.#definable.get(head - flags + (flags & Defines.Entry));
     if (!readers) throw damaged("a definition has a type that cannot be defined");
-    const start = from.at;
-    const define = (match: Match, read: Read): Defined => {
-      from.at = start;
-      from.nesting = 0;
-      const input = read(from);
-      if (match.own.kind === "keys") return { names: (input as Names).names, isDefined: true };
-      return this.#runtime.handles.create(this.#pack(match, input));
-    };
-    this.definitions.add(head % 2 === 1, (byMatch) => {
-      let [end, failure] = [start, undefined as unknown];
-      for (const [match, read] of readers) {
+    this.definitions.add((flags & Defines.Kept) !== 0, (values) => {
+      let end = start + length;
+      if (flags & Defines.Earlier) this.#runtime.operate(() => this.#defineEarlier(from, values));
+      for (const [match, read] of flags & Defines.Earlier ? [] : readers) {
+        [from.at, from.nesting] = [start, 0];
         try {
-          byMatch.set(match, define(match, read));
-          end = from.at;
+          values.set(
+            idOf(match.own, isEntry),
+            this.#runtime.operate(() => this.#define(match, read(from), isEntry)),
+          );
+          if (this.#isFirstFormat) end = from.at;
         } catch (error) {
           if (!(error instanceof ValueError)) throw error;
-          byMatch.set(match, (failure = error));
+          values.set(idOf(match.own, isEntry), error);
         }
       }
-      if (end === start) throw failure;
-      from.at = end;
-      from.nesting = 0;
+      if (end === start)
+        throw [...values.values()].find((one) => one instanceof Error) ?? damaged("a definition is empty");
+      [from.at, from.nesting] = [end, 0];
     });
+  }
+
+  #define(match: Match, input: unknown, isEntry: boolean): Defined {
+    if (this.#isFirstFormat && match.own.kind === "keys") return { names: (input as Names).names, isDefined: true };
+    return this.definitions.hold(isEntry ? this.#entry(match, input) : this.#pack(match, input));
+  }
+
+  #defineEarlier(from: ByteReader, values: Map<number, Defined>): void {
+    const [parent, index, count] = [from.varint() - 1, from.varint(), from.varint()];
+    const id = parent < 0 ? 0 : this.definitions.idAt(parent);
+    const type = this.#typesById.get(id);
+    if (parent >= 0 && !type) throw damaged(`it refers to definition ${parent}, and has none`);
+    const place = type
+      ? follow({ type, form: id === idOf(type, true) ? Form.Entry : Form.Whole, part: this.#pinned(parent, id).item }, [
+          index,
+          count,
+        ])
+      : this.#decoding.startAt(index, count, from.varint());
+    values.set(idOf(place.type, place.form === Form.Entry), this.definitions.hold(place.part as Ref));
   }
 
   #readerOf(match: Match): Read {
     const { saved, own, parts } = match;
     const { kind, codec } = own;
+    if (isWrapper(own)) return this.#wrapper(match);
     switch (kind) {
       case "oneOf": {
         const byName = new Map(own.names.map((name, i) => [name, (codec as LiteralCodec).literals[i]]));
         const literals = saved.names.map((name) => byName.get(name));
         return (from) => literals[from.choice(literals.length)];
       }
-      case "optional":
-      case "nullable":
-        return (from) => (from.choice(2) === 1 ? parts[0].read(from) : kind === "optional" ? undefined : null);
-      case "either":
-        return (from) => {
-          const number = from.choice(parts.length);
-          return new Chosen(number, parts[number].read(from));
-        };
-      case "custom":
-        return (from) => new Encoded(parts[0].read(from));
-      case "json":
-        return (from) => {
-          const head = from.choice(JsonHead.Object + 1);
-          if (head >= JsonHead.String) return parts[head - JsonHead.String].read(from);
-          return head === JsonHead.Number ? from.number() : head === JsonHead.Null ? null : head === JsonHead.True;
-        };
       case "record":
         // A variant has no head of its own.
         if (codec.name === "union") return fieldsReader(match);
@@ -146,28 +161,76 @@ export class Decoder {
       case "dictionary":
         return this.#withParts(match, [(from): unknown => this.#dictionary(match, from)]);
       default:
-        return scalarFormatOf(kind)?.read ?? this.#sequence(match);
+        if (kind === "keys" && !this.#isFirstFormat)
+          return this.#withHead(match, (from, head) => this.#keys(match, from, head));
+        return scalarFormatOf(kind, this.#decoding.version)?.read ?? this.#sequence(match);
     }
   }
 
-  #withHead(match: Match, body: ReadBody): Read {
-    const read: Read = (from) => {
+  /** A wrapper does not count as nesting, since none can be inside itself with nothing between. */
+  #wrapper(match: Match): Read {
+    const { own, parts } = match;
+    const isInKey = this.#decoding.changedKeys.has(match);
+    const optional: ReadBody = (from, choice) =>
+      choice === 1 ? parts[0].read(from) : own.kind === "optional" ? undefined : null;
+    const either: ReadBody = (from, choice) => {
+      const chosen = new Chosen(choice, parts[choice].read(from));
+      return isInKey ? chosenAnew(match, chosen) : chosen;
+    };
+    const json: ReadBody = (from, choice) => {
+      if (choice >= JsonHead.String) return parts[choice - JsonHead.String].read(from);
+      return choice === JsonHead.Number ? from.number() : choice === JsonHead.Null ? null : choice === JsonHead.True;
+    };
+    const custom: ReadBody = (from) => new Encoded(parts[0].read(from));
+    const others: Record<string, [number, ReadBody]> = {
+      either: [parts.length, either],
+      json: [JsonHead.Object + 1, json],
+      custom: [1, custom],
+    };
+    const [count, body] = others[own.kind] ?? [2, optional];
+    if (this.#isFirstFormat) return (from) => body(from, own.kind === "custom" ? 0 : from.choice(count));
+    return this.#definableAs(match, false, (from) => {
+      const head = from.choice(count + Head.Parts);
+      return head === Head.Reference ? this.#pinned(from.varint(), idOf(own, false)) : body(from, head - Head.Parts);
+    });
+  }
+
+  #definableAs(match: Match, isEntry: boolean, read: Read): Read {
+    const key = Defines.Types * match.number + (isEntry ? Defines.Entry : 0);
+    this.#definable.set(key, [...(this.#definable.get(key) ?? []), [match, read]]);
+    this.#typesById.set(idOf(match.own, isEntry), match.own);
+    return read;
+  }
+
+  #withHead(match: Match, body: ReadBody, isEntry: boolean = false): Read {
+    const [{ own }, id] = [match, idOf(match.own, isEntry)];
+    const hasNoView = isEntry || (own.kind === "keys" && !this.#isFirstFormat);
+    return this.#definableAs(match, isEntry, (from) => {
       const head = from.varint();
-      if (head === Head.Reference) return this.#referred(match, from.varint());
+      if (head === Head.Reference)
+        return hasNoView ? this.#pinned(from.varint(), id) : this.#referred(own, from.varint(), id);
       if (++from.nesting > MAX_NESTING) throw damaged("a value is nested too deep");
       const value = body(from, head);
       from.nesting--;
       return value;
-    };
-    const readers = this.#definable.get(match.number) ?? [];
-    readers.push([match, read]);
-    this.#definable.set(match.number, readers);
-    return read;
+    });
   }
 
-  #referred(match: Match, number: number): unknown {
-    const defined = this.definitions.get(number, match);
-    return typeof defined === "number" ? viewOf(match.own.codec, this.#runtime.get(defined)) : defined;
+  #referred({ codec }: OwnType, number: number, id: number): unknown {
+    const defined = this.definitions.get(number, id);
+    this.hasReferred = true;
+    return typeof defined === "number" ? viewOf(codec, this.#runtime.get(defined)) : defined;
+  }
+
+  #pinned(number: number, id: number): Packed {
+    return this.#pin(this.#runtime.get(this.definitions.get(number, id) as Handle<Ref>));
+  }
+
+  #pin(ref: Ref): Packed {
+    const { memory } = this.#runtime;
+    this.hasReferred = true;
+    if (memory.stack.depth > MAX_PINS) throw damaged("one value has more references than any can");
+    return new Packed(memory.keep(ref));
   }
 
   #withParts(match: Match, variants: readonly Read[]): Read {
@@ -178,19 +241,68 @@ export class Decoder {
   }
 
   #sequence(match: Match): Read {
-    const elements = elementsReader(match);
+    const elements = this.#elementsReader(match);
     const piece: Read = this.#withHead(match, (from, head) =>
       head === Head.Pieces
         ? this.#join(match, repeat(from, from.varint(), piece))
         : elements(from, head - Head.Elements),
     );
-    const tree = treeOf(match);
+    const tree = treeOf(match.own);
     if (!tree) return piece;
     return (from) => {
       const input = piece(from);
       if (!(input instanceof Value) || tree.heightOf(refOf(input)) === 0) return input;
       return this.#view(match, () => asSequence(tree, tree.memory.keep(refOf(input))));
     };
+  }
+
+  #elementsReader(match: Match): ReadBody {
+    const { own, parts } = match;
+    if (own.kind === "text" && this.#isFirstFormat) return (from, length) => from.text(length);
+    if (own.kind === "text")
+      return (from, head) => (head % 2 === 0 ? from.narrowText(head / 2) : from.text((head - 1) / 2));
+    if (own.kind === "bytes") return (from, length) => from.bytes.subarray(from.take(length), from.at);
+    if (own.kind === "keys")
+      return (from, length): Names => ({ names: repeat(from, length, () => from.text(from.varint())) });
+    if (!isMap(own) || (this.#isFirstFormat && parts.length === 1))
+      return (from, length) => repeat(from, length, parts[0].read);
+    const fields: Read = (from) => parts.map((part) => part.read(from));
+    if (this.#isFirstFormat) return (from, length) => repeat(from, length, fields);
+    const entry = this.#withHead(match, (from, head) => this.#entryInput(match, from, head, fields), true);
+    return (from, length) => {
+      const inputs = repeat(from, length, entry);
+      const codec = own.codec as MapCodec;
+      return this.#view(match, () =>
+        mapOfEntries(
+          codec,
+          inputs.map((input) => this.#pin(this.#entry(match, input)).item as Ref),
+        ),
+      );
+    };
+  }
+
+  #entryInput({ own }: Match, from: ByteReader, head: number, fields: Read): unknown {
+    if (head > EntryHead.Flat) throw damaged("an entry has a form that there is not");
+    this.hasReferred = false;
+    const [key, value] = fields(from) as unknown[];
+    const owner = { root: 0, ownership: NOBODY } as const;
+    const packed =
+      head === EntryHead.Flat && !this.hasReferred
+        ? (own.codec as MapCodec).forStores?.pack(key, value, owner as never)
+        : undefined;
+    this.hasReferred = true;
+    return typeof packed === "number" ? this.#pin(packed as Ref) : (packed ?? [key, value]);
+  }
+
+  #entry({ own, parts }: Match, input: unknown): Ref {
+    if (input instanceof Packed) return input.item as Ref;
+    const { entries } = own.codec as MapCodec;
+    return this.#runtime.operate(() => {
+      const [key, value] = parts.map((part, i) =>
+        part.own.codec.keep(pack(part.own.codec, (input as unknown[])[i], part.path)),
+      );
+      return entries.create(key, value);
+    });
   }
 
   #join(match: Match, pieces: unknown[]): unknown {
@@ -203,7 +315,7 @@ export class Decoder {
       piece instanceof Value ? piece : this.#view(match, () => this.#pack(match, piece)),
     );
     const pieceAt = (index: number): Ref => refOf(views[index] as Value);
-    const tree = treeOf(match);
+    const tree = treeOf(match.own);
     return this.#view(match, () =>
       tree
         ? joinSequences(tree, views.length, pieceAt)
@@ -211,16 +323,36 @@ export class Decoder {
     );
   }
 
+  #keys({ parts: [names, numbers] }: Match, from: ByteReader, head: number): Packed {
+    const keys = this.#runtime.once(keysOn);
+    const [first, ...others] = (head === KeysHead.Names ? [names] : [names, numbers, numbers]).map(
+      (part) => this.#pin(this.#pack(part, part.read(from))).item as Ref,
+    );
+    const ref =
+      head === KeysHead.Names
+        ? first
+        : head === KeysHead.Indexed
+          ? keys.withIndex([first, ...others, from.varint()])
+          : undefined;
+    if (ref === undefined || (ref === first && keys.names.tree.heightOf(ref) > 0))
+      throw damaged("a dictionary's keys do not fit their index");
+    const all = ref === first ? Array.from({ length: keys.countOf(ref) }, (_, i) => keys.nameAt(ref, i)) : [];
+    if (new Set(all).size < all.length) throw damaged("a dictionary has a key twice");
+    return this.#pin(ref);
+  }
+
   #dictionary(match: Match, from: ByteReader): unknown {
     const codec = match.own.codec as DictionaryCodec;
     const { memory } = codec;
-    const names = match.parts[0].read(from) as Names;
-    const input = match.parts[1].read(from);
     return this.#view(match, () => {
-      const values = memory.keep(this.#pack(match.parts[1], input));
-      if (codec.values.tree.lengthOf(values) !== names.names.length)
-        throw damaged("a dictionary has not one value for each key");
-      return codec.create(memory.keep(this.#keysOf(codec, names)), values);
+      const names = match.parts[0].read(from) as Names | Packed;
+      const values = memory.keep(this.#pack(match.parts[1], match.parts[1].read(from)));
+      const count = names instanceof Packed ? codec.keys.countOf(names.item as Ref) : names.names.length;
+      if (codec.values.tree.lengthOf(values) !== count) throw damaged("a dictionary has not one value for each key");
+      return codec.create(
+        names instanceof Packed ? (names.item as Ref) : memory.keep(this.#keysOf(codec, names)),
+        values,
+      );
     });
   }
 
@@ -230,8 +362,7 @@ export class Decoder {
     for (const name of names) this.#spend(name.length + 1);
     if (new Set(names).size < names.length) throw damaged("a dictionary has a key twice");
     const ref = keys.of(names);
-    if (!read.isDefined) return ref;
-    return this.#runtime.get((read.keys = this.#runtime.handles.create(ref) as Handle<Ref>));
+    return read.isDefined ? this.#runtime.get((read.keys = this.definitions.hold(ref))) : ref;
   }
 
   /** JSON has a quicker way to pack its own lists. */
@@ -247,18 +378,4 @@ export class Decoder {
   readonly #spend = (work: number): void => {
     if ((this.#workLeft -= work) < 0) throw damaged("its keys would take far more room than the file has bytes");
   };
-}
-
-/** Undefined for maps and for keys. */
-function treeOf({ own: { kind, codec } }: Match): Rrb | undefined {
-  return kind === "list" ? (codec as ListCodec).tree : (codec as Partial<RopeCodec>).rope;
-}
-
-function elementsReader({ own: { kind }, parts }: Match): (from: ByteReader, length: number) => unknown {
-  if (kind === "text") return (from, length) => from.text(length);
-  if (kind === "bytes") return (from, length) => from.bytes.subarray(from.take(length), from.at);
-  if (kind === "keys")
-    return (from, length): Names => ({ names: repeat(from, length, () => from.text(from.varint())) });
-  if (parts.length === 1) return (from, length) => repeat(from, length, parts[0].read);
-  return (from, length) => repeat(from, length, () => [parts[0].read(from), parts[1].read(from)]);
 }

@@ -1,9 +1,10 @@
 import type { Handle, Ref } from "@catalpa/alloc";
 import type { Runtime } from "../contract/codec.js";
 import { damaged } from "./errors.js";
-import type { Match } from "./matching.js";
+import type { OwnType } from "./file-types.js";
+import { NumberTable } from "./number-table.js";
 
-/** The names of a dictionary's keys, and the keys themselves once a dictionary has needed them. */
+/** In version 1: the names of a dictionary's keys, and the keys themselves once a dictionary has needed them. */
 export interface Names {
   readonly names: readonly string[];
   keys?: Handle<Ref>;
@@ -14,15 +15,19 @@ export interface Names {
 /** What a definition is as one type of this heap. One that breaks an invariant matters only if it is used as that type. */
 export type Defined = Handle<Ref> | Names | Error;
 
-interface Definition {
-  readonly isKept: boolean;
-  readonly byMatch: Map<Match, Defined>;
+/** A number for a type, or for the entries of one. It is never 0. */
+export function idOf({ number }: OwnType, isEntry: boolean): number {
+  return 2 * number + 1 + Number(isEntry);
 }
 
 /** The definitions of one checkpoint. A reference can only name an earlier one, so there is no cycle. */
 export class Definitions {
+  handleCount: number = 0;
   readonly #runtime: Runtime;
-  readonly #byNumber: Map<number, Definition> = new Map();
+  /** By number: twice the id of the type, plus 1 if it is kept, and the handle. What is no one handle is in `#others`, under the id 0. */
+  #ids: NumberTable = new NumberTable();
+  #handles: NumberTable = new NumberTable();
+  readonly #others: Map<number, ReadonlyMap<number, Defined>> = new Map();
   readonly #used: number[] = [];
   #count: number = 0;
 
@@ -30,23 +35,38 @@ export class Definitions {
     this.#runtime = runtime;
   }
 
-  /** Adds the next, which `fill` gives its values. It cannot see itself meanwhile. */
-  add(isKept: boolean, fill: (byMatch: Map<Match, Defined>) => void): void {
-    const definition: Definition = { isKept, byMatch: new Map() };
+  hold(ref: Ref): Handle<Ref> {
+    const handle = this.#runtime.handles.create(ref);
+    this.handleCount++;
+    return handle;
+  }
+
+  /** Adds the next, which `fill` gives its values, by the id of their type. It cannot see itself meanwhile. */
+  add(isKept: boolean, fill: (values: Map<number, Defined>) => void): void {
+    const values = new Map<number, Defined>();
     try {
-      fill(definition.byMatch);
+      fill(values);
     } finally {
-      this.#byNumber.set(this.#count++, definition);
+      const [[id, first] = [0, undefined]] = values;
+      const isPlain = values.size === 1 && typeof first === "number";
+      if (isPlain) this.#handles.set(this.#count, first);
+      else this.#others.set(this.#count, values);
+      this.#ids.set(this.#count++, (isPlain ? 2 * id : 0) + Number(isKept));
     }
     this.dropUsed();
   }
 
-  get(number: number, match: Match): Handle<Ref> | Names {
-    const definition = this.#byNumber.get(number);
-    const defined = definition?.byMatch.get(match);
+  /** The id of the type of a definition that is one handle, and else 0. */
+  idAt(number: number): number {
+    return number < this.#count ? this.#ids.get(number) >> 1 : 0;
+  }
+
+  get(number: number, id: number): Handle<Ref> | Names {
+    const defined =
+      this.idAt(number) === id ? (this.#handles.get(number) as Handle<Ref>) : this.#others.get(number)?.get(id);
     if (defined === undefined) throw damaged(`it refers to definition ${number}, and has none of that type`);
+    if (!(this.#ids.get(number) & 1)) this.#used.push(number);
     if (defined instanceof Error) throw defined;
-    if (!definition?.isKept) this.#used.push(number);
     return defined;
   }
 
@@ -55,16 +75,24 @@ export class Definitions {
     while (this.#used.length > 0) this.#drop(this.#used.pop() as number);
   }
 
-  clear(): void {
-    for (const number of this.#byNumber.keys()) this.#drop(number);
-    this.#count = this.#used.length = 0;
+  /** Drops so many of the last. Returns whether any are left. */
+  dropSome(count: number): boolean {
+    this.#used.length = 0;
+    for (; count > 0 && this.#count > 0; count--, this.#count--) this.#drop(this.#count - 1);
+    if (this.#count === 0) [this.#ids, this.#handles] = [new NumberTable(), new NumberTable()];
+    return this.#count > 0;
   }
 
   #drop(number: number): void {
-    for (const defined of this.#byNumber.get(number)?.byMatch.values() ?? []) {
+    for (const defined of this.idAt(number) > 0
+      ? [this.#handles.get(number) as Handle<Ref>]
+      : (this.#others.get(number)?.values() ?? [])) {
       const handle = typeof defined === "number" ? defined : (defined as Names).keys;
-      if (handle !== undefined) this.#runtime.release(handle);
+      if (handle === undefined) continue;
+      this.#runtime.release(handle);
+      this.handleCount--;
     }
-    this.#byNumber.delete(number);
+    this.#ids.set(number, 0);
+    this.#others.delete(number);
   }
 }

@@ -1,46 +1,35 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import type { CompositeCodec, Item, Part, Parts } from "../contract/codec.js";
+import type { Item, Part } from "../contract/codec.js";
 import { partsOf } from "../contract/flat-value.js";
-import type { DictionaryCodec } from "../kinds/dictionaries/codec.js";
 import { keysOn } from "../kinds/dictionaries/keys.js";
 import type { ListCodec } from "../kinds/lists/codec.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
+import { flatEntriesOn } from "../kinds/maps/flat-entries.js";
 import type { RopeCodec } from "../kinds/texts/codec.js";
-import { ByteWriter } from "./byte-writer.js";
+import type { ByteWriter } from "./byte-writer.js";
+import type { DefinitionWriter } from "./definition-writer.js";
 import type { OwnType } from "./file-types.js";
-import { Head, JsonHead, MAX_NESTING } from "./layout.js";
+import { EntryHead, Head, KeysHead, MAX_NESTING } from "./layout.js";
+import { Form, type Place, fieldsOf, isMap, isWrapper, unwrapped } from "./places.js";
 import { type ScalarFormat, scalarFormatOf } from "./scalars.js";
 
 /** A part of this size, or nested half as deep as a reader allows, becomes a definition. So no frame is much larger. */
 const MAX_INLINE_BYTES = 16 * 1024;
-/** A shared part of this size is written once. With many of them the size rises, so that the table stays small. */
-const MIN_SHARED_BYTES = 32;
-const MAX_SMALL_SHARED = 2 ** 17;
-const MIN_LARGE_SHARED_BYTES = 4096;
 
 /** A value with a head, whose parts are being written. */
-interface Open {
-  readonly type: OwnType;
-  /** The object, if it may be met again. */
-  readonly shared: Ref | undefined;
+interface Open extends Place {
+  /** Whether its object may be met again. */
+  readonly isShared: boolean;
   readonly start: number;
-  readonly definedBefore: number;
-  /** The parts take these in turn. */
+  /** The parts take these types in turn, and all have this form. */
   types: readonly OwnType[];
   parts: Part[];
-  /** Whether the parts are nodes of its own tree. */
-  hasPieces: boolean;
-  /** For a map's leaf: the entries, through which a part may be shared. */
-  entries: Ref[] | undefined;
+  formOfParts: Form;
+  /** What follows the parts. */
+  last: number | undefined;
   next: number;
   /** How deep the parts so far are nested. */
   nesting: number;
-}
-
-function listOf(parts: Parts): Part[] {
-  const items: Part[] = [];
-  while (parts.next()) items.push(parts.item);
-  return items;
 }
 
 /**
@@ -48,25 +37,20 @@ function listOf(parts: Parts): Part[] {
  * ends, and leaves a reference. Its objects must be old and stay where they are, unless the value is flat.
  */
 export class Encoder {
-  readonly definitions: ByteWriter = new ByteWriter();
+  readonly #definitions: DefinitionWriter;
   readonly #scalars: readonly (ScalarFormat | undefined)[];
-  /** By type, the definitions of shared objects. */
-  readonly #known: readonly Map<Ref, number>[];
   readonly #open: Open[] = [];
   #to!: ByteWriter;
-  #count: number = 0;
-  #knownCount: number = 0;
-  #definedBytes: number = 0;
 
-  constructor(types: readonly OwnType[]) {
+  constructor(types: readonly OwnType[], definitions: DefinitionWriter) {
     this.#scalars = types.map(({ kind }) => scalarFormatOf(kind));
-    this.#known = types.map(() => new Map());
+    this.#definitions = definitions;
   }
 
   /** Begins a value, and returns whether `advance` has more of it to write. */
   begin(to: ByteWriter, type: OwnType, part: Part): boolean {
     this.#to = to;
-    this.#write(type, part, false, false);
+    this.#write(type, Form.Whole, part);
     return this.#open.length > 0;
   }
 
@@ -75,133 +59,125 @@ export class Encoder {
     const stack = this.#open;
     for (; steps > 0 && stack.length > 0; steps--) {
       const open = stack[stack.length - 1];
-      const { types, parts, entries } = open;
-      if (open.next === parts.length) {
-        this.#end(stack.pop() as Open);
-        continue;
-      }
-      const index = open.next++;
-      const isShared = entries !== undefined && open.type.codec.memory.isShared(entries[(index / types.length) | 0]);
-      this.#write(types[index % types.length], parts[index], isShared, open.hasPieces);
+      const { types, parts } = open;
+      if (open.next === parts.length) this.#end(stack.pop() as Open);
+      else this.#write(types[open.next % types.length], open.formOfParts, parts[open.next++]);
     }
     return stack.length > 0;
   }
 
-  /** @param isShared Whether it has been reached through a shared object that is not written on its own. */
-  #write(type: OwnType, part: Part, isShared: boolean, isPiece: boolean): void {
-    const { kind, codec } = type;
+  #write(type: OwnType, form: Form, part: Part): void {
     const scalar = this.#scalars[type.number];
     if (scalar) return scalar.write(this.#to, part as Item);
-    const isObject = typeof part === "number" && part !== NULL;
-    isShared ||= isObject && codec.memory.isShared(part as Ref);
-    if (kind === "optional" || kind === "nullable" || kind === "either" || kind === "custom" || kind === "json")
-      return this.#writeWrapped(type, part, isShared);
-    if (!isPiece && (kind === "map" || kind === "sortedMap" || kind === "set"))
-      return this.#write(type, (codec as MapCodec).rootOf(part as Ref), isShared, true);
-
-    // Each set of keys gets an index of its own when it is read, so it must take room of its own in the file.
-    const shared = isObject && isShared && !(isPiece && kind === "keys") ? (part as Ref) : undefined;
-    const known = shared && this.#known[type.number].get(shared);
+    // Small keys are the list of their names, and one definition is enough for both.
+    const isShared =
+      typeof part === "number" &&
+      part !== NULL &&
+      type.codec.memory.isShared(part as Ref) &&
+      part !== this.#open.at(-1)?.part;
+    const inner = isWrapper(type) ? unwrapped(type, part) : undefined;
+    const isOwnObject = isShared && !(inner?.part === part && inner.type?.codec.words === 0);
+    const known = isOwnObject ? this.#definitions.find(type, form, part as Ref) : undefined;
     if (known !== undefined) return this.#refer(known);
+    if (isMap(type) && form === Form.Whole && !isShared)
+      return this.#write(type, Form.Node, (type.codec as MapCodec).rootOf(part as Ref));
+    const open = inner && !isOwnObject ? undefined : this.#push(type, form, part, isOwnObject);
+    if (!inner) return this.#begin(open as Open);
+    this.#to.varint(Head.Parts + inner.tag);
+    if (inner.type && open) [open.types, open.parts] = [[inner.type], [inner.part as Part]];
+    else if (inner.type) this.#write(inner.type, Form.Whole, inner.part as Part);
+    else if (inner.part !== undefined) this.#to.number(inner.part as number);
+  }
+
+  #push(type: OwnType, form: Form, part: Part, isShared: boolean): Open {
+    const start = this.#to.at;
     const open: Open = {
       type,
-      shared,
-      start: this.#to.at,
-      definedBefore: this.#definedBytes,
+      form,
+      part,
+      isShared,
+      start,
       types: type.parts,
       parts: [],
-      hasPieces: false,
-      entries: undefined,
+      formOfParts: Form.Whole,
+      last: undefined,
       next: 0,
       nesting: 0,
     };
     this.#open.push(open);
-    if (kind === "text" || kind === "bytes") this.#beginRope(open, part as Ref | string);
-    else if (kind === "list") this.#beginList(open, part);
-    else if (kind === "keys") this.#beginList(open, isPiece ? part : codec.runtime.once(keysOn).namesOf(part as Ref));
-    else if (isPiece) this.#beginMap(open, part as Ref);
-    else this.#beginParts(open, part);
+    return open;
   }
 
-  #writeWrapped(type: OwnType, part: Part, isShared: boolean): void {
+  #begin(open: Open): void {
+    const { type, form, part } = open;
     const { kind, codec } = type;
-    const parts = partsOf(codec as CompositeCodec, part);
-    const { tag } = parts;
-    if (kind !== "custom") this.#to.varint(tag);
-    if (!parts.next()) return;
-    if (kind !== "json") return this.#write(type.parts[kind === "either" ? tag : 0], parts.item, isShared, false);
-    if (tag === JsonHead.Number) return this.#to.number(parts.item as number);
-    this.#write(type.parts[tag - JsonHead.String], tag === JsonHead.Object ? part : parts.item, isShared, false);
+    if (kind === "text" || kind === "bytes") return this.#beginRope(open);
+    if (kind === "list") return this.#beginList(open);
+    if (isMap(type) && form !== Form.Entry) return this.#beginMap(open);
+    [open.types, open.parts] = fieldsOf(open);
+    if (kind === "keys")
+      open.last = codec.runtime
+        .once(keysOn)
+        .indexOf(part as Ref)
+        ?.at(-1) as number | undefined;
+    if (kind === "keys") this.#to.varint(open.last === undefined ? KeysHead.Names : KeysHead.Indexed);
+    else if (form === Form.Entry)
+      this.#to.varint(codec.runtime.once(flatEntriesOn).isFlat(part as Ref) ? EntryHead.Flat : EntryHead.Plain);
+    else
+      this.#to.varint(Head.Parts + (kind === "union" ? type.parts.findIndex(({ parts }) => parts === open.types) : 0));
   }
 
-  #beginParts(open: Open, part: Part): void {
-    const { kind, codec } = open.type;
-    if (kind === "dictionary") {
-      open.parts = [(codec as DictionaryCodec).keysOf(part as Ref), (codec as DictionaryCodec).valuesOf(part as Ref)];
-      return this.#to.varint(Head.Parts);
-    }
-    const parts = partsOf(codec as CompositeCodec, part);
-    this.#to.varint(Head.Parts + (kind === "union" ? parts.tag : 0));
-    if (kind === "union") open.types = open.type.parts[parts.tag].parts;
-    open.parts = listOf(parts);
-  }
-
-  #beginRope(open: Open, part: Ref | string): void {
-    const codec = open.type.codec as RopeCodec;
-    if (typeof part === "number" && codec.rope.heightOf(part) > 0) return this.#beginPieces(open, part);
-    const units = codec.unpack(part) as string | Uint8Array;
+  #beginRope(open: Open): void {
+    const [codec, { part }] = [open.type.codec as RopeCodec, open];
+    if (typeof part === "number" && codec.rope.heightOf(part as Ref) > 0)
+      return this.#beginPieces(open, codec.memory.countOf(part as Ref));
+    const units = codec.unpack(part as Item) as string | Uint8Array;
+    if (typeof units === "string") return this.#to.text(units);
     this.#to.varint(Head.Elements + units.length);
-    if (typeof units === "string") this.#to.units(units);
-    else this.#to.append(units);
+    this.#to.append(units);
   }
 
-  #beginList(open: Open, part: Part): void {
-    const codec = open.type.codec as ListCodec;
-    if (typeof part === "number" && codec.tree.heightOf(part as Ref) > 0) return this.#beginPieces(open, part as Ref);
-    const elements = listOf(partsOf(codec, part));
-    this.#to.varint(Head.Elements + elements.length);
-    if (open.type.kind === "list") return void (open.parts = elements);
-    for (const element of elements) {
-      const name = codec.runtime.unpack(codec.element, element as Item) as string;
-      this.#to.varint(name.length);
-      this.#to.units(name);
-    }
+  #beginList(open: Open): void {
+    const [codec, { part }] = [open.type.codec as ListCodec, open];
+    if (typeof part === "number" && codec.tree.heightOf(part as Ref) > 0)
+      return this.#beginPieces(open, codec.memory.countOf(part as Ref));
+    for (const parts = partsOf(codec, part); parts.next();) open.parts.push(parts.item);
+    this.#to.varint(Head.Elements + open.parts.length);
   }
 
-  #beginMap(open: Open, node: Ref): void {
-    const { entries } = open.type.codec as MapCodec;
-    const count = node === NULL ? 0 : entries.tree.countOf(node);
-    if (count > 0 && !entries.tree.isLeaf(node)) return this.#beginPieces(open, node, count);
+  /** A whole map has no head but that of its root. */
+  #beginMap(open: Open): void {
+    const [codec, node] = [open.type.codec as MapCodec, open.part as Ref];
+    const { tree } = codec.entries;
+    open.types = [open.type];
+    if (open.form === Form.Whole) return void ([open.parts, open.formOfParts] = [[codec.rootOf(node)], Form.Node]);
+    const count = node === NULL ? 0 : tree.countOf(node);
+    if (count > 0 && !tree.isLeaf(node)) return this.#beginPieces(open, count);
     this.#to.varint(Head.Elements + count);
-    open.entries = Array.from({ length: count }, (_, slot) => entries.tree.childOf(node, slot));
-    for (const entry of open.entries) open.types.forEach((_, field) => open.parts.push(entries.partOf(entry, field)));
+    open.formOfParts = Form.Entry;
+    for (let slot = 0; slot < count; slot++) open.parts.push(tree.childOf(node, slot));
   }
 
-  #beginPieces(open: Open, branch: Ref, count: number = open.type.codec.memory.countOf(branch)): void {
+  #beginPieces(open: Open, count: number): void {
     this.#to.varint(Head.Pieces);
     this.#to.varint(count);
     open.types = [open.type];
-    open.hasPieces = true;
-    for (let slot = 0; slot < count; slot++) open.parts.push(open.type.codec.memory.childOf(branch, slot));
+    open.formOfParts = open.form;
+    for (let slot = 0; slot < count; slot++) open.parts.push(open.type.codec.memory.childOf(open.part as Ref, slot));
   }
 
-  #end({ type, shared, start, definedBefore, nesting }: Open): void {
+  #end(open: Open): void {
+    const { isShared, start, nesting, last } = open;
     const to = this.#to;
-    const size = to.at - start;
-    const minBytes = this.#knownCount < MAX_SMALL_SHARED ? MIN_SHARED_BYTES : MIN_LARGE_SHARED_BYTES;
-    const isKept = shared !== undefined && size + this.#definedBytes - definedBefore >= minBytes;
-    if (!isKept && size < MAX_INLINE_BYTES && nesting < MAX_NESTING / 2) {
+    if (last !== undefined) to.varint(last);
+    if (!isShared && to.at - start < MAX_INLINE_BYTES && nesting < MAX_NESTING / 2) {
       const parent = this.#open.at(-1);
       if (parent) parent.nesting = Math.max(parent.nesting, nesting + 1);
       return;
     }
-    this.definitions.varint(2 * type.number + Number(isKept));
-    this.definitions.append(to.bytes.subarray(start, to.at));
-    this.#definedBytes += size;
-    if (isKept) this.#known[type.number].set(shared, this.#count);
-    this.#knownCount += Number(isKept);
+    const number = this.#definitions.add(open, isShared, to.bytes, start, to.at);
     to.at = start;
-    this.#refer(this.#count++);
+    this.#refer(number);
   }
 
   #refer(definition: number): void {

@@ -17,12 +17,21 @@ export interface FileType {
   readonly tag?: string;
 }
 
-/** What the first frame says. */
-export interface FileTypes {
+/** One store or cell of a file. */
+export interface Member {
+  /** There is none in a file of one store or cell. */
+  readonly name?: string;
   readonly holds: "store" | "sortedStore" | "cell";
   /** The numbers of a store's key and value, or of a cell's type. */
   readonly roots: readonly number[];
+}
+
+/** What the first frame says. */
+export interface FileTypes {
+  readonly members: readonly Member[];
   readonly types: readonly FileType[];
+  /** Who means to append checkpoints. A file of version 2 has none without it. */
+  readonly writer?: string;
 }
 
 /** A type of this heap, in the terms of a file. */
@@ -50,7 +59,7 @@ export function ownTypesOf(codecs: readonly Codec[]): { roots: OwnType[]; all: O
       variant.tuple.codecs.map(of),
     );
   const ofKeys = ({ keys }: DictionaryCodec): OwnType =>
-    add(keys, { kind: "keys", codec: keys.names, names: [] }, () => []);
+    add(keys, { kind: "keys", codec: keys.names, names: [] }, () => [of(keys.names), of(keys.numbers)]);
 
   function of(codec: Codec): OwnType {
     const type = { kind: codec.name === "string" ? "text" : codec.name, codec, names: [] };
@@ -81,10 +90,14 @@ export function ownTypesOf(codecs: readonly Codec[]): { roots: OwnType[]; all: O
 }
 
 /** It is JSON in ASCII. */
-export function writeTypes(holds: FileTypes["holds"], { roots, all }: ReturnType<typeof ownTypesOf>): string {
-  const numbersOf = (types: readonly OwnType[]): number[] => types.map(({ number }) => number);
-  const types = all.map(({ kind, parts, names, tag }) => ({ kind, parts: numbersOf(parts), names, tag }));
-  return JSON.stringify({ holds, roots: numbersOf(roots), types }).replace(
+export function writeTypes(members: readonly Member[], all: readonly OwnType[], writer: string | undefined): string {
+  const types = all.map(({ kind, parts, names, tag }) => ({
+    kind,
+    parts: parts.map(({ number }) => number),
+    names,
+    tag,
+  }));
+  return JSON.stringify({ writer, ...(members[0].name === undefined ? members[0] : { members }), types }).replace(
     /[^ -~]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
@@ -92,17 +105,23 @@ export function writeTypes(holds: FileTypes["holds"], { roots, all }: ReturnType
 
 export function readTypes(text: string): FileTypes {
   try {
-    const { holds, roots, types } = JSON.parse(text) as FileTypes;
+    const { holds, roots, members: named, types, writer } = JSON.parse(text) as FileTypes & Member;
+    const members = named ?? [{ holds, roots }];
     const areTypes = (numbers: readonly number[]): boolean =>
       numbers.every((number) => Number.isInteger(number) && number in types);
+    const areNames = (names: readonly unknown[]): boolean =>
+      names.every((name) => typeof name === "string") && new Set(names).size === names.length;
     const isType = ({ kind, parts, names, tag = "" }: FileType): boolean =>
       areTypes(parts) &&
-      names.every((name) => typeof name === "string") &&
+      areNames(names) &&
       [kind, tag].every((name) => typeof name === "string") &&
-      new Set(names).size === names.length &&
       (kind === "oneOf" || names.length === (kind === "record" || kind === "union" ? parts.length : 0));
-    const rootCount = holds === "cell" ? 1 : holds === "store" || holds === "sortedStore" ? 2 : NaN;
-    if (roots.length === rootCount && areTypes(roots) && types.every(isType)) return { holds, roots, types };
+    const isMember = ({ holds, roots }: Member): boolean =>
+      roots.length === (holds === "cell" ? 1 : holds === "store" || holds === "sortedStore" ? 2 : NaN) &&
+      areTypes(roots);
+    const hasMembers =
+      members.length > 0 && members.every(isMember) && (!named || areNames(named.map(({ name }) => name)));
+    if (hasMembers && types.every(isType) && typeof (writer ?? "") === "string") return { members, types, writer };
   } catch {
     // Whatever is missing, or is of another kind, is the same fault.
   }

@@ -35,14 +35,9 @@ function ofLeaf({ kind, codec }: OwnType): FlatEncoder {
   }
   return (from, to) => {
     const length = (form as TextForm).openNarrow(from);
-    if (length < 0) {
-      const text = form.readPart(from) as string;
-      to.varint(Head.Elements + text.length);
-      return to.units(text);
-    }
-    to.varint(Head.Elements + length);
-    if (kind === "text") to.narrowUnits(from.bytes, from.take(length), from.at);
-    else to.append(from.bytes.subarray(from.take(length), from.at));
+    if (length < 0) return to.text(form.readPart(from) as string);
+    to.varint(Head.Elements + (kind === "text" ? 2 * length : length));
+    to.copy(from.bytes, from.take(length), from.at);
   };
 }
 
@@ -76,7 +71,7 @@ function ofParts({ kind, codec, variant }: OwnType, parts: readonly FlatEncoder[
   return (from, to) => {
     const byte = from.bytes[from.take(1)];
     if (kind === "union") return parts[byte](from, to);
-    to.varint(kind === "list" ? Head.Elements + byte : byte);
+    to.varint(kind === "list" ? Head.Elements + byte : Head.Parts + byte);
     if (kind === "either") parts[byte](from, to);
     else for (let left = byte; left > 0; left--) first(from, to);
   };

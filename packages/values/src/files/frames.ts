@@ -1,5 +1,5 @@
-import { show } from "@catalpa/pages/checks";
 import { countOf } from "@catalpa/pages/internal";
+import { show } from "../contract/show.js";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
 import type { ByteWriter } from "./byte-writer.js";
 import { Crc32 } from "./crc32.js";
@@ -70,6 +70,8 @@ export class FrameReader {
   /** How many bytes it has read, and how many of them lie before the end of the last complete checkpoint. */
   offset: number = 0;
   completeBytes: number = 0;
+  /** The file's format. */
+  version: number = 0;
   readonly #chunks: AsyncIterator<unknown>;
   readonly #crc: Crc32 = new Crc32();
   #chunk: Uint8Array = new Uint8Array(0);
@@ -84,7 +86,7 @@ export class FrameReader {
     if (!MAGIC.startsWith(String.fromCharCode(...header.subarray(0, MAGIC.length))))
       throw new FileError("foreign", "The file is not one that Catalpa has saved.");
     if (header.length < Header.Bytes) throw this.#cut();
-    const version = viewOf(header).getUint32(Header.Version, true);
+    const version = (this.version = viewOf(header).getUint32(Header.Version, true));
     if (!this.#isHeader(header, 0) || version === 0) throw damaged("its header fails its checksum");
     if (version <= FORMAT_VERSION) return;
     const versions = `It has format version ${version}, and this release reads up to ${FORMAT_VERSION}`;

@@ -6,6 +6,7 @@ import type { MapCodec } from "../kinds/maps/codec.js";
 import { EntryField } from "../kinds/maps/entries.js";
 import { KeyCursor } from "../trees/key-cursor.js";
 import { entryAt, findPosition } from "../trees/range-cursor.js";
+import { FANOUT } from "../trees/ranks.js";
 import { BRANCHING, MAX_HEIGHT, MAX_LENGTH, type Piece } from "../trees/rrb-nodes.js";
 import type { Rrb } from "../trees/rrb.js";
 import { damaged } from "./errors.js";
@@ -49,7 +50,25 @@ function isBefore({ entries }: MapCodec, left: Ref, right: Ref): boolean {
   return (entries.rankOf(entries.partOf(a, EntryField.Key)) - tree.rankOf(right) || entries.compareKeys(a, b)) < 0;
 }
 
-/** The same for maps. `spend` is told of each entry that has to be put in on its own. */
+/** A map of pinned entries. They are one leaf if they are in order, and few enough. */
+export function mapOfEntries(codec: MapCodec, pinned: readonly Ref[]): Ref {
+  const { entries, memory } = codec;
+  const probes = pinned.map((entry) => entries.probeOfEntry(entry));
+  const isAfter = (i: number): boolean =>
+    (probes[i].rank - probes[i - 1].rank || entries.compareKeys(pinned[i], pinned[i - 1])) > 0;
+  if (pinned.length <= FANOUT && pinned.every((_, i) => i === 0 || isAfter(i)))
+    return codec.create(
+      entries.tree.build({ length: pinned.length, entryAt: (i) => pinned[i], rankAt: (i) => probes[i].rank }),
+      pinned.length,
+    );
+  const root = pinned.reduce(
+    (tree: Ref | Null, entry, i) => memory.keep(entries.tree.put(tree, probes[i], entry)),
+    NULL,
+  );
+  return codec.create(root, entries.tree.sizeOf(root));
+}
+
+/** The same as `joinSequences`, for maps. `spend` is told of each entry that has to be put in on its own. */
 export function joinMaps(
   codec: MapCodec,
   count: number,
@@ -74,7 +93,7 @@ export function joinMaps(
     const cursor = new KeyCursor(tree, rootOf());
     for (let entry; (entry = cursor.next(rootOf())) !== NULL; size += Number(tree.hasResized)) {
       const pinned = memory.keep(entry);
-      memory.stack.set(slot, entries.put(memory.stack.get(slot), pinned));
+      memory.stack.set(slot, tree.put(memory.stack.get(slot), entries.probeOfEntry(pinned), pinned));
       memory.stack.unwind(slot + 1);
     }
   }

@@ -1,6 +1,6 @@
 // The numbers of the file format, which `docs/files.md` describes. None of them may ever change.
 
-export const FORMAT_VERSION: number = 1;
+export const FORMAT_VERSION: number = 2;
 export const MAGIC: string = "\x89CATALPA";
 
 /**
@@ -23,7 +23,7 @@ export enum Header {
   Bytes = 16,
 }
 
-export type FrameTag = "TYPE" | "DEFS" | "PUTS" | "DELS" | "DONE";
+export type FrameTag = "TYPE" | "PART" | "DEFS" | "PUTS" | "DELS" | "DONE";
 
 /** The number that starts a record, a tuple, a dictionary or a sequence. */
 export enum Head {
@@ -37,7 +37,30 @@ export enum Head {
   Elements = 2,
 }
 
-/** The byte that starts a JSON value. It is also the tag of its parts on the heap. */
+/** The number that starts a map's entry, unless it is a reference. */
+export enum EntryHead {
+  Plain = 1,
+  /** The writer had the entry in one object, and the reader should too. */
+  Flat = 2,
+}
+
+/** The same for the keys of a dictionary. */
+export enum KeysHead {
+  Names = 1,
+  Indexed = 2,
+}
+
+/** A definition starts with the number of its type, shifted, and these bits. Version 1 has only the first. */
+export enum Defines {
+  Kept = 1,
+  /** It says where the value lies in the checkpoint before. */
+  Earlier = 2,
+  /** It is one entry of a map of that type. */
+  Entry = 4,
+  Types = 8,
+}
+
+/** The choices of a JSON value. They are also the tags of its parts on the heap. */
 export enum JsonHead {
   Null,
   False,

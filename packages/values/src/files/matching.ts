@@ -1,8 +1,8 @@
-import { show } from "@catalpa/pages/checks";
 import { labelOf } from "../contract/plain.js";
+import { show } from "../contract/show.js";
 import type { ByteReader } from "./byte-reader.js";
 import { FileError } from "./errors.js";
-import type { FileType, FileTypes, OwnType } from "./file-types.js";
+import type { FileType, OwnType } from "./file-types.js";
 
 /** A type of the file, and the type of this heap that its values are to have. */
 export interface Match {
@@ -33,10 +33,11 @@ function stepTo({ kind, names }: FileType, part: number): string {
 }
 
 /** For each of the file's parts, the place of the own one. A type may have gained optional fields, variants and choices. */
-function placesOf({ saved, own, path }: Match): number[] {
+function placesOf({ saved, own, path }: Match, version: number): number[] {
   const { kind, names, parts } = saved;
   if (kind !== own.kind) throw mismatch(path, `is ${show(kind)} there, and ${show(own.kind)} here`);
   if (saved.tag !== own.tag) throw mismatch(path, `has the tag ${show(saved.tag)} there, and ${show(own.tag)} here`);
+  if (kind === "keys" && version === 1) return [];
   if (kind !== "record" && kind !== "union" && kind !== "oneOf") {
     if (kind === "either" ? parts.length <= own.parts.length : parts.length === own.parts.length)
       return parts.map((_, place) => place);
@@ -53,10 +54,14 @@ function placesOf({ saved, own, path }: Match): number[] {
   return kind === "oneOf" ? [] : names.map((name) => places.get(name) as number);
 }
 
+/** A root of the file, its own type, and how errors name it. */
+export type Root = readonly [number: number, own: OwnType, path: string];
+
 /** Holds the file's types against the own ones, and returns every pair, the roots first. */
 export function matchTypes(
-  { roots, types }: FileTypes,
-  ownRoots: readonly OwnType[],
+  types: readonly FileType[],
+  roots: readonly Root[],
+  version: number,
 ): { roots: Match[]; all: Match[] } {
   const matches = new Map<string, Match>();
   const matchOf = (number: number, own: OwnType, path: string): Match => {
@@ -66,12 +71,30 @@ export function matchTypes(
       matches.set(key, { number, saved: types[number], own, parts: [], path, read: () => undefined });
     return matches.get(key) as Match;
   };
-  const rootMatches = roots.map((number, i) => matchOf(number, ownRoots[i], i < roots.length - 1 ? "key" : "value"));
+  const rootMatches = roots.map((root) => matchOf(...root));
   for (const match of matches.values()) {
     const { saved, own, path } = match;
-    placesOf(match).forEach((place, i) =>
+    placesOf(match, version).forEach((place, i) =>
       match.parts.push(matchOf(saved.parts[i], own.parts[place], path + stepTo(saved, i))),
     );
   }
   return { roots: rootMatches, all: [...matches.values()] };
+}
+
+/** Whether no type has changed, so that each value gets the order and the parts that it had. */
+export function areUnchanged(matches: readonly Match[]): boolean {
+  const isSame = ({ saved, own }: Match): boolean =>
+    (saved.kind === "keys" || saved.parts.length === own.parts.length) &&
+    saved.names.length === own.names.length &&
+    saved.names.every((name, i) => name === own.names[i]);
+  return matches.every(isSame) && new Set(matches.map(({ number }) => number)).size === matches.length;
+}
+
+/** The types that are part of a key of a store, a map or a set. */
+export function partsOfKeys(storeKeys: readonly Match[], all: readonly Match[]): Set<Match> {
+  const isKeyed = ({ own }: Match): boolean => ["map", "sortedMap", "set"].includes(own.kind);
+  const found = new Set([...storeKeys, ...all.filter(isKeyed).map(({ parts }) => parts[0])]);
+  // A set's iterator also visits what is added meanwhile.
+  for (const { parts } of found) for (const part of parts) found.add(part);
+  return found;
 }

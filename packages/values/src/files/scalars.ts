@@ -1,6 +1,7 @@
 import type { Item } from "../contract/codec.js";
 import type { ByteReader } from "./byte-reader.js";
 import type { ByteWriter } from "./byte-writer.js";
+import { FORMAT_VERSION } from "./layout.js";
 
 /** How a value with no parts and no head is written. It is given its item, and read as its input. */
 export interface ScalarFormat {
@@ -8,7 +9,7 @@ export interface ScalarFormat {
   read(from: ByteReader): unknown;
 }
 
-function fixed(size: number, accessor: "Float32" | "BigInt64" | "BigUint64"): ScalarFormat {
+function fixed(size: number, accessor: "Uint8" | "Int8" | "Float32" | "BigInt64" | "BigUint64"): ScalarFormat {
   return {
     write(to, item) {
       const at = to.take(size);
@@ -19,7 +20,8 @@ function fixed(size: number, accessor: "Float32" | "BigInt64" | "BigUint64"): Sc
 }
 
 /** Undefined for any other kind. A `oneOf` is read as the literal's number in the file. */
-export function scalarFormatOf(kind: string): ScalarFormat | undefined {
+export function scalarFormatOf(kind: string, version: number = FORMAT_VERSION): ScalarFormat | undefined {
+  if (version > 1 && (kind === "u8" || kind === "i8")) return fixed(1, kind === "u8" ? "Uint8" : "Int8");
   switch (kind) {
     case "bool":
       return { write: (to, item) => to.varint(item ? 1 : 0), read: (from) => from.choice(2) === 1 };

@@ -1,6 +1,6 @@
 // What can be told of a file, and done with it, without its program.
 
-import { show } from "@catalpa/pages/checks";
+import { show } from "../contract/show.js";
 import type { Type } from "../contract/type.js";
 import { either } from "../kinds/choices/type.js";
 import { custom } from "../kinds/custom/type.js";
@@ -17,9 +17,8 @@ import { bytes, text } from "../kinds/texts/type.js";
 import { tuple } from "../kinds/tuples/type.js";
 import { ByteReader } from "./byte-reader.js";
 import { damaged } from "./errors.js";
-import type { FileType, FileTypes } from "./file-types.js";
-import { FrameReader } from "./frames.js";
-import { readStart } from "./loader.js";
+import { type FileType, type FileTypes, readTypes } from "./file-types.js";
+import { type Frame, FrameReader } from "./frames.js";
 
 /** A type that is nested deeper gets a name when it is printed, and is refused when it is declared. Records do not count. */
 const MAX_PRINTED_DEPTH = 8;
@@ -29,7 +28,16 @@ export interface Survey extends FileTypes {
   readonly bytes: number;
   /** The first is the whole save. Each has the bytes that it added, and the entries that there were after it. */
   readonly checkpoints: readonly { readonly bytes: number; readonly entries: number }[];
+  /** For each member, its entries after the last checkpoint. */
+  readonly entries: readonly number[];
   readonly tornBytes: number;
+}
+
+export async function readStart(frames: FrameReader): Promise<FileTypes> {
+  await frames.readFileHeader();
+  const { tag, payload } = (await frames.next()) as Frame;
+  if (tag !== "TYPE") throw damaged("it does not start with its types");
+  return readTypes(new ByteReader().open(payload).text(payload.length));
 }
 
 /** It checks every checksum, and reads no value. */
@@ -38,11 +46,14 @@ export async function surveyFile(chunks: AsyncIterator<unknown>): Promise<Survey
   const types = await readStart(frames);
   const checkpoints: Survey["checkpoints"][number][] = [];
   const from = new ByteReader();
+  let entries: number[] = [];
   for (let frame, start = 0; (frame = await frames.next()); start = frames.completeBytes) {
-    if (frame.tag === "DONE")
-      checkpoints.push({ bytes: frames.offset - start, entries: from.open(frame.payload).varint() });
+    if (frame.tag !== "DONE") continue;
+    from.open(frame.payload);
+    entries = types.members.map(() => from.varint());
+    checkpoints.push({ bytes: frames.offset - start, entries: entries.reduce((sum, count) => sum + count) });
   }
-  return { ...types, bytes: frames.offset, checkpoints, tornBytes: frames.offset - frames.completeBytes };
+  return { ...types, bytes: frames.offset, checkpoints, entries, tornBytes: frames.offset - frames.completeBytes };
 }
 
 function literalOf(name: string): Literal {
@@ -53,13 +64,16 @@ function literalOf(name: string): Literal {
 
 /** The parts that its declaration has. */
 function declaredParts({ kind, parts }: FileType, types: readonly FileType[]): readonly number[] {
-  return kind === "json" ? [] : kind === "dictionary" ? (types[parts[1]]?.parts ?? []) : parts;
+  return kind === "json" || kind === "keys" ? [] : kind === "dictionary" ? (types[parts[1]]?.parts ?? []) : parts;
 }
 
 /** The roots as they would be declared, and then a line for each type that has been given a name. */
-export function printTypes({ roots, types }: FileTypes): { roots: string[]; named: string[] } {
+export function printTypes({ members, types }: FileTypes): { roots: string[][]; named: string[] } {
   const uses = new Map<number, number>();
-  for (const number of [...roots, ...types.flatMap((type) => declaredParts(type, types))])
+  for (const number of [
+    ...members.flatMap(({ roots }) => roots),
+    ...types.flatMap((type) => declaredParts(type, types)),
+  ])
     uses.set(number, (uses.get(number) ?? 0) + 1);
   const named = new Set<number>();
   const word = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : show(name));
@@ -76,14 +90,17 @@ export function printTypes({ roots, types }: FileTypes): { roots: string[]; name
     return kind === "record" ? `record({ ${printed} })` : `${word(kind)}(${printed})`;
   };
   return {
-    roots: roots.map((root) => print(root, 1)),
+    roots: members.map(({ roots }) => roots.map((root) => print(root, 1))),
     named: Array.from(named, (number) => `T${number} = ${print(number, 0)}`),
   };
 }
 
-/** Types with which the file loads. A custom type gives what it stores. */
-export function declareTypes({ roots, types }: FileTypes): Type[] {
-  const leaves: Record<string, Type> = { ...scalars, date, json, text, bytes };
+/**
+ * For each member, types with which it loads. A custom type gives what it stores.
+ * @param forText The type for a text or a string.
+ */
+export function declareTypes({ members, types }: FileTypes, forText: Type = text): Type[][] {
+  const leaves: Record<string, Type> = { ...scalars, date, json, text: forText, bytes };
   const same = (value: unknown): never => value as never;
   const composers: Record<string, (...parts: Type[]) => Type> = {
     ...{ either, dictionary, list, map, set, sortedMap, nullable, optional, tuple },
@@ -107,5 +124,5 @@ export function declareTypes({ roots, types }: FileTypes): Type[] {
   };
   const declare = (number: number, depth: number): Type =>
     declared.get(number) ?? (declared.set(number, create(types[number], depth)).get(number) as Type);
-  return roots.map((root) => declare(root, 0));
+  return members.map(({ roots }) => roots.map((root) => declare(root, 0)));
 }

@@ -107,7 +107,7 @@ function order(a: unknown, b: unknown): number {
   const { reader } = codec.runtime;
   if (reader && !(b instanceof Value && codecOf(b) === codec)) {
     const copy = reader.copy(codec, b, "other");
-    return Math.sign(0 - copy.compareWith(refOf(value)));
+    return Math.sign(compareItems(codec, refOf(value), copy));
   }
   const other = pack(codec, b, "other");
   return Math.sign(compareItems(codec, refOf(value), other));

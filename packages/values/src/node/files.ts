@@ -1,22 +1,47 @@
 import { createReadStream } from "node:fs";
-import { KiB } from "@catalpa/pages/checks";
+import { KiB, readOptions } from "@catalpa/pages/checks";
+import { withFile } from "../files/errors.js";
 import { loadChunks } from "../files/loader.js";
-import { CheckpointWriter, FileSource } from "../files/writer.js";
-import type { Cell, LoadOptions, Mutator, Savable, SortedStore, Store, Type } from "../index.js";
-import { inTurn, pathOf, replaceFile } from "./disk.js";
+import { checkSignal } from "../contract/signals.js";
+import { FileSource } from "../files/source.js";
+import { CheckpointWriter } from "../files/writer.js";
+import type {
+  Cell,
+  LoadOptions,
+  Loaded,
+  MemberTypes,
+  Members,
+  MembersOptions,
+  Mutator,
+  Savable,
+  AbortOptions,
+  SortedStore,
+  Store,
+  Type,
+} from "../index.js";
+import { inTurn, replaceFile } from "./disk.js";
+import { pathOf, realPathOf } from "./paths.js";
 
 const READ_BYTES = 256 * KiB;
 
 /** Writes the present version of a store or a cell, which may go on changing. The file appears whole and flushed, or not at all. */
-export async function save(path: string | URL, source: Savable): Promise<void> {
-  const target = pathOf(path);
-  const from = new FileSource(source);
-  const saved = from.capture();
+export function save(path: string | URL, source: Savable): Promise<void>;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
+export function save(path: string | URL, source: Savable | Members, options?: AbortOptions): Promise<void>;
+export async function save(path: string | URL, source: Savable | Members, options: AbortOptions = {}): Promise<void> {
+  const [name, from, { signal }] = [pathOf(path), FileSource.of(source), readOptions(options, ["signal"])];
+  checkSignal(signal);
+  const [target, moment] = [realPathOf(name), from.capture()];
   try {
-    const { file } = await inTurn(target, () => replaceFile(target, new CheckpointWriter(from, saved, 0).whole()));
-    await file.close();
+    await inTurn(
+      target,
+      () => replaceFile(target, new CheckpointWriter(from, moment.saved, 0).whole(), { signal }),
+      signal,
+    );
+  } catch (error) {
+    throw withFile(error, name);
   } finally {
-    saved.hold.release();
+    moment.release();
   }
 }
 
@@ -42,8 +67,19 @@ export function load<T extends Type>(
   type: T,
   options?: Omit<LoadOptions, "sorted">,
 ): Promise<Cell<T>>;
-export function load(path: string | URL, heap: Mutator, ...rest: unknown[]): Promise<unknown> {
-  const open = (): AsyncIterator<unknown> =>
-    createReadStream(pathOf(path), { highWaterMark: READ_BYTES })[Symbol.asyncIterator]();
-  return loadChunks(open, heap, rest);
+/** The same for several stores and cells, which are given by their names. */
+export function load<const Types extends MemberTypes, const Sorted extends keyof Types = never>(
+  path: string | URL,
+  heap: Mutator,
+  types: Types,
+  options?: MembersOptions<Sorted>,
+): Promise<Loaded<Types, Sorted>>;
+export async function load(path: string | URL, heap: Mutator, ...rest: unknown[]): Promise<unknown> {
+  const name = pathOf(path);
+  return loadChunks(
+    () => createReadStream(name, { highWaterMark: READ_BYTES })[Symbol.asyncIterator](),
+    heap,
+    rest,
+    name,
+  );
 }

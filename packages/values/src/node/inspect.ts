@@ -1,7 +1,8 @@
 import { createReadStream } from "node:fs";
 import type { Type } from "../contract/type.js";
+import { withFile } from "../files/errors.js";
 import { declareTypes, printTypes, surveyFile } from "../files/survey.js";
-import { pathOf } from "./disk.js";
+import { pathOf } from "./paths.js";
 
 /** What can be told of a saved file without its program. */
 export interface FileSummary {
@@ -16,6 +17,8 @@ export interface FileSummary {
   readonly checkpoints: readonly { readonly bytes: number; readonly entries: number }[];
   /** Those of a last checkpoint that was never completed. */
   readonly tornBytes: number;
+  /** For a file of several stores and cells. `holds`, `types` and `declareTypes` are then the first one's, and the counts are of all. */
+  readonly members?: Readonly<Record<string, Pick<FileSummary, "holds" | "types" | "entries" | "declareTypes">>>;
   /** Types with which `load` takes the file. A custom type gives what it stores. */
   declareTypes(): { readonly key?: Type; readonly value: Type };
 }
@@ -27,17 +30,26 @@ function named<T>([first, second]: readonly T[]): { readonly key?: T; readonly v
 /** Checks every checksum, and reads no value. It throws as `load` does. */
 export async function inspectFile(path: string | URL): Promise<FileSummary> {
   const stream = createReadStream(pathOf(path));
-  const survey = await surveyFile(stream[Symbol.asyncIterator]()).finally(() => stream.destroy());
-  const { holds, bytes, checkpoints, tornBytes } = survey;
+  const survey = await surveyFile(stream[Symbol.asyncIterator]())
+    .catch((error: unknown) => Promise.reject(withFile(error, pathOf(path))))
+    .finally(() => stream.destroy());
+  const { bytes, checkpoints, tornBytes } = survey;
   const printed = printTypes(survey);
-  return {
+  let declared: Type[][] | undefined;
+  const members = survey.members.map(({ holds }, i) => ({
     holds,
-    types: named(printed.roots),
+    types: named(printed.roots[i]),
+    entries: survey.entries[i],
+    declareTypes: (): ReturnType<FileSummary["declareTypes"]> => named((declared ??= declareTypes(survey))[i]),
+  }));
+  const names = survey.members.flatMap(({ name }) => name ?? []);
+  return {
+    ...members[0],
     namedTypes: printed.named,
     entries: checkpoints[checkpoints.length - 1].entries,
     bytes,
     checkpoints,
     tornBytes,
-    declareTypes: () => named(declareTypes(survey)),
+    ...(names.length > 0 && { members: Object.fromEntries(names.map((name, i) => [name, members[i]])) }),
   };
 }

@@ -1,13 +1,15 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { callNow } from "../contract/callbacks.js";
 import type { Codec, Runtime } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
 import { MARK, createMark } from "../contract/mark.js";
+import { INSPECT, type Printer, printAs } from "../contract/print.js";
+import { markCopy, show } from "../contract/show.js";
 import { Tuple } from "../contract/tuple.js";
 import type { Input, Plain, Type, View } from "../contract/type.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
+import { type PathChange, diffByPath } from "../kinds/paths/diff.js";
 import { unpack } from "../walks/fold.js";
 import { pack } from "../walks/pack.js";
 import { type Undo, type Undoable, batchesOn } from "./batches.js";
@@ -29,6 +31,8 @@ export interface CellSnapshot<T extends Type> extends Handle<View<T>> {
   toPlain(): Plain<T>;
   /** The present value, in constant time. Release it when you are done. */
   snapshot(): CellSnapshot<T>;
+  /** The smallest parts in which a newer version differs from this one. It skips all that the two share. */
+  diff(newer: CellSnapshot<T>): IterableIterator<PathChange>;
 }
 
 /** A variable that holds one value of a type. After an error it holds what it held before. */
@@ -40,6 +44,8 @@ export interface Cell<T extends Type> extends Handle<View<T>> {
   toPlain(): Plain<T>;
   /** The present value, in constant time. Release it when you are done. */
   snapshot(): CellSnapshot<T>;
+  /** The smallest parts in which a newer version differs from this one. It skips all that the two share. */
+  diff(newer: CellSnapshot<T>): IterableIterator<PathChange>;
   /** Makes a snapshot's value the present one, in constant time. The snapshot stays as it is. */
   restore(snapshot: CellSnapshot<T>): void;
 }
@@ -92,13 +98,26 @@ abstract class Holder {
   readonly [MARK]: unknown = createMark();
   readonly #hold: OwnedHandle<Ref>;
 
+  static {
+    markCopy(this);
+  }
+
   constructor(hold: OwnedHandle<Ref>) {
     markOriginal(this);
     this.#hold = hold;
   }
 
+  abstract get(): unknown;
+
   release(): void {
     unwrap(this).#hold.release();
+  }
+
+  [INSPECT](...printer: Printer): string {
+    const name = (this as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+    const { runtime, isReleased } = unwrap(this).#hold;
+    if (isReleased || runtime.isDisposed) return `[${name}, released]`;
+    return `${name}(${runtime.scopes.run(() => printAs(this.get(), ...printer))})`;
   }
 
   [Symbol.dispose](): void {
@@ -159,6 +178,16 @@ export class ValueSnapshot<T extends Type> extends Holder implements CellSnapsho
 
   snapshot(): CellSnapshot<T> {
     return new ValueSnapshot(unwrap(this).#boxed.copy("snapshot"));
+  }
+
+  diff(newer: CellSnapshot<T>): IterableIterator<PathChange> {
+    if (!(newer instanceof ValueSnapshot))
+      throw new TypeError(`A cell's diff takes a cell or its snapshot, but got ${show(newer)}.`);
+    const [own, other] = [unwrap(this).#boxed, ValueSnapshot.boxedOf(newer)];
+    if (other.codec.runtime !== own.codec.runtime) throw new LifetimeError("other-heap");
+    if (other.codec !== own.codec)
+      throw new TypeError("diff takes two versions of the same type. Each record(…) is a type of its own.");
+    return diffByPath(own.codec, own.item, other.item).values();
   }
 }
 

@@ -41,6 +41,7 @@ export class Diff extends StoreIterator<AnyChange> {
     } finally {
       // One that has lost a version stays open, so that it never seems to have come to the end.
       if (!hasMore && !sides.some(({ isLost }) => isLost)) this.close();
+      else if (!hasMore) for (const side of sides) side.release();
     }
   }
 }

@@ -4,7 +4,7 @@ import type { Runtime } from "../contract/codec.js";
 import type { Owners } from "../contract/collector-hooks.js";
 import { OpenIterators, type Place } from "./open-iterators.js";
 
-export type OwnerKind = "store" | "snapshot" | "iterator" | "open batch" | "cell" | "held value";
+export type OwnerKind = "store" | "index" | "snapshot" | "iterator" | "open batch" | "cell" | "held value";
 
 /** What there is to let go of. It does not refer to its owner, so a finalizer can have it, and so can the heap. */
 export interface Held {
@@ -20,10 +20,13 @@ export interface Held {
 export class Holdings implements Owners {
   /** The owners that V8 has collected before they were released. */
   forgottenCount: number = 0;
+  /** The loads that are under way, each with the handles that it has for the parts of its file. */
+  readonly loads: Set<{ readonly handleCount: number }> = new Set();
   readonly iterators: OpenIterators<Held>;
   readonly #runtime: Runtime;
   readonly #counts: Record<OwnerKind, number> = {
     store: 0,
+    index: 0,
     snapshot: 0,
     iterator: 0,
     "open batch": 0,
@@ -48,10 +51,19 @@ export class Holdings implements Owners {
     const held: Held = { handle, isReleased: false, kind, onRelease, place: undefined };
     this.#finalizers.register(owner, held, held);
     this.#counts[kind]++;
+    this.register();
+    return held;
+  }
+
+  get isLoading(): boolean {
+    return this.loads.size > 0;
+  }
+
+  /** Makes itself known to the heap, which pays nothing for owners until then. */
+  register(): void {
     const { hooks, memory } = this.#runtime;
     if (!memory.moves.hasOwners) hooks?.addOwners(this);
     memory.moves.hasOwners = true;
-    return held;
   }
 
   release(held: Held): void {
@@ -71,8 +83,10 @@ export class Holdings implements Owners {
     const owners = Object.entries(this.#counts);
     const { scopes, values } = this.#runtime.scopes.count();
     return {
-      counts: [...owners, ["open scope", scopes], ["value in scopes", values]],
-      handles: owners.reduce((sum, [, count]) => sum + count, values),
+      counts: [...owners, ["open scope", scopes], ["value in scopes", values], ["unfinished load", this.loads.size]],
+      handles:
+        owners.reduce((sum, [, count]) => sum + count, values) +
+        [...this.loads].reduce((sum, load) => sum + load.handleCount, 0),
     };
   }
 }

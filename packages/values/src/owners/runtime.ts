@@ -1,14 +1,14 @@
 import type { Handle, Handles, Mutator, Null, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { unwrap } from "@catalpa/pages/internal";
-import type { Codec, Copy, Item, Reader, Runtime } from "../contract/codec.js";
+import type { Codec, Item, Part, Reader, Runtime } from "../contract/codec.js";
 import { type CollectorHooks, hooksOf } from "../contract/collector-hooks.js";
 import { Declaration } from "../contract/declaration.js";
 import { LifetimeError } from "../contract/errors.js";
 import { ScopeStack } from "../contract/scope-stack.js";
+import { show } from "../contract/show.js";
 import { Memory } from "../memory/memory.js";
 import { unpack } from "../walks/fold.js";
-import { Scratch } from "./scratch.js";
+import { detachByWayOf } from "./scratch.js";
 
 /** All the state that typed values keep for one heap. */
 export class HeapRuntime implements Runtime {
@@ -16,12 +16,11 @@ export class HeapRuntime implements Runtime {
   readonly handles: Handles;
   readonly scopes: ScopeStack = new ScopeStack(this);
   readonly hooks: CollectorHooks | undefined;
-  nextCodecId: number = 0;
   iteratorsRead: number = 0;
   readonly #heap: Mutator;
   readonly #codecs: WeakMap<Declaration, Codec> = new WeakMap();
   readonly #made: Map<unknown, unknown> = new Map();
-  #scratch: Scratch | undefined;
+  #scratch: Runtime | undefined;
 
   constructor(
     heap: Mutator,
@@ -66,12 +65,9 @@ export class HeapRuntime implements Runtime {
     return unpack(codec, item);
   }
 
-  copyElsewhere(codec: Codec, input: unknown, name: string): Copy | undefined {
-    if (!this.#scratch && this.hooks) {
-      const heap = this.hooks.createScratchHeap();
-      this.#scratch = new Scratch(heap, runtimeOf(heap));
-    }
-    return this.#scratch?.copy(codec, input, name);
+  copyElsewhere(codec: Codec, input: unknown, name: string): Part | undefined {
+    if (!this.hooks) return undefined;
+    return detachByWayOf((this.#scratch ??= runtimeOf(this.hooks.createScratchHeap(true))), codec, input, name);
   }
 
   operate<T>(operation: () => T): T {
@@ -88,6 +84,8 @@ export class HeapRuntime implements Runtime {
 const byHeap = new WeakMap<Mutator, Runtime>();
 
 export function runtimeOf(heap: Mutator): Runtime {
+  if (typeof (heap as Partial<Mutator> | undefined)?.defineType !== "function")
+    throw new TypeError(`Expected a heap, such as createHeap() gives, but got ${show(heap)}.`);
   heap = unwrap(heap);
   let runtime = byHeap.get(heap);
   if (!runtime) byHeap.set(heap, (runtime = new HeapRuntime(heap)));

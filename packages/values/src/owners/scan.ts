@@ -3,6 +3,9 @@ import { type Cursor, KeyCursor } from "../trees/key-cursor.js";
 import { IteratedVersion, StoreIterator } from "./iterated-version.js";
 import type { Version } from "./version.js";
 
+/** Another version that a scan reads, and holds for as long as its own. */
+export type Beside = Pick<IteratedVersion, "hold" | "release" | "isLost">;
+
 function wholeOf({ entries, root }: Version): Cursor {
   return new KeyCursor(entries.tree, root);
 }
@@ -15,9 +18,16 @@ export class Scan<T> extends StoreIterator<T> {
   readonly #runtime: { readonly isDisposed: boolean };
   readonly #read: (entry: Ref) => T;
   readonly #start: (version: Version) => Cursor;
+  readonly #beside: Beside | undefined;
 
-  constructor(source: Version, read: (entry: Ref) => T, start: (version: Version) => Cursor = wholeOf) {
+  constructor(
+    source: Version,
+    read: (entry: Ref) => T,
+    start: (version: Version) => Cursor = wholeOf,
+    beside?: Beside,
+  ) {
     super();
+    this.#beside = beside;
     this.#iterated = new IteratedVersion(source);
     this.#runtime = source.hold.runtime;
     this.#read = read;
@@ -35,6 +45,7 @@ export class Scan<T> extends StoreIterator<T> {
 
   protected close(): void {
     this.#iterated?.release();
+    this.#beside?.release();
     this.#iterated = this.#cursor = undefined;
   }
 
@@ -48,13 +59,14 @@ export class Scan<T> extends StoreIterator<T> {
     if (!iterated) return NULL;
     let entry: Ref | Null = NULL;
     try {
+      this.#beside?.hold(this.isLoop);
       if (iterated.hasSourceChanged) this.#letGoOfPassed(iterated);
       const version = iterated.hold(this.isLoop);
       entry = (this.#cursor ??= this.#start(version)).next(version.root);
       return entry;
     } finally {
       // One that has lost its version stays open, so that it never seems to have come to the end.
-      if (entry === NULL && !iterated.isLost) this.close();
+      if (entry === NULL && !iterated.isLost && !this.#beside?.isLost) this.close();
     }
   }
 

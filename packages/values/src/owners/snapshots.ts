@@ -1,6 +1,6 @@
-import { show } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
+import { show } from "../contract/show.js";
 import { ValueSnapshot } from "./cell.js";
 import { StoreSnapshot, versionOf } from "./store.js";
 

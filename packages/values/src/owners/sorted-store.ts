@@ -1,17 +1,17 @@
 import { NULL, type Ref } from "@catalpa/alloc";
 import { keepFromProxies } from "@catalpa/pages/internal";
 import type { Input, Plain, Type } from "../contract/type.js";
-import { type KeyRange, openRange, readRange } from "../kinds/maps/ranges.js";
+import { type KeyBounds, type KeyRange, countRange, openRange, readRange } from "../kinds/maps/ranges.js";
 import type { SortedMapValue } from "../kinds/maps/view.js";
 import { type Side, entryAt, findPosition } from "../trees/range-cursor.js";
 import { Scan } from "./scan.js";
 import type { Iteration, SortedSnapshot, SortedStore } from "./store-api.js";
-import { StoreSnapshot, ValueStore, pairReaderOf, versionOf } from "./store.js";
+import { StoreSnapshot, ValueStore, pairReaderOf, snapshotOf, versionOf } from "./store.js";
 
 type Pair<K extends Type, V extends Type> = [Plain<K>, Plain<V>];
 type Ordered<K extends Type, V extends Type> = Pick<
   SortedSnapshot<K, V>,
-  "range" | "first" | "last" | "floor" | "ceiling" | "snapshot" | "view"
+  "range" | "count" | "first" | "last" | "floor" | "ceiling" | "snapshot" | "view"
 >;
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a mixin's constructor must take any arguments
 type SnapshotClass = new (...args: any[]) => StoreSnapshot<Type, Type>;
@@ -36,11 +36,16 @@ export function withOrder<Base extends SnapshotClass>(
   class Sorted extends base implements Ordered<Type, Type> {
     range(bounds: KeyRange<Type> = {}): Iteration<Pair<Type, Type>> {
       const source = versionOf(this);
-      const range = readRange(bounds);
-      const scan = new Scan(source, pairReaderOf(this), (version) =>
-        openRange(source.entries, () => version.root, range),
-      );
-      return scan as Iteration<Pair<Type, Type>>;
+      const range = readRange(source.entries.key, bounds);
+      return new Scan(source, pairReaderOf(this), ({ entries, root }) => openRange(entries, root, range)) as Iteration<
+        Pair<Type, Type>
+      >;
+    }
+
+    count(bounds: KeyBounds<Type> = {}): number {
+      const version = versionOf(this);
+      const range = readRange(version.entries.key, bounds, true);
+      return countRange(version.entries, version.root, range);
     }
 
     first(): Pair<Type, Type> | undefined {
@@ -60,7 +65,7 @@ export function withOrder<Base extends SnapshotClass>(
     }
 
     override snapshot(): SortedSnapshot<Type, Type> {
-      return new SortedStoreSnapshot(versionOf(this).copy("snapshot"));
+      return new SortedStoreSnapshot(snapshotOf(versionOf(this)));
     }
 
     override view(): SortedMapValue<Type, Type> {

@@ -1,23 +1,30 @@
 import { NULL, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
-import { callNow, checkFunction } from "../contract/callbacks.js";
+import { checkFunction } from "../contract/callbacks.js";
 import type { Codec } from "../contract/codec.js";
 import { MARK, createMark } from "../contract/mark.js";
 import { INSPECT, type Printer, printCollection } from "../contract/print.js";
+import { markCopy, show } from "../contract/show.js";
+import type { AbortOptions } from "../contract/signals.js";
 import type { Input, Plain, Type } from "../contract/type.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import { type Change, checkSameType } from "../kinds/maps/changes.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import { StoreInput } from "../kinds/maps/packers.js";
 import type { MapValue } from "../kinds/maps/view.js";
-import { selectFields } from "../kinds/records/selection.js";
+import { pluckField, selectFields } from "../kinds/records/selection.js";
 import { pack } from "../walks/pack.js";
+import { batchesOn } from "./batches.js";
 import { Diff } from "./diff.js";
+import { fill } from "./fill.js";
 import { admit } from "./growth.js";
+import { buildInTurns } from "./indexes/build-in-turns.js";
+import { define } from "./indexes/definition.js";
+import { type Indexes, indexesOf } from "./indexes/indexes.js";
+import { StoreIndex } from "./indexes/reading.js";
 import { Ownership } from "./ownership.js";
 import { Scan } from "./scan.js";
-import type { Iteration, Selected, Snapshot, Store } from "./store-api.js";
+import type { Index, Iteration, Selected, Snapshot, Store, ToKey } from "./store-api.js";
 import { Version } from "./version.js";
 
 export let versionOf: (reading: object) => Version;
@@ -35,6 +42,7 @@ class Reading<K extends Type, Row> implements Selected<K, Row> {
     pairReaderOf = (reading): ((entry: Ref) => unknown) =>
       Reading.#own(reading as Reading<Type, unknown>).#pairReader();
     keepFromProxies(this, "Selected");
+    markCopy(this);
   }
 
   constructor(version: Version, read: (entry: Ref) => unknown) {
@@ -121,13 +129,19 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
     if (last?.length !== fields.length || fields.some((field, i) => field !== last[i])) {
       const { entries } = version;
       const reader = selectFields(entries.value as Codec, fields);
-      own.#selected = [fields, new Reading(version, (entry) => entries.readValue(entry, reader))];
+      own.#selected = [fields, new Reading(version, entries.readerOf(reader))];
     }
     return own.#selected?.[1] as Selected<K, Pick<Plain<V>, Name>>;
   }
 
+  pluck<Name extends keyof Plain<V> & string>(field: Name): Iteration<Plain<V>[Name]> {
+    const version = versionOf(this);
+    const { entries } = version;
+    return new Scan(version, entries.readerOf(pluckField(entries.value as Codec, field))) as Iteration<Plain<V>[Name]>;
+  }
+
   snapshot(): Snapshot<K, V> {
-    return new StoreSnapshot(versionOf(this).copy("snapshot"));
+    return new StoreSnapshot(snapshotOf(versionOf(this)));
   }
 
   diff(newer: Snapshot<K, V>): Iteration<Change<Plain<K>, Plain<V>>> {
@@ -140,12 +154,36 @@ export class StoreSnapshot<K extends Type, V extends Type> extends Reading<K, Pl
   }
 
   release(): void {
-    versionOf(this).hold.release();
+    const { hold, indexes } = versionOf(this);
+    hold.release();
+    indexes?.release();
   }
 
   [Symbol.dispose](): void {
     if (!versionOf(this).hold.isReleased) this.release();
   }
+}
+
+/** A copy of a version, with its indexes. */
+export function snapshotOf(version: Version): Version {
+  const indexes = version.indexes?.copy();
+  try {
+    return Object.assign(version.copy("snapshot"), { indexes });
+  } catch (error) {
+    indexes?.release();
+    throw error;
+  }
+}
+
+/** What takes a store's writes. */
+function writerOf(store: object): Pick<Version, "set" | "delete" | "clear" | "restore"> {
+  const version = versionOf(store);
+  return (version.indexes as Indexes | undefined) ?? version;
+}
+
+function versionOfSource(source: unknown): Version {
+  if (source instanceof StoreSnapshot) return versionOf(source);
+  throw new TypeError(`at takes a snapshot of the index's store, but got ${show(source)}.`);
 }
 
 function otherVersion(own: object, other: unknown, what: string): Version {
@@ -173,31 +211,46 @@ export class ValueStore<K extends Type, V extends Type> extends StoreSnapshot<K,
   }
 
   set(key: Input<K>, value: Input<V>): this {
-    versionOf(this).set(key, value);
+    writerOf(this).set(key, value);
     return this;
   }
 
   delete(key: Input<K>): boolean {
-    return versionOf(this).delete(key);
+    return writerOf(this).delete(key);
   }
 
   clear(): void {
-    versionOf(this).clear();
+    writerOf(this).clear();
   }
 
   restore(snapshot: Snapshot<K, V>): void {
-    versionOf(this).restore(otherVersion(this, snapshot, "restore"));
+    writerOf(this).restore(otherVersion(this, snapshot, "restore"));
+  }
+
+  async fill(
+    entries: Iterable<readonly [Input<K>, Input<V>]> | AsyncIterable<readonly [Input<K>, Input<V>]>,
+    options?: AbortOptions,
+  ): Promise<this> {
+    await fill(versionOf(this).hold, entries, (key, value) => writerOf(this).set(key, value), options);
+    return this;
+  }
+
+  index<I extends Type>(type: I, toKey: ToKey<I, K, V>): Index<I, K, V> {
+    const version = versionOf(this);
+    const definition = define(version, type, toKey, "index");
+    indexesOf(version).add(definition);
+    return new StoreIndex(version, definition, versionOfSource) as unknown as Index<I, K, V>;
+  }
+
+  async buildIndex<I extends Type>(type: I, toKey: ToKey<I, K, V>, options?: AbortOptions): Promise<Index<I, K, V>> {
+    const version = versionOf(this);
+    const definition = define(version, type, toKey, "buildIndex");
+    await buildInTurns(version, definition, options);
+    return new StoreIndex(version, definition, versionOfSource) as unknown as Index<I, K, V>;
   }
 
   batch<R>(writes: (store: this) => R): R {
-    const undo = versionOf(this).prepareUndo();
-    try {
-      return callNow("A batch", writes, this);
-    } catch (error) {
-      undo.apply();
-      throw error;
-    } finally {
-      undo.release();
-    }
+    const version = versionOf(this);
+    return version.hold.runtime.once(batchesOn).runOn(version, writes, this);
   }
 }

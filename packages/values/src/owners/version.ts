@@ -1,8 +1,9 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import type { Entries } from "../kinds/maps/entries.js";
-import type { Rest, StoreEntries } from "../kinds/maps/store-entries.js";
-import type { Owner } from "../trees/key-tree.js";
+import type { EntryOwner, Rest, StoreEntries } from "../kinds/maps/store-entries.js";
+import type { Probe } from "../trees/key-nodes.js";
+import type { Owner, SortedEntries } from "../trees/key-tree.js";
 import { type Batches, type Undo, type Undoable, batchesOn } from "./batches.js";
 import type { OwnerKind } from "./holdings.js";
 import { OwnedHandle } from "./owned-handle.js";
@@ -11,14 +12,27 @@ import type { Escape, Ownership } from "./ownership.js";
 /** A store adds nothing while less than this share of a full heap's reserve is left. It never takes any for that. */
 const RESERVE_TO_ADD = 1 / 2;
 
+/** The indexes of one version of a store. `indexes.ts` has them. */
+export interface Followers extends Undoable {
+  /** For a snapshot. */
+  copy(): Followers;
+  /** The store has gone back to a time before it had any. */
+  outdate(): void;
+  release(): void;
+}
+
 /** A tree and its size, which change together, after everything that can fail. It is a store's own, or has escaped from one. */
 export class Version implements Undoable {
   readonly entries: Entries;
   readonly hold: OwnedHandle;
   /** How often its entries have changed. */
   writes: number = 0;
+  indexes: Followers | undefined;
   readonly #escape: Escape | undefined;
-  readonly #batches: Batches;
+  /** An index has none, since its store undoes it. */
+  readonly #batches: Batches | undefined;
+  /** Stands for a store with no entries, so that packing overwrites none. */
+  readonly #empty: EntryOwner;
   /** For an iterator's version: who owns the branches that `dropBefore` has made. */
   #dropper: Owner | undefined;
 
@@ -34,7 +48,8 @@ export class Version implements Undoable {
   ) {
     this.entries = codec.entries;
     this.#escape = escape;
-    this.#batches = codec.runtime.once(batchesOn);
+    this.#batches = kind === "index" ? undefined : codec.runtime.once(batchesOn);
+    this.#empty = { root: NULL, ownership };
     this.hold = new OwnedHandle(codec.runtime, kind, root, escape && ownership.end.bind(ownership, escape));
   }
 
@@ -64,8 +79,7 @@ export class Version implements Undoable {
   set(key: unknown, value: unknown): void {
     const { moves } = this.entries.tree.memory;
     const { isAdding } = moves;
-    this.hold.check();
-    this.#batches.noteWrite(this);
+    this.noteWrite();
     moves.isAdding = true;
     try {
       const packed = this.codec.forStores?.pack(key, value, this) ?? [key, value];
@@ -76,20 +90,54 @@ export class Version implements Undoable {
     }
   }
 
-  delete(key: unknown): boolean {
+  /** A pinned entry for a key and a value, which overwrites none, and the probe for it. */
+  packEntry(key: unknown, value: unknown, mayBeFlat: boolean = true): [entry: Ref, probe: Probe] {
+    return this.#entryOf(
+      key,
+      ((mayBeFlat ? this.codec.forStores?.pack(key, value, this.#empty) : undefined) ?? [key, value]) as Ref | Rest,
+    );
+  }
+
+  /** Puts in a pinned entry. Its caller unwinds the stack. */
+  putEntry(entry: Ref, probe: Probe): void {
     const { tree } = this.entries;
-    this.#batches.noteWrite(this);
-    return this.hold.runtime.operate(() => {
-      tree.memory.slotWriter?.pace();
-      const probe = this.entries.probeFor(key);
+    this.#prepareToAdd();
+    for (let isDone = false; !isDone;) {
       const { root, size } = this;
-      const edited = tree.remove(root, probe, this.ownership);
-      return tree.hasResized && this.#commit(root, edited, size, size - 1);
-    });
+      const edited = tree.put(root, probe, entry, this.ownership);
+      isDone = this.#commit(root, edited, size, size + Number(tree.hasResized));
+    }
+  }
+
+  /** For a version that nobody else has yet: adds a leaf of pinned entries, whose keys come after all of its own. */
+  appendLeaf(entries: SortedEntries): void {
+    this.#prepareToAdd();
+    const { root, size } = this;
+    this.#commit(root, this.entries.tree.appendLeaf(root as Ref, entries, this.ownership), size, size + entries.length);
+  }
+
+  /** For a version that is empty, and that nobody else has yet. */
+  build(entries: SortedEntries): void {
+    this.#commit(NULL, this.entries.tree.build(entries, this.ownership), 0, entries.length);
+    this.#prepareToAdd();
+  }
+
+  delete(key: unknown): boolean {
+    this.noteWrite();
+    return this.hold.runtime.operate(() => this.deleteEntry(this.entries.probeFor(key)));
+  }
+
+  /** Its caller unwinds the stack. */
+  deleteEntry(probe: Probe): boolean {
+    const { tree } = this.entries;
+    tree.memory.slotWriter?.pace();
+    const { root, size } = this;
+    const edited = tree.remove(root, probe, this.ownership);
+    return tree.hasResized && this.#commit(root, edited, size, size - 1);
   }
 
   clear(): void {
-    this.#batches.noteWrite(this);
+    this.noteWrite();
     this.hold.set(NULL);
     this.size = 0;
     this.writes++;
@@ -97,8 +145,7 @@ export class Version implements Undoable {
 
   /** Takes the entries of another version of the same codec, which keeps them too. */
   restore(other: Version): void {
-    this.hold.check();
-    this.#batches.noteWrite(this);
+    this.noteWrite();
     // A snapshot of this store has escaped already, and its nodes are the store's own again once it is released.
     if (other.ownership !== this.ownership) {
       other.ownership.escapeForGood(other.#escape);
@@ -110,15 +157,30 @@ export class Version implements Undoable {
     this.writes++;
   }
 
+  /** Call it before a write that is made of entries. It may collect. */
+  noteWrite(): void {
+    this.hold.check();
+    this.#batches?.noteWrite(this);
+  }
+
   prepareUndo(): Undo {
     const before = this.copy("open batch");
+    let indexes: Undo | undefined;
+    try {
+      indexes = this.indexes?.prepareUndo();
+    } catch (error) {
+      before.hold.release();
+      throw error;
+    }
     const apply = (): void => {
       if (this.hold.isReleased) return;
       this.hold.swap(before.hold);
       this.size = before.size;
       this.writes++;
+      if (indexes) indexes.apply();
+      else this.indexes?.outdate();
     };
-    return { apply, release: () => before.hold.release() };
+    return { apply, release: () => (before.hold.release(), indexes?.release()) };
   }
 
   /** For an iterator's version: lets go of all that lies before a cursor's path. It may collect. */
@@ -143,28 +205,33 @@ export class Version implements Undoable {
   }
 
   #put(key: unknown, packed: Ref | Rest): void {
-    const { entries } = this;
-    const { tree } = entries;
-    const { stack, slotWriter } = tree.memory;
+    const { stack } = this.entries.tree.memory;
     const { depth } = stack;
     try {
-      const isFlat = typeof packed === "number";
-      const entry = isFlat ? tree.memory.keep(packed) : entries.pack(packed[0], packed[1]);
-      const probe = isFlat
-        ? entries.probeOfFlat(entry, (this.codec.forStores as StoreEntries).rank, key)
-        : entries.probeOfTuple(entry);
-      this.hold.check();
-      const { hooks } = this.hold.runtime;
-      if (hooks?.isReserveInUse) hooks.restoreReserve(RESERVE_TO_ADD);
-      slotWriter?.pace();
-      for (let isDone = false; !isDone;) {
-        const { root, size } = this;
-        const edited = tree.put(root, probe, entry, this.ownership);
-        isDone = this.#commit(root, edited, size, size + Number(tree.hasResized));
-      }
+      const [entry, probe] = this.#entryOf(key, packed);
+      this.putEntry(entry, probe);
     } finally {
       if (stack.depth > depth) stack.unwind(depth);
     }
+  }
+
+  #entryOf(key: unknown, packed: Ref | Rest): [entry: Ref, probe: Probe] {
+    const { entries } = this;
+    if (typeof packed === "number") {
+      const { rank, sortedKey } = this.codec.forStores as StoreEntries;
+      const probe =
+        sortedKey === undefined ? entries.probeOfFlat(packed, rank, key) : { rank, key: sortedKey, order: entries };
+      return [entries.tree.memory.keep(packed), probe];
+    }
+    const entry = entries.pack(packed[0], packed[1]);
+    return [entry, entries.probeOfTuple(entry)];
+  }
+
+  #prepareToAdd(): void {
+    this.hold.check();
+    const { hooks, memory } = this.hold.runtime;
+    if (hooks?.isReserveInUse) hooks.restoreReserve(RESERVE_TO_ADD);
+    memory.slotWriter?.pace();
   }
 
   /**

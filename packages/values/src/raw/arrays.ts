@@ -8,9 +8,10 @@ import {
   allocate,
   sizeClassFor,
 } from "@catalpa/alloc";
-import { checkChoice, isIntegerIn, show } from "@catalpa/pages/checks";
+import { checkChoice, isIntegerIn } from "@catalpa/pages/checks";
 import type { Runtime } from "../contract/codec.js";
 import { checkIndex } from "../contract/indices.js";
+import { show } from "../contract/show.js";
 import { bytesOf } from "../kinds/texts/typed-arrays.js";
 import { runtimeOf } from "../owners/runtime.js";
 
@@ -47,7 +48,7 @@ export interface RawArrays {
   readonly length: (array: RawArray) => number;
   /** A reference, or a byte. */
   readonly get: <T extends number = Ref | Null>(array: RawArray, index: number) => T;
-  readonly toBytes: (array: RawArray) => Uint8Array;
+  readonly toBytes: (array: RawArray) => Uint8Array<ArrayBuffer>;
   /**
    * For compiled code, as the guest ABI's `array`. Bytes come as a whole array of zeros. References come as one object,
    * whose elements or parts the caller writes before anything else allocates.
@@ -110,7 +111,7 @@ class Arrays implements RawArrays {
     return (isBytes ? this.#bytes[(array >>> 0) + 4 * Layout.Elements + index] : this.#wordOf(array, index)) as T;
   };
 
-  readonly toBytes = (array: RawArray): Uint8Array => {
+  readonly toBytes = (array: RawArray): Uint8Array<ArrayBuffer> => {
     const bytes = new Uint8Array(this.length(array));
     if (!this.#isBytes(array)) throw new TypeError("This array has references, and no bytes.");
     const copy = (part: RawArray, at: number): void => {

@@ -2,7 +2,8 @@
 // stale reference is first used.
 
 import { InvalidReferenceError, type Mutator, NULL, type ObjectType, type Ref } from "@catalpa/alloc";
-import { isIntegerIn, show } from "@catalpa/pages/checks";
+import { isIntegerIn } from "@catalpa/pages/checks";
+import { show } from "../contract/show.js";
 import type { Accessor } from "./accessors.js";
 import type { Constructor } from "./constructors.js";
 import { type Field, isReference } from "./fields.js";

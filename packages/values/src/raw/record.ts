@@ -9,8 +9,8 @@ import {
   checkLayout,
 } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
-import { show } from "@catalpa/pages/checks";
 import { unwrap } from "@catalpa/pages/internal";
+import { show } from "../contract/show.js";
 import { placeFields } from "../memory/fields.js";
 import { type Accessor, makeAccessor } from "./accessors.js";
 import { checkedAccessor, checkedConstructor } from "./checks.js";

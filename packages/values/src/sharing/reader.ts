@@ -1,10 +1,10 @@
 import { LayoutError, type Mutator, type ObjectType, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { kindOf, unwrap } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots";
 import { checkFunction } from "../contract/callbacks.js";
 import type { Reader } from "../contract/codec.js";
 import { LifetimeError } from "../contract/errors.js";
+import { show } from "../contract/show.js";
 import type { Plain, Type, View } from "../contract/type.js";
 import type { MapCodec } from "../kinds/maps/codec.js";
 import { map, sortedMap } from "../kinds/maps/type.js";
@@ -12,7 +12,7 @@ import type { MapValue } from "../kinds/maps/view.js";
 import { Memory } from "../memory/memory.js";
 import { Ownership } from "../owners/ownership.js";
 import { HeapRuntime, runtimeOf } from "../owners/runtime.js";
-import { Scratch } from "../owners/scratch.js";
+import { detachByWayOf } from "../owners/scratch.js";
 import { withOrder } from "../owners/sorted-store.js";
 import type { Snapshot } from "../owners/store-api.js";
 import { StoreSnapshot } from "../owners/store.js";
@@ -49,7 +49,6 @@ export interface ReaderHooks {
 /** A reader may not write to the heap that it reads, so it uses this one. */
 interface OwnHeap {
   readonly heap: Mutator;
-  readonly scratch: Scratch;
   readonly sealed: SealedMemory;
 }
 
@@ -59,7 +58,7 @@ function ownHeapOf({ createScratchHeap }: ReaderHooks): OwnHeap {
   let own = ownHeaps.get(createScratchHeap);
   if (own) return own;
   const heap = createScratchHeap();
-  own = { heap, scratch: new Scratch(heap, runtimeOf(heap)), sealed: new SealedMemory(heap) };
+  own = { heap, sealed: new SealedMemory(heap) };
   ownHeaps.set(createScratchHeap, own);
   return own;
 }
@@ -122,7 +121,7 @@ export function openRoot(root: SharedRoot, hooks: ReaderHooks, ...types: Type[])
   let copies: Copies | undefined;
   const createCopies = (own: OwnHeap): Copies => new Copies(own.heap, own.sealed, runtime);
   const reader: Reader & { lease: object } = {
-    copy: (codec, input, name) => ownHeapOf(hooks).scratch.copy(codec, input, name),
+    copy: (codec, input, name) => detachByWayOf(runtimeOf(ownHeapOf(hooks).heap), codec, input, name),
     viewOf: (codec, plain) => (copies ??= createCopies(ownHeapOf(hooks))).viewOf(codec, plain),
     lease: {},
   };

@@ -1,7 +1,7 @@
 import type { Mutator, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { kindOf } from "@catalpa/pages/internal";
 import { LifetimeError } from "../contract/errors.js";
+import { show } from "../contract/show.js";
 import { Value, codecOf, refOf } from "../contract/value.js";
 import type { ShapeTables } from "../memory/memory.js";
 import { runtimeOf } from "../owners/runtime.js";

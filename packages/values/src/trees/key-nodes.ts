@@ -23,9 +23,9 @@ export interface Probe {
  * A node of the B-tree that maps, sets and stores are, by word offset. A leaf's children are entries.
  *
  * ```
- *  ┌────────┬─────────┬───┬─────────┬───┬────────┬───┬────────┬───┬───────┬───────┐
- *  │ header │ child 0 │ … │ child n │ 0 │ rank 0 │ … │ rank n │ ∞ │ count │ epoch │
- *  └────────┴─────────┴───┴─────────┴───┴────────┴───┴────────┴───┴───────┴───────┘
+ *  ┌────────┬─────────┬───┬─────────┬───┬────────┬───┬────────┬───┬───────┬───────┬──────┐
+ *  │ header │ child 0 │ … │ child n │ 0 │ rank 0 │ … │ rank n │ ∞ │ count │ epoch │ size │
+ *  └────────┴─────────┴───┴─────────┴───┴────────┴───┴────────┴───┴───────┴───────┴──────┘
  * ```
  *
  * Entries are in order of rank, and then of key, so a search reads a key only where ranks are equal. All leaves have one
@@ -39,6 +39,9 @@ enum Node {
   /** When a store made the node, or 0. It is a float, so that epochs never run out. */
   Epoch = 34,
   Words = 36,
+  /** Only a branch has it: the number of entries under it. */
+  Size = 36,
+  Hints = 37,
 }
 
 /** A closure over parameters, since V8 folds those into the code. */
@@ -74,8 +77,8 @@ export class KeyNodes {
     ordersTexts: boolean = false,
   ) {
     // A heap that lets no store write in place may be another thread's, or be recorded.
-    this.hints = ordersTexts && memory.slotWriter ? new TextHints(memory.words, Node.Words) : undefined;
-    const words = Node.Words - Node.Ranks + (this.hints ? TextHints.WORDS : 0);
+    this.hints = ordersTexts && memory.slotWriter ? new TextHints(memory.words, Node.Hints) : undefined;
+    const words = (this.hints ? Node.Hints + TextHints.WORDS : Node.Words) - Node.Ranks;
     const shape = { refs: FANOUT, words, count: 0, isHidden: true };
     this.leafType = memory.define({ ...shape, name: "KeyLeaf", tag: LEAF });
     // With a size of their own, the few branches lie on a few pages, which the processor keeps at hand.
@@ -97,12 +100,22 @@ export class KeyNodes {
     return this.#words[(node >>> 2) + Node.Count];
   }
 
+  /** The number of entries under a node. */
+  sizeOf(node: Ref | Null): number {
+    return node === NULL ? 0 : this.#words[(node >>> 2) + (this.isLeaf(node) ? Node.Count : Node.Size)];
+  }
+
   childOf(node: Ref, slot: number): Ref {
     return this.#words[(node >>> 2) + Node.Children + slot] as Ref;
   }
 
   rankOf(node: Ref, slot: number = 0): number {
     return this.#words[(node >>> 2) + Node.Ranks + slot];
+  }
+
+  lastEntry(root: Ref): Ref {
+    const child = this.childOf(root, this.countOf(root) - 1);
+    return this.isLeaf(root) ? child : this.lastEntry(child);
   }
 
   /** The entry with the probe's key, or null. */
@@ -182,6 +195,10 @@ export class KeyNodes {
   protected set(node: Ref, slot: number, child: Ref | Null, rank: number): void {
     this.#words[(node >>> 2) + Node.Children + slot] = child | 0;
     this.setRank(node, slot, rank);
+  }
+
+  protected setSize(branch: Ref, size: number): void {
+    this.#words[(branch >>> 2) + Node.Size] = size;
   }
 
   protected setRank(node: Ref, slot: number, rank: number): void {

@@ -4,7 +4,7 @@ import { KeyNodes, type Probe } from "./key-nodes.js";
 import { FANOUT } from "./ranks.js";
 
 /** Under half, so that a node which has just been split is not merged by the next deletion. */
-const MIN_CHILDREN = (FANOUT * 3) / 8;
+export const MIN_CHILDREN: number = (FANOUT * 3) / 8;
 /** A tree that is built in one go has room for a few insertions before its first split. */
 const BUILT_CHILDREN = FANOUT - 2;
 /** No tree in 4 GiB has more. */
@@ -18,7 +18,7 @@ export interface Owner {
 }
 
 /** Persistent maps own nothing. */
-const NOBODY: Owner = { epoch: 0, sharedUpTo: Infinity };
+export const NOBODY: Owner = { epoch: 0, sharedUpTo: Infinity };
 
 /** Entries in their order. Asking for one allocates nothing. */
 export interface SortedEntries {
@@ -50,11 +50,14 @@ export class KeyTree extends KeyNodes {
   #pendingCount: number = 0;
   /** Whether the edit adds or removes a key. */
   #changesKeys: boolean = true;
+  /** How many entries it adds, or less than none. */
+  #growth: number = 0;
 
   /** The tree with an entry in the place of the probe's key. */
   put(root: Ref | Null, probe: Probe, entry: Ref, owner: Owner = NOBODY): Ref {
     const level = this.#descend(root, probe);
     const isNew = (this.#changesKeys = level < 0 || !this.isExact);
+    this.#growth = Number(isNew);
     this.#pendingCount = 0;
     this.#addPending(entry, probe.rank);
     const end = level < 0 ? 0 : this.#slots[level] + 1;
@@ -71,16 +74,35 @@ export class KeyTree extends KeyNodes {
     const level = this.#descend(root, probe);
     const isFound = level >= 0 && this.isExact;
     this.#changesKeys = true;
+    this.#growth = -1;
     this.#pendingCount = 0;
     const edited = isFound ? this.#edit(level, this.#slots[level], this.#slots[level] + 1, owner) : root;
     this.hasResized = isFound;
     return edited;
   }
 
+  /** The tree with a further leaf at its end. The tree and the leaf must each have enough entries for a node. */
+  appendLeaf(root: Ref, entries: SortedEntries, owner: Owner): Ref {
+    let level = 0;
+    for (let node = root; !this.isLeaf((this.#path[level] = node)); node = this.childOf(node, this.#slots[level++]))
+      this.#slots[level] = this.countOf(node) - 1;
+    this.#changesKeys = true;
+    this.#growth = entries.length;
+    this.#pendingCount = 0;
+    for (let i = 0; i < entries.length; i++) this.#addPending(entries.entryAt(i), entries.rankAt(i));
+    const leaf = this.#nodeOfPending(this.leafType, 0, entries.length, level, owner);
+    this.#pendingCount = 0;
+    if (level === 0) this.#addPending(root, this.rankOf(root));
+    this.#addPending(leaf, this.rankOf(leaf));
+    if (level === 0) return this.#nodeOfPending(this.branchType, 0, 2, 0, owner);
+    const end = this.#slots[level - 1] + 1;
+    return this.#edit(level - 1, end, end, owner) as Ref;
+  }
+
   /** A tree of distinct entries, in linear time. */
-  build(entries: SortedEntries, owner: Owner): Ref | Null {
+  build(entries: SortedEntries, owner: Owner = NOBODY): Ref | Null {
     let span = 1;
-    while (span * BUILT_CHILDREN < entries.length) span *= BUILT_CHILDREN;
+    while (span * BUILT_CHILDREN < entries.length && entries.length > FANOUT) span *= BUILT_CHILDREN;
     return entries.length === 0 ? NULL : this.#build(entries, 0, entries.length, span, owner);
   }
 
@@ -112,7 +134,7 @@ export class KeyTree extends KeyNodes {
       this.#path[at] = branch;
       this.#slots[at] = path[at];
     }
-    this.#pendingCount = 0;
+    this.#growth = this.#pendingCount = 0;
     for (let slot = first; slot < path[level]; slot++) this.#addPending(NULL, this.rankOf(node, slot));
     return this.#edit(level, first, path[level], owner) as Ref;
   }
@@ -152,6 +174,7 @@ export class KeyTree extends KeyNodes {
       const copy = this.#allocate(this.#typeOf(node), level);
       this.copy(copy, node, owner.epoch);
       this.#splice(copy, from, to);
+      if (!this.isLeaf(node)) this.setSize(copy, this.sizeOf(node) + this.#growth);
       if (level === 0) return copy;
       this.#pendingCount = 0;
       this.#addPending(copy, this.rankOf(copy));
@@ -167,7 +190,9 @@ export class KeyTree extends KeyNodes {
       writer.note(node, replaced, i < this.#pendingCount ? (this.#pending[i] as Ref) : NULL);
     }
     this.#splice(node, from, to);
-    // Ranks are no references, so the collector need not know of them.
+    // Sizes and ranks are no references, so the collector need not know of them.
+    for (let above = this.#growth === 0 ? -1 : level - Number(this.isLeaf(node)); above >= 0; above--)
+      this.setSize(this.#path[above] as Ref, this.sizeOf(this.#path[above] as Ref) + this.#growth);
     for (let slot = from; slot === 0 && level > 0;) {
       slot = this.#slots[--level];
       this.setRank(this.#path[level] as Ref, slot, this.rankOf(node));
@@ -197,7 +222,8 @@ export class KeyTree extends KeyNodes {
       this.#insertPending(isFirst ? this.#pendingCount : 0, sibling, 0, this.countOf(sibling));
     }
     const total = this.#pendingCount;
-    const half = total > FANOUT ? total >> 1 : total;
+    // After an appended leaf comes another, so the left node is left as full as it can be.
+    const half = total <= FANOUT ? total : this.#growth > 1 ? total - MIN_CHILDREN : total >> 1;
     const first = this.memory.keep(this.#nodeOfPending(this.#typeOf(node), 0, half, level, owner));
     const second = half < total ? this.#nodeOfPending(this.#typeOf(node), half, total, level, owner) : NULL;
     this.#pendingCount = 0;
@@ -230,6 +256,10 @@ export class KeyTree extends KeyNodes {
     const node = this.#allocate(type, level);
     this.begin(node, to - from, owner.epoch);
     for (let i = from; i < to; i++) this.set(node, i - from, this.#pending[i] as Ref, this.#pendingRanks[i]);
+    if (type === this.leafType) return node;
+    let size = 0;
+    for (let i = from; i < to; i++) size += this.sizeOf(this.#pending[i] as Ref);
+    this.setSize(node, size);
     return node;
   }
 
@@ -267,6 +297,7 @@ export class KeyTree extends KeyNodes {
       const child = span > 1 ? stack.get(base + slot) : entries.entryAt(from + slot);
       this.set(node, slot, child, entries.rankAt(startOf(slot)));
     }
+    if (span > 1) this.setSize(node, to - from);
     stack.unwind(base);
     return node;
   }

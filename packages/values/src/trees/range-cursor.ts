@@ -48,6 +48,26 @@ export function findPosition(tree: KeyNodes, root: Ref | Null, side: Side, probe
   return position[position.length - 1] < 0 ? undefined : position;
 }
 
+/** How many entries come before a position. */
+export function countBefore(tree: KeyNodes, root: Ref, position: Position): number {
+  let count = position[position.length - 1];
+  for (let level = 0, node = root; level < position.length - 1; node = tree.childOf(node, position[level++]))
+    for (let slot = 0; slot < position[level]; slot++) count += tree.sizeOf(tree.childOf(node, slot));
+  return count;
+}
+
+/** Where the entry is that has so many before it. */
+export function positionAt(tree: KeyNodes, root: Ref, index: number): Position {
+  const position: Position = [];
+  for (let node = root; !tree.isLeaf(node); node = tree.childOf(node, position[position.length - 1])) {
+    let slot = 0;
+    for (let size; index >= (size = tree.sizeOf(tree.childOf(node, slot))); slot++) index -= size;
+    position.push(slot);
+  }
+  position.push(index);
+  return position;
+}
+
 /** The first level at which two positions differ, or -1. */
 function forkOf(a: Position, b: Position): number {
   return a.findIndex((slot, level) => slot !== b[level]);
@@ -66,13 +86,11 @@ export class RangeCursor implements Cursor {
   #left: number = 0;
   #movesSeen: number = 0;
 
-  constructor(tree: KeyNodes, lowest: Position | undefined, highest: Position | undefined, isReversed: boolean) {
+  /** @param ends The lowest and the highest, unless the range is empty. */
+  constructor(tree: KeyNodes, ends: readonly [Position, Position] | undefined, isReversed: boolean) {
     this.#tree = tree;
     this.#direction = isReversed ? -1 : 1;
-    if (!lowest || !highest) return;
-    const fork = forkOf(lowest, highest);
-    if (fork >= 0 && lowest[fork] > highest[fork]) return;
-    [this.#position, this.#end] = isReversed ? [highest, lowest] : [lowest, highest];
+    if (ends) [this.#position, this.#end] = isReversed ? [ends[1], ends[0]] : ends;
   }
 
   get path(): readonly number[] {

@@ -1,6 +1,6 @@
 import type { Ref } from "@catalpa/alloc";
 import type { Codec, CompositeCodec, Item, LeafCodec, Part, Parts } from "../contract/codec.js";
-import { partsOf } from "../contract/flat-value.js";
+import { FlatParts, partsOf } from "../contract/flat-value.js";
 import { HASH_START, mixWord } from "../memory/hashing.js";
 import { HEAVY, Memo } from "./memo.js";
 
@@ -70,6 +70,29 @@ const HASH: Folder<number, number> = {
   add: mixWord,
   finish: (_codec, _tag, hash) => hash,
 };
+
+type Typed = readonly [Codec, Part];
+
+const DETACH: Folder<Typed, Typed[]> = {
+  leaf: (codec, item) => [codec, codec.words > 0 || typeof item === "string" ? item : codec.probe(codec.unpack(item))],
+  small: () => undefined,
+  start: () => [],
+  add: (parts, part) => (parts.push(part), parts),
+  finish: (codec, tag, parts) => [
+    codec,
+    new FlatParts(
+      tag,
+      parts.map(([one]) => one),
+      parts.map(([, part]) => part),
+    ),
+  ],
+};
+
+/** A copy on V8's heap that the walks can read as they read the value. It runs none of the user's code. */
+export function detach(codec: Codec, item: Part): Part {
+  // What has been read from a flat entry is such a copy already.
+  return item instanceof FlatParts ? item : fold(DETACH, codec, item)[1];
+}
 
 /** The plain JavaScript value. A large part that is shared on the heap is shared in the result. */
 export function unpack(codec: Codec, item: Part): unknown {

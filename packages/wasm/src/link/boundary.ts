@@ -3,26 +3,18 @@
 import { type Listing, bodyOf, call, getGlobal, getLocal, setLocal, when } from "../binary/code.js";
 import { type Signature, Type, showTypes } from "../binary/opcodes.js";
 import { pointerWordsOf } from "../binary/words.js";
-import type { Core } from "./core.js";
-import type { Functions } from "./functions.js";
-
-/** What a wrapper needs of the module that is being linked. */
-interface Linking {
-  readonly core: Core;
-  readonly functions: Functions;
-  readonly stackPointer: number;
-}
+import type { LinkContext } from "./context.js";
 
 function getAll(types: readonly Type[], first: number): Listing {
   return types.map((_, i) => getLocal(first + i));
 }
 
-function holdAll({ core }: Linking, types: readonly Type[], first: number): Listing {
+function holdAll({ core }: LinkContext, types: readonly Type[], first: number): Listing {
   return types.flatMap((type, i) => pointerWordsOf(type, first + i)).map((word) => [word, core.call("holdWord")]);
 }
 
 /** Takes what `enterExport` has given and then the results, and returns the results. All exports with such results share it. */
-function leaveWith(linking: Linking, results: readonly Type[]): number {
+function leaveWith(linking: LinkContext, results: readonly Type[]): number {
   const { functions, core } = linking;
   return functions.add(`leave ${showTypes(results)}`, { parameters: [Type.I32, ...results], results }, () =>
     bodyOf(
@@ -36,7 +28,7 @@ function leaveWith(linking: Linking, results: readonly Type[]): number {
 }
 
 /** @param first What is to run before the function itself. */
-export function wrapExport(linking: Linking, target: number, signature: Signature, first: Listing = []): number {
+export function wrapExport(linking: LinkContext, target: number, signature: Signature, first: Listing = []): number {
   const { parameters, results } = signature;
   return linking.functions.add(`export ${target}`, signature, () =>
     bodyOf(
@@ -50,7 +42,7 @@ export function wrapExport(linking: Linking, target: number, signature: Signatur
   );
 }
 
-export function wrapImport(linking: Linking, target: number, signature: Signature): number {
+export function wrapImport(linking: LinkContext, target: number, signature: Signature): number {
   const { core, functions, stackPointer } = linking;
   const { parameters } = signature;
   const [outer, pointer, held] = [0, 1, 2].map((i) => parameters.length + i);

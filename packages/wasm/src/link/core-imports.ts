@@ -5,7 +5,7 @@ import { type Bytes, join, sized, unsigned } from "../binary/bytes.js";
 import { type Listing, bodyOf, call, getGlobal, getLocal, setGlobal, when } from "../binary/code.js";
 import { Op, Type, constant, load, store, zero } from "../binary/opcodes.js";
 import { Report } from "../layout.js";
-import type { Linking } from "./linking.js";
+import type { LinkContext } from "./context.js";
 import { messagesFor } from "./messages.js";
 
 const PASSIVE = 1;
@@ -16,29 +16,29 @@ const REFILL_FRAMES = 2;
 /** Enough for a pause, in which V8 may want 40 KiB to compile a function on its first call. */
 const PAUSE_FRAMES = 96;
 
-function messageBytesOf({ plan }: Linking): [failure: number, text: Uint8Array][] {
+function messageBytesOf({ plan }: LinkContext): [failure: number, text: Uint8Array][] {
   const messages = Object.entries(messagesFor(plan.layout, plan.image.maxHeapBytes));
   return messages.map(([failure, text]) => [Number(failure), new TextEncoder().encode(`${text}\n`)]);
 }
 
 /** The one segment of data that the linker adds: the pieces of the tables, and then the messages. */
-export function addedSegmentOf(linking: Linking): Bytes {
+export function addedSegmentOf(linking: LinkContext): Bytes {
   const parts = [...linking.plan.pieces.map(({ bytes }) => bytes), ...messageBytesOf(linking).map(([, text]) => text)];
   return join([[PASSIVE], sized(join(parts))]);
 }
 
-function copyFromSegment({ module }: Linking, to: number, from: number, length: number): Listing {
+function copyFromSegment({ module }: LinkContext, to: number, from: number, length: number): Listing {
   return [constant(to), constant(from), constant(length), MEMORY_INIT, unsigned(module.segments.length), 0];
 }
 
-function copyTables(linking: Linking): Listing {
+function copyTables(linking: LinkContext): Listing {
   let end = 0;
   return linking.plan.pieces.map(({ address, bytes: { length } }) =>
     copyFromSegment(linking, address, (end += length) - length, length),
   );
 }
 
-function copyMessage(linking: Linking): Listing {
+function copyMessage(linking: LinkContext): Listing {
   const { plan, functions } = linking;
   const build = (): Bytes => {
     let end = plan.pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
@@ -56,7 +56,7 @@ function copyMessage(linking: Linking): Listing {
  * The engine's stack can overflow at any call, and the collector cannot stop halfway. So it first makes calls that take a lot of
  * stack and do nothing. An engine gives a function a frame for all its paths, and the large one here is never taken.
  */
-function checkEngineStack({ functions }: Linking, frames: number): Listing {
+function checkEngineStack({ functions }: LinkContext, frames: number): Listing {
   const floats = Array.from({ length: FRAME_FLOATS }, (_, i) => [getLocal(0), load(Type.F64, i)]);
   const build = (self: number): Bytes =>
     bodyOf(
@@ -76,7 +76,7 @@ function checkEngineStack({ functions }: Linking, frames: number): Listing {
   return [constant(frames), call(functions.add("checkEngineStack", { parameters: [Type.I32], results: [] }, build))];
 }
 
-export function inlineCoreImport(linking: Linking, name: string): Listing {
+export function inlineCoreImport(linking: LinkContext, name: string): Listing {
   const callExport = (wanted: string, otherwise: Listing): Listing => {
     const index = linking.module.exportedFunction(wanted);
     return index === undefined ? otherwise : call(linking.renumber(index));

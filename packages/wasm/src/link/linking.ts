@@ -4,6 +4,7 @@ import { type Bytes, join, nameBytes, unsigned } from "../binary/bytes.js";
 import { type Import, Kind, type Module } from "../binary/module.js";
 import { type Signature, Type, showTypes } from "../binary/opcodes.js";
 import { wrapImport } from "./boundary.js";
+import type { LinkContext } from "./context.js";
 import { inlineCoreImport } from "./core-imports.js";
 import { Core } from "./core.js";
 import { Functions } from "./functions.js";
@@ -28,14 +29,13 @@ function showSignature({ parameters, results }: Signature): string {
 }
 
 /** What all parts of the linker share, and the new number of each of the guest's functions. */
-export class Linking {
+export class Linking implements LinkContext {
   readonly module: Module;
   readonly plan: MemoryPlan;
   readonly functions: Functions;
   readonly core: Core;
   readonly stackPointer: number;
   readonly isCommand: boolean;
-  /** The number of `fd_write`, if failures are to be written to standard error. */
   readonly fdWrite: number | undefined;
   /** The encodings of the linked module's imports. */
   readonly imports: Bytes[];

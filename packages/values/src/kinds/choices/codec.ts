@@ -1,5 +1,4 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import {
   type Codec,
   CompositeCodec,
@@ -14,6 +13,7 @@ import {
 import { Mismatch, mustBe } from "../../contract/errors.js";
 import { FlatParts } from "../../contract/flat-value.js";
 import { OnePartPacker } from "../../contract/one-part.js";
+import { show } from "../../contract/show.js";
 import { Tuple } from "../../contract/tuple.js";
 import { fitOf } from "../../contract/value.js";
 import { type FlatReader, FlatWriter } from "../../memory/flat-bytes.js";

@@ -1,10 +1,11 @@
 import type { Ref } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { readOptions, show } from "@catalpa/pages/checks";
+import { readOptions } from "@catalpa/pages/checks";
 import { type Codec, CompositeCodec, Fit, type Item, type Packer, type Parts } from "../../contract/codec.js";
 import { compose } from "../../contract/declaration.js";
 import { Mismatch, mustBe } from "../../contract/errors.js";
 import { OnePartPacker } from "../../contract/one-part.js";
+import { show } from "../../contract/show.js";
 import { Tuple } from "../../contract/tuple.js";
 import type { Input, Plain, Type } from "../../contract/type.js";
 import { unpack } from "../../walks/fold.js";

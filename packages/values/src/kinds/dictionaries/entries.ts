@@ -7,6 +7,7 @@ import { type Value, codecOf, derived, reduced, refOf } from "../../contract/val
 import { pack, probe } from "../../walks/pack.js";
 import type { TextCodec } from "../texts/codec.js";
 import type { DictionaryCodec, HasEntries } from "./codec.js";
+import { insertList } from "./keys.js";
 
 /** Node prints all keys of an object. One of ours may have millions, so beyond this they are limited as elements are. */
 const MIN_PRINTED_KEYS = 100;
@@ -68,6 +69,32 @@ export function withEntry<V extends Value>(view: V, key: unknown, value: unknown
     const after = found >= 0 ? before : memory.keep(keys.add(before, name));
     const [from, to] = found >= 0 ? [found, found + 1] : [keys.position, keys.position];
     return codec.create(after, memory.keep(values.tree.splice(codec.valuesOf(refOf(view)), from, to, inserted)));
+  });
+}
+
+export function withNewEntries<V extends Value>(
+  view: V,
+  members: Readonly<Record<string, unknown>>,
+  others: string[],
+): V {
+  const codec = codecFor(view);
+  const { memory, keys, values, element } = codec;
+  return derived(view, () => {
+    const [after, blocks] = keys.addAll(memory.keep(codec.keysOf(refOf(view))), Object.keys(members), others);
+    memory.keep(after);
+    let list = memory.keep(codec.valuesOf(refOf(view)));
+    for (const [at, names] of blocks) {
+      // JSON packs its own arrays more quickly than a list does.
+      const added = memory.keep(
+        pack(
+          element,
+          names.map((name) => members[name]),
+          "value",
+        ) as Ref,
+      );
+      list = memory.keep(insertList(values, list, at, added));
+    }
+    return codec.create(after, list);
   });
 }
 

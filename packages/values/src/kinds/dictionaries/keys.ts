@@ -14,23 +14,26 @@ import { type Recent, recentOn } from "./recent.js";
  * were added. As many as fit one leaf are just that leaf. More have an index, by field:
  *
  * ```
- *  ┌───────┬─────────┬──────┬───────────────┐
- *  │ names │ serials │ gaps │ array indices │   the others' serials in the order of their names;
- *  └───────┴─────────┴──────┴───────────────┘   the serials that have been deleted, as they rise; a count
+ *  ┌───────┬─────────┬────────┬───────────────┐
+ *  │ names │ serials │ rising │ array indices │   the others' serials in the order of their names;
+ *  └───────┴─────────┴────────┴───────────────┘   the same serials as they rise; a count
  * ```
  *
- * A key that is no array index gets the next serial when it is added. Its position is the number of array indices, plus its
- * serial, less the gaps below that. So an edit changes no other key's entry.
+ * A key that is no array index gets a serial above all others when it is added. Its position is the number of array indices, plus the
+ * place of its serial among the rising ones. So an edit changes no other key's entry.
  */
 enum Index {
   Names = 0,
   Serials = 1,
-  Gaps = 2,
+  Rising = 2,
   ArrayIndices = 3,
   /** A leaf of names has the tag 0. */
   Tag = 1,
 }
 
+/** The serials are written anew if there are at most so many for each that is added. */
+const MAX_REWRITTEN = 32;
+const MAX_SERIAL = 2 ** 31 - 1;
 const MAX_ARRAY_INDEX = 2 ** 32 - 2;
 
 function isArrayIndex(name: string): boolean {
@@ -57,14 +60,21 @@ function search(count: number, order: (place: number) => number): number {
   return low;
 }
 
+/** A pinned list with all of another before an index. */
+export function insertList({ tree, memory }: ListCodec, list: Ref, at: number, added: Ref): Ref {
+  const length = tree.lengthOf(list);
+  const start = memory.keep(tree.concat(at === length ? list : memory.keep(tree.slice(list, 0, at)), added));
+  return at === length ? start : tree.concat(start, memory.keep(tree.slice(list, at, length)));
+}
+
 /** Finding, adding and removing a key each take logarithmic time. What takes keys needs them pinned, and may pin more. */
 export class Keys {
   readonly names: ListCodec;
+  readonly numbers: ListCodec;
   /** Where the last `add` put its key. */
   position: number = 0;
   readonly #memory: Memory;
   readonly #string: TextCodec;
-  readonly #numbers: ListCodec;
   readonly #index: Tuple;
   readonly #recent: Recent;
 
@@ -73,14 +83,32 @@ export class Keys {
     this.#memory = runtime.memory;
     this.#string = runtime.codecFor(string) as TextCodec;
     this.names = listCodec(this.#string);
-    this.#numbers = listCodec(number);
-    this.#index = new Tuple(runtime.memory, "Keys", [this.names, this.#numbers, this.#numbers, number], Index.Tag);
+    this.numbers = listCodec(number);
+    this.#index = new Tuple(runtime.memory, "Keys", [this.names, this.numbers, this.numbers, number], Index.Tag);
     this.#recent = runtime.once(recentOn);
   }
 
   /** The keys of distinct names. The caller must pin the result. */
   of(names: readonly string[], packing?: Packing): Ref {
     return this.#recent.keys(names, packing, this.#create);
+  }
+
+  /** The names, the two lists of serials and the count of array indices. Undefined for keys that are just their names. */
+  indexOf(keys: Ref): Item[] | undefined {
+    return this.#hasIndex(keys) ? this.#index.codecs.map((_, field) => this.#field(keys, field)) : undefined;
+  }
+
+  /**
+   * Keys of those four, pinned, from a file. Undefined if their lengths do not fit. Checking more would take each version of a
+   * dictionary linear time, so no search relies on the serials to stay in bounds.
+   */
+  withIndex(fields: readonly Item[]): Ref | undefined {
+    const [names, serials, rising, indices] = fields as [Ref, Ref, Ref, number];
+    const count = this.names.tree.lengthOf(names);
+    const fits =
+      count > this.names.leaves.capacity &&
+      [serials, rising].every((list) => indices + this.numbers.tree.lengthOf(list) === count);
+    return fits ? this.#index.create(fields) : undefined;
   }
 
   /** The list of their names. */
@@ -116,7 +144,8 @@ export class Keys {
   add(keys: Ref, name: string): Ref {
     const count = this.countOf(keys);
     const isIndex = isArrayIndex(name);
-    if (!this.#hasIndex(keys)) {
+    // Serials run out only after two thousand million additions.
+    if (!this.#hasIndex(keys) || this.#lastSerial(keys) === MAX_SERIAL) {
       const names = this.#read(keys);
       const position = isIndex ? search(countArrayIndices(names), (i) => +name - +names[i]) : count;
       names.splice(position, 0, name);
@@ -126,10 +155,11 @@ export class Keys {
     }
     const position = isIndex ? this.#searchIndices(keys, name) : count;
     const fields = this.#fieldsOf(keys);
-    const [, serials, gaps, indices] = fields as [Ref, Ref, Ref, number];
-    const serial = count - indices + this.#numbers.tree.lengthOf(gaps);
+    const [, serials, rising, indices] = fields as [Ref, Ref, Ref, number];
+    const serial = this.#lastSerial(keys) + 1;
     if (isIndex) fields[Index.ArrayIndices] = indices + 1;
-    else fields[Index.Serials] = this.#splice(this.#numbers, serials, this.#searchOthers(keys, name), serial);
+    else fields[Index.Serials] = this.#splice(this.numbers, serials, this.#searchOthers(keys, name), serial);
+    if (!isIndex) fields[Index.Rising] = this.#splice(this.numbers, rising, count - indices, serial);
     const packed = this.#memory.keep(this.#recent.string(name));
     fields[Index.Names] = this.#splice(this.names, fields[Index.Names] as Ref, position, packed);
     const added = this.#index.create(fields);
@@ -137,21 +167,63 @@ export class Keys {
     return added;
   }
 
+  /**
+   * The keys with many distinct names, which come in a plain object's order. Also gives the blocks of them, each with its position.
+   * @param others Gets the names that it leaves out: those that it has, and array indices below its last.
+   */
+  addAll(keys: Ref, names: readonly string[], others: string[]): [Ref, [position: number, names: string[]][]] {
+    if (!this.#hasIndex(keys) || this.#lastSerial(keys) > MAX_SERIAL - names.length)
+      return (names.forEach((name) => others.push(name)), [keys, []]);
+    const fields = this.#fieldsOf(keys);
+    const [list, serials, rising, indices] = fields as [Ref, Ref, Ref, number];
+    const [count, split, first] = [this.countOf(keys), countArrayIndices(names), this.#lastSerial(keys) + 1];
+    const lastIndex = indices === 0 ? -1 : +this.nameAt(keys, indices - 1);
+    const sorted = names.slice(split).sort();
+    const places = this.#placesOf(keys, sorted);
+    const isThere = (name: string, i: number): boolean =>
+      places[i] < count - indices && this.#compare(name, keys, this.#positionAt(keys, places[i])) === 0;
+    const present = new Set(sorted.filter(isThere));
+    const isNew = (name: string, i: number): boolean =>
+      (i < split ? +name > lastIndex : !present.has(name)) || !others.push(name);
+    const [newIndices, appended] = [
+      names.slice(0, split).filter(isNew),
+      names.slice(split).filter((name) => isNew(name, split)),
+    ];
+    const serialOf = new Map(appended.map((name, i) => [name, first + i]));
+    const added = sorted.flatMap((name, i): [number, number][] =>
+      present.has(name) ? [] : [[places[i], serialOf.get(name) as number]],
+    );
+    const blocks: [number, string[]][] = [
+      [count, appended],
+      [indices, newIndices],
+    ];
+    const keep = (ref: Ref): Ref => this.#memory.keep(ref);
+    const listOf = (block: string[]): Ref => keep(this.names.build(block.length, (i) => this.#recent.string(block[i])));
+    fields[Index.Names] = blocks.reduce(
+      (all, [at, block]) => keep(insertList(this.names, all, at, listOf(block))),
+      list,
+    );
+    fields[Index.Serials] = keep(this.#withSerials(serials, added));
+    fields[Index.Rising] = keep(
+      this.numbers.tree.concat(rising, keep(this.numbers.build(appended.length, (i) => first + i))),
+    );
+    fields[Index.ArrayIndices] = indices + newIndices.length;
+    return [this.#index.create(fields), blocks];
+  }
+
   remove(keys: Ref, position: number): Ref {
     const count = this.countOf(keys);
-    const hasManyGaps = this.#hasIndex(keys) && this.#numbers.tree.lengthOf(this.#field(keys, Index.Gaps)) > count;
-    if (count - 1 <= this.names.leaves.capacity || hasManyGaps) {
+    if (count - 1 <= this.names.leaves.capacity) {
       return this.of(this.#read(keys).filter((_, i) => i !== position));
     }
     const fields = this.#fieldsOf(keys);
-    const [names, serials, gaps, indices] = fields as [Ref, Ref, Ref, number];
+    const [names, serials, rising, indices] = fields as [Ref, Ref, Ref, number];
     if (position < indices) {
       fields[Index.ArrayIndices] = indices - 1;
     } else {
-      const place = this.#searchOthers(keys, this.nameAt(keys, position));
-      const serial = this.#numbers.get(serials, place) as number;
-      fields[Index.Gaps] = this.#splice(this.#numbers, gaps, this.#gapsBelow(keys, serial), serial);
-      fields[Index.Serials] = this.#splice(this.#numbers, serials, place);
+      const place = Math.min(this.#searchOthers(keys, this.nameAt(keys, position)), count - indices - 1);
+      fields[Index.Rising] = this.#splice(this.numbers, rising, position - indices);
+      fields[Index.Serials] = this.#splice(this.numbers, serials, place);
     }
     fields[Index.Names] = this.#splice(this.names, names, position);
     return this.#index.create(fields);
@@ -164,8 +236,8 @@ export class Keys {
       const indices = countArrayIndices(names);
       const serials = Array.from({ length: names.length - indices }, (_, serial) => serial);
       serials.sort((a, b) => (names[indices + a] < names[indices + b] ? -1 : 1));
-      const numbers = (count: number): Ref => this.#memory.keep(this.#numbers.build(count, (i) => serials[i]));
-      return this.#index.create([this.#memory.keep(list), numbers(serials.length), numbers(0), indices]);
+      const numbers = (at: (i: number) => number): Ref => this.#memory.keep(this.numbers.build(serials.length, at));
+      return this.#index.create([this.#memory.keep(list), numbers((i) => serials[i]), numbers((i) => i), indices]);
     });
 
   #hasIndex(keys: Ref): boolean {
@@ -195,18 +267,57 @@ export class Keys {
 
   /** The place among the serials that the name has, or would have. */
   #searchOthers(keys: Ref, name: string): number {
-    const count = this.#numbers.tree.lengthOf(this.#field(keys, Index.Serials));
+    const count = this.numbers.tree.lengthOf(this.#field(keys, Index.Serials));
     return search(count, (place) => this.#compare(name, keys, this.#positionAt(keys, place)));
   }
 
-  #positionAt(keys: Ref, place: number): number {
-    const serial = this.#numbers.get(this.#field(keys, Index.Serials), place) as number;
-    return this.#field(keys, Index.ArrayIndices) + serial - this.#gapsBelow(keys, serial);
+  /** The same for names in their order. The place of the middle one bounds those of both halves. */
+  #placesOf(keys: Ref, names: readonly string[]): number[] {
+    const places = new Array<number>(names.length);
+    const find = (from: number, to: number, low: number, high: number): void => {
+      if (from === to) return;
+      const middle = (from + to) >> 1;
+      places[middle] =
+        low + search(high - low, (place) => this.#compare(names[middle], keys, this.#positionAt(keys, low + place)));
+      find(from, middle, low, places[middle]);
+      find(middle + 1, to, places[middle], high);
+    };
+    find(0, names.length, 0, this.numbers.tree.lengthOf(this.#field(keys, Index.Serials)));
+    return places;
   }
 
-  #gapsBelow(keys: Ref, serial: number): number {
-    const gaps = this.#field(keys, Index.Gaps);
-    return search(this.#numbers.tree.lengthOf(gaps), (place) => serial - (this.#numbers.get(gaps, place) as number));
+  /** A pinned list of serials with others put in, by their rising places in it. */
+  #withSerials(serials: Ref, added: readonly [place: number, serial: number][]): Ref {
+    const [length, { stack }] = [this.numbers.tree.lengthOf(serials), this.#memory];
+    let next = 0;
+    if (length <= MAX_REWRITTEN * added.length)
+      return this.numbers.build(length + added.length, (i) =>
+        added[next]?.[0] === i - next ? added[next++][1] : this.numbers.get(serials, i - next),
+      );
+    const slot = stack.push(serials);
+    for (const [place, serial] of added)
+      stack.set(
+        slot,
+        stack.frame(() => this.#splice(this.numbers, stack.get(slot) as Ref, place + next++, serial)),
+      );
+    return stack.get(slot) as Ref;
+  }
+
+  #positionAt(keys: Ref, place: number): number {
+    const serial = this.numbers.get(this.#field(keys, Index.Serials), place) as number;
+    const rising = this.#field(keys, Index.Rising);
+    const count = this.numbers.tree.lengthOf(rising);
+    // Where no key has been deleted, a serial is its own place.
+    const isOwnPlace = serial >= 0 && serial < count && this.numbers.get(rising, serial) === serial;
+    const among = isOwnPlace ? serial : search(count - 1, (at) => serial - (this.numbers.get(rising, at) as number));
+    return this.#field(keys, Index.ArrayIndices) + among;
+  }
+
+  /** It is -1 if there are only array indices. */
+  #lastSerial(keys: Ref): number {
+    const rising = this.#field(keys, Index.Rising);
+    const count = this.numbers.tree.lengthOf(rising);
+    return count === 0 ? -1 : (this.numbers.get(rising, count - 1) as number);
   }
 
   /** A pinned list with an item put in at a place, or with no item, without the one there. */

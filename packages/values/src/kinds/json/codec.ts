@@ -126,6 +126,10 @@ export class JsonCodec extends CompositeCodec {
     return new ListedParts(kind, [kind === Kind.String ? this.#string : this.dictionaries.values], [ref]);
   }
 
+  isObject(part: Part): boolean {
+    return typeof part === "number" && this.#kindOf(part as Ref) === Kind.Object;
+  }
+
   partsOfScalar(scalar: Scalar): Parts {
     const kind = kindOfScalar(scalar);
     const items = kind < Kind.Number ? [] : [scalar as Item];

@@ -52,6 +52,11 @@ export class JsonObject extends Value<{ [key: string]: Json }> implements Iterab
     return this.entries();
   }
 
+  /** Adds many entries at once. It leaves to `set` those that it has or that are out of order, and puts their keys in `others`. @internal */
+  withNewEntries(members: Readonly<Record<string, JsonInput>>, others: string[]): JsonObject {
+    return entries.withNewEntries(this, members, others);
+  }
+
   /** For a position that exists. @internal */
   entryAt(position: number): [string, JsonView] {
     return [entries.keyAt(this, position), entries.valueAt(this, position) as JsonView];

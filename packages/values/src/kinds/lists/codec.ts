@@ -19,6 +19,9 @@ import { IterablePacker, isIterable } from "../../walks/iterable.js";
 import { ListForm } from "./flat.js";
 import { leavesFor } from "./leaves.js";
 
+/** V8 ends the process when an array that grows by pushing passes about this. */
+const MAX_ARRAY_LENGTH = 110_000_000;
+
 export class ListCodec extends CompositeCodec {
   readonly leaves: ListLeaves;
   readonly tree: Rrb;
@@ -85,6 +88,13 @@ export class ListCodec extends CompositeCodec {
 
   assemble(_tag: number, parts: unknown[]): unknown {
     return parts;
+  }
+
+  /** It has no shortcut, but is asked before any element is read. */
+  override unpackSmall(list: Ref): undefined {
+    const length = this.tree.lengthOf(list);
+    if (length > MAX_ARRAY_LENGTH)
+      throw new RangeError(`A list of ${length} elements is too long for an array. Iterate over it, or copy a slice.`);
   }
 
   protected override createFlatForm(): FlatForm | undefined {

@@ -87,9 +87,12 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T>;
   filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T> {
     checkFunction(isKept, "filter");
-    return this.#build(this.#codec, (element, index) =>
-      isKept.call(thisArg, element, index, this) ? element : SKIP,
-    ) as List<T>;
+    const keptIndices = function* (list: List<T>): Generator<number> {
+      let index = 0;
+      for (const element of list) if (isKept.call(thisArg, element, index++, list)) yield index - 1;
+    };
+    refOf(this);
+    return this.#codec.view(pack(this.#codec, this.#itemsAt(keptIndices(this)), "result")) as List<T>;
   }
 
   /** As for an array: with no initial value it starts from the first element, and there must be one. */
@@ -123,15 +126,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
       // Sorting indices, because an array would not show its undefined elements to `order`.
       const elements = [...this];
       const sorted = elements.map((_, i) => i).sort((a, b) => order(elements[a], elements[b]));
-      return derived(
-        this,
-        () =>
-          pack(
-            codec,
-            sorted.map((i) => elements[i]),
-            "list",
-          ) as Ref,
-      );
+      return derived(this, () => pack(codec, this.#itemsAt(sorted), "list") as Ref);
     }
     const items: Part[] = [];
     for (const parts = codec.parts(refOf(this)); parts.next();) items.push(parts.item);
@@ -181,22 +176,17 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   #build(target: ListCodec, change: (element: View<T>, index: number) => unknown): unknown {
     function* changed(elements: List<T>): Generator<unknown> {
       let index = 0;
-      for (const element of elements) {
-        const result = change(element, index++);
-        if (result !== SKIP) yield result;
-      }
+      for (const element of elements) yield change(element, index++);
     }
     refOf(this);
     return target.view(pack(target, changed(this), "result"));
   }
 
-  /** Each is read when the packer asks for it, and is pinned before the next allocation. */
-  *#itemsAt(indices: readonly number[]): Generator<unknown> {
+  /** The elements as they are stored, which a `custom` type may not give again. Each is read when the packer asks for it, and is pinned before the next allocation. */
+  *#itemsAt(indices: Iterable<number>): Generator<unknown> {
     for (const index of indices) {
       const item = this.#codec.get(refOf(this), index) as Part;
       yield typeof item === "object" ? item.plain : new Packed(item);
     }
   }
 }
-
-const SKIP = Symbol("skip");

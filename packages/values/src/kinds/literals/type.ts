@@ -1,8 +1,8 @@
 import { InvalidReferenceError, LayoutError } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { type Codec, Fit, type FlatForm, type Item, type Part, type Runtime } from "../../contract/codec.js";
 import { declare } from "../../contract/declaration.js";
 import { mustBe } from "../../contract/errors.js";
+import { show } from "../../contract/show.js";
 import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 import { ScalarCodec } from "../scalars/codec.js";
 import type { ScalarType } from "../scalars/type.js";

@@ -4,11 +4,20 @@ import type { KeyDiff } from "../../trees/key-diff.js";
 import type { MapCodec } from "./codec.js";
 import { EntryField } from "./entries.js";
 
+export type ChangeKind = "added" | "changed" | "deleted";
+
 /** One key in which two versions differ. A side that has no such key is `undefined`. */
 export interface Change<Key, Row> {
+  /** It is not enumerable. */
+  readonly kind: ChangeKind;
   readonly key: Key;
   readonly before: Row | undefined;
   readonly after: Row | undefined;
+}
+
+/** Released programs compare and print changes, so the kind is hidden from both. */
+export function withKind<T extends object>(change: T, kind: ChangeKind): T & { readonly kind: ChangeKind } {
+  return Object.defineProperty(change, "kind", { value: kind }) as T & { readonly kind: ChangeKind };
 }
 
 /** @param what The operation, for the error. */
@@ -30,6 +39,11 @@ export function readChange(
   return runtime.operate(() => {
     memory.keep(before);
     memory.keep(after);
-    return { key: read((after || before) as Ref, EntryField.Key), before: valueOf(before), after: valueOf(after) };
+    const change = {
+      key: read((after || before) as Ref, EntryField.Key),
+      before: valueOf(before),
+      after: valueOf(after),
+    };
+    return withKind(change, before === NULL ? "added" : after === NULL ? "deleted" : "changed");
   });
 }

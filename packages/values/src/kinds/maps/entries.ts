@@ -1,6 +1,5 @@
-import { HeapExhaustedError, NULL, type Null, type Ref } from "@catalpa/alloc";
-import type { Codec, Copy, FlatForm, Item, Part, Runtime, ValueReader } from "../../contract/codec.js";
-import { LifetimeError } from "../../contract/errors.js";
+import { NULL, type Null, type Ref } from "@catalpa/alloc";
+import type { Codec, FlatForm, Item, Part, Runtime, ValueReader } from "../../contract/codec.js";
 import { Tuple } from "../../contract/tuple.js";
 import type { FlatReader } from "../../memory/flat-bytes.js";
 import { type Cursor, KeyCursor } from "../../trees/key-cursor.js";
@@ -9,9 +8,11 @@ import { KeyTree } from "../../trees/key-tree.js";
 import { type TextOrder, sharedUnits } from "../../trees/text-hints.js";
 import { compareItems, rankItem } from "../../walks/compare.js";
 import { hashItem, unpack } from "../../walks/fold.js";
-import { pack, probe } from "../../walks/pack.js";
+import { pack } from "../../walks/pack.js";
 import { RopeCodec } from "../texts/codec.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
+import { type FlatOrder, compareSought, flatOrderOf } from "./key-order.js";
+import { seek } from "./sought.js";
 
 function keyTreeOn({ memory }: Runtime): KeyTree {
   return new KeyTree(memory);
@@ -39,6 +40,7 @@ export class Entries implements TextOrder {
   readonly #flat: FlatEntries;
   /** By field, once a flat entry has been read. */
   readonly #forms: (FlatForm | undefined)[] = [undefined, undefined];
+  #flatOrder: FlatOrder | undefined;
 
   constructor(
     readonly key: Codec,
@@ -52,10 +54,7 @@ export class Entries implements TextOrder {
 
   /** A probe for the user's key. It allocates only for a key that has parts, and is not flat. */
   probeFor(input: unknown): Probe {
-    const codec = this.key;
-    if (!codec.isLeaf) return this.#probeWithParts(input);
-    const key = probe(codec, input, "key");
-    return this.probeOf(typeof key === "string" ? key : codec.keep(key));
+    return this.probeOf(seek(this.key, input, "key"));
   }
 
   /** A probe for a pinned key. */
@@ -70,6 +69,11 @@ export class Entries implements TextOrder {
   /** A probe for the key of a pinned entry that is not flat. */
   probeOfTuple(entry: Ref): Probe {
     return this.probeOf(this.key.keep(this.tuple.get(entry, EntryField.Key)));
+  }
+
+  /** The same for an entry of either form. */
+  probeOfEntry(entry: Ref): Probe {
+    return this.#flat.isFlat(entry) ? this.probeOf(this.partOf(entry, EntryField.Key)) : this.probeOfTuple(entry);
   }
 
   /** The same for a flat one. The input that it was made of may save reading it back. */
@@ -99,11 +103,11 @@ export class Entries implements TextOrder {
     if (this.#flat.isFlat(entry)) {
       const form = this.#formOf(EntryField.Key);
       if (form.compareWith && typeof key === "string") return form.compareWith(key, this.#flat.open(entry));
-    } else if (this.value?.words === 0) {
-      // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
-      this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
+      return (this.#flatOrder ??= flatOrderOf(this.key))(key, this.#flat.open(entry));
     }
-    return compareItems(this.key, key, this.partOf(entry, EntryField.Key));
+    // The value is likely to be wanted next, so its cache miss may as well overlap the key's.
+    if (this.value?.words === 0) this.key.memory.prefetch(this.tuple.get(entry, EntryField.Value) as Ref);
+    return compareSought(this.key, key, this.tuple.get(entry, EntryField.Key));
   }
 
   startOfKey(entry: Ref, count: number): string {
@@ -131,6 +135,19 @@ export class Entries implements TextOrder {
     return value.words > 0 ? Object.is(partA, partB) : compareItems(value, partA, partB, true) === 0;
   }
 
+  /** The bytes of an entry with all its parts, counted only until they are above a limit. */
+  weigh(entry: Ref, limit: number): number {
+    const { memory } = this.key;
+    let bytes = 0;
+    for (const pending = [entry]; pending.length > 0 && bytes <= limit;) {
+      const ref = pending.pop() as Ref;
+      const { refs = 0, slotBytes = Infinity } = memory.typeOf(ref) ?? {};
+      bytes += slotBytes;
+      for (let i = 0; i < refs; i++) if (memory.childOf(ref, i) !== NULL) pending.push(memory.childOf(ref, i));
+    }
+    return bytes;
+  }
+
   /** The key or the value, as the walks see it. */
   partOf(entry: Ref, field: EntryField): Part {
     if (!this.#flat.isFlat(entry)) return this.tuple.get(entry, field);
@@ -145,9 +162,15 @@ export class Entries implements TextOrder {
   readonly readKey = (entry: Ref): unknown => this.unpack(entry, EntryField.Key);
   readonly readWholeValue = (entry: Ref): unknown => this.unpack(entry, EntryField.Value);
 
-  readValue(entry: Ref, reader: ValueReader): unknown {
-    if (this.#flat.isFlat(entry)) return reader.ofFlat?.(this.#open(entry, EntryField.Value));
-    return reader.ofItem(this.tuple.get(entry, EntryField.Value));
+  /** What reads the value of an entry in one way. */
+  readerOf({ ofFlat, ofItem }: ValueReader): (entry: Ref) => unknown {
+    const [flat, { tuple }, keyForm] = [this.#flat, this, this.key.flat as FlatForm];
+    return (entry) => {
+      if (!flat.isFlat(entry)) return ofItem(tuple.get(entry, EntryField.Value));
+      const from = flat.open(entry);
+      keyForm.skip(from);
+      return ofFlat?.(from);
+    };
   }
 
   /** A view needs an object of its own, so a flat value, which is small, is copied to one. */
@@ -165,50 +188,6 @@ export class Entries implements TextOrder {
     const cursor = range ?? new KeyCursor(this.tree, root());
     for (let entry; (entry = cursor.next(root())) !== NULL;) yield read(entry);
     return undefined;
-  }
-
-  #probeWithParts(input: unknown): Probe {
-    const codec = this.key;
-    const { writer } = this.#flat;
-    if (codec.flat && !writer.isBusy) {
-      writer.isBusy = true;
-      try {
-        writer.at = 0;
-        const isFlat = codec.flat.write(input, writer);
-        writer.at = 0;
-        if (isFlat) return this.probeOf(codec.flat.readPart(writer));
-        input = writer.takeRest();
-      } finally {
-        writer.isBusy = false;
-      }
-    }
-    const { runtime } = codec;
-    if (runtime.reader) return this.#probeOfCopy(runtime.reader.copy(codec, input, "key"));
-    const { iteratorsRead } = runtime;
-    try {
-      return this.probeOf(codec.keep(pack(codec, input, "key")));
-    } catch (error) {
-      const canRetry = error instanceof HeapExhaustedError && runtime.iteratorsRead === iteratorsRead;
-      if (canRetry) return this.#probeElsewhere(input, error);
-      throw error;
-    }
-  }
-
-  /** For a key that is too large even for a full heap's reserve. One that has views among its parts cannot leave. */
-  #probeElsewhere(input: unknown, exhausted: HeapExhaustedError): Probe {
-    if (this.key.hasUserCode) throw exhausted;
-    try {
-      const copy = this.key.runtime.copyElsewhere(this.key, input, "key");
-      if (!copy) throw exhausted;
-      return this.#probeOfCopy(copy);
-    } catch (error) {
-      throw error instanceof LifetimeError ? exhausted : error;
-    }
-  }
-
-  #probeOfCopy({ hash, rank, compareWith }: Copy): Probe {
-    const compareWithEntry = (_: unknown, entry: Ref): number => compareWith(this.partOf(entry, EntryField.Key));
-    return { rank: this.isSorted ? rank : hash, key: 0, order: { compareWithEntry } };
   }
 
   #formOf(field: EntryField): FlatForm {

@@ -1,9 +1,11 @@
 import { type Handle, NULL, type ObjectType, type Ref } from "@catalpa/alloc";
 import type { Runtime } from "../../contract/codec.js";
+import { HASH_START, mixWord } from "../../memory/hashing.js";
 import { fieldsOf } from "../../memory/memory.js";
 import type { SortedEntries } from "../../trees/key-tree.js";
-import type { Entries } from "./entries.js";
+import { type Entries, EntryField } from "./entries.js";
 import { flatEntriesOn } from "./flat-entries.js";
+import { sortKeys } from "./key-sort.js";
 import { lineUp } from "./line-up.js";
 
 const BLOCK_ENTRIES = 64;
@@ -11,29 +13,8 @@ const BLOCK_ENTRIES = 64;
 const FIRST_CAPACITY = 256;
 /** The entries are gathered anew if no more than this share of them are distinct. */
 const MAX_DISTINCT_SHARE = 0.75;
-const DIGIT_BITS = 8;
-const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
-
-/** The indices of signed ranks in the order of those ranks, and the ranks in that order. It is a stable radix sort. */
-function sortByRank(unsorted: Int32Array): [order: Int32Array, ranks: Int32Array] {
-  const { length } = unsorted;
-  let [ranks, nextRanks] = [unsorted.slice(), new Int32Array(length)];
-  let [order, nextOrder] = [new Int32Array(length), new Int32Array(length)];
-  for (let i = 0; i < length; i++) order[i] = i;
-  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    const starts = new Int32Array(DIGIT_MASK + 2);
-    const digitOf = (rank: number): number => ((rank ^ (1 << 31)) >>> shift) & DIGIT_MASK;
-    for (let i = 0; i < length; i++) starts[digitOf(ranks[i]) + 1]++;
-    for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
-    for (let i = 0; i < length; i++) {
-      const to = starts[digitOf(ranks[i])]++;
-      nextRanks[to] = ranks[i];
-      nextOrder[to] = order[i];
-    }
-    [ranks, nextRanks, order, nextOrder] = [nextRanks, ranks, nextOrder, order];
-  }
-  return [order, ranks];
-}
+/** A sample of so many times the root of their number has about 16 repeats, if that share is reached. */
+const SAMPLE_FACTOR = 8;
 
 /**
  * Entries that wait for their tree. They are in blocks that handles hold, but for the last few, which are on top of the stack.
@@ -63,20 +44,9 @@ export class GatheredEntries {
     if (this.#count === this.#ranks.length) this.#makeRoom();
   }
 
-  /** Takes the last few off the stack, so that others may use it until `resume`. */
-  suspend(): void {
-    if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
-  }
-
-  resume(): void {
-    const count = this.#count % BLOCK_ENTRIES;
-    for (let i = this.#count - count; i < this.#count; i++) this.#runtime.memory.keep(this.#entryIn(this.#blocks, i));
-    if (count > 0) this.#runtime.release(this.#blocks.pop() as Handle<Ref>);
-  }
-
   /** The last entry of each key, in their order. They are valid until `release`. */
   finish(): SortedEntries {
-    this.suspend();
+    if (this.#count % BLOCK_ENTRIES > 0) this.#closeBlock(this.#count % BLOCK_ENTRIES);
     if (this.#isInOrder) {
       const [blocks, ranks] = [this.#blocks, this.#ranks];
       return { length: this.#count, entryAt: (index) => this.#entryIn(blocks, index), rankAt: (index) => ranks[index] };
@@ -103,28 +73,33 @@ export class GatheredEntries {
     return this.#runtime.memory.childOf(this.#runtime.get(blocks[(index / BLOCK_ENTRIES) | 0]), index % BLOCK_ENTRIES);
   }
 
-  #sort(): SortedEntries & { readonly order: Int32Array } {
-    const blocks = this.#blocks;
+  /** @param indices Those that take part. Default: all. */
+  #sort(
+    indices: Int32Array = new Int32Array(this.#count).map((_, i) => i),
+  ): SortedEntries & { readonly order: Int32Array } {
+    const [blocks, entries, ranks] = [this.#blocks, this.#entries, this.#ranks.subarray(0, this.#count)];
     const entryOf = (index: number): Ref => this.#entryIn(blocks, index);
-    const compare = (a: number, b: number): number => this.#entries.compareKeys(entryOf(a), entryOf(b));
-
-    const [order, ranks] = sortByRank(this.#ranks.subarray(0, this.#count));
-    let length = 0;
-    for (let start = 0, end = 1; start < order.length; start = end++) {
-      while (end < order.length && ranks[end] === ranks[start]) end++;
-      if (end - start > 1) order.subarray(start, end).sort((a, b) => compare(a, b) || a - b);
-      for (let i = start; i < end; i++) {
-        if (i + 1 < end && compare(order[i], order[i + 1]) === 0) continue;
-        ranks[length] = ranks[i];
-        order[length++] = order[i];
-      }
-    }
+    const order = sortKeys(indices, {
+      codec: entries.key,
+      isSorted: entries.isSorted,
+      ranks,
+      keyAt: (index) => entries.partOf(entryOf(index), EntryField.Key),
+      compare: (a, b) => entries.compareKeys(entryOf(a), entryOf(b)),
+    });
+    const sortedRanks = order.map((index) => ranks[index]);
     return {
-      length,
-      order: order.subarray(0, length),
+      length: order.length,
+      order,
       entryAt: (index) => entryOf(order[index]),
-      rankAt: (index) => ranks[index],
+      rankAt: (index) => sortedRanks[index],
     };
+  }
+
+  #sampleHasRepeats(): boolean {
+    const [sample, share] = [[] as number[], SAMPLE_FACTOR / Math.sqrt(this.#count)];
+    for (let i = 0; i < this.#count; i++)
+      if (mixWord(mixWord(HASH_START, i), i) >>> 0 < share * 2 ** 32) sample.push(i);
+    return this.#sort(Int32Array.from(sample)).length < sample.length;
   }
 
   #append(entry: Ref, rank: number): void {
@@ -145,7 +120,7 @@ export class GatheredEntries {
 
   /** Makes room for more ranks, by dropping the entries that later ones have replaced, or else by doubling it. */
   #makeRoom(): void {
-    const distinct = this.#isInOrder ? undefined : this.#sort();
+    const distinct = this.#isInOrder || !this.#sampleHasRepeats() ? undefined : this.#sort();
     if (!distinct || distinct.length > MAX_DISTINCT_SHARE * this.#count) {
       const ranks = new Int32Array(2 * this.#count);
       ranks.set(this.#ranks);

@@ -18,6 +18,8 @@ export interface EntryOwner {
 export class StoreEntries {
   /** The rank of the entry that `pack` last returned. */
   rank: number = 0;
+  /** Its key, if the store is sorted. */
+  sortedKey: Part | undefined;
   readonly #entries: Entries;
   readonly #tree: KeyTree;
   readonly #flat: FlatEntries;
@@ -61,16 +63,18 @@ export class StoreEntries {
       // As in a `Map`, the key -0 becomes 0.
       if (!this.#keyForm.write(key === 0 ? 0 : key, writer)) return [writer.takeRest(), value];
       const keyBytes = writer.at;
-      const probe = this.#entries.isSorted ? this.#entries.probeOf(this.#writtenKey(key)) : undefined;
-      const rank = probe ? probe.rank : this.#rankOfWritten(key);
+      const part = this.#entries.isSorted ? this.#writtenKey(key) : undefined;
+      const rank = part === undefined ? this.#rankOfWritten(key) : this.#entries.rankOf(part);
       if (!this.#valueForm.write(value, writer)) {
         writer.at = 0;
         return [this.#keyForm.read(writer), writer.takeRest()];
       }
-      const present = probe ? this.#tree.guess(owner.root, rank, probe.key) : this.#tree.lastOfRank(owner.root, rank);
+      const present =
+        part === undefined ? this.#tree.lastOfRank(owner.root, rank) : this.#tree.guess(owner.root, rank, part);
       if (present !== NULL && this.#hasWrittenKey(present, keyBytes) && flat.overwrite(present, owner.ownership))
         return NULL;
       this.rank = rank;
+      this.sortedKey = part;
       return flat.create(owner.ownership);
     } finally {
       writer.isBusy = false;

@@ -24,7 +24,7 @@ export interface SetType<K extends Type> extends Type {
 const VIEWS: Record<MapKind, ViewClass> = { map: MapValue, sortedMap: SortedMapValue, set: SetValue };
 
 export function mapCodec(kind: MapKind, key: Codec, value?: Codec): MapCodec {
-  return key.derive(`${kind} ${value?.id}`, () => new MapCodec(kind, key, value, VIEWS[kind]));
+  return key.derive(kind, () => new MapCodec(kind, key, value, VIEWS[kind]), value && [value]);
 }
 
 export function map<K extends Type, V extends Type>(key: K, value: V): MapType<K, V> {

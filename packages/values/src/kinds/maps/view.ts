@@ -1,7 +1,7 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { checkFunction } from "../../contract/callbacks.js";
 import { type Printer, printCollection } from "../../contract/print.js";
+import { show } from "../../contract/show.js";
 import type { Input, Plain, Type, View } from "../../contract/type.js";
 import { PRINT, Value, codecOf, derived, reduced, refOf } from "../../contract/value.js";
 import type { Cursor } from "../../trees/key-cursor.js";
@@ -9,7 +9,7 @@ import { KeyDiff } from "../../trees/key-diff.js";
 import { type Change, checkSameType, readChange } from "./changes.js";
 import type { MapCodec } from "./codec.js";
 import { EntryField } from "./entries.js";
-import { type KeyRange, openRange, readRange } from "./ranges.js";
+import { type KeyBounds, type KeyRange, countRange, openRange, readRange } from "./ranges.js";
 
 function rootOf(map: Value): Ref | Null {
   return codecOf<MapCodec>(map).rootOf(refOf(map));
@@ -128,11 +128,16 @@ export class SortedMapValue<K extends Type, V extends Type> extends MapValue<K, 
   range(bounds?: { readonly from?: Input<K>; readonly to?: Input<K> }): IterableIterator<[View<K>, View<V>]>;
   range(bounds: KeyRange<K>): IterableIterator<[View<K>, View<V>]>;
   range(bounds: KeyRange<K> = {}): IterableIterator<[View<K>, View<V>]> {
-    return iterate(
-      this,
-      "both",
-      openRange(codecOf<MapCodec>(this).entries, () => rootOf(this), readRange(bounds)),
-    );
+    const { entries } = codecOf<MapCodec>(this);
+    const range = readRange(entries.key, bounds);
+    return iterate(this, "both", openRange(entries, rootOf(this), range));
+  }
+
+  /** The number of entries within some bounds, in logarithmic time. */
+  count(bounds: KeyBounds<K> = {}): number {
+    const { entries } = codecOf<MapCodec>(this);
+    const range = readRange(entries.key, bounds, true);
+    return countRange(entries, rootOf(this), range);
   }
 }
 

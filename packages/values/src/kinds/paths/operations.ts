@@ -1,9 +1,9 @@
 // Reading and editing along a path of fields, indices and keys. An edit copies that path, and shares all else.
 
-import { show } from "@catalpa/pages/checks";
 import { callNow } from "../../contract/callbacks.js";
 import { Mismatch, ValueError, withPath } from "../../contract/errors.js";
 import { labelsOf } from "../../contract/plain.js";
+import { show } from "../../contract/show.js";
 import { type Value, refOf } from "../../contract/value.js";
 import { JsonObject } from "../json/view.js";
 import type { InputAt, Path, ViewAt } from "./forms.js";

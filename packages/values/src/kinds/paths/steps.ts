@@ -1,14 +1,18 @@
 // One step of a path, for each kind of view that has parts.
 
-import { isIntegerIn, show } from "@catalpa/pages/checks";
+import type { Ref } from "@catalpa/alloc";
+import { isIntegerIn } from "@catalpa/pages/checks";
+import type { CompositeCodec, Item } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
+import { show } from "../../contract/show.js";
 import type { Type } from "../../contract/type.js";
-import { Value, codecOf, derived } from "../../contract/value.js";
-import { pack } from "../../walks/pack.js";
+import { Value, codecOf, derived, refOf } from "../../contract/value.js";
+import { Packed, pack } from "../../walks/pack.js";
 import { DictionaryValue } from "../dictionaries/view.js";
 import { JsonObject } from "../json/view.js";
 import { List } from "../lists/view.js";
-import { MapValue } from "../maps/view.js";
+import type { MapCodec } from "../maps/codec.js";
+import { MapValue, SetValue } from "../maps/view.js";
 import { type RecordInsides, insidesOf } from "../records/view.js";
 import { TupleView } from "../tuples/view.js";
 
@@ -48,8 +52,15 @@ function tupleStep(tuple: TupleView & readonly unknown[], index: number): Step {
   return {
     get: () => tuple[index],
     set(input) {
-      const elements = tuple.map((element, i) => (i === index ? input : element));
-      return derived(tuple, () => pack(codecOf(tuple), elements, "") as never);
+      // The others stay as they are stored, which a `custom` type may not give again.
+      const codec = codecOf<CompositeCodec>(tuple);
+      return derived(tuple, () => {
+        const elements: unknown[] = [];
+        for (const parts = codec.parts(refOf(tuple)); parts.next();)
+          elements.push(new Packed(parts.codec.keep(parts.item as Item)));
+        elements[index] = input;
+        return pack(codec, elements, "") as Ref;
+      });
     },
     delete: () => refuse("cannot be deleted from a tuple"),
   };
@@ -63,21 +74,44 @@ function recordStep(record: Value, insides: RecordInsides, name: string): Step {
     // Another variant of a union may have the field.
     get: () => (isField || name === insides.tagKey ? (record as unknown as Record<string, unknown>)[name] : undefined),
     set,
-    delete: () => (isField ? set(undefined) : record),
+    delete: () =>
+      isField ? set(undefined) : name === insides.tagKey ? refuse("is the tag, which cannot be deleted") : record,
   };
 }
 
-/** Undefined if the parent has no parts, or none by that kind of key. */
+/** An element is its own key, and what is set there takes its place. */
+function setStep(set: SetValue<Type>, key: unknown): Step {
+  const own = (): unknown =>
+    codecOf<MapCodec>(set).entries.key.view(pack(codecOf<MapCodec>(set).entries.key, key, "key"));
+  return {
+    get: () => (set.has(key) ? own() : undefined),
+    set: (input) => set.delete(key).add(input),
+    delete: () => set.delete(key),
+  };
+}
+
+/** Undefined if the parent is a scalar, or a list that is asked for a name. Both may be so in one version of a document alone. */
 export function stepOf(parent: unknown, key: unknown): Step | undefined {
-  if (!(parent instanceof Value)) return undefined;
-  if (parent instanceof List) return typeof key === "number" ? listStep(parent, key) : undefined;
-  if (parent instanceof TupleView) return typeof key === "number" ? tupleStep(parent as never, key) : undefined;
+  if (typeof parent !== "object" || parent === null) return undefined;
+  if (!(parent instanceof Value)) refuse(`lies in ${show(parent)}, which is stored whole`);
+  if (parent instanceof SetValue) return setStep(parent, key);
+  const keyedStep = (keyed: MapLike, own: unknown): Step => ({
+    get: () => keyed.get(own),
+    set: (input) => keyed.set(own, input),
+    delete: () => keyed.delete(own),
+  });
+  if (parent instanceof MapValue) return keyedStep(parent as MapLike, key);
+  if (typeof key !== "string" && typeof key !== "number")
+    refuse(`cannot be in ${describeParent(parent)}, whose steps are names and numbers`);
+  // As in JavaScript, a number and its text are the same step.
+  const index = typeof key === "number" || String(Number(key)) === key ? Number(key) : undefined;
+  if (parent instanceof List) return index === undefined ? undefined : listStep(parent, index);
+  if (parent instanceof TupleView) return index === undefined ? undefined : tupleStep(parent as never, index);
   const insides = insidesOf(parent);
-  if (insides) return typeof key === "string" ? recordStep(parent, insides, key) : undefined;
-  const isObject = parent instanceof JsonObject || parent instanceof DictionaryValue;
-  if (isObject ? typeof key !== "string" : !(parent instanceof MapValue)) return undefined;
-  const keyed = parent as MapLike;
-  return { get: () => keyed.get(key), set: (input) => keyed.set(key, input), delete: () => keyed.delete(key) };
+  if (insides) return recordStep(parent, insides, String(key));
+  if (parent instanceof JsonObject || parent instanceof DictionaryValue)
+    return keyedStep(parent as MapLike, String(key));
+  return refuse(`lies in ${describeParent(parent)}, which a path cannot enter. Use its own methods`);
 }
 
 export function describeParent(parent: unknown): string {

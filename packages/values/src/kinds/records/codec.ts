@@ -1,5 +1,4 @@
 import { InvalidReferenceError, LayoutError, type ObjectType, type Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import {
   type Codec,
   CompositeCodec,
@@ -14,6 +13,7 @@ import {
 import { Mismatch, mustBe } from "../../contract/errors.js";
 import { MARK, OTHER_TYPE_PROBLEM, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";
+import { show } from "../../contract/show.js";
 import { Value, type ViewClass } from "../../contract/value.js";
 import { PartlyRead, RecordForm } from "./flat.js";
 import { type Shortcut, shortcutFor } from "./shortcut.js";

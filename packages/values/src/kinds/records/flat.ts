@@ -100,6 +100,7 @@ interface VariantForm {
 export class RecordForm implements FlatForm {
   readonly #variants: readonly VariantForm[];
   readonly #tagKey: string | undefined;
+  readonly #fieldReaders: ((from: FlatReader) => unknown)[] = [];
 
   /** There is none if a field has none, or an invariant needs a value on the heap to look at. */
   static of(variants: readonly Variant[]): RecordForm | undefined {
@@ -153,6 +154,17 @@ export class RecordForm implements FlatForm {
   readerOf(isWanted: readonly boolean[]): ReadFields {
     const [{ variant, forms }] = this.#variants;
     return readerFor(variant, forms, isWanted);
+  }
+
+  /** The same for one field, which it gives as itself. */
+  readerOfField(field: number): (from: FlatReader) => unknown {
+    const [{ variant, forms }] = this.#variants;
+    const before = forms.slice(0, field);
+    const skips = before.map(({ source }, i) => (source ? `from.at += ${source.size};` : `form${i}.skip(from);`));
+    const read = forms[field].source?.read("from.at") ?? `form${field}.read(from)`;
+    return (this.#fieldReaders[field] ??=
+      generate(variant, forms, `return (from) => { const { view } = from; ${skips.join(" ")} return ${read}; };`) ??
+      ((from): unknown => (before.forEach((form) => form.skip(from)), forms[field].read(from))));
   }
 
   #tagOf(name: unknown): number {

@@ -26,7 +26,9 @@ export function checkSchema(schema: StandardSchema, plain: unknown): void {
   const verdict = schema["~standard"].validate(plain);
   if (isDeferred(verdict)) {
     Promise.resolve(verdict).catch(() => undefined);
-    throw new Mismatch("has a schema that is async, and an invariant must answer at once");
+    throw new Mismatch(
+      "has a schema that answered with a promise: it is async, or one of its checks has thrown. An invariant must answer at once",
+    );
   }
   const { issues } = verdict as Verdict;
   if (!issues) return;

@@ -1,23 +1,40 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import type { Codec, ValueReader } from "../../contract/codec.js";
+import { show } from "../../contract/show.js";
 import { unpack } from "../../walks/fold.js";
 import { RecordCodec } from "./codec.js";
 import type { RecordForm } from "./flat.js";
+import type { Variant } from "./variant.js";
 
-/** Reads some fields of a record, and builds nothing else. */
-export function selectFields(codec: Codec, names: readonly string[]): ValueReader {
+function variantWith(codec: Codec, names: readonly string[]): Variant {
   if (!(codec instanceof RecordCodec) || codec.tagKey !== undefined) {
     throw new TypeError(`Only the fields of a record can be selected, and these values are of the type ${codec.name}.`);
   }
   const [variant] = codec.variants;
-  const { fieldNames, tuple } = variant;
+  const { fieldNames } = variant;
   for (const name of names) {
     if (fieldNames.includes(name)) continue;
     throw new TypeError(
       `There is no field ${show(name)} to select. The fields are: ${fieldNames.map(show).join(", ")}.`,
     );
   }
+  return variant;
+}
+
+/** Reads one field of a record, as itself. */
+export function pluckField(codec: Codec, name: string): ValueReader {
+  const { fieldNames, tuple } = variantWith(codec, [name]);
+  const field = fieldNames.indexOf(name);
+  return {
+    ofItem: (item) => unpack(tuple.codecs[field], tuple.get(item as Ref, field)),
+    ofFlat: (codec.flat as RecordForm | undefined)?.readerOfField(field),
+  };
+}
+
+/** Reads some fields of a record, and builds nothing else. */
+export function selectFields(codec: Codec, names: readonly string[]): ValueReader {
+  const variant = variantWith(codec, names);
+  const { fieldNames, tuple } = variant;
   const isWanted = fieldNames.map((name) => names.includes(name));
   return {
     ofItem: (item) =>

@@ -1,9 +1,10 @@
 import { LayoutError } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
-import { checkChoice, readOptions, show } from "@catalpa/pages/checks";
+import { checkChoice, readOptions } from "@catalpa/pages/checks";
 import type { Runtime } from "../../contract/codec.js";
 import { Declaration, checkType } from "../../contract/declaration.js";
 import { isOrdinaryObject } from "../../contract/plain.js";
+import { show } from "../../contract/show.js";
 import { RecordCodec } from "./codec.js";
 import type { Fields, RecordType, RecordValue, UnionType } from "./forms.js";
 import { type StandardSchema, isSchema } from "./schema.js";

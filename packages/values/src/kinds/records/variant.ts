@@ -1,9 +1,9 @@
 import type { ObjectType, Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import { type Codec, Fit } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
 import { MARK, SPREAD_PROBLEM } from "../../contract/mark.js";
 import { hasBelowObject, setOwn } from "../../contract/plain.js";
+import { show } from "../../contract/show.js";
 import { Tuple } from "../../contract/tuple.js";
 import { unpack } from "../../walks/fold.js";
 import { type StandardSchema, checkSchema, isSchema } from "./schema.js";

@@ -1,9 +1,9 @@
 import type { Ref } from "@catalpa/alloc";
-import { show } from "@catalpa/pages/checks";
 import type { Item } from "../../contract/codec.js";
 import { ValueError, withPath } from "../../contract/errors.js";
 import { isOrdinaryObject, labelOf } from "../../contract/plain.js";
 import { type Printer, printAs } from "../../contract/print.js";
+import { show } from "../../contract/show.js";
 import { PRINT, Value, type ViewClass, derived, refOf } from "../../contract/value.js";
 import { pack } from "../../walks/pack.js";
 import type { Variant } from "./variant.js";

@@ -1,6 +1,6 @@
 import type { Ref } from "@catalpa/alloc";
 import { type Codec, Fit, type FlatForm, type Item, LeafCodec, type Runtime } from "../../contract/codec.js";
-import { mustBe } from "../../contract/errors.js";
+import { Mismatch, mustBe } from "../../contract/errors.js";
 import { type Value, type ViewClass, codecOf, refOf } from "../../contract/value.js";
 import { BytesForm, TextForm } from "./flat.js";
 import { Rope } from "./rope.js";
@@ -105,6 +105,8 @@ export class BytesCodec extends RopeCodec {
   probe(input: unknown): Item {
     const bytes = bytesOf(input);
     if (!bytes) return this.probeView(input, "a Uint8Array");
+    if (bytes.length > this.memory.words.byteLength)
+      throw new Mismatch(`has ${bytes.length} bytes, which is more than the whole heap`);
     let units = "";
     for (let i = 0; i < bytes.length; i += PROBE_STEP_BYTES) {
       units += String.fromCharCode(...bytes.subarray(i, i + PROBE_STEP_BYTES));

@@ -7,6 +7,7 @@ import { Rrb, checkLength } from "../../trees/rrb.js";
 import { Chunks } from "./chunks.js";
 
 /** Long ropes are compared and searched as strings of this many units at a time. */
+const SURELY_FITS_UNITS = 2 ** 27;
 const WINDOW_UNITS = 4096;
 const RANK_UNITS = 4;
 const MAX_RANK_UNIT = 0xff;
@@ -47,12 +48,14 @@ export class Rope extends Rrb {
 
   toText(rope: Ref, from: number, to: number): string {
     if (this.heightOf(rope) === 0) return this.#chunks.toText(rope, from, to);
+    // The engine knows its own limit, and throws for a longer string at once. It copies nothing for this one.
+    if (to - from > SURELY_FITS_UNITS) " ".repeat(to - from);
     const parts: string[] = [];
     this.forEachPiece(rope, from, to, (chunk, from, to) => parts.push(this.#chunks.toText(chunk, from, to)));
     return parts.join("");
   }
 
-  toBytes(rope: Ref, from: number, to: number): Uint8Array {
+  toBytes(rope: Ref, from: number, to: number): Uint8Array<ArrayBuffer> {
     const bytes = new Uint8Array(to - from);
     let at = 0;
     this.forEachPiece(rope, from, to, (chunk, from, to) => {

@@ -13,7 +13,7 @@ export const string: Type<string, string | Text, string> = declare(
   "string",
   (runtime) => new TextCodec(runtime, "string", Text),
 );
-export const bytes: Type<Uint8Array, Uint8Array | Bytes, Bytes> = declare(
+export const bytes: Type<Uint8Array<ArrayBuffer>, Uint8Array | Bytes, Bytes> = declare(
   "bytes",
   (runtime) => new BytesCodec(runtime, "bytes", Bytes),
 );

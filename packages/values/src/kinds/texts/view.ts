@@ -107,7 +107,7 @@ export class Text extends RopeValue<string> {
 }
 
 /** A persistent array of bytes. */
-export class Bytes extends RopeValue<Uint8Array> {
+export class Bytes extends RopeValue<Uint8Array<ArrayBuffer>> {
   static {
     refuseIndexing(this, "Bytes");
   }
@@ -126,7 +126,7 @@ export class Bytes extends RopeValue<Uint8Array> {
   }
 
   /** Copies of the bytes, in pieces. */
-  *chunks(): IterableIterator<Uint8Array> {
+  *chunks(): IterableIterator<Uint8Array<ArrayBuffer>> {
     const { rope } = codecOf<RopeCodec>(this);
     for (let from = 0, { length } = this; from < length; from += CHUNK_UNITS) {
       yield rope.toBytes(refOf(this), from, Math.min(length, from + CHUNK_UNITS));

@@ -15,7 +15,7 @@ jobs:
     runs-on: ubuntu-latest
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
 
@@ -29,16 +29,19 @@ jobs:
       pull-requests: write
       id-token: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
+          # Its npm is new enough for trusted publishing.
           node-version: 24
+          package-manager-cache: false
       - run: npm run setup
-      - uses: changesets/action@v1
+      # Version 2 of the action needs version 3 of the CLI, which does not run on Node 20.
+      - uses: changesets/action@v1.9.0
         with:
-          version: npm run changeset version
+          version: npm run release:version
           publish: npm run release:provenance
         env:
           GITHUB_TOKEN: ${{ secrets.GITHUB_TOKEN }}

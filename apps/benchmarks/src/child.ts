@@ -8,7 +8,7 @@ import { workloads } from "@catalpa/workloads";
 import { type PlainCustomer, type PlainStoreRow, playDrift, playRows, playStore } from "@catalpa/workloads/tables";
 import { PEER_TABLES } from "./peer-tables.js";
 import { PROGRAMS } from "./programs.js";
-import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
+import { entriesOf, scanAgain, snapshotEachWrite, sumOfRows } from "./store-programs.js";
 
 async function onPeerTable(peer: string, name: string, size: number): Promise<Prepared> {
   const withTable = await PEER_TABLES[peer]();
@@ -26,7 +26,7 @@ async function prepare(job: Job): Promise<Prepared> {
   if (subject.endsWith(".wasm")) return (await import("./guests.js")).prepareGuest(subject, size);
   if (collector in PEER_TABLES) return onPeerTable(collector, subject, size);
   if (collector === "v8" && subject === "scan")
-    return { program: (tasks) => sumQuantities(new Map(entriesOf(size)), tasks) };
+    return { program: (tasks) => scanAgain(new Map(entriesOf(size)), (rows) => sumOfRows(rows.values()), tasks) };
   if (subject in PROGRAMS) {
     const heap = (await heapFor(job)) as Heap;
     return { heap, program: PROGRAMS[subject](heap, size) };

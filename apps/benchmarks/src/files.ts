@@ -9,7 +9,7 @@ const SAVES = fileURLToPath(new URL("saves.js", import.meta.url));
 const SERVICE = fileURLToPath(new URL("../../../examples/catalogue/dist/measure.js", import.meta.url));
 const { wallMs: TIME, peakRssBytes: RSS, taskP99, taskP999, taskMax } = METRICS;
 
-function field(name: string, key: string, format: (value: number) => string): Metric {
+export function field(name: string, key: string, format: (value: number) => string): Metric {
   return { name, read: (sample) => (sample as unknown as Record<string, number>)[key], format };
 }
 

@@ -18,6 +18,7 @@ import { koka } from "./koka/plan.js";
 import { againstJvm, noWorse, pauseTargets, survival, taskTarget } from "./pacing.js";
 import { standalone } from "./standalone.js";
 import { drift, rows, scan, smallStore, snapshots, sortedStore, store } from "./stores.js";
+import { tables, turns } from "./tables.js";
 
 /** @param quick Small sizes, which show that the benchmarks run and say little about speed. */
 export function comparisons(quick: boolean): Comparison[] {
@@ -36,6 +37,8 @@ export function comparisons(quick: boolean): Comparison[] {
         service(1000, 1000),
         drift(100),
         scan(1000),
+        ...tables(1000),
+        ...turns(1000),
         loadJson("small", 0.75),
         editJson("small", 10),
         messageWindow(1000),
@@ -71,6 +74,8 @@ export function comparisons(quick: boolean): Comparison[] {
         snapshots(2_000_000),
         drift(200_000),
         scan(1_000_000),
+        ...tables(1_000_000),
+        ...turns(1_000_000),
         ...["caniuse", "mdn"].map((document) => loadJson(document, 0.6)),
         ...["rows", "geojson"].map((document) => loadJson(document, 0.75)),
         editJson("mdn", 20_000),

@@ -4,7 +4,7 @@ import type { TaskTimer } from "@catalpa/bench";
 import type { Heap } from "@catalpa/gc";
 import { NULL, type Null, type Ref, f64, i32, raw, record, text } from "@catalpa/values";
 import { StoreRow, playStore } from "@catalpa/workloads/tables";
-import { entriesOf, snapshotEachWrite, sumQuantities } from "./store-programs.js";
+import { entriesOf, scanAgain, snapshotEachWrite, sumOf, sumOfRows } from "./store-programs.js";
 
 type Program = (tasks: TaskTimer) => string;
 
@@ -44,6 +44,6 @@ export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Pro
   churn,
   sorted: (heap, size) => (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks }),
   snapshots: (heap, size) => (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks),
-  scan: (heap, size) => (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)).select("qty"), tasks),
-  "scan-whole": (heap, size) => (tasks) => sumQuantities(heap.store(text, StoreRow, entriesOf(size)), tasks),
+  scan: (heap, size) => (tasks) => scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOf(rows.pluck("qty")), tasks),
+  "scan-whole": (heap, size) => (tasks) => scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOfRows(rows.values()), tasks),
 };

@@ -23,17 +23,24 @@ export function* entriesOf(size: number): Generator<[string, PlainStoreRow]> {
   for (let i = 0; i < size; i++) yield ["key-" + i, storeRow(i)];
 }
 
+export function sumOfRows(rows: Iterable<{ qty: number }>): number {
+  let sum = 0;
+  for (const { qty } of rows) sum += qty;
+  return sum;
+}
+
+export function sumOf(quantities: Iterable<number>): number {
+  let sum = 0;
+  for (const qty of quantities) sum += qty;
+  return sum;
+}
+
 /** Each scan is a task. */
-export function sumQuantities(rows: { values(): Iterable<{ qty: number }> }, tasks: TaskTimer): string {
-  const scan = (): number => {
-    let sum = 0;
-    for (const { qty } of rows.values()) sum += qty;
-    return sum;
-  };
+export function scanAgain<Rows>(rows: Rows, scan: (rows: Rows) => number, tasks: TaskTimer): string {
   let total = 0;
   for (let i = 0; i < SCANS; i++) {
     tasks.start();
-    total += scan();
+    total += scan(rows);
     tasks.stop();
   }
   return String(total);

@@ -1,5 +1,6 @@
 import { OptionError } from "@catalpa/pages";
 import { checkChoice } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { type MemoryImport, memoryImportOf } from "./memory-import.js";
 import { Placeholder, placesOf, writeConstant } from "./placeholders.js";
 import type { Space } from "./space.js";
@@ -19,6 +20,7 @@ function mayCompile(): boolean {
 
 /** Checks `engine`. The default is the kernel wherever one may be compiled and the space's memory can host it. */
 export function chooseEngine(space: Space, engine: Engine | undefined): Engine {
+  checkArgument("A layer", "a Space", space, "nursery");
   const canHost = space.pages.memory.wasm !== undefined;
   if (engine === undefined) return canHost && mayCompile() ? "wasm" : "ts";
   if (checkChoice("engine", engine, ["wasm", "ts"]) === "wasm" && !canHost) {

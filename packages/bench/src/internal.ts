@@ -4,3 +4,4 @@ export { formatBytes, formatCount, formatMs, formatPercent, formatResult, result
 export { stringifyDeep } from "./stringify.js";
 export { HASH_START, mix, showHash } from "./trace/hash.js";
 export { STACK_SLOTS } from "./trace/slots.js";
+export { checkArgument } from "@catalpa/pages/internal";

@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import { DurationHistogram } from "./histogram.js";
 import { type Pause, type PhaseTimes, addPhaseTimes, noPhaseTimes } from "./phases.js";
 import type { HeapTotals, Result, Timing } from "./result.js";
@@ -116,6 +117,8 @@ export class Meter implements Disposable {
 
 /** Runs a program and reports its pauses and memory. The survival rate and the peaks are those of the heap's whole life. */
 export function measure(heap: Measurable, run: Run): Result {
+  checkArgument("measure", "a heap", heap, "stats");
+  checkArgument("measure", "a run", run, "program");
   using meter = new Meter(heap, run);
   return meter.finish(meter.stopwatch.run(() => run.program(meter.stopwatch)));
 }

@@ -3,6 +3,7 @@
 import type { MeterOptions, Result } from "@catalpa/bench";
 import { formatResult } from "@catalpa/bench/internal";
 import { peakRssBytes } from "@catalpa/bench/node";
+import { checkArgument } from "@catalpa/pages/internal";
 import type { Command } from "commander";
 import { type ArtifactFlags, Artifacts, addArtifactFlags } from "./artifacts.js";
 import type { Collector, CommandHeap } from "./collector.js";
@@ -15,6 +16,8 @@ export interface MeasureFlags extends HeapFlags, ArtifactFlags {
 
 /** Gives a command of your own the heap's flags, `--json`, `--report` and `--timeline`. */
 export function addMeasureFlags<Heap extends CommandHeap>(command: Command, collector: Collector<Heap>): Command {
+  checkArgument("addMeasureFlags", "a command of commander's", command, "addOption");
+  checkArgument("addMeasureFlags", "a collector", collector, "describe");
   addArtifactFlags(command).option("--json", "print one JSON object and nothing else");
   return addHeapFlags(command, collector).hook("preAction", () => {
     const idle = idleFlags(command.opts(), collector.flags);
@@ -48,5 +51,6 @@ export async function measureAndPrint<Heap extends CommandHeap>(
   flags: MeasureFlags,
   play: (options: Omit<MeterOptions, "workload">) => Result | Promise<Result>,
 ): Promise<void> {
+  checkArgument("measureAndPrint", "a collector", collector, "describe");
   printLine(await measureAndDescribe(collector, heap, title, flags, play));
 }

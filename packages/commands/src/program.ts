@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import { workloads } from "@catalpa/workloads";
 import { Command } from "commander";
 import type { Collector, CommandHeap } from "./collector.js";
@@ -34,6 +35,8 @@ function moreHelp({ name, examples }: ProgramInfo, command: Command): string {
 
 /** A command line with `run` and `replay` for one collector. Parse it inside `exitWith`. */
 export function createProgram<Heap extends CommandHeap>(info: ProgramInfo, collector: Collector<Heap>): Command {
+  checkArgument("createProgram", "a program's name and version", info, "name");
+  checkArgument("createProgram", "a collector", collector, "describe");
   const { name, description, version } = info;
   const program = new Command(name)
     .description(description)

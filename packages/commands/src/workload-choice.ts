@@ -2,6 +2,7 @@ import { InputError } from "@catalpa/bench";
 import { readJsonFile } from "@catalpa/bench/node";
 import { OptionError } from "@catalpa/pages";
 import { checkChoice, checkInteger } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Workload, type WorkloadContext, workloads } from "@catalpa/workloads";
 import { type Command, Option } from "commander";
 import { parseCount } from "./flags.js";
@@ -29,6 +30,7 @@ export interface WorkloadChoice {
 
 /** Adds `--size`, `--input` and `--order`. */
 export function addWorkloadFlags(command: Command): Command {
+  checkArgument("addWorkloadFlags", "a command of commander's", command, "addOption");
   return command
     .option("--size <n>", "how large a problem to solve", parseCount)
     .addOption(new Option("--input <file>", "a JSON file, gzipped or not, or - for standard input").conflicts("size"))

@@ -55,5 +55,5 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       given,
       "needs a standalone program or a library, since a guest gets its heap when it is run.",
     );
-  return { target: "guest", wasm: guest };
+  return { target: "guest", wasm: guest as Uint8Array<ArrayBuffer> };
 }

@@ -1,7 +1,7 @@
 import type { Engine, Global, Handles, Mutator, Null, ObjectType, Ref, ShadowStack, TypeLayout } from "@catalpa/alloc";
 import type { SpacePlacement } from "@catalpa/alloc/internal";
 import type { Backing } from "@catalpa/pages";
-import { KiB } from "@catalpa/pages/checks";
+import { KiB, show } from "@catalpa/pages/checks";
 import { createFinalizers, keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
 import { checkBudget } from "@catalpa/rc/internal";
 import {
@@ -167,6 +167,8 @@ export class Heap implements Mutator {
   /** The type of the object that starts at `address`, if one does. Any number may be asked about. */
   typeOf(address: number): ObjectType | undefined {
     const { space } = collectorOf(this);
+    if (typeof address === "bigint" || typeof address === "symbol" || Object(address) === address)
+      throw new TypeError(`typeOf takes an address, but got ${show(address)}.`);
     return address !== 0 && space.objectAt(address | 0) === address
       ? space.types.ofHeader(space.words[address >>> 2])
       : undefined;

@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import {
   type Handle,
   JsonObject,
@@ -79,6 +80,7 @@ class Writing {
  * program may go on writing to the cell between two pieces.
  */
 export function* writeJson(heap: Mutator, source: Handle<JsonView>): Generator<string, undefined> {
+  checkArgument("writeJson", "a cell or a handle of the type json", source, "release");
   const writing = new Writing(valuesOn(heap));
   try {
     yield writing.piece(source);

@@ -1,3 +1,4 @@
+import { checkArgument } from "./arguments.js";
 import type { Core } from "./core.generated.js";
 import { Paging } from "./layout.js";
 import type { Page } from "./page-table.js";
@@ -12,6 +13,7 @@ export class UtilizationBins {
   readonly #lists: number;
 
   constructor(pages: Pages, groups: number) {
+  checkArgument("UtilizationBins", "a Pages", pages, "pool");
     this.#core = pages.core;
     this.#lists = pages.tables.fixed(groups * Paging.Bins);
   }

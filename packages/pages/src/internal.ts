@@ -7,3 +7,4 @@ export { reserve } from "./reserve.js";
 export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";
 export type { Placement } from "./pages.js";
 export { nextTurn } from "./turns.js";
+export { checkArgument } from "./arguments.js";

@@ -1,6 +1,7 @@
 import type { Engine, Ref, Space } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { DeadQueue, checkBudget } from "./dead-queue.js";
 import { CheckedOldSpace, type GarbageQueue } from "./old-space.js";
 import type { RcStrategy, ReleaseQueue } from "./strategies.js";
@@ -106,6 +107,7 @@ class GuardedQueue implements CollectorQueue {
 
 /** The queue that a strategy makes for this space, or else the built-in one. */
 export function queueFor(space: Space, strategy: RcStrategy, engine?: Engine): CollectorQueue {
+  checkArgument("queueFor", "a Space", space, "nursery");
   const builtIn = new DeadQueue(space, engine);
   const old = new CheckedOldSpace(space, builtIn);
   const { decrement, forEachChild, free } = old;

@@ -1,5 +1,5 @@
 import type { Result } from "@catalpa/bench";
-import { formatCount, formatMs, resultRows } from "@catalpa/bench/internal";
+import { checkArgument, formatCount, formatMs, resultRows } from "@catalpa/bench/internal";
 import type { Chart, Section, Series, Table } from "./model.js";
 import type { RunDetail } from "./run-log.js";
 
@@ -7,6 +7,7 @@ const MIB = 2 ** 20;
 
 /** For each run, the share of its pauses that are at least so long. On two log scales the tail is as clear as the middle. */
 export function pauseDistributionChart(title: string, runs: readonly (readonly [string, RunDetail])[]): Chart {
+  checkArgument("pauseDistributionChart", "an array of runs", runs, "map");
   const series = runs.map(([name, { buckets }]): Series => {
     const total = buckets.reduce((sum, { count }) => sum + count, 0);
     let left = total;
@@ -22,7 +23,9 @@ export function pauseDistributionChart(title: string, runs: readonly (readonly [
   };
 }
 
-export function timeCharts(name: string, { points }: RunDetail): Chart[] {
+export function timeCharts(name: string, detail: RunDetail): Chart[] {
+  checkArgument("timeCharts", "a run's detail", detail, "points");
+  const { points } = detail;
   const x = { label: "time, s" };
   const over = (read: (point: (typeof points)[number]) => number): Series["points"] =>
     points.map((point) => [point.atMs / 1000, read(point)]);
@@ -48,7 +51,9 @@ export function timeCharts(name: string, { points }: RunDetail): Chart[] {
 }
 
 /** None if the run had no pause. */
-export function pageMapCharts(name: string, { pages }: RunDetail): Chart[] {
+export function pageMapCharts(name: string, detail: RunDetail): Chart[] {
+  checkArgument("pageMapCharts", "a run's detail", detail, "points");
+  const { pages } = detail;
   if (!pages) return [];
   const which = pages.stride === 1 ? "pages" : `one page in ${pages.stride}`;
   return [
@@ -70,6 +75,8 @@ function taskTables({ tasks }: RunDetail): Table[] {
 
 /** All that is known of one run or replay. */
 export function runSection(result: Result, detail: RunDetail): Section {
+  checkArgument("runSection", "a result", result, "wallMs");
+  checkArgument("runSection", "a run's detail", detail, "points");
   const summary = { columns: ["Figure", "Value"], rows: resultRows(result).map((cells) => ({ cells })) };
   const charts = [
     pauseDistributionChart("Pauses by length", [[result.collector, detail]]),

@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/bench/internal";
 import type { Chart, Report, Row, Section, Table } from "./model.js";
 import { PAGE_SCRIPT } from "./page.generated.js";
 
@@ -60,7 +61,9 @@ ${tables.map(renderTable).join("\n")}
 }
 
 /** One HTML page that holds its own data, style and script. */
-export function renderReport({ title, notes, sections }: Report): string {
+export function renderReport(report: Report): string {
+  checkArgument("renderReport", "a report", report, "sections");
+  const { title, notes, sections } = report;
   const links = sections.map((section, index) => `<a href="#section-${index}">${escape(section.title)}</a>`);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8">

@@ -2,6 +2,7 @@ import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space }
 import { Block } from "@catalpa/alloc/internal";
 import { Work } from "@catalpa/alloc/layout";
 import { KiB, MiB, checkBytes } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { List } from "@catalpa/pages/layout";
 import { type Core, createCore } from "./core.generated.js";
 import { Globals, MAX_GLOBALS } from "./globals.js";
@@ -49,6 +50,7 @@ export class Roots {
   }
 
   constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
+  checkArgument("Roots", "a Space", space, "nursery");
     const { pages, words } = space;
     const { tables } = pages;
     const capacity = Math.floor(checkStackBytes(stackBytes) / 4);

@@ -1,5 +1,6 @@
 import type { Null, Ref, ShadowStack } from "@catalpa/alloc";
 import { show, showBytes } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 
 /** The shadow stack is full. Nothing was pushed and the heap is valid. */
 export class StackOverflowError extends RangeError {
@@ -32,6 +33,7 @@ class Depth {
  * `base` is an index in `words`, and `capacity` a number of them.
  */
 export function createShadowStack(words: Int32Array, base: number, capacity: number): ShadowStack {
+  checkArgument("createShadowStack", "an Int32Array", words, "subarray");
   return stackOn(viewOf(words, base, capacity), capacity, new Int32Array(1));
 }
 

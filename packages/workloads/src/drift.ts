@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Mutator, i32, string, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
 import type { MutableTable } from "./table.js";
@@ -15,6 +16,8 @@ const WRITES_PER_COLD_WRITE = 100;
 
 /** The `drift` workload on any implementation. */
 export function playDrift(cache: Pick<MutableTable<number, string>, "get" | "set">, context: WorkloadContext): string {
+  checkArgument("playDrift", "a table", cache, "get");
+  checkArgument("playDrift", "a workload's context", context, "size");
   const size = checkSize(context, SIZE);
   const tasks = Math.ceil((size * WRITES_PER_ENTRY) / WRITES_PER_TASK);
   const coldKeys = Math.floor(size / 4);

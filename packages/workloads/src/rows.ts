@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Mutator, type Plain, bool, f64, i32, list, optional, record, string, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
 import { type Table, withUndoLog } from "./table.js";
@@ -42,6 +43,8 @@ function weigh(row: PlainCustomer | undefined): number {
 
 /** The `rows` workload on any implementation. Half of its operations go to an eighth of the keys. */
 export function playRows(table: Table<number, PlainCustomer>, context: WorkloadContext): string {
+  checkArgument("playRows", "a table", table, "get");
+  checkArgument("playRows", "a workload's context", context, "size");
   const size = checkSize(context, SIZE);
   const tasks = Math.ceil(size / ROWS_PER_TASK);
   const fillShare = size / (size + tasks * OPERATIONS_PER_TASK);

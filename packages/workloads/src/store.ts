@@ -1,3 +1,4 @@
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Mutator, type Plain, f64, i32, record, text, valuesOn } from "@catalpa/values";
 import { seededRandom } from "./random.js";
 import type { MutableTable } from "./table.js";
@@ -19,6 +20,8 @@ export function playStore(
   rows: Pick<MutableTable<string, PlainStoreRow>, "get" | "set">,
   context: WorkloadContext,
 ): string {
+  checkArgument("playStore", "a table", rows, "get");
+  checkArgument("playStore", "a workload's context", context, "size");
   const size = checkSize(context, SIZE);
   const fillShare = size / (size + TASKS * OPERATIONS_PER_TASK);
   repeat(context, size, (i) => rows.set("key-" + i, storeRow(i)), 0, fillShare);

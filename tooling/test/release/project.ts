@@ -23,9 +23,11 @@ const env = {
     .join(":"),
 };
 
-export function run(cwd, command, ...args) {
+export const run = (...command) => runWith({}, ...command);
+
+export function runWith(variables, cwd, command, ...args) {
   try {
-    return execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+    return execFileSync(command, args, { cwd, env: { ...env, ...variables }, encoding: "utf8", stdio: "pipe" });
   } catch (error) {
     throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
   }
@@ -43,6 +45,12 @@ export function emptyProject() {
 export const npx = (folder, ...args) => run(folder, "npx", "--yes", "--prefer-offline", ...args);
 export const PNPM = /pnpm@[\d.]+/.exec(readFileSync("package.json", "utf8"))[0];
 export const gitUrl = () => `git+${pathToFileURL(".")}#${run(".", "git", "rev-parse", "HEAD").trim()}`;
+
+/** The arguments of the guide's line that installs from git. */
+export function gitInstall() {
+  const [, flags] = /^npm install (.*)git\+</m.exec(readFileSync("docs/getting-started.md", "utf8"));
+  return [...flags.split(" ").filter(Boolean), gitUrl()];
+}
 
 /** The code block of the guide that starts with a comment which names this file. */
 export function recipeFor(name) {
@@ -74,6 +82,13 @@ export function compileAndRun(folder, source) {
     "main.ts",
   );
   return run(folder, process.execPath, "main.js");
+}
+
+/** The first example of a package's README prints what it says. */
+export function expectReadmeToRun(project, folder) {
+  const [, source] = /^```ts\n([^]*?)^```/m.exec(readFileSync(`${folder}/README.md`, "utf8"));
+  const promised = [...source.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => `${line}\n`);
+  expect(compileAndRun(project, source)).toBe(promised.join(""));
 }
 
 /** Both commands work, child processes included, and `library` is a typed and working `@catalpa/gc`. */

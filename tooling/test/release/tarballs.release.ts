@@ -6,6 +6,7 @@ import {
   PNPM,
   compileAndRun,
   emptyProject,
+  expectReadmeToRun,
   expectWorkingInstall,
   npx,
   projectWith,
@@ -136,7 +137,5 @@ it("Jest loads the library from a CommonJS test by the guide's recipe", () => {
 it.each(LAYERS)("%s installs without the collector, and its README's example runs", (name) => {
   const project = projectWith(...withDependencies(name).map(tarballOf));
   expect(readdirSync(join(project, "node_modules/@catalpa"))).not.toContain("gc");
-  const [, source] = /^```ts\n([^]*?)^```/m.exec(readFileSync(`${named(name).folder}/README.md`, "utf8"));
-  const promised = [...source.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => `${line}\n`);
-  expect(compileAndRun(project, source)).toBe(promised.join(""));
+  expectReadmeToRun(project, named(name).folder);
 });

@@ -2,6 +2,7 @@ import { createReadStream, statSync } from "node:fs";
 import { Readable, pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { MiB, showBytes } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Encoding, InputError, SIGNATURE_BYTES, encodingOf, isGzip } from "../input.js";
 import type { TraceSource } from "../trace/reader.js";
 import { describeFileError } from "./file-errors.js";
@@ -137,5 +138,6 @@ export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promis
  * past the limits that `docs/cli.md` gives for `--input`.
  */
 export function readJsonFile(path: string): Promise<unknown> {
+  checkArgument("readJsonFile", "a path", path, "toUpperCase");
   return withName(path, async () => parse(await readText(path)));
 }

@@ -1,5 +1,6 @@
 import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { gzipSync } from "node:zlib";
+import { checkArgument } from "@catalpa/pages/internal";
 import { type TraceEvent, UNFINISHED } from "../trace/events.js";
 import { writeTrace } from "../trace/writer.js";
 import { describeFileError } from "./file-errors.js";
@@ -74,6 +75,8 @@ export class OutputFile implements Disposable {
 
 /** Writes a trace, gzipped if the path ends in `.gz`. The header goes in last, so a part never passes for a trace. */
 export function saveTrace(path: string, events: Iterable<TraceEvent>): void {
+  checkArgument("saveTrace", "a path", path, "toUpperCase");
+  checkArgument("saveTrace", "an iterable of events", events, Symbol.iterator);
   using file = new OutputFile(path);
   const encode = (text: string): Uint8Array =>
     /\.gz$/i.test(path) ? gzipSync(text, { level: GZIP_LEVEL }) : Buffer.from(text);

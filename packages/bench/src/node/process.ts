@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { type PerformanceEntry, PerformanceObserver } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
+import { checkArgument } from "@catalpa/pages/internal";
 import { PauseLog, type Run, stopwatchFor, timingOf } from "../meter.js";
 import { noPhaseTimes } from "../phases.js";
 import type { Timing } from "../result.js";
@@ -19,6 +20,7 @@ export function peakRssBytes(): number {
 
 /** Runs a program of plain JavaScript objects, and reports the pauses of V8's own collector, which have no phases. */
 export async function measureV8(run: Omit<Run, "collector" | "peakRssBytes">): Promise<Timing> {
+  checkArgument("measureV8", "a run", run, "program");
   const entries: PerformanceEntry[] = [];
   const observer = new PerformanceObserver((list) => {
     for (const entry of list.getEntries()) entries.push(entry);

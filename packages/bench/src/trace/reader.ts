@@ -1,4 +1,4 @@
-import { countOf } from "@catalpa/pages/internal";
+import { checkArgument, countOf } from "@catalpa/pages/internal";
 import { InputError } from "../input.js";
 import { Grammar, type TraceEvent, TraceError, UNFINISHED, checkHeader } from "./events.js";
 import { LineSplitter, checkLineLength } from "./lines.js";
@@ -67,7 +67,9 @@ function parseJson(text: string): unknown {
 }
 
 /** Reads a trace as it arrives, and checks each event. Throws a `TraceError` with the file, the line and the cause. */
-export async function* readTrace({ name, bytes }: TraceSource): AsyncGenerator<TraceBatch> {
+export async function* readTrace(trace: TraceSource): AsyncGenerator<TraceBatch> {
+  checkArgument("readTrace", "a trace's name and bytes", trace, "bytes");
+  const { name, bytes } = trace;
   const splitter = new LineSplitter();
   const parser = new Parser();
   let hasBytes = false;

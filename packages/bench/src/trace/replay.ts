@@ -2,6 +2,7 @@ import { type Mutator, NULL, type ObjectType, type Ref, allocate } from "@catalp
 import { Header } from "@catalpa/alloc/layout";
 import { OptionError } from "@catalpa/pages";
 import { readOptions, show } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { type Measurable, Meter, type MeterOptions } from "../meter.js";
 import type { ReplayResult } from "../result.js";
 import type { TaskTimer } from "../stopwatch.js";
@@ -121,6 +122,8 @@ export async function replayTrace(
   trace: TraceSource,
   options: Omit<MeterOptions, "workload">,
 ): Promise<ReplayResult> {
+  checkArgument("replayTrace", "a heap", heap, "defineType");
+  checkArgument("replayTrace", "a trace's name and bytes", trace, "bytes");
   if (heap.collectAll && heap.stats().liveObjects === undefined) {
     throw new TypeError("A heap that has collectAll must give liveObjects among its stats.");
   }

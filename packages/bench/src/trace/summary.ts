@@ -1,6 +1,7 @@
 import { SLOT_BYTES, sizeClassFor } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import { KiB, MiB } from "@catalpa/pages/checks";
+import { checkArgument } from "@catalpa/pages/internal";
 import { FIRST_FIELD, type TraceEvent } from "./events.js";
 import { type TraceSource, applyBatch, checkGet, readTrace } from "./reader.js";
 import { WordTable } from "./word-table.js";
@@ -178,6 +179,7 @@ class Summarizer {
 
 /** Describes a trace without a heap: its types, sizes, lifetimes and peak live data. It counts checks, and runs none. */
 export async function summarizeTrace(trace: TraceSource): Promise<TraceSummary> {
+  checkArgument("summarizeTrace", "a trace's name and bytes", trace, "bytes");
   const summarizer = new Summarizer();
   for await (const batch of readTrace(trace)) applyBatch(trace.name, batch, summarizer.apply);
   const { totals, types, lifetimes } = summarizer;

@@ -1,6 +1,7 @@
 import type { Ref } from "@catalpa/alloc";
 import { showAddress } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
+import { checkArgument } from "@catalpa/pages/internal";
 import { Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 import { GraphCheck } from "./graph.js";
 import { verifyPages } from "./pages.js";
@@ -33,5 +34,6 @@ export function verifyHeap(layers: ComposedLayers, isAtFlip: boolean = false, ha
 
 /** What `heap.verify()` does, for a collector that is composed from the layers. Call it between collections. */
 export function verifyLayers(layers: ComposedLayers): void {
+  checkArgument("verifyLayers", "a collector's layers", layers, "space");
   verifyHeap(layers);
 }

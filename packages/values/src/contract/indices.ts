@@ -7,9 +7,18 @@ export function checkIndex(what: string, index: number, max: number): number {
   throw new RangeError(`The ${what} ${range}, but is ${show(index)}.`);
 }
 
+/** An index as the built-in methods take it: they make a whole number of nearly anything. */
+export function wholeOf(index: number): number {
+  try {
+    return Math.trunc(index) || 0;
+  } catch {
+    throw new TypeError(`The index must be a number, but is ${show(index)}.`);
+  }
+}
+
 /** An index as `Array.prototype.at` takes it, counted from the start. It may lie outside. */
 export function relativeIndex(index: number, length: number): number {
-  const whole = Math.trunc(index) || 0;
+  const whole = wholeOf(index);
   return whole < 0 ? whole + length : whole;
 }
 

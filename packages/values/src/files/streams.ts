@@ -22,7 +22,6 @@ export type ByteSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> 
 
 /** The bytes of a file with the present version of a store or a cell, which may go on changing. Read it to its end, or cancel it. */
 export function saveToStream(source: Savable): ReadableStream<Uint8Array<ArrayBuffer>>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
 export function saveToStream(
   source: Savable | Members,
   options?: AbortOptions,

@@ -239,7 +239,6 @@ class OpenCheckpointFile implements CheckpointFile {
 
 /** Saves a store or a cell whole, and keeps the file open for checkpoints. It holds a snapshot of the last one. */
 export function openCheckpoints(path: string | URL, source: Savable): Promise<CheckpointFile>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
 export function openCheckpoints(
   path: string | URL,
   source: Savable | Members,

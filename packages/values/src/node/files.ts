@@ -26,7 +26,6 @@ const READ_BYTES = 256 * KiB;
 
 /** Writes the present version of a store or a cell, which may go on changing. The file appears whole and flushed, or not at all. */
 export function save(path: string | URL, source: Savable): Promise<void>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- each form is a line of the API report
 export function save(path: string | URL, source: Savable | Members, options?: AbortOptions): Promise<void>;
 export async function save(path: string | URL, source: Savable | Members, options: AbortOptions = {}): Promise<void> {
   const [name, from, { signal }] = [pathOf(path), FileSource.of(source), readOptions(options, ["signal"])];

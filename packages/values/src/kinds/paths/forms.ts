@@ -31,9 +31,7 @@ type Steps<V> =
         ? Step<string, JsonView | undefined, JsonInput>
         : V extends MapValue<infer K, infer T>
           ? Step<K["~input"], T["~view"] | undefined, T["~input"]>
-          : V extends SetValue<infer K>
-            ? Step<K["~input"], K["~view"] | undefined, K["~input"]>
-            : V extends Text | Bytes
+          : V extends Text | Bytes | SetValue<never>
               ? never
               : V extends Value<infer Plain>
                 ? Plain extends readonly unknown[]

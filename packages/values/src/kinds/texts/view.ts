@@ -1,6 +1,6 @@
 import { NULL, type Ref } from "@catalpa/alloc";
 import { isIntegerIn } from "@catalpa/pages/checks";
-import { checkIndex, clampIndex, relativeIndex, sliceBounds } from "../../contract/indices.js";
+import { checkIndex, clampIndex, relativeIndex, sliceBounds, wholeOf } from "../../contract/indices.js";
 import { type Printer, limitOf, printAs, printCollection } from "../../contract/print.js";
 import { PRINT, Value, codecOf, derived, reduced, refOf, refuseIndexing } from "../../contract/value.js";
 import { pack, probe } from "../../walks/pack.js";
@@ -20,7 +20,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
   }
 
   concat(...others: (PlainForm | this)[]): this {
-    return others.reduce<this>((rope, other) => rope.#replace(rope.length, 0, other), this);
+    return others.reduce<this>((rope, other) => rope.#replace(rope.length, 0, other, "other"), this);
   }
 
   /** As for an array. The result holds on to nothing outside the range. */
@@ -32,7 +32,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
   splice(start: number, deleted: number, inserted?: PlainForm | this): this {
     checkIndex("start", start, this.length);
     checkIndex("number deleted", deleted, this.length - start);
-    if (inserted !== undefined) return this.#replace(start, deleted, inserted);
+    if (inserted !== undefined) return this.#replace(start, deleted, inserted, "inserted");
     return reduced(this, () => this.#codec.rope.splice(refOf(this), start, start + deleted, NULL));
   }
 
@@ -41,7 +41,7 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     const { rope } = this.#codec;
     const units = probe(this.#codec, wanted, "wanted") as Ref | string;
     const string = typeof units === "string" ? units : rope.toText(units, 0, rope.lengthOf(units));
-    return rope.indexOf(refOf(this), string, clampIndex("start", from < 0 ? 0 : from, this.length));
+    return rope.indexOf(refOf(this), string, clampIndex("start", typeof from === "number" ? Math.max(0, from) : from, this.length));
   }
 
   /** -1, 0 or 1, unit by unit. */
@@ -50,9 +50,9 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     return order === 0 ? 0 : -Math.sign(order);
   }
 
-  #replace(start: number, deleted: number, inserted: unknown): this {
+  #replace(start: number, deleted: number, inserted: unknown, name: string): this {
     return derived(this, () => {
-      const middle = pack(this.#codec, inserted, "inserted") as Ref;
+      const middle = pack(this.#codec, inserted, name) as Ref;
       return this.#codec.rope.splice(refOf(this), start, start + deleted, middle);
     });
   }
@@ -74,7 +74,7 @@ export class Text extends RopeValue<string> {
   }
 
   charCodeAt(index: number): number {
-    return unitAt(this, Math.trunc(index) || 0) ?? NaN;
+    return unitAt(this, wholeOf(index)) ?? NaN;
   }
 
   /** The text in pieces. None ends in the middle of a surrogate pair, so each can be encoded on its own. */

@@ -270,6 +270,28 @@ importers:
         specifier: ^5.1.0
         version: 5.4.0
 
+  examples/slicing-collector:
+    dependencies:
+      '@catalpa/alloc':
+        specifier: workspace:*
+        version: link:../../packages/alloc
+      '@catalpa/rc':
+        specifier: workspace:*
+        version: link:../../packages/rc
+      '@catalpa/roots':
+        specifier: workspace:*
+        version: link:../../packages/roots
+      '@catalpa/values':
+        specifier: workspace:*
+        version: link:../../packages/values
+      '@catalpa/young':
+        specifier: workspace:*
+        version: link:../../packages/young
+    devDependencies:
+      '@catalpa/gc':
+        specifier: workspace:*
+        version: link:../../packages/gc
+
   examples/strategies:
     dependencies:
       '@catalpa/gc':
@@ -378,6 +400,10 @@ importers:
       '@catalpa/young':
         specifier: workspace:*
         version: link:../young
+    devDependencies:
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
   packages/json:
     dependencies:

@@ -4,4 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { publishedPackages } from "./workspace.js";
 
 const version = publishedPackages().find(({ name }) => name === "@catalpa/gc")?.version;
-writeFileSync("package.json", `${JSON.stringify({ ...JSON.parse(readFileSync("package.json", "utf8")), version }, null, 2)}\n`);
+writeFileSync(
+  "package.json",
+  `${JSON.stringify({ ...JSON.parse(readFileSync("package.json", "utf8")), version }, null, 2)}\n`,
+);

@@ -87,3 +87,10 @@ it("no report outlives its entry", () => {
   const expected = [...entries.map(({ report }) => report), ...Object.keys(PROGRAMS).map((name) => `${name}.txt`)];
   expect(readdirSync("api").filter((name) => !expected.includes(name))).toEqual([]);
 });
+
+it("the five layers keep at most 40 members from outside collectors", () => {
+  const sources = ["pages", "alloc", "roots", "rc", "young"].flatMap((name) =>
+    readdirSync(`packages/${name}/src`).map((file) => readFileSync(`packages/${name}/src/${file}`, "utf8")),
+  );
+  expect(sources.join("").match(/@internal/g).length).toBeLessThanOrEqual(40);
+});

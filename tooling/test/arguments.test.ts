@@ -7,15 +7,40 @@ import { join, resolve } from "node:path";
 import { afterAll, describe, expect, it, vi } from "vitest";
 import { publicEntries } from "../workspace.js";
 
-const entries = await Promise.all(publicEntries().map(async ({ specifier, types }) => [specifier, await import(resolve(types.replace(/\.d\.ts$/, ".js")))]));
+const entries = await Promise.all(
+  publicEntries().map(async ({ specifier, types }) => [
+    specifier,
+    await import(resolve(types.replace(/\.d\.ts$/, ".js"))),
+  ]),
+);
 const modules = Object.fromEntries(entries.map(([specifier, module]) => [specifier.replace("@catalpa/", ""), module]));
 const { gc: c, "gc/node": files, json } = modules;
 const folder = mkdtempSync(join(tmpdir(), "catalpa-arguments-"));
 const path = join(folder, "data");
 afterAll(() => rmSync(folder, { recursive: true }));
 
-class Money {}
-const WRONG = [undefined, null, true, -1, 0.5, NaN, 1n, "", Symbol("s"), {}, [], [null], () => undefined, new Money(), new Date(0), Promise.resolve(), Object.create(null)];
+class Money {
+  field = 1;
+}
+const WRONG = [
+  undefined,
+  null,
+  true,
+  -1,
+  0.5,
+  NaN,
+  1n,
+  "",
+  Symbol("s"),
+  {},
+  [],
+  [null],
+  () => undefined,
+  new Money(),
+  new Date(0),
+  Promise.resolve(),
+  Object.create(null),
+];
 const FROM_THE_ENGINE =
   /is not a (function|constructor)|is not (async )?iterable|Cannot (read|set|destructure|use 'in'|convert|mix)|private (member|field)|Invalid (array|typed array|value used|count)|incompatible receiver|^Receiver|must be (an instance of|of type)/;
 
@@ -37,7 +62,8 @@ async function faultsOf(signature, call, right) {
   for (const [i, parameter] of parameters.entries()) {
     for (const wrong of WRONG) {
       const message = await messageOf(() => call(...right().with(i, wrong)));
-      if (message && (FROM_THE_ENGINE.test(message) || !new RegExp(`${name}|${parameter}`, "i").test(message))) faults.push(`${signature}, ${parameter}: ${message}`);
+      if (message && (FROM_THE_ENGINE.test(message) || !new RegExp(`${name}|${parameter}`, "i").test(message)))
+        faults.push(`${signature}, ${parameter}: ${message}`);
     }
   }
   return faults.slice(0, 2);
@@ -53,7 +79,13 @@ let scope;
 const list = view(c.list(c.i32), [1, 2]);
 const keyed = { "get(key)": ["a"], "has(key)": ["a"], "set(key, value)": ["a", 1], "delete(key)": ["a"] };
 const bounds = { "range(options)": [{}], "count(options)": [{}] };
-const rope = (piece) => ({ "at(index)": [0], "slice(start, end)": [0, 1], "concat(other)": [piece], "splice(start, deleted, inserted)": [0, 1, piece], "compare(other)": [piece] });
+const rope = (piece) => ({
+  "at(index)": [0],
+  "slice(start, end)": [0, 1],
+  "concat(other)": [piece],
+  "splice(start, deleted, inserted)": [0, 1, piece],
+  "compare(other)": [piece],
+});
 const ofTypes = (...names) => Object.fromEntries(names.map((name) => [`${name}(type)`, [c.i32]]));
 
 /** By name: what has the functions, and right arguments for each that takes any. A function in their place makes them anew. */
@@ -94,13 +126,21 @@ const SUBJECTS = {
   ],
   "@catalpa/json": [
     () => json,
-    { "parseJson(heap, JSON|text)": [heap, "1"], "readJson(heap, JSON|text)": [heap, ["1"]], "writeJson(heap, cell)": () => [heap, heap.cell(c.json, 1)] },
+    {
+      "parseJson(heap, JSON|text)": [heap, "1"],
+      "readJson(heap, JSON|text)": [heap, ["1"]],
+      "writeJson(heap, cell)": () => [heap, heap.cell(c.json, 1)],
+    },
   ],
   "a heap": [
     () => heap,
     {
-      ...Object.fromEntries(["store", "sortedStore"].map((name) => [`${name}(type, type, entries)`, [c.i32, c.i32, []]])),
-      ...Object.fromEntries(["batch", "scope", "onPause", "onCollection"].map((name) => [`${name}(listener)`, [() => 1]])),
+      ...Object.fromEntries(
+        ["store", "sortedStore"].map((name) => [`${name}(type, type, entries)`, [c.i32, c.i32, []]]),
+      ),
+      ...Object.fromEntries(
+        ["batch", "scope", "onPause", "onCollection"].map((name) => [`${name}(listener)`, [() => 1]]),
+      ),
       ...Object.fromEntries(["collectSome", "releaseSome"].map((name) => [`${name}(budget)`, [1000]])),
       "cell(type, value)": [c.i32, 1],
       "hold(value)": () => [list()],
@@ -129,7 +169,10 @@ const SUBJECTS = {
     },
   ],
   "an index": [() => (indexed = store()).index(c.i32, () => 1), { ...bounds, "at(snapshot)": () => [indexed] }],
-  "a cell": [cell, { "set(value)": [[]], "update(value)": [same], "restore(snapshot)": () => [cell()], "diff(newer)": () => [cell()] }],
+  "a cell": [
+    cell,
+    { "set(value)": [[]], "update(value)": [same], "restore(snapshot)": () => [cell()], "diff(newer)": () => [cell()] },
+  ],
   "a scope": [() => scope, { "make(type, value)": [c.i32, 1] }],
   "a list": [
     list,
@@ -143,12 +186,23 @@ const SUBJECTS = {
       "map(result, type)": [same, c.i32],
     },
   ],
-  "a map": [view(c.sortedMap(c.string, c.i32), []), { ...keyed, ...bounds, "forEach(visit)": [same], "diff(map)": () => [scope.make(c.sortedMap(c.string, c.i32), [])] }],
+  "a map": [
+    view(c.sortedMap(c.string, c.i32), []),
+    {
+      ...keyed,
+      ...bounds,
+      "forEach(visit)": [same],
+      "diff(map)": () => [scope.make(c.sortedMap(c.string, c.i32), [])],
+    },
+  ],
   "a set": [view(c.set(c.i32), []), { "add(key)": [1], "has(key)": [1], "delete(key)": [1], "forEach(visit)": [same] }],
   "a dictionary": [view(c.dictionary(c.i32), {}), keyed],
   "a JSON object": [view(c.json, {}), keyed, ["entryAt", "withNewEntries"]],
   "a text": [view(c.text, "ab"), { ...rope("a"), "charCodeAt(index)": [0], "indexOf(wanted, start)": ["a", 0] }],
-  bytes: [view(c.bytes, Uint8Array.of(1)), { ...rope(Uint8Array.of(1)), "indexOf(wanted, start)": [Uint8Array.of(1), 0] }],
+  bytes: [
+    view(c.bytes, Uint8Array.of(1)),
+    { ...rope(Uint8Array.of(1)), "indexOf(wanted, start)": [Uint8Array.of(1), 0] },
+  ],
   "a record": [view(Row, { a: 1 }), { "with(changes)": [{}] }],
 };
 let indexed;
@@ -157,7 +211,14 @@ let indexed;
 function functionsOf(subject) {
   const names = [];
   for (let owner = subject; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner))
-    for (const name of Object.getOwnPropertyNames(owner)) if (/^[a-z]/.test(name) && name !== "constructor" && typeof subject[name] === "function" && subject[name].length > 0) names.push(name);
+    for (const name of Object.getOwnPropertyNames(owner))
+      if (
+        /^[a-z]/.test(name) &&
+        name !== "constructor" &&
+        typeof subject[name] === "function" &&
+        subject[name].length > 0
+      )
+        names.push(name);
   return names;
 }
 
@@ -181,10 +242,16 @@ describe.each(Object.entries(SUBJECTS))("%s", (_, [make, calls, unchecked = []])
       const call = (...given) =>
         inScope(() => {
           const subject = make();
-          const all = (typeof right === "function" ? right() : right).map((one, i) => (given[i] === KEPT ? one : given[i]));
+          const all = (typeof right === "function" ? right() : right).map((one, i) =>
+            given[i] === KEPT ? one : given[i],
+          );
           const result = subject[signature.split("(")[0]](...all);
           if (typeof result === "function") result();
-          return typeof result?.next === "function" ? void result.next() : result instanceof Promise ? result : undefined;
+          return typeof result?.next === "function"
+            ? void result.next()
+            : result instanceof Promise
+              ? result
+              : undefined;
         });
       faults.push(...(await faultsOf(signature, call, () => Array(4).fill(KEPT))));
     }
@@ -193,19 +260,35 @@ describe.each(Object.entries(SUBJECTS))("%s", (_, [make, calls, unchecked = []])
   });
 });
 
-it.each(Object.entries(modules))("no function or class of %s answers a wrong first argument with the engine's message", async (_, module) => {
-  using quiet = vi.spyOn(process.stdout, "write").mockReturnValue(true);
-  const faults = [];
-  for (const [name, exported] of Object.entries(module)) {
-    if (typeof exported !== "function" || exported.length === 0 || exported.prototype instanceof Error || UNCHECKED.includes(name)) continue;
-    for (const wrong of WRONG) {
-      const message = await messageOf(() => (/^[A-Z]/.test(name) ? new exported(wrong) : exported(wrong)));
-      if (FROM_THE_ENGINE.test(message) && faults.push(`${name}: ${message}`)) break;
+it.each(Object.entries(modules))(
+  "no function or class of %s answers a wrong first argument with the engine's message",
+  async (_, module) => {
+    using quiet = vi.spyOn(process.stdout, "write").mockReturnValue(true);
+    const faults = [];
+    for (const [name, exported] of Object.entries(module)) {
+      if (
+        typeof exported !== "function" ||
+        exported.length === 0 ||
+        exported.prototype instanceof Error ||
+        UNCHECKED.includes(name)
+      )
+        continue;
+      for (const wrong of WRONG) {
+        const message = await messageOf(() => (/^[A-Z]/.test(name) ? new exported(wrong) : exported(wrong)));
+        if (FROM_THE_ENGINE.test(message) && faults.push(`${name}: ${message}`)) break;
+      }
     }
-  }
-  quiet.mockRestore();
-  expect(faults).toEqual([]);
-});
+    quiet.mockRestore();
+    expect(faults).toEqual([]);
+  },
+);
 
 /** These are on a fast path, or are themselves what checks an argument. `exitWith` would end the process. */
-const UNCHECKED = ["allocate", "tryAllocate", "sizeClassFor", "storeRow", "exitWith", ...Object.keys(modules["pages/checks"])];
+const UNCHECKED = [
+  "allocate",
+  "tryAllocate",
+  "sizeClassFor",
+  "storeRow",
+  "exitWith",
+  ...Object.keys(modules["pages/checks"]),
+];

@@ -44,6 +44,8 @@ export const PROGRAMS: Readonly<Record<string, (heap: Heap, size: number) => Pro
   churn,
   sorted: (heap, size) => (tasks) => playStore(heap.sortedStore(text, StoreRow), { size, tasks }),
   snapshots: (heap, size) => (tasks) => snapshotEachWrite(heap.store(text, StoreRow), size, tasks),
-  scan: (heap, size) => (tasks) => scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOf(rows.pluck("qty")), tasks),
-  "scan-whole": (heap, size) => (tasks) => scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOfRows(rows.values()), tasks),
+  scan: (heap, size) => (tasks) =>
+    scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOf(rows.pluck("qty")), tasks),
+  "scan-whole": (heap, size) => (tasks) =>
+    scanAgain(heap.store(text, StoreRow, entriesOf(size)), (rows) => sumOfRows(rows.values()), tasks),
 };

@@ -33,7 +33,8 @@ const [work, contender, rows] = [process.argv[2], process.argv[3], Number(proces
 const heap = createHeap();
 
 let state = 1;
-const random = (bound: number): number => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * bound);
+const random = (bound: number): number =>
+  Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * bound);
 const townOf = (): string => `Town ${random(TOWNS)}`;
 const timeOf = (): number => 1.8e12 + random(3e10);
 const orderOf = (id: number): Order => ({ town: townOf(), at: timeOf(), price: id / 4, note: `note ${id}` });
@@ -80,7 +81,9 @@ function withStores(): Table {
 }
 
 function inSqlite(): Table {
-  const { DatabaseSync } = createRequire(import.meta.url)("node:sqlite") as { DatabaseSync: new (path: string) => Database };
+  const { DatabaseSync } = createRequire(import.meta.url)("node:sqlite") as {
+    DatabaseSync: new (path: string) => Database;
+  };
   const database = new DatabaseSync(":memory:");
   database.exec(`CREATE TABLE orders (id INTEGER PRIMARY KEY, town TEXT, at REAL, price REAL, note TEXT);
     CREATE INDEX by_town ON orders (town); CREATE INDEX by_time ON orders (at)`);
@@ -121,14 +124,20 @@ const CALLS: Record<string, (store: Orders) => Promise<() => Promise<unknown>>> 
   fill: async () => () => heap.sortedStore(u32, OrderType).fill(orders()),
   buildIndex: async (store) => () => store.buildIndex(string, ({ town }) => town),
   save: async (store) => () => save("orders.catalpa", store),
-  load: async (store) => (await save("orders.catalpa", store), () => load("orders.catalpa", heap, u32, OrderType, { sorted: true })),
+  load: async (store) => (
+    await save("orders.catalpa", store),
+    () => load("orders.catalpa", heap, u32, OrderType, { sorted: true })
+  ),
   async checkpoint(store) {
     const file = await openCheckpoints("orders.catalpa", store);
     await store.fill(orders());
     return () => file.close();
   },
   async readJson(store) {
-    const chunks = Array.from(store, ([id, order], i) => `${i === 0 ? "{" : ","}"order ${id}":${JSON.stringify(order)}`);
+    const chunks = Array.from(
+      store,
+      ([id, order], i) => `${i === 0 ? "{" : ","}"order ${id}":${JSON.stringify(order)}`,
+    );
     const bytes = Buffer.from(`${chunks.join("")}}`);
     heap.cell(json, null).release();
     return () => readJson(heap, new Blob([bytes]).stream());

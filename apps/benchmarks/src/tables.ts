@@ -27,7 +27,9 @@ export function tables(rows: number): Comparison[] {
   });
   const sqlite = { ...working("SQLite in memory", "mix", "sqlite", rows), targets: { [TIME.name]: 0.7 } };
   return [
-    compare("writes", "writes", [{ ...working("a store for each index", "writes", "recipe", rows), targets: { [TIME.name]: 0.8 } }]),
+    compare("writes", "writes", [
+      { ...working("a store for each index", "writes", "recipe", rows), targets: { [TIME.name]: 0.8 } },
+    ]),
     {
       ...compare("mix", "lookups, writes, counts and ranges", HAS_SQLITE ? [sqlite] : []),
       prepare: () => void (HAS_SQLITE || printLine("SQLite is skipped: it takes Node 24 or later.")),

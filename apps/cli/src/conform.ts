@@ -30,6 +30,7 @@ function replayFlags(
 }
 
 function saveFailure(name: string, { problem, events, options }: ConformFailure, flags: ConformFlags): Partial<Shown> {
+  if (events.length === 0) return { problem };
   try {
     mkdirSync(flags.out, { recursive: true });
   } catch (error) {
@@ -42,7 +43,7 @@ function saveFailure(name: string, { problem, events, options }: ConformFailure,
 
 function formatCheck({ name, claim, status, problem, replay }: Shown): string {
   const quote = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  const details = problem && replay ? [problem, `catalpa ${replay.map(quote).join(" ")}`] : [];
+  const details = [problem ?? [], replay ? `catalpa ${replay.map(quote).join(" ")}` : []].flat();
   return [`  ${status.padEnd(8)} ${name}: ${claim}.`, ...details.map((line) => `           ${asText(line)}`)].join(
     "\n",
   );

@@ -11,7 +11,7 @@ import {
 } from "@catalpa/alloc";
 import { Cursor, Header } from "@catalpa/alloc/layout";
 import { GiB, KiB, MiB, checkBytes, readOptions, showBytes } from "@catalpa/pages/checks";
-import { reserve } from "@catalpa/pages/internal";
+import { obtainMemory } from "@catalpa/pages/internal";
 import { FixedHandles, createShadowStack } from "@catalpa/roots";
 
 export interface EpsilonOptions {
@@ -56,7 +56,11 @@ export function createEpsilonHeap(options: EpsilonOptions = {}): EpsilonHeap {
   const stackWords = Math.floor(checkBytes("stackBytes", stackBytes, 4 * KiB, 256 * MiB) / 4);
   const start = (Memory.Stack + stackWords) * 4;
   const endOf = (heapBytes: number): number => Math.min(MAX_END, start + heapBytes);
-  const [memory, maxHeapBytes] = reserve(given, checkBytes("maxHeapBytes", wantedBytes, 256 * KiB, 4 * GiB), endOf);
+  const [memory, maxHeapBytes] = obtainMemory(
+    given,
+    checkBytes("maxHeapBytes", wantedBytes, 256 * KiB, 4 * GiB),
+    endOf,
+  );
   const end = endOf(maxHeapBytes);
   memory.setEnd(memory.wasm ? start : end);
   const { words } = memory;

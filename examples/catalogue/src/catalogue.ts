@@ -24,6 +24,8 @@ export interface Catalogue {
   /** Throws a `TypeError` for what is no product. */
   set(id: number, product: Product): void;
   delete(id: number): boolean;
+  /** So many of the products that cost at most `price`, the dearest first, after `offset` of them. `total` counts them all. */
+  upTo(price: number, offset: number, count: number): { total: number; products: [id: number, product: Product][] };
   version(): Version;
   /** Puts all writes so far on the disk. */
   flush(): Promise<unknown>;

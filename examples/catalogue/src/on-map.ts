@@ -1,4 +1,4 @@
-// The same on a `Map`, to measure against. It takes ids to be dense, checks no product, and never shortens its journal.
+// The same on a `Map`, to measure against. It takes ids to be dense, checks no product, has no index, and never shortens its journal.
 
 import { createReadStream, existsSync } from "node:fs";
 import { open as openFile } from "node:fs/promises";
@@ -55,6 +55,20 @@ export async function open(path: string, first: Iterable<[number, Product]>): Pr
     };
   }
 
+  const upTo: Catalogue["upTo"] = (price, offset, count) => {
+    const found = [...products].filter(([, product]) => product.price <= price);
+    found.sort(([a, first], [b, second]) => second.price - first.price || b - a);
+    return { total: found.length, products: found.slice(offset, offset + count) };
+  };
+
   const close = (): Promise<void> => flush().then(() => journal.close());
-  return { get: (id) => products.get(id), set: write, delete: (id) => write(id, undefined), version, flush, close };
+  return {
+    get: (id) => products.get(id),
+    set: write,
+    delete: (id) => write(id, undefined),
+    upTo,
+    version,
+    flush,
+    close,
+  };
 }

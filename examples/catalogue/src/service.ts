@@ -11,9 +11,9 @@ type Answer = [status: number, body: unknown];
 const GONE: Answer = [410, { error: "That version is no longer kept. Start again from the first page." }];
 const NOT_FOUND: Answer = [404, { error: "There is no such thing." }];
 
-function idOf(text: string): number {
+function wholeNumber(text: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text);
-  throw new TypeError("An id is a whole number of up to nine digits.");
+  throw new TypeError("An id, a price limit or an offset is a whole number of up to nine digits.");
 }
 
 async function bodyOf(request: IncomingMessage): Promise<unknown> {
@@ -41,7 +41,7 @@ export function createService(catalogue: Catalogue): Server {
 
   function page(query: URLSearchParams): Answer {
     const version = query.get("version") ?? presentVersion();
-    const entries = versions.get(version)?.page(idOf(query.get("from") ?? "0"), PAGE_SIZE + 1);
+    const entries = versions.get(version)?.page(wholeNumber(query.get("from") ?? "0"), PAGE_SIZE + 1);
     return entries ? [200, { version, products: entries.slice(0, PAGE_SIZE), next: entries[PAGE_SIZE]?.[0] }] : GONE;
   }
 
@@ -50,13 +50,19 @@ export function createService(catalogue: Catalogue): Server {
     return since ? [200, { changes: [...since.changesSince()], version: presentVersion() }] : GONE;
   }
 
+  function search(query: URLSearchParams): Answer {
+    const [price, offset] = [query.get("upTo") ?? "", query.get("offset") ?? "0"].map(wholeNumber);
+    return [200, catalogue.upTo(price, offset, PAGE_SIZE)];
+  }
+
   async function answer(request: IncomingMessage): Promise<Answer> {
     const { method, url = "" } = request;
     const [path, query] = url.split("?");
     if (method === "GET" && path === "/products") return page(new URLSearchParams(query));
     if (method === "GET" && path === "/changes") return changes(new URLSearchParams(query));
+    if (method === "GET" && path === "/search") return search(new URLSearchParams(query));
     if (!path.startsWith("/products/")) return NOT_FOUND;
-    const id = idOf(path.slice("/products/".length));
+    const id = wholeNumber(path.slice("/products/".length));
     if (method === "GET") {
       const product = catalogue.get(id);
       return product ? [200, product] : NOT_FOUND;

@@ -24,9 +24,9 @@ import { binsOf, classOf, evacuationCursorOf } from "./objects.js";
 import { closeCursor, formatPage, markSlotsOld, openEmptyPage, openRuns } from "./slots.js";
 
 /** The idle pages that are kept for evacuation follow the survivors: from this share of the nursery up to all of it, or the cap. */
-const MIN_RESERVE_SHARE: f64 = 1.0 / 32;
-const MAX_RESERVE_BYTES: f64 = 2 * 1024 * 1024;
-const RESERVE_PER_SURVIVOR: f64 = 1.5;
+const MIN_STANDBY_SHARE: f64 = 1.0 / 32;
+const MAX_STANDBY_BYTES: f64 = 2 * 1024 * 1024;
+const STANDBY_PER_SURVIVOR: f64 = 1.5;
 /** While there is an idle page, one that is 85% full is passed over: opening it would cost more than filling it. */
 const BINS_TO_EVACUATE_TO: i32 = 17;
 
@@ -77,7 +77,7 @@ export function finishEvacuation(): void {
 
 /** Says how many idle pages to keep for a next collection like the last. The nursery maps them as it goes. */
 export function expectSurvivors(survivedBytes: f64): void {
-  const wanted = max(survivedBytes * RESERVE_PER_SURVIVOR, f64(nurseryBytes) * MIN_RESERVE_SHARE);
-  const bytes = min(wanted, min(f64(nurseryBytes), MAX_RESERVE_BYTES));
-  write(poolBlock, Pool.ReservePages, i32(ceil(bytes / f64(1 << pageShift))));
+  const wanted = max(survivedBytes * STANDBY_PER_SURVIVOR, f64(nurseryBytes) * MIN_STANDBY_SHARE);
+  const bytes = min(wanted, min(f64(nurseryBytes), MAX_STANDBY_BYTES));
+  write(poolBlock, Pool.StandbyPages, i32(ceil(bytes / f64(1 << pageShift))));
 }

@@ -10,6 +10,7 @@ export {
   type ObjectType,
   type Ref,
   type ShadowStack,
+  type SlotWriter,
   type TypeLayout,
   allocate,
   tryAllocate,

@@ -5,5 +5,4 @@ export { type Kernel, instantiateKernel, kernelFor } from "./engine.js";
 export { showAddress } from "./errors.js";
 export { type MemoryImport, memoryImportOf } from "./memory-import.js";
 export { Placeholder } from "./placeholders.js";
-export type { SlotWriter } from "./mutator.js";
 export type { SpacePlacement } from "./space.js";

@@ -62,11 +62,11 @@ export interface Handles {
   readonly count: number;
   /** Makes a handle. Like an allocation it may collect, and it protects its own argument. */
   create<T extends Ref | Null>(ref: T): Handle<T>;
-  /** The same with no check, for a caller that knows the reference to be good. @internal */
+  /** The same with no check, for a caller that knows the reference to be good. */
   createUnchecked?<T extends Ref | Null>(ref: T): Handle<T>;
   /** Where the object is now. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
-  /** The same with no check, for a caller that knows the handle to be held. @internal */
+  /** The same with no check, for a caller that knows the handle to be held. */
   peek?<T extends Ref | Null>(handle: Handle<T>): T;
   /** It may collect, as `create` may. */
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void;
@@ -96,7 +96,7 @@ export interface Mutator {
   readonly disposed: boolean;
   /** Present when every use of a reference is to be checked, as in stress mode. Returns the object's type, or throws. */
   readonly checkRef: ((ref: number, what: string) => ObjectType) | undefined;
-  /** Without it, a store copies a path for each write. @internal */
+  /** Without it, a store copies a path for each write. */
   readonly slotWriter?: SlotWriter;
   defineType(layout: TypeLayout): ObjectType;
   defineGlobal<T extends Ref | Null = Ref | Null>(): Global<T>;

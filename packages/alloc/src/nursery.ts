@@ -30,10 +30,22 @@ export class Nursery {
     return this.#core.isNurseryDue();
   }
 
+  /** For a collection in slices: sets the young objects aside for the trace, in constant time. Allocation goes on elsewhere. */
+  freeze(): void {
+    this.#core.freezeNursery();
+  }
+
+  /** Once the trace has ended: frees some frozen pages of all but their survivors. Returns whether there are more. */
+  sweepSome(maxSteps: number): boolean {
+    const core = this.#core;
+    if (core.isTracing()) core.endTrace();
+    core.sweepFrozen(Math.min(Work.MaxSteps, maxSteps));
+    return !core.isSwept();
+  }
+
   /** Ends the cycle. Call it when the survivors are promoted and the accounts settled: all else in the nursery is free. */
   reset(): void {
-    this.#core.freezeNursery();
-    this.#core.endTrace();
-    this.#core.sweepFrozen(Work.MaxSteps);
+    this.freeze();
+    this.sweepSome(Infinity);
   }
 }

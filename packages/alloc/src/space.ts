@@ -35,7 +35,7 @@ export interface SpacePlacement extends Placement {
 
 /** The objects of one heap and the allocators that place them. The layers above work on a space. */
 export class Space {
-  /** @internal */
+  /** The names of its options, for a layer that passes them on. */
   static readonly OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
   readonly pages: Pages;
   readonly words: Int32Array;
@@ -47,9 +47,9 @@ export class Space {
   readonly core: Core;
   /** @internal */
   readonly block: Block<Alloc>;
-  /** The most young objects that there can be at once. @internal */
+  /** The most young objects that there can be at once. */
   readonly maxYoungObjects: number;
-  /** Constants lie below this. @internal */
+  /** Constants lie below this. */
   readonly baseAddress: number;
 
   constructor(options?: SpaceOptions);
@@ -121,7 +121,7 @@ export class Space {
     return this.core.promote(ref);
   }
 
-  /** The type of the object that starts at an address, if one does. It may be a constant below `baseAddress`. @internal */
+  /** The type of the object that starts at an address, if one does. It may be a constant below `baseAddress`. */
   typeAt(address: number): ObjectType | undefined {
     const isConstant = address % 4 === 0 && address >>> 0 < this.baseAddress;
     return isConstant || this.objectAt(address) === address

@@ -73,12 +73,12 @@ export class TypeTable {
     return this.#types[(header & Header.TypeMask) >>> Header.TypeShift];
   }
 
-  /** How many references an object with this header has. @internal */
+  /** How many references an object with this header has. */
   refsOf(header: number): number {
     return this.#words[this.#entries + ((header & Header.TypeMask) >>> Header.TypeShift)] & TypeEntry.RefsMask;
   }
 
-  /** The number of a type of this heap. Throws for any other type. @internal */
+  /** The number of a type of this heap. Throws for any other type. */
   numberOf(type: ObjectType): number {
     if (this.ofHeader(type.header) === type) return type.header >>> Header.TypeShift;
     throw new LayoutError(`Type ${show(type.name)} belongs to another heap. Define it on this one.`);

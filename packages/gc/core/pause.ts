@@ -65,7 +65,7 @@ export function endPause(trimBytes: f64, isToVerify: bool, keepsNursery: bool): 
   write(gcBlock, Gc.State, State.Ending);
   if (!isCounting() && owedWork() === 0) endCollection();
   if (canTrim()) {
-    const keptPages = f64(nurseryBytes) / bytesOfPages(1) + f64(read(poolBlock, Pool.ReservePages));
+    const keptPages = f64(nurseryBytes) / bytesOfPages(1) + f64(read(poolBlock, Pool.StandbyPages));
     trimPages(keepsNursery ? keptPages : 0, trimBytes / bytesOfPages(1));
   }
   if (isToVerify && hasHook(Hook.Verifier)) {

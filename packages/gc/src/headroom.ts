@@ -42,7 +42,7 @@ function sized(...bytes: readonly number[]): number[] {
 
 /**
  * Arguments have to be written, which takes 5 to 25 µs. A WebAssembly function that might receive a thousand results only has
- * room for them in its frame. `$reserve` calls itself until its frames add up, and never makes the other call.
+ * room for them in its frame. `$descend` calls itself until its frames add up, and never makes the other call.
  */
 function compileStacks(): WebAssembly.Module {
   const framesFor = (bytes: number): number => Math.ceil(bytes / (RESULTS * VALUE_BYTES));
@@ -60,12 +60,12 @@ function compileStacks(): WebAssembly.Module {
     ...sized(
       5,
       ...body(
-        // $reserve: (if (i32.eqz n) (then (call_indirect (type 1) (i32.const 0)) (call $reserve n) (return)))
+        // $descend: (if (i32.eqz n) (then (call_indirect (type 1) (i32.const 0)) (call $descend n) (return)))
         ...[0x20, 0, 0x45, 0x04, 0x40, 0x41, 0, 0x11, 1, 0, 0x20, 0, 0x10, 0, 0x0f, 0x0b],
-        // (if (local.tee n (i32.sub n (i32.const 1))) (then (call $reserve n)))
+        // (if (local.tee n (i32.sub n (i32.const 1))) (then (call $descend n)))
         ...[0x20, 0, 0x41, 1, 0x6b, 0x22, 0, 0x04, 0x40, 0x20, 0, 0x10, 0, 0x0b],
       ),
-      // "r" and "p": (call $reserve (i32.const frames))
+      // "r" and "p": (call $descend (i32.const frames))
       ...[REFILL_BYTES, PAUSE_BYTES].flatMap((bytes) => body(0x41, framesFor(bytes), 0x10, 0)),
       // "g": (global.get 0)
       ...body(0x23, 0),

@@ -20,7 +20,7 @@ export interface HeapOptions {
   readonly sliceBytes?: number;
   /** A power of two from 2 to 64 KiB. Default: 8 KiB. */
   readonly pageBytes?: number;
-  /** From 256 KiB to 4 GiB. It is reserved at once, and costs memory only as it is used. Default: 1 GiB, or what the system grants. */
+  /** From 256 KiB to 4 GiB. It takes that much address space at once, and costs memory only as it is used. Default: 1 GiB, or what the system grants. */
   readonly maxHeapBytes?: number;
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
   readonly stackBytes?: number;

@@ -1,6 +1,5 @@
+import { Compactor } from "@catalpa/roots";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { KnownCopies } from "../src/values/known-copies.js";
-import { Replacer } from "../src/values/replacer.js";
 import * as c from "../src/index.js";
 import { runRandomProgram } from "./graph-model.js";
 import {
@@ -8,6 +7,7 @@ import {
   GiB,
   KiB,
   MiB,
+  objectWith,
   PACINGS,
   expectLive,
   fill,
@@ -263,7 +263,7 @@ describe("with no call from the user, values whose size drifts stay near their l
   });
 
   it("and do not, if nothing is copied", () => {
-    vi.spyOn(Replacer.prototype, "advance").mockImplementation(() => 0);
+    vi.spyOn(Compactor.prototype, "replace").mockImplementation(() => 0);
     expect(excess("flat entries", {})).toBeGreaterThan(2);
   });
 });
@@ -300,14 +300,14 @@ describe("compaction in slices", () => {
   const run = (kind, options = {}) => runStoreModel(c.createHeap({ ...STRESS, ...options }), 5, 2500, 500, kind);
 
   it.each(Object.keys(STORES))("copies parts of a store of %s, which matches its model", (kind) => {
-    const spy = vi.spyOn(Replacer.prototype, "advance");
+    const spy = vi.spyOn(Compactor.prototype, "replace");
     run(kind);
     expect(spy.mock.contexts.at(-1).copiedBytes).toBeGreaterThan(KiB);
   });
 
   it("goes on beside leases that come and go, and writes to nothing that they reach", () => {
     const heap = c.createHeap({ ...STRESS, backing: "shared", stress: 200 });
-    const spy = vi.spyOn(Replacer.prototype, "advance");
+    const spy = vi.spyOn(Compactor.prototype, "replace");
     const [store, leases] = [heap.store(c.i32, c.json), []];
     const imageOf = (ref) => {
       const { refs = 0, words = 0 } = heap.typeOf(ref) ?? {};
@@ -329,7 +329,7 @@ describe("compaction in slices", () => {
 
   it("keeps shared parts shared", () => {
     const heap = c.createHeap({ ...STRESS, verify: false });
-    const spy = vi.spyOn(Replacer.prototype, "advance");
+    const spy = vi.spyOn(Compactor.prototype, "replace");
     const Row = c.record({ name: c.string, tags: c.list(c.string) });
     const cell = heap.cell(
       c.list(Row),
@@ -368,11 +368,12 @@ describe("compaction in slices", () => {
 
   it("is caught if it hands out a copy that is out of date", () => {
     const copies = new Map();
-    const { add } = KnownCopies.prototype;
-    vi.spyOn(KnownCopies.prototype, "add").mockImplementation(function (original, copy) {
+    const known = Object.getPrototypeOf(objectWith("known", () => c.createHeap().cell(c.i32, 0)).known);
+    const { add } = known;
+    vi.spyOn(known, "add").mockImplementation(function (original, copy) {
       return copies.set(original, add.call(this, original, copy)).get(original);
     });
-    vi.spyOn(KnownCopies.prototype, "find").mockImplementation((original) => copies.get(original) ?? 0);
+    vi.spyOn(known, "find").mockImplementation((original) => copies.get(original) ?? 0);
     expect(() => run("texts to rows", { verify: true, stress: 200 })).toThrow(
       /The heap is invalid|differs from its model/,
     );

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { sized } from "../../../tooling/test/sizes.js";
 import { JsonSyntaxError, parseJson, readJson, writeJson } from "../src/index.js";
 
-const PIECE = 2 ** 18;
+const PIECE = 2 ** 16;
 const range = (length) => Array.from({ length }, (_, i) => i);
 const textOf = (heap, cell) => [...writeJson(heap, cell)].join("");
 
@@ -111,4 +111,22 @@ it("keeps the order of text and bytes that are mixed, and drops only the first b
   const mark = Uint8Array.of(0xef, 0xbb, 0xbf);
   expect(parseJson(heap, [mark, '"a', mark, "", mark, '"']).toPlain()).toBe("a\ufeff\ufeff");
   expect(() => parseJson(heap, [Uint8Array.of(0x22, 0xc3), "a", Uint8Array.of(0xa9, 0x22)])).toThrow(/not UTF-8/);
+});
+
+it("a wide object has the keys, the order and the values that JSON.parse gives it", async () => {
+  const keyOf = (i) =>
+    [`key ${(i * 7919) % 30_000}`, `${i}`, `${(i * 31) % 5000}`][i % 10 < 7 ? 0 : i % 10 < 9 ? 1 : 2];
+  const text = `{${Array.from({ length: 60_000 }, (_, i) => `"${keyOf(i)}":${i}`)}}`;
+  const heap = createHeap();
+  let turns = 0;
+  const counting = setInterval(() => turns++);
+  const cell = await readJson(heap, [text]).finally(() => clearInterval(counting));
+  const parsed = JSON.parse(text);
+  expect([JSON.stringify(cell.toPlain()) === JSON.stringify(parsed), turns > 3]).toEqual([true, true]);
+  heap.scope(() => expect(Object.keys(parsed).filter((key) => cell.get().get(key) !== parsed[key])).toEqual([]));
+});
+
+it("readJson says what to give in place of a response or a blob", async () => {
+  await expect(readJson(createHeap(), new Response("1"))).rejects.toThrow("Give its body");
+  await expect(readJson(createHeap(), new Blob(["1"]))).rejects.toThrow("Give its stream()");
 });

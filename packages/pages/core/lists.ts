@@ -1,5 +1,5 @@
 // Lists of words that grow. A list is known by the address of its {@link List}. Adding to one cannot fail, since whoever adds
-// has reserved the room first, at a point where it could still refuse. A word keeps its address for as long as it has room.
+// has made sure of the room first, at a point where it could still refuse. A word keeps its address for as long as it has room.
 
 import { List, Paging } from "../src/layout.js";
 import { pageShift } from "./imports.js";
@@ -55,12 +55,12 @@ function addListPage(list: i32): bool {
 }
 
 /** Makes room for `count` more words. Returns false if there are no pages for that. */
-export function reserveWords(list: i32, count: i32): bool {
+export function ensureWords(list: i32, count: i32): bool {
   while (capacityOf(list) - lengthOf(list) < count) if (!addListPage(list)) return false;
   return true;
 }
 
-/** Adds `count` words that have been reserved, and returns the address of the first. They hold anything. */
+/** Adds `count` words that there is room for, and returns the address of the first. They hold anything. */
 export function extendList(list: i32, count: i32): i32 {
   const length = lengthOf(list);
   write(list, List.Length, length + count);

@@ -92,7 +92,7 @@ export function readyPages(): i32 {
 
 /** How many more pages there are to lend, mapped or not, before those for evacuation are touched. */
 export function sparePages(): i32 {
-  return max(0, freePages() - read(poolBlock, Pool.WithheldPages) - read(poolBlock, Pool.ReservePages));
+  return max(0, freePages() - read(poolBlock, Pool.WithheldPages) - read(poolBlock, Pool.StandbyPages));
 }
 
 export function canTake(): bool {
@@ -109,7 +109,7 @@ function canGrow(): bool {
  */
 export function canLend(): bool {
   const borrowed = read(poolBlock, Pool.LentPages) + read(poolBlock, Pool.FrozenPages);
-  return canGrow() || readyPages() > min(read(poolBlock, Pool.ReservePages), borrowed);
+  return canGrow() || readyPages() > min(read(poolBlock, Pool.StandbyPages), borrowed);
 }
 
 function makeIdle(group: i32, bits: i32, count: i32): void {
@@ -185,7 +185,7 @@ function mapPage(): void {
 
 /** Lends a page until it is frozen and thawed, or returns 0. Adds a page to those for evacuation, so that no pause has to. */
 export function lendPage(): i32 {
-  for (let i = 0; i < 2 && read(poolBlock, Pool.IdlePages) <= read(poolBlock, Pool.ReservePages); i++) {
+  for (let i = 0; i < 2 && read(poolBlock, Pool.IdlePages) <= read(poolBlock, Pool.StandbyPages); i++) {
     if (canGrow()) mapPage();
   }
   const page = removeLowest();

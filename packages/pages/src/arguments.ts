@@ -5,5 +5,6 @@ import { show } from "./options.js";
  * @param member Something that every right argument has.
  */
 export function checkArgument(caller: string, expected: string, value: unknown, member: PropertyKey): void {
-  if (value === undefined || value === null || !(member in Object(value))) throw new TypeError(`${caller} takes ${expected}, but got ${show(value)}.`);
+  if (value === undefined || value === null || !(member in Object(value)))
+    throw new TypeError(`${caller} takes ${expected}, but got ${show(value)}.`);
 }

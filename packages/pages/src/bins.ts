@@ -13,7 +13,7 @@ export class UtilizationBins {
   readonly #lists: number;
 
   constructor(pages: Pages, groups: number) {
-  checkArgument("UtilizationBins", "a Pages", pages, "pool");
+    checkArgument("UtilizationBins", "a Pages", pages, "pool");
     this.#core = pages.core;
     this.#lists = pages.tables.fixed(groups * Paging.Bins);
   }

@@ -3,7 +3,7 @@
 export { countOf } from "./count-of.js";
 export { isDeferred, kindOf } from "./kinds.js";
 export { type Finalizers, createFinalizers } from "./finalizers.js";
-export { reserve } from "./reserve.js";
+export { obtainMemory } from "./address-space.js";
 export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";
 export type { Placement } from "./pages.js";
 export { nextTurn } from "./turns.js";

@@ -51,9 +51,9 @@ export enum PageState {
   Evacuation = 3,
   /** Holds handles. */
   Handles = 4,
-  /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. @internal */
+  /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. */
   Vacating = 5,
-  /** Holds part of one of the collector's own lists. @internal */
+  /** Holds part of one of the collector's own lists. */
   List = 6,
 }
 
@@ -96,7 +96,7 @@ export enum Pool {
   /** The pages that hold lists. They come on top of the heap's own, as far as `MaxPages` allows. */
   ListPages = 6,
   /** How many idle pages lending leaves for evacuation. */
-  ReservePages = 7,
+  StandbyPages = 7,
   /** How many of the free pages are kept from everyone, for a heap that is full. They are the last to be mapped. */
   WithheldPages = 8,
   /** 0 or 4: the distance in bytes from each pair of words to the one that is for lent pages. The other is for frozen ones. */

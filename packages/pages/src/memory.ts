@@ -15,34 +15,33 @@ export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** One linear memory, reserved whole at the start: what is never touched costs nothing, and no view of ours detaches it. */
+/** One linear memory, which has all its addresses from the start: what is never touched costs nothing, and no view of ours detaches it. */
 export class LinearMemory {
   /** The memory, unless the backing is `"resizable"`. */
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
-  /** The same as floats. @internal */
+  /** The same as floats. */
   readonly floats: Float64Array;
   readonly #buffer: ArrayBuffer;
   readonly #usage: Usage = { bytes: 0, reportedBytes: 0 };
 
   /**
-   * Throws what the host throws. `reserve` chooses the arguments.
+   * Throws what the host throws. `obtainMemory` chooses the arguments.
    * @param isShared Whether WebAssembly takes it for a shared memory, as it may whatever the backing is called.
    * @internal
    */
   constructor(
     readonly backing: Backing,
-    reservedBytes: number,
-    /** @internal */
+    addressBytes: number,
     readonly isShared: boolean,
   ) {
     if (backing !== "resizable") {
-      const pages = Math.ceil(reservedBytes / WASM_PAGE_BYTES);
+      const pages = Math.ceil(addressBytes / WASM_PAGE_BYTES);
       this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: isShared });
       this.#buffer = this.wasm.buffer;
     } else {
-      this.#buffer = new ArrayBuffer(0, { maxByteLength: roundUp(reservedBytes, RESIZE_STEP_BYTES) });
+      this.#buffer = new ArrayBuffer(0, { maxByteLength: roundUp(addressBytes, RESIZE_STEP_BYTES) });
       if (!this.#buffer.resizable) throw new TypeError("This host has no resizable ArrayBuffer");
     }
     this.words = new Int32Array(this.#buffer);
@@ -50,7 +49,7 @@ export class LinearMemory {
     if (isShared) noteMade(this.#usage);
   }
 
-  /** @internal */
+  /** Whether it can give its empty end back to the system. */
   get canShrink(): boolean {
     return this.wasm === undefined;
   }
@@ -69,7 +68,6 @@ export class LinearMemory {
   /**
    * Gives the memory back at once if it can, and otherwise has V8 come for it in good time.
    * @param unused Settles when another thread has let go of it.
-   * @internal
    */
   dispose(unused?: Promise<unknown>): void {
     this.setEnd(0);

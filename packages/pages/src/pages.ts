@@ -4,7 +4,7 @@ import { type Backing, type LinearMemory, roundUp } from "./memory.js";
 import { GiB, KiB, MiB, OptionError, checkBytes, checkChoice, readOptions, showBytes } from "./options.js";
 import { PageTable, tableBytesPerPage } from "./page-table.js";
 import { PagePool } from "./pool.js";
-import { reserve } from "./reserve.js";
+import { obtainMemory } from "./address-space.js";
 import { TableArea } from "./tables.js";
 
 export interface PagesOptions {
@@ -68,7 +68,7 @@ function checkPageBytes(value: unknown): number {
  * Nothing lies at address 0, which is null. No page ends at 4 GiB, so the end of a page never wraps to null.
  */
 export class Pages {
-  /** @internal */
+  /** The names of its options, for a layer that passes them on. */
   static readonly OPTIONS: readonly string[] = ["pageBytes", "maxHeapBytes", "backing", "baseAddress", "tableBytes"];
   readonly maxHeapBytes: number;
   readonly memory: LinearMemory;
@@ -80,7 +80,7 @@ export class Pages {
   readonly core: Core;
   readonly #bytesPerPage: number;
 
-  /** Checks the options and fills in the defaults. @internal */
+  /** Checks the options and fills in the defaults. */
   static withDefaults(options: PagesOptions): Required<PagesOptions> {
     const {
       pageBytes = 8 * KiB,
@@ -124,7 +124,7 @@ export class Pages {
     };
     const endOf = ({ firstPage, maxPages }: Extent): number => (firstPage + maxPages) * pageBytes;
 
-    const [memory, heapBytes] = reserve(given, maxHeapBytes, (bytes) => endOf(layOut(bytes)));
+    const [memory, heapBytes] = obtainMemory(given, maxHeapBytes, (bytes) => endOf(layOut(bytes)));
     const { heapPages, maxPages, poolStart, firstPage } = layOut(heapBytes);
     const pageShift = 31 - Math.clz32(pageBytes);
     const bitmapShift = pageShift - Paging.MinSlotShift - 3;

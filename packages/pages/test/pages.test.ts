@@ -73,7 +73,7 @@ it("never gives a page of the pool to two holders, and loses none", () => {
   });
   const property = fc.property(steps, (steps) => {
     const { pool, core } = new Pages({ maxHeapBytes: 256 * KiB });
-    pool.set(Pool.ReservePages, 2);
+    pool.set(Pool.StandbyPages, 2);
     const held = { lent: [], taken: [] };
     for (const [step, pick] of steps) {
       const pull = (list) => list.splice(pick % list.length, 1)[0];
@@ -106,10 +106,10 @@ describe.each([0, 2 * GiB - 17 * MiB, 3 * GiB])("a list of words above address %
   };
 
   it("matches an array, and gives all its pages back", () => {
-    const { pages, list, reserveWords, pushWord, shortenList, wordAt, lengthOf } = setUp(16 * MiB);
+    const { pages, list, ensureWords, pushWord, shortenList, wordAt, lengthOf } = setUp(16 * MiB);
     const model = [];
     for (const length of [10, 257, 256, 5000, 300_000, 262_400, 700, 0]) {
-      expect(reserveWords(list, length - model.length)).toBe(true);
+      expect(ensureWords(list, length - model.length)).toBe(true);
       while (model.length < length) pushWord(list, model[model.push(-model.length - length) - 1]);
       shortenList(list, (model.length = length), 0);
       expect(lengthOf(list)).toBe(length);
@@ -119,9 +119,9 @@ describe.each([0, 2 * GiB - 17 * MiB, 3 * GiB])("a list of words above address %
   });
 
   it("grows in a full heap, until it says that it has no room", () => {
-    const { pages, list, reserveWords } = setUp(MiB);
+    const { pages, list, ensureWords } = setUp(MiB);
     takeAll(pages);
-    expect([reserveWords(list, 50_000), reserveWords(list, 500_000)]).toEqual([true, false]);
+    expect([ensureWords(list, 50_000), ensureWords(list, 500_000)]).toEqual([true, false]);
   });
 });
 

@@ -13,11 +13,11 @@ const SPARE_CALLS = 256;
 
 /** A queue as a collector uses it. */
 export interface CollectorQueue extends ReleaseQueue, GarbageQueue {
-  /** If this is a strategy's own, the built-in queue that it was offered. @internal */
+  /** If this is a strategy's own, the built-in queue that it was offered. */
   readonly builtIn?: DeadQueue;
   readonly drop: (ref: Ref) => void;
   release(budgetBytes: number): number;
-  /** If it is, releases for one slice, and may stop short. Returns the bytes freed. @internal */
+  /** If this is a strategy's own: releases for one slice, and may stop short. Returns the bytes freed. */
   releaseSlice?(budgetBytes: number): number;
 }
 

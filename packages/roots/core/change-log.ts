@@ -7,7 +7,7 @@
 
 import { lastFieldOf, typeEntryOf } from "@catalpa/alloc/core";
 import { Header } from "@catalpa/alloc/layout";
-import { addressAt, extendList, lengthOf, reserveWords, shortenList } from "@catalpa/pages/core";
+import { addressAt, extendList, lengthOf, ensureWords, shortenList } from "@catalpa/pages/core";
 import { add, type bool, i32, read, write } from "@catalpa/pages/primitives";
 import { Change, Root } from "../src/layout.js";
 import { entryOf, removeHandlePageIfEmpty } from "./handle-pages.js";
@@ -25,11 +25,11 @@ export function isLogDue(): bool {
   return changeCount() >= read(rootBlock, Root.DueChanges);
 }
 
-export function reserveChanges(count: i32): bool {
-  return reserveWords(read(rootBlock, Root.Log), count * Change.Words);
+export function ensureChanges(count: i32): bool {
+  return ensureWords(read(rootBlock, Root.Log), count * Change.Words);
 }
 
-/** Its room must have been reserved. */
+/** Its room must have been made sure of. */
 export function logChange(entry: i32, replaced: i32, held: i32): void {
   const change = extendList(read(rootBlock, Root.Log), Change.Words);
   write(change, Change.Entry, entry);

@@ -12,7 +12,7 @@ import { nurseryBytes } from "@catalpa/alloc/core";
 import { Work } from "@catalpa/alloc/layout";
 import { add, type bool, i32, min, read, write } from "@catalpa/pages/primitives";
 import { Change, Entry, Root } from "../src/layout.js";
-import { changeAt, changeCount, freezeLog, logChange, reserveChanges } from "./change-log.js";
+import { changeAt, changeCount, freezeLog, logChange, ensureChanges } from "./change-log.js";
 import { entryOf, freeEntry, handleAt, hasFreeEntry, removeHandlePageIfEmpty, takeEntry } from "./handle-pages.js";
 import { rootBlock } from "./imports.js";
 
@@ -20,7 +20,7 @@ import { rootBlock } from "./imports.js";
 const DROPS_PER_CHANGE: i32 = 2;
 
 export function hasRoomForHandle(): bool {
-  return reserveChanges(1) && hasFreeEntry();
+  return ensureChanges(1) && hasFreeEntry();
 }
 
 /** The address of the handle's change in the log, or 0. */

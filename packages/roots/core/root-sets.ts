@@ -10,7 +10,7 @@
 // Sorted lists give the least difference. Any others give a right one, in which an object has a count for each mention.
 
 import { objectAt } from "@catalpa/alloc/core";
-import { addressAt, lengthOf, pushWord, reserveWords, shortenList, wordAt } from "@catalpa/pages/core";
+import { addressAt, lengthOf, pushWord, ensureWords, shortenList, wordAt } from "@catalpa/pages/core";
 import { List } from "@catalpa/pages/layout";
 import { add, type bool, copyBytes, i32, read, write } from "@catalpa/pages/primitives";
 import { Root } from "../src/layout.js";
@@ -44,7 +44,7 @@ export function clearCurrentRoots(): void {
 
 /** Returns false if there is no room for it. */
 export function addRoot(list: i32, ref: i32): bool {
-  if (!reserveWords(list, 1)) return false;
+  if (!ensureWords(list, 1)) return false;
   pushWord(list, ref);
   return true;
 }

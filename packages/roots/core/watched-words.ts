@@ -12,7 +12,7 @@ import {
   firstPage,
   lengthOf,
   poolBlock,
-  reserveWords,
+  ensureWords,
   shortenList,
   startOf,
   wordAt,
@@ -39,7 +39,7 @@ function addBlockAddresses(firstBlock: i32, words: i32): bool {
 export function watchData(start: i32, end: i32): bool {
   const firstBlock = lengthOf(listAt(Root.BlockAddresses));
   const length = i32(end - start) >>> 2;
-  if (!reserveWords(listAt(Root.Ranges), Range.Words) || !addBlockAddresses(firstBlock, length)) return false;
+  if (!ensureWords(listAt(Root.Ranges), Range.Words) || !addBlockAddresses(firstBlock, length)) return false;
   const range = extendList(listAt(Root.Ranges), Range.Words);
   write(range, Range.End, end);
   write(range, Range.Length, length);
@@ -84,13 +84,13 @@ function compareBlock(number: i32, end: i32, count: i32): bool {
   let seen = read(place, 0);
   if (seen === 0) {
     if (!mayAnyPoint(end - count * 4, count)) return true;
-    if (!reserveWords(listAt(Root.Blocks), BLOCK_WORDS)) return false;
+    if (!ensureWords(listAt(Root.Blocks), BLOCK_WORDS)) return false;
     seen = extendList(listAt(Root.Blocks), BLOCK_WORDS);
     zeroBytes(seen, BLOCK_WORDS * 4);
     write(place, 0, seen);
   }
   for (let i = nextChangedWord(end, seen, 0, count); i < count; i = nextChangedWord(end, seen, i + 1, count)) {
-    if (!reserveWords(changes, WordChange.Words)) return false;
+    if (!ensureWords(changes, WordChange.Words)) return false;
     const change = extendList(changes, WordChange.Words);
     write(change, WordChange.New, read(end - 4 - i * 4, 0));
     write(change, WordChange.Old, seen + i * 4);

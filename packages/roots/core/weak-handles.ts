@@ -10,7 +10,7 @@ import {
   lengthOf,
   pageOf,
   pushWord,
-  reserveWords,
+  ensureWords,
   shortenList,
   wordAt,
 } from "@catalpa/pages/core";
@@ -32,7 +32,7 @@ export function weakAt(number: i32): i32 {
 export function createWeak(word: i32, finalizer: i32, data: i32): i32 {
   const handles = listAt(Root.WeakHandles);
   let number = read(rootBlock, Root.FreeWeak);
-  if (number === 0 && !reserveWords(handles, Weak.Words)) return 0;
+  if (number === 0 && !ensureWords(handles, Weak.Words)) return 0;
   if (isOnHeap(word) && !addRoot(listAt(Root.NewWeak), word)) return 0;
   const weak = number === 0 ? extendList(handles, Weak.Words) : addressAt(handles, (number - 1) * Weak.Words);
   if (number === 0) number = i32(lengthOf(handles) / Weak.Words);
@@ -81,7 +81,7 @@ export function holdsBriefly(): bool {
 }
 
 function appendList(to: i32, from: i32): bool {
-  if (!reserveWords(to, lengthOf(from))) return false;
+  if (!ensureWords(to, lengthOf(from))) return false;
   for (let i = 0; i < lengthOf(from); i++) pushWord(to, wordAt(from, i));
   return true;
 }

@@ -35,12 +35,11 @@ export class Globals {
     };
   }
 
-  /** @internal */
   get count(): number {
     return this.#space.words[this.#count];
   }
 
-  /** @internal */
+  /** What one of them holds, by the order of their definition. */
   at(index: number): Ref | Null {
     if (!(index >= 0 && index < this.count)) throw new RangeError(`There is no global ${index} among ${this.count}.`);
     return this.#space.words[this.#base + index] as Ref | Null;

@@ -57,7 +57,6 @@ export class HandleTable implements Handles {
     return this.createUnchecked(ref);
   }
 
-  /** @internal */
   createUnchecked<T extends Ref | Null>(ref: T): Handle<T> {
     const core = this.#core;
     if (core.isLogDue() || this.#isStressed) this.#collector.onDue(ref);
@@ -70,7 +69,6 @@ export class HandleTable implements Handles {
     return this.peek(handle);
   }
 
-  /** @internal */
   peek<T extends Ref | Null>(handle: Handle<T>): T {
     const number = handle >>> this.#shift;
     const entry = handle + ((this.#words[this.#directory + number] - number) << this.#shift);
@@ -82,7 +80,7 @@ export class HandleTable implements Handles {
     this.#checkHandle(handle);
     if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
     if (core.isLogDue() || this.#isStressed) this.#beforeSetting(handle, () => this.#collector.onDue(ref));
-    if (!core.reserveChanges(1)) this.#beforeSetting(handle, () => this.#collector.makeRoom(ref));
+    if (!core.ensureChanges(1)) this.#beforeSetting(handle, () => this.#collector.makeRoom(ref));
     core.setHandle(handle, this.peek(handle), ref);
   }
 
@@ -92,12 +90,14 @@ export class HandleTable implements Handles {
     this.#core.releaseHandle(handle);
   }
 
-  /** Calls `trace` with the word of each changed handle that holds an object. It is to promote and count that object. */
+  /** Calls `trace` with the word of each changed handle that holds an object, and of each write in the slot log. It is to promote and count that object. */
   traceChanged(trace: (word: number) => void): void {
     const core = this.#core;
     for (let index = 0; index < core.changeCount(); index++) {
       const address = core.wordToTrace(core.changeAt(index));
-      if (address !== 0) trace(address >>> 2);
+      if (address === 0) continue;
+      trace(address >>> 2);
+      core.followTraced(core.changeAt(index));
     }
   }
 

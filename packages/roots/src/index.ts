@@ -1,4 +1,5 @@
 export { createArena } from "./arena.js";
+export { Compactor, type Copyable } from "./compactor.js";
 export { FixedHandles } from "./fixed-handles.js";
 export type { RootChanges, RootSource } from "./root-source.js";
 export { Roots, type RootsOptions } from "./roots.js";

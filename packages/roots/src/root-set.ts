@@ -21,7 +21,7 @@ export interface Words<Word extends number = number> {
 export class RootSet {
   /** @internal */
   readonly sources: RootSource[] = [];
-  /** Whether each reference that a source reports is checked. @internal */
+  /** Whether each reference that a source reports is checked. */
   checksSources: boolean;
   /** What the sources have added, and have let go, that the core has not heard of or not yet counted. @internal */
   readonly added: RefList = new RefList();
@@ -73,7 +73,11 @@ export class RootSet {
 
   /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
   scan(strategy: RootStrategy): Words<Ref> {
+    const [core, { lengthOf, wordAt }] = [this.#core, this.#space.pages.core];
     this.runStrategy(strategy, Infinity);
+    if (!core.scanWeakHandles()) throw new HeapExhaustedError("There is no room for the roots of weak handles.");
+    const newWeak = core.listAt(Root.NewWeak);
+    for (let i = 0; i < lengthOf(newWeak); i++) this.#found.push(wordAt(newWeak, i));
     this.runSources(Infinity);
     for (const ref of this.added) this.#found.push(ref);
     return this.#found;
@@ -139,8 +143,8 @@ export class RootSet {
   }
 
   #append(list: number, refs: RefList): void {
-    const { reserveWords, pushWord } = this.#space.pages.core;
-    if (!reserveWords(list, refs.length)) throw new HeapExhaustedError(`There is no room for ${refs.length} roots.`);
+    const { ensureWords, pushWord } = this.#space.pages.core;
+    if (!ensureWords(list, refs.length)) throw new HeapExhaustedError(`There is no room for ${refs.length} roots.`);
     for (let i = 0; i < refs.length; i++) pushWord(list, refs.at(i));
   }
 

@@ -1,4 +1,4 @@
-import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type Space } from "@catalpa/alloc";
+import { HeapExhaustedError, type Null, type Ref, type ShadowStack, type SlotWriter, type Space } from "@catalpa/alloc";
 import { Block } from "@catalpa/alloc/internal";
 import { Work } from "@catalpa/alloc/layout";
 import { KiB, MiB, checkBytes } from "@catalpa/pages/checks";
@@ -10,7 +10,9 @@ import { HandleTable } from "./handle-table.js";
 import { Root } from "./layout.js";
 import { RootSet, type Words } from "./root-set.js";
 import { createCoreStack } from "./shadow-stack.js";
+import { type SlicedRoots, createSlicedRoots } from "./sliced-roots.js";
 import { SlotLog } from "./slot-log.js";
+import { type WeakRoots, createWeakRoots } from "./weak-roots.js";
 
 export interface RootsOptions {
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
@@ -34,10 +36,12 @@ export class Roots {
   readonly stack: ShadowStack;
   readonly globals: Globals;
   readonly handles: HandleTable;
-  /** @internal */
-  readonly slots: SlotLog;
+  readonly weak: WeakRoots;
+  /** The slot log, which is a mutator's `slotWriter`. Set `isOpen` to false while a pause runs the user's code. */
+  readonly slots: SlotWriter & { isOpen: boolean };
   readonly set: RootSet;
-  /** The words of the stack, and then of the globals. @internal */
+  readonly sliced: SlicedRoots;
+  /** The words of the stack, and then of the globals. */
   readonly candidates: Words;
   /** @internal */
   readonly core: Core;
@@ -50,7 +54,7 @@ export class Roots {
   }
 
   constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
-  checkArgument("Roots", "a Space", space, "nursery");
+    checkArgument("Roots", "a Space", space, "nursery");
     const { pages, words } = space;
     const { tables } = pages;
     const capacity = Math.floor(checkStackBytes(stackBytes) / 4);
@@ -78,6 +82,8 @@ export class Roots {
       at: (index: number): number => (index < stack.depth ? stack.get(index) : globals.at(index - stack.depth)),
     };
     this.set = new RootSet(space, core, this.candidates);
+    this.sliced = createSlicedRoots(core, this.set);
+    this.weak = createWeakRoots(space, core);
     const protecting =
       (collect: () => void) =>
       (protect: Ref | Null): void =>

@@ -1,5 +1,4 @@
-import type { Null, Ref, Space } from "@catalpa/alloc";
-import type { SlotWriter } from "@catalpa/alloc/internal";
+import type { Null, Ref, Space, SlotWriter } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
 import type { Core } from "./core.generated.js";
 import { Change } from "./layout.js";
@@ -28,7 +27,7 @@ export class SlotLog implements SlotWriter {
 
   /** A trace that is under way must find the frozen nursery as it was at the flip. */
   canWrite(node: Ref): boolean {
-    return this.isOpen && !this.#alloc.isInFrozenNursery(node) && this.#core.reserveChanges(CHANGES_PER_EDIT);
+    return this.isOpen && !this.#alloc.isInFrozenNursery(node) && this.#core.ensureChanges(CHANGES_PER_EDIT);
   }
 
   note(node: Ref, replaced: Ref | Null, held: Ref | Null): void {

@@ -64,7 +64,20 @@ export class Tracer {
     return survivedBytes;
   }
 
-  /** The promoted objects whose references are not counted yet. @internal */
+  /** For a frozen nursery: counts one root's hold on an object. A young one is promoted where it lies. Call `traceSome` before the pause ends. */
+  countInPlace(ref: Ref): void {
+    (this.#core ??= this.createCore()).countInPlace(ref);
+  }
+
+  /** Promotes about so many bytes of what the counted roots reach. It moves nothing. Returns whether there is more. */
+  traceSome(budgetBytes: number): boolean {
+    const core = (this.#core ??= this.createCore());
+    core.traceInPlace(budgetBytes);
+    this.#space.accounts.settle();
+    return !core.isDrained();
+  }
+
+  /** For a verifier: the promoted objects whose references are not counted yet. */
   get unscanned(): Ref[] {
     const { words } = this.#space;
     const { traceBlock, workList, wideList } = this.imports;

@@ -19,8 +19,14 @@ beforeAll(() => {
 
 /** Runs a program that has `c` for the library and `n` for its files, in a folder that it may write to. */
 function runProgram(flags, code) {
-  const [folder, from] = [temporaryFolder(), (path) => JSON.stringify(pathToFileURL(resolve(`packages/gc/dist/${path}index.js`)))];
-  writeFileSync(join(folder, "main.mjs"), `import * as c from ${from("")}; import * as n from ${from("node/")}; ${code}`);
+  const [folder, from] = [
+    temporaryFolder(),
+    (path) => JSON.stringify(pathToFileURL(resolve(`packages/gc/dist/${path}index.js`))),
+  ];
+  writeFileSync(
+    join(folder, "main.mjs"),
+    `import * as c from ${from("")}; import * as n from ${from("node/")}; ${code}`,
+  );
   return [run(folder, node, ...flags(folder), "main.mjs").trim(), readdirSync(folder).sort()];
 }
 
@@ -31,7 +37,12 @@ it("files work under the permission model", () => {
     store.set(1, 2);
     await file.close();
     console.log((await n.load("data", c.createHeap(), c.i32, c.i32)).get(1));`;
-  const flags = (folder) => ["--permission", `--allow-fs-read=${resolve(".")}`, `--allow-fs-read=${folder}`, `--allow-fs-write=${folder}`];
+  const flags = (folder) => [
+    "--permission",
+    `--allow-fs-read=${resolve(".")}`,
+    `--allow-fs-read=${folder}`,
+    `--allow-fs-write=${folder}`,
+  ];
   expect(runProgram(flags, code)).toEqual(["2", ["data", "main.mjs"]]);
 });
 
@@ -49,6 +60,15 @@ it("the guide's line installs from git", () => {
 });
 
 it("the tests of values and of the collector pass", () => {
-  const output = runWith({ ...newest, NO_COLOR: "1", VITEST_MODE: "" }, ".", node, "node_modules/vitest/vitest.mjs", "run", "packages/values", "packages/gc", "packages/json");
+  const output = runWith(
+    { ...newest, NO_COLOR: "1", VITEST_MODE: "" },
+    ".",
+    node,
+    "node_modules/vitest/vitest.mjs",
+    "run",
+    "packages/values",
+    "packages/gc",
+    "packages/json",
+  );
   expect(output).toMatch(/Test Files +\d+ passed/);
 });

@@ -28,9 +28,13 @@ async function startRegistry() {
     packages: { "@catalpa/*": { access: "$all", publish: "$all" }, "**": { access: "$all", proxy: "usual" } },
   };
   writeFileSync(join(folder, "config.yaml"), JSON.stringify(config));
-  const server = spawn("node_modules/.bin/verdaccio", ["--config", "config.yaml", "--listen", host], { cwd: folder, stdio: "ignore" });
+  const server = spawn("node_modules/.bin/verdaccio", ["--config", "config.yaml", "--listen", host], {
+    cwd: folder,
+    stdio: "ignore",
+  });
   onTestFinished(() => void server.kill());
-  while (server.exitCode === null && !(await fetch(`http://${host}/-/ping`).catch(() => undefined))) await setTimeout(200);
+  while (server.exitCode === null && !(await fetch(`http://${host}/-/ping`).catch(() => undefined)))
+    await setTimeout(200);
   writeFileSync(join(folder, "npmrc"), `//${host}/:_authToken=anybody\n`);
   return { npm_config_registry: `http://${host}/`, npm_config_userconfig: join(folder, "npmrc") };
 }
@@ -44,11 +48,17 @@ it("two versions are published in turn, and one layer installs from the registry
   for (const key of ["name", "email"]) git("config", `user.${key}`, "test@example.test");
   if (existsSync(".turbo")) cpSync(".turbo", join(clone, ".turbo"), { recursive: true });
   run(clone, "npm", "run", "setup");
-  const versions = () => Object.fromEntries(publishedPackages().map(({ name, folder }) => [name, readJson(clone, folder, "package.json").version]));
+  const versions = () =>
+    Object.fromEntries(
+      publishedPackages().map(({ name, folder }) => [name, readJson(clone, folder, "package.json").version]),
+    );
 
   function release(note) {
     const before = versions();
-    writeFileSync(join(clone, ".changeset/trial.md"), `---\n"@catalpa/young": minor\n---\n\n${note}\n\n* with a list\n`);
+    writeFileSync(
+      join(clone, ".changeset/trial.md"),
+      `---\n"@catalpa/young": minor\n---\n\n${note}\n\n* with a list\n`,
+    );
     run(clone, "npm", "run", version);
     run(clone, "node_modules/.bin/oxfmt", "--check", ".");
     expect(readJson(clone, "package.json").version).toBe(versions()["@catalpa/gc"]);
@@ -60,14 +70,20 @@ it("two versions are published in turn, and one layer installs from the registry
 
   release("A first trial.");
   const first = versions()["@catalpa/young"];
-  expect(release("A second trial.").sort()).toEqual(["cli", "compiler", "gc", "wasm", "young"].map((name) => `@catalpa/${name}`));
+  expect(release("A second trial.").sort()).toEqual(
+    ["cli", "compiler", "gc", "wasm", "young"].map((name) => `@catalpa/${name}`),
+  );
   expect(Object.values(versions()).filter((one) => !one.startsWith("0."))).toEqual([]);
-  expect(git("tag").split("\n")).toEqual(expect.arrayContaining(Object.entries(versions()).map((pair) => pair.join("@"))));
+  expect(git("tag").split("\n")).toEqual(
+    expect.arrayContaining(Object.entries(versions()).map((pair) => pair.join("@"))),
+  );
 
   const project = emptyProject();
   const published = JSON.parse(runWith(registry, project, "npm", "view", "@catalpa/young", "versions", "--json"));
   expect(published).toEqual([first, versions()["@catalpa/young"]]);
   runWith(registry, project, "npm", "install", "--no-audit", "--no-fund", "@catalpa/young");
-  expect(readFileSync(join(project, "node_modules/@catalpa/young/CHANGELOG.md"), "utf8")).toMatch(/second trial[^]*first trial/);
+  expect(readFileSync(join(project, "node_modules/@catalpa/young/CHANGELOG.md"), "utf8")).toMatch(
+    /second trial[^]*first trial/,
+  );
   expectReadmeToRun(project, "packages/young");
 });

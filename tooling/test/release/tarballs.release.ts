@@ -87,6 +87,16 @@ it("the example's strategies build on the tarballs' public entries alone, and co
   expect(JSON.parse(run(project, "node_modules/.bin/catalpa", "conform", ...flags)).conforms).toBe(true);
 });
 
+it("the slicing collector builds on the public names of the layers' tarballs, with no @catalpa/gc, and runs", () => {
+  const project = projectWith(
+    ...new Set(["young", "rc", "values"].flatMap((name) => withDependencies(`@catalpa/${name}`)).map(tarballOf)),
+  );
+  cpSync("examples/slicing-collector/src", project, { recursive: true });
+  const [heap, main] = ["heap.ts", "main.ts"].map((name) => readFileSync(join(project, name), "utf8"));
+  expect(heap + main).not.toMatch(/\/(internal|layout|core)|@ts-|as any/);
+  expect(readFileSync("examples/slicing-collector/README.md", "utf8")).toContain(compileAndRun(project, main));
+});
+
 it("a bundle that uses only a store leaves the rest out, and runs", () => {
   const project = projectWith(...withDependencies("@catalpa/gc").map(tarballOf), "esbuild");
   const bundle = (more) => {

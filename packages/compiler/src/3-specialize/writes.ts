@@ -156,13 +156,13 @@ export function evaluateWrite(run: Run, write: Write): Value {
 
   // The arguments may write to the same object, so it is read again. That is right as long as the path still leads to it.
   const readsAgain = root.op === "get" && write.args.some(({ value }) => mayWrite(value));
-  const pin =
+  const openPath =
     readsAgain && !run.isLibrary
-      ? run.emit({ op: "pin", variable: root.variable, place }, objects.slice(0, -1), early.type)
+      ? run.emit({ op: "openPath", variable: root.variable, place }, objects.slice(0, -1), early.type)
       : undefined;
   const args = evaluateArguments(run, write.args);
   run.place = place;
-  if (pin) run.emit({ op: "unpin", place }, [pin]);
+  if (openPath) run.emit({ op: "closePath", place }, [openPath]);
   const current = readsAgain ? follow(run, evaluateOwner(run, root), keys) : objects;
   const object = current[keys.length];
   run.place = place;

@@ -18,7 +18,7 @@ export class Check {
   readonly #lifetimes: Lifetimes;
   readonly #arrivals: Map<Label, Sharing> = new Map();
   /** The values that stand for the path of a write while its arguments are evaluated, with the variable at its root. */
-  readonly #pins: Map<Holder, Variable | undefined> = new Map();
+  readonly #openPaths: Map<Holder, Variable | undefined> = new Map();
 
   constructor(inquiry: Inquiry, routine: Routine, lifetimes: Lifetimes) {
     [this.#inquiry, this.#routine, this.#lifetimes] = [inquiry, routine, lifetimes];
@@ -45,7 +45,7 @@ export class Check {
 
   #use(state: Sharing, holder: Holder, place: Place | undefined): void {
     const blame = state.outdated.get(holder);
-    if (blame) this.#inquiry.report(blame, this.#pins.has(holder) ? "path" : "shared", place);
+    if (blame) this.#inquiry.report(blame, this.#openPaths.has(holder) ? "path" : "shared", place);
   }
 
   /** Returns what holds after the step, if anything comes after it. */
@@ -123,8 +123,8 @@ export class Check {
         else state.giveAway(others[0] ?? first, SAME, step.place);
         if (step.isAssignment && step.place) this.#assign(state, step.variable, step.place);
         break;
-      case "pin":
-        this.#pins.set(step.result as Value, step.variable);
+      case "openPath":
+        this.#openPaths.set(step.result as Value, step.variable);
         state.derive(
           step.result as Value,
           step.args.map(({ value }): Source => [value, SAME, step.place]),
@@ -158,8 +158,8 @@ export class Check {
   }
 
   #assign(state: Sharing, variable: Variable, place: Place): void {
-    for (const [pin, root] of this.#pins)
-      if (root === variable && state.has(pin)) state.outdated.set(pin, { write: place, name: variable.name });
+    for (const [path, root] of this.#openPaths)
+      if (root === variable && state.has(path)) state.outdated.set(path, { write: place, name: variable.name });
     const { variables, assignments } = this.#summary;
     if (variables.includes(variable) && !assignments.has(variable))
       this.isMore = assignments.set(variable, place).size > 0;
@@ -173,7 +173,7 @@ export class Check {
       const depths = pairsOf(compose(pair(0, depth), relation)).flatMap(([a, b]) => (a === 0 ? [b] : []));
       if (other === WORLD) this.#inquiry.report(blamed, "shared", undefined);
       else if (input >= 0) for (const one of depths) this.#noteWrite({ input, depth: one, isLast, blame });
-      else if (!this.#pins.has(other) || (isLast && depths.includes(0))) this.#outdate(state, other, blamed);
+      else if (!this.#openPaths.has(other) || (isLast && depths.includes(0))) this.#outdate(state, other, blamed);
     }
     this.#outdate(state, holder, blame);
   }

@@ -215,7 +215,7 @@ class Rewriter {
   #copy(step: Step, copy: Copy): boolean {
     const args = step.args.map((operand) => this.#operand(operand, copy));
     const become = (operand: Operand): true => (copy.values.set(step.result as Value, operand), true);
-    if (step.op === "giveAway" || step.op === "pin" || step.op === "unpin") return true;
+    if (step.op === "giveAway" || step.op === "openPath" || step.op === "closePath") return true;
     if (step.op !== "jump" && step.op !== "loop" && args.some(({ type }) => isNever(type)))
       return this.#copy({ op: "unreachable", args: [] }, copy);
     if (step.op === "alias" || step.op === "change") return become(args[0]);

@@ -78,8 +78,8 @@ export type Step = Common &
     /** An instruction, a function of the runtime, or an operation on arrays or objects of any shape. See `primitives.ts`. */
     | { readonly op: "primitive"; readonly name: string }
     /** These are for pass 4 alone. An `alias` is its argument, under the place where a variable has given it to something. */
-    | { readonly op: "alias" | "giveAway" | "unpin" }
-    | { readonly op: "pin"; readonly variable: Variable | undefined }
+    | { readonly op: "alias" | "giveAway" | "closePath" }
+    | { readonly op: "openPath"; readonly variable: Variable | undefined }
     | { readonly op: "change"; readonly change: Change }
   );
 

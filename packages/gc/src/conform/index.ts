@@ -1,21 +1,26 @@
+import { allocate } from "@catalpa/alloc";
 import type { TraceEvent } from "@catalpa/bench";
-import { KiB, readOptions } from "@catalpa/pages/checks";
+import { OptionError } from "@catalpa/pages";
+import { GiB, KiB, MiB, readOptions } from "@catalpa/pages/checks";
+import { countOf } from "@catalpa/pages/internal";
+import type { RootScan, RootStrategy } from "@catalpa/roots";
 import { VerificationError } from "../errors.js";
 import { createHeap } from "../heap.js";
-import type { HeapOptions } from "../options.js";
+import { type HeapOptions, chooseStrategies } from "../options.js";
+import { LARGE_PROGRAMS } from "./large-programs.js";
 import { playModel } from "./model.js";
 import { randomProgram } from "./random-program.js";
 import { NURSERY_BYTES, Scale } from "./scale.js";
 import { shrink } from "./shrink.js";
 import { smallestFailure } from "./smallest-failure.js";
 import { THEOREMS, type Theorem, type Trial } from "./theorems.js";
-import { type Figures, watchedRun } from "./watched-run.js";
+import { type Figures, watchedHeap, watchedRun } from "./watched-run.js";
 
 export type ConformOptions = Pick<HeapOptions, "rc" | "roots" | "engine">;
 
 export interface ConformFailure {
   readonly problem: string;
-  /** A trace that shows it, for `writeTrace`. */
+  /** A trace that shows it, for `writeTrace`. It is empty for a program that no trace can stand for, which `problem` then describes. */
   readonly events: readonly TraceEvent[];
   /** What the heap that replays it must have besides the strategies. */
   readonly options: HeapOptions;
@@ -61,6 +66,10 @@ const MODEL_SETTINGS: readonly HeapOptions[] = [
 ];
 const MODEL_SEEDS = [1, 2];
 const MODEL_EVENTS = 600;
+const LARGE_SETTINGS: readonly HeapOptions[] = [
+  { maxHeapBytes: 64 * MiB, verify: true },
+  { maxHeapBytes: 64 * MiB, verify: true, pacing: "none", baseAddress: 2 * GiB },
+];
 const THEOREM_SETTINGS: readonly HeapOptions[] = [{ sliceBytes: 16 * KiB }, { pacing: "none" }];
 /** In nurseries. */
 const THEOREM_SIZES = [4, 16, 96];
@@ -106,6 +115,43 @@ function findFault(chosen: ConformOptions): Finding | undefined {
   return undefined;
 }
 
+/** Only a strategy that takes any word, and does not claim to know better, must cope with one that points into an object. */
+function takesAmbiguousWords(chosen: ConformOptions): boolean {
+  const { rootStrategy } = chooseStrategies(chosen);
+  let isAmbiguous = false;
+  const addAmbiguous = (scan: RootScan) => (word: number) => ((isAmbiguous = true), scan.addAmbiguous(word));
+  const roots: RootStrategy = {
+    name: rootStrategy.name,
+    scan: (scan) => rootStrategy.scan({ ...scan, addAmbiguous: addAmbiguous(scan) }),
+  };
+  using heap = createHeap({ roots, engine: chosen.engine, maxHeapBytes: LARGE_SETTINGS[0].maxHeapBytes });
+  heap.stack.push(allocate(heap, heap.defineType({ name: "box", refs: 0, words: 1 })));
+  heap.collect();
+  return isAmbiguous && !rootStrategy.hasStackMaps;
+}
+
+function findFaultAtSize(chosen: ConformOptions): Finding | undefined {
+  for (const options of LARGE_SETTINGS) {
+    for (const { has, run } of LARGE_PROGRAMS) {
+      try {
+        const mayPointInside = takesAmbiguousWords(chosen);
+        using heap = watchedHeap({ ...chosen, ...options });
+        run(heap, mayPointInside);
+        heap.collectAll();
+        if (heap.stats().liveObjects > 0)
+          throw new Error(`${countOf(heap.stats().liveObjects, "object")} outlived the last root.`);
+      } catch (error) {
+        // Where so much address space is not to be had, no program will get such addresses either.
+        if (error instanceof OptionError && options.baseAddress) continue;
+        const { check, problem } = faultOf(error);
+        const where = options.baseAddress ? ", at addresses above 2 GiB" : "";
+        return { check, problem: `In a program with ${has}${where}: ${problem}`, events: [], options };
+      }
+    }
+  }
+  return undefined;
+}
+
 /** A program of this size can also bring out a fault that the random ones did not. */
 function tryTheorem({ name, trials }: Theorem, chosen: ConformOptions, known: KnownRuns): Finding | undefined {
   for (const size of THEOREM_SIZES) {
@@ -137,7 +183,7 @@ function tryTheorem({ name, trials }: Theorem, chosen: ConformOptions, known: Kn
 export function conform(options: ConformOptions = {}): Conformance {
   const chosen = readOptions(options, ["rc", "roots", "engine"]);
   createHeap(chosen).dispose();
-  const findings = [findFault(chosen)];
+  const findings = [findFault(chosen) ?? findFaultAtSize(chosen)];
   const isUnsafe = (): boolean => findings.some((found) => SAFETY.some(({ name }) => name === found?.check));
   const known: KnownRuns = new Map();
   for (const theorem of THEOREMS) if (!isUnsafe()) findings.push(tryTheorem(theorem, chosen, known));

@@ -11,11 +11,17 @@ const SHAPES: readonly (readonly [name: string, refs: number, words: number])[] 
   ["long", 1, 20],
 ];
 
+/** Gives whole numbers below a limit. */
+export type Random = (limit: number) => number;
+
+export function randomFrom(seed: number): Random {
+  let state = seed;
+  return (limit) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * limit);
+}
+
 /** Builds, shares, reads and drops small graphs at random. */
 export function randomProgram(seed: number, length: number): TraceEvent[] {
-  let state = seed;
-  const random = (limit: number): number =>
-    Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * limit);
+  const random = randomFrom(seed);
   const slots = [0, 1, 2, 3, 31, FIRST_HANDLE - 1, ...[0, 1, 2, 3, 4, 5].map((i) => FIRST_HANDLE + i)];
   const slot = (): number => slots[random(slots.length)];
   const create = (): TraceEvent => {

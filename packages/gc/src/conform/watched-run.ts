@@ -5,7 +5,7 @@ import { MiB } from "@catalpa/pages/checks";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
 import { refusePromise } from "@catalpa/rc/internal";
 import type { RootStrategy } from "@catalpa/roots";
-import { createHeap } from "../heap.js";
+import { type Heap, createHeap } from "../heap.js";
 import { type HeapOptions, chooseStrategies } from "../options.js";
 
 const MAX_HEAP_BYTES = 64 * MiB;
@@ -14,6 +14,7 @@ const CALL_BYTES = 4;
 /** A pause that has made so many calls for each field of the whole program is given up. */
 const ENDLESS_PASSES = 32;
 const SPARE_FIELDS = 4096;
+const ENDLESS = "A strategy is in a loop that does not seem to end.";
 
 /** What one replay has done. Work is counted in bytes: those that are freed, and a word for each call that a strategy makes. */
 export interface Figures {
@@ -75,6 +76,22 @@ function watchRc(strategy: RcStrategy, count: (work: number) => void, onRead: (r
   };
 }
 
+/** A heap on which a strategy that loops for ever throws instead. */
+export function watchedHeap(options: HeapOptions): Heap {
+  const { rcStrategy, rootStrategy } = chooseStrategies(options);
+  let pauseWork = 0;
+  const count = (work: number): void => {
+    if ((pauseWork += work) > MAX_HEAP_BYTES) throw new Error(ENDLESS);
+  };
+  const heap = createHeap({
+    ...options,
+    rc: watchRc(rcStrategy, count, () => undefined),
+    roots: watchRoots(rootStrategy, count),
+  });
+  heap.onPause(() => void (pauseWork = 0));
+  return heap;
+}
+
 /** Replays a trace on a new heap, and counts what the strategies do or have done. Throws what the replay throws. */
 export function watchedRun(events: readonly TraceEvent[], options: HeapOptions): Figures {
   const { rcStrategy, rootStrategy } = chooseStrategies(options);
@@ -83,7 +100,7 @@ export function watchedRun(events: readonly TraceEvent[], options: HeapOptions):
   const endlessWork =
     ENDLESS_PASSES * CALL_BYTES * events.reduce((fields, event) => fields + event.length, SPARE_FIELDS);
   const count = (work: number): void => {
-    if ((pauseWork += work) > endlessWork) throw new Error("A strategy is in a loop that does not seem to end.");
+    if ((pauseWork += work) > endlessWork) throw new Error(ENDLESS);
   };
   const onRead = (ref: Ref): void => {
     if ((space.words[ref >>> 2] & Header.TagMask) === Header.Old) figures.liveReads++;

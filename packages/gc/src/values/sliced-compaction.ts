@@ -1,12 +1,9 @@
-import { SLOT_BYTES } from "@catalpa/alloc";
-import { Work } from "@catalpa/alloc/layout";
 import { KiB } from "@catalpa/pages/checks";
-import { PageField, Paging } from "@catalpa/pages/layout";
+import { Compactor } from "@catalpa/roots";
 import type { Moves } from "@catalpa/values/collector";
 import type { Collector } from "../collector.js";
 import { Gc } from "../layout.js";
 import { PinnedObjects } from "./pinned-objects.js";
-import { Replacer } from "./replacer.js";
 import type { Leases } from "./sharing/leases.js";
 
 enum Stage {
@@ -20,8 +17,6 @@ enum Stage {
 /** A round is due when this share of the old pages could be freed, and at least so many bytes. */
 const SURPLUS_SHARE = 1 / 6;
 const MIN_SURPLUS_BYTES = 256 * KiB;
-/** A page from the bins above these is three quarters full, and not worth emptying. */
-const SPARSE_BINS = 15;
 /** The originals are dropped by the first collection after the pass, and have been freed by the second. */
 const COLLECTIONS_TO_WAIT = 2;
 /** A round that copies less than this share of what it meant to is followed by a rest, which doubles each time. */
@@ -52,22 +47,16 @@ const MAX_MARKING = 8;
  *              take the emptiest    copy their objects  collections free    pages that something
  *              pages out of use     into other pages    the originals       still holds
  * ```
- *
- * A size class gives up only as many pages as its other pages have room for, so a round does not make the heap grow.
  */
 export class SlicedCompaction {
   readonly #collector: Collector;
   readonly #moves: Moves;
   readonly #pinned: PinnedObjects;
-  readonly #replacer: Replacer;
+  readonly #compactor: Compactor;
   #stage: Stage = Stage.Resting;
-  /** By size class, the pages that are still to be chosen. */
-  readonly #quotas: Int32Array = new Int32Array(SLOT_BYTES.length);
   #isDue: boolean = false;
   #waits: number = 0;
-  /** The objects on the chosen pages, and what had been copied before them. */
-  #chosenObjects: number = 0;
-  #chosenBytes: number = 0;
+  /** What had been copied before this round. */
   #copiedBefore: number = 0;
   #markingWork: number = 0;
   /** The last rest, as a multiple of the old space, and the allocation that is left of it. */
@@ -80,12 +69,16 @@ export class SlicedCompaction {
     this.#collector = collector;
     this.#moves = moves;
     this.#pinned = new PinnedObjects(collector.space, leases);
-    this.#replacer = new Replacer(collector.space, collector.roots, moves, this.#pinned);
+    this.#compactor = new Compactor(collector.space, collector.roots, {
+      mayCopy: (type) => moves.mayCopy(type),
+      hasParentsOf: (slotBytes) => moves.hasParentsOf(slotBytes),
+      isPinned: (ref) => this.#pinned.has(ref),
+    });
   }
 
   /** The memory that it takes outside the heap. */
   get bytes(): number {
-    return this.#replacer.known.bytes;
+    return this.#compactor.tableBytes;
   }
 
   /** Call it when a collection has swept. Allocation has then filled what holes it will, and release has made no new ones. */
@@ -99,21 +92,20 @@ export class SlicedCompaction {
   /** One slice. No collection may be counting. Returns the work done. */
   advance(budgetBytes: number): number {
     const { block } = this.#collector;
-    const { copiedBytes } = this.#replacer;
+    const { copiedBytes } = this.#compactor;
     let left = budgetBytes;
     if (this.#stage === Stage.Refile) left = this.#refile(left);
     if (this.#stage === Stage.Choose && left > 0) left = this.#choose(left);
     if (this.#stage === Stage.Replace && left > 0) left = this.#replace(left);
-    block.setFloat(Gc.CopiedBytes, block.getFloat(Gc.CopiedBytes) + this.#replacer.copiedBytes - copiedBytes);
+    block.setFloat(Gc.CopiedBytes, block.getFloat(Gc.CopiedBytes) + this.#compactor.copiedBytes - copiedBytes);
     this.#tellPacer();
     return budgetBytes - left;
   }
 
   /** Gives the round up, and its pages back to allocation. */
   stop(): void {
-    const { core } = this.#collector.space;
-    core.filePagesOf(core.vacatingList(), Work.MaxSteps);
-    this.#replacer.known.clear();
+    this.#compactor.refile(Infinity);
+    this.#compactor.clearTable();
     this.#pinned.clear();
     this.#stage = Stage.Resting;
     this.#tellPacer();
@@ -131,13 +123,13 @@ export class SlicedCompaction {
   }
 
   #plan(): void {
-    const { core, nursery } = this.#collector.space;
+    const { nursery } = this.#collector.space;
     this.#isDue = this.#restBytes <= 0 && this.#isSparse;
     if (this.#isDue) {
-      this.#quotas.forEach((_, sizeClass) => (this.#quotas[sizeClass] = core.surplusPagesOf(sizeClass)));
+      this.#compactor.plan();
       this.#watchedBytes = WATCHED_NURSERIES * nursery.bytes;
     } else {
-      this.#replacer.known.clear();
+      this.#compactor.clearTable();
     }
     if (this.#isDue || this.#stage === Stage.Wait) this.#stage = Stage.Refile;
   }
@@ -157,58 +149,43 @@ export class SlicedCompaction {
 
   get #isSparse(): boolean {
     const { space, settings } = this.#collector;
-    const { accounts, nursery, core } = space;
+    const { accounts, nursery } = space;
     const { table, pool } = space.pages;
     if (!this.#moves.hasOwners) return false;
-    if (settings.stress > 0) return core.allSurplusPages() > 0;
+    if (settings.stress > 0) return this.#compactor.surplusPages > 0;
     // With so many empty pages at hand, the heap is far from growing.
     if (pool.idlePages * table.pageBytes > nursery.bytes + accounts.oldBytes) return false;
     const wantedPages = Math.max(MIN_SURPLUS_BYTES / table.pageBytes, SURPLUS_SHARE * accounts.oldPages) / this.#haste;
     const freePages = accounts.oldPages - accounts.oldBytes / table.pageBytes;
-    return freePages >= wantedPages && core.allSurplusPages() >= wantedPages;
+    return freePages >= wantedPages && this.#compactor.surplusPages >= wantedPages;
   }
 
   #refile(left: number): number {
-    const { core } = this.#collector.space;
-    const maxPages = Math.min(Work.MaxSteps, Math.ceil(left / Work.Page));
-    const pages = core.filePagesOf(core.vacatingList(), maxPages);
-    if (pages < maxPages) this.#stage = this.#isDue ? Stage.Choose : Stage.Resting;
-    this.#chosenObjects = this.#chosenBytes = 0;
-    return left - pages * Work.Page;
+    left = this.#compactor.refile(left);
+    if (left > 0) this.#stage = this.#isDue ? Stage.Choose : Stage.Resting;
+    return left;
   }
 
   #choose(left: number): number {
-    const { core, pages } = this.#collector.space;
-    for (let sizeClass = 0; sizeClass < SLOT_BYTES.length; sizeClass++) {
-      for (; this.#quotas[sizeClass] > 0; this.#quotas[sizeClass]--, left -= Work.Page) {
-        if (left <= 0) return left;
-        const page = pages.core.lowestInBins(core.binsOf(sizeClass), this.#haste > 1 ? Paging.Bins : SPARSE_BINS);
-        if (page === Paging.None) break;
-        core.vacatePage(page);
-        this.#chosenObjects += pages.table.get(page, PageField.UsedSlots);
-        this.#chosenBytes += pages.table.get(page, PageField.UsedSlots) * SLOT_BYTES[sizeClass];
-      }
-      this.#quotas[sizeClass] = 0;
-    }
-    this.#copiedBefore = this.#replacer.copiedBytes;
+    left = this.#compactor.choose(left, this.#haste > 1);
+    this.#copiedBefore = this.#compactor.copiedBytes;
     this.#markingWork = 0;
-    this.#replacer.begin(this.#chosenObjects);
-    this.#stage = Stage.Replace;
+    if (left > 0) this.#stage = Stage.Replace;
     return left;
   }
 
   #replace(left: number): number {
     const { space } = this.#collector;
-    const [replacer, pinned] = [this.#replacer, this.#pinned];
-    if (this.#chosenBytes > 0 && this.#markingWork <= MAX_MARKING * space.accounts.oldBytes) {
+    const [compactor, pinned] = [this.#compactor, this.#pinned];
+    if (compactor.chosenBytes > 0 && this.#markingWork <= MAX_MARKING * space.accounts.oldBytes) {
       const unspent = pinned.mark(left);
       this.#markingWork += left - unspent;
-      left = unspent;
-      if (pinned.isComplete && left > 0 && !this.#moves.isEditing) left = replacer.advance(left);
-      if (!replacer.hasEnded) return left;
+      if (!pinned.isComplete || unspent <= 0 || this.#moves.isEditing) return unspent;
+      this.#moves.noteOldMoved();
+      if ((left = compactor.replace(unspent)) <= 0) return left;
     }
     pinned.clear();
-    const isPoor = replacer.copiedBytes - this.#copiedBefore <= POOR_SHARE * this.#chosenBytes;
+    const isPoor = compactor.copiedBytes - this.#copiedBefore <= POOR_SHARE * compactor.chosenBytes;
     this.#rest = isPoor ? Math.min(MAX_REST, Math.max(1 / MAX_REST, 2 * this.#rest)) : 0;
     this.#restBytes = this.#rest * space.accounts.oldBytes;
     if (this.#rest >= 1) this.#watchedBytes = 0;

@@ -94,6 +94,14 @@ export class Census {
     return isObject ? first + slot : NO_SLOT;
   }
 
+  /** Where the slot starts that an address lies in. Any other word stays as it is. */
+  startOfSlot(address: number): number {
+    const { table, core } = this.#space.pages;
+    const page = table.pageOf(address);
+    if (!core.isMapped(page) || this.#firstSlot[page - core.firstPage] === NO_SLOT) return address;
+    return (address - (core.offsetOf(address) % table.get(page, PageField.SlotBytes))) | 0;
+  }
+
   /** Whether the page belongs to the last nursery, and is not swept yet. */
   isFrozen(page: Page): boolean {
     const { pages, block } = this.#space;

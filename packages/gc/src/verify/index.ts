@@ -22,7 +22,8 @@ export function verifyHeap(layers: ComposedLayers, isAtFlip: boolean = false, ha
   const present = new Set(isAtFlip ? roots.scanned : roots.newWeak);
   const { candidates } = layers.roots;
   for (let i = 0; i < candidates.length; i++) {
-    const word = candidates.at(i) as Ref;
+    // A word that points into an object is a root too. Between flips, one that only seems to may point into anything.
+    const word = (isAtFlip ? census.startOfSlot(candidates.at(i)) : candidates.at(i)) as Ref;
     if (census.slotOf(word) === NO_SLOT || census.tagOf(word) === Header.Queued) continue;
     if (isAtFlip && hasStackMaps) continue;
     if (isAtFlip && !present.has(word))

@@ -17,13 +17,13 @@ export class ByteWriter {
 
   /** Steps over so many bytes, and returns where they start. Read `bytes` and `view` afterwards. */
   take(count: number): number {
-    this.#reserve(count);
+    this.#makeRoom(count);
     return (this.at += count) - count;
   }
 
   /** Seven bits to a byte, from the low end. The high bit says that more follow. */
   varint(value: number): void {
-    this.#reserve(MAX_VARINT_BYTES);
+    this.#makeRoom(MAX_VARINT_BYTES);
     const { bytes } = this;
     let { at } = this;
     for (; value > 0x7fffffff; value = Math.floor(value / 0x80)) bytes[at++] = (value % 0x80) | 0x80;
@@ -60,7 +60,7 @@ export class ByteWriter {
   }
 
   copy(source: Uint8Array, from: number, to: number): void {
-    this.#reserve(to - from);
+    this.#makeRoom(to - from);
     const { bytes } = this;
     let { at } = this;
     for (let i = from; i < to; i++) bytes[at++] = source[i];
@@ -72,7 +72,7 @@ export class ByteWriter {
     this.bytes.set(bytes, at);
   }
 
-  #reserve(count: number): void {
+  #makeRoom(count: number): void {
     if (this.at + count > this.bytes.length) this.#grow(count);
   }
 

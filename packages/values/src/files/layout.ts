@@ -1,4 +1,4 @@
-// The numbers of the file format, which `docs/files.md` describes. None of them may ever change.
+// The numbers of the file format, which `docs/file-format.md` describes. None of them may ever change.
 
 export const FORMAT_VERSION: number = 2;
 export const MAGIC: string = "\x89CATALPA";

@@ -8,8 +8,8 @@ import {
   type ShadowStack,
   allocate,
   tryAllocate,
+  type SlotWriter,
 } from "@catalpa/alloc";
-import type { SlotWriter } from "@catalpa/alloc/internal";
 import { Header } from "@catalpa/alloc/layout";
 import { show } from "@catalpa/pages/checks";
 import { kindOf } from "@catalpa/pages/internal";

@@ -17,7 +17,7 @@ export class Moves {
   hasOwners: boolean = false;
   /** Whether the program sees values as raw references too. @internal */
   isSeenRaw: boolean = false;
-  /** Whether a tree's edit is in the allocator's slow path, with nodes in hand that it may yet write. @internal */
+  /** Whether a tree's edit is in the allocator's slow path, with nodes in hand that it may yet write. Nothing may be copied then. */
   isEditing: boolean = false;
   /** Whether a store is allocating what it means to keep. @internal */
   isAdding: boolean = false;
@@ -51,12 +51,12 @@ export class Moves {
     if (type.refs > 0) this.#parents[type.slotBytes >>> 2] = 1;
   }
 
-  /** @internal */
-  mayCopy(header: number): boolean {
+  /** Whether nobody could tell an object of this type from an equal copy. */
+  mayCopy({ header }: ObjectType): boolean {
     return this.#identityOf(header) > (this.isSeenRaw ? Identity.RawCollections : Identity.Anyone);
   }
 
-  /** @internal */
+  /** Whether any type of values has references and slots of this size. */
   hasParentsOf(slotBytes: number): boolean {
     return this.#parents[slotBytes >>> 2] === 1;
   }

@@ -166,6 +166,31 @@ export class KeyNodes {
     this.memory.sink[0] = bits;
   }
 
+  /** The same for the paths to some ranks, a level of all at a time. It overwrites `nodes`, which is as long. */
+  prefetchRanks(root: Ref, ranks: Int32Array, nodes: Int32Array, count: number): void {
+    const words = this.#words;
+    let bits = 0;
+    nodes.fill(root, 0, count);
+    for (let height = this.heightOf(root); height > 0; height--) {
+      for (let i = 0; i < count; i++) {
+        const below = ranks[i] === MAX_RANK ? 1 : countBelow(words, (nodes[i] >>> 2) + Node.Ranks, ranks[i] + 1);
+        nodes[i] = this.childOf(nodes[i] as Ref, Math.max(0, below - 1));
+      }
+      for (let i = 0; i < count; i++)
+        bits |=
+          words[nodes[i] >>> 2] |
+          (height > 1 ? words[(nodes[i] >>> 2) + Node.Ranks] | words[(nodes[i] >>> 2) + Node.Count] : 0);
+    }
+    this.memory.sink[0] = bits;
+  }
+
+  /** The same for all of a node that has hints, whose parts a search would ask for one after another. */
+  protected prefetchNode(node: Ref): void {
+    const [words, at] = [this.#words, node >>> 2];
+    this.memory.sink[0] =
+      words[at] | words[at + CACHE_LINE_WORDS] | words[at + 2 * CACHE_LINE_WORDS] | words[at + Node.Hints + FANOUT];
+  }
+
   protected epochOf(node: Ref): number {
     return this.memory.view.getFloat64((node >>> 0) + Node.Epoch * 4, true);
   }

@@ -1,7 +1,7 @@
-import { NULL, type Null, type ObjectType, type Ref, tryAllocate } from "@catalpa/alloc";
-import type { SlotWriter } from "@catalpa/alloc/internal";
+import { NULL, type Null, type ObjectType, type Ref, tryAllocate, type SlotWriter } from "@catalpa/alloc";
 import { KeyNodes, type Probe } from "./key-nodes.js";
 import { FANOUT } from "./ranks.js";
+import type { TextHints } from "./text-hints.js";
 
 /** Under half, so that a node which has just been split is not merged by the next deletion. */
 export const MIN_CHILDREN: number = (FANOUT * 3) / 8;
@@ -144,12 +144,27 @@ export class KeyTree extends KeyNodes {
     // Only a listener can come here during an edit. It may not allocate, so this refuses it before the path is overwritten.
     if (this.memory.moves.isEditing) this.memory.allocate(this.leafType);
     if (root === NULL) return -1;
+    const guessed = this.hints && typeof probe.key === "string" ? this.#descendBy(this.hints, root, probe) : -1;
+    return guessed >= 0 ? guessed : this.#descendBy(undefined, root, probe);
+  }
+
+  /**
+   * With hints, it takes them on trust in the branches, and reads no key before the leaf. A probe that falls inside that leaf's keys
+   * shows that it is the right one. Otherwise this returns -1.
+   */
+  #descendBy(hints: TextHints | undefined, root: Ref, probe: Probe): number {
+    let [isSure, isLast] = [true, true];
     for (let level = 0, node = root; ; level++) {
+      if (hints) this.prefetchNode(node);
       const isLeaf = this.isLeaf(node);
-      const slot = this.locate(node, probe);
+      const count = this.countOf(node);
+      const guess = hints === undefined || isLeaf ? -1 : hints.guess(node, count, probe.key as string);
+      const slot = guess >= 0 ? guess : this.locate(node, probe);
       this.#path[level] = node;
       this.#slots[level] = isLeaf ? slot : Math.max(0, slot);
-      if (isLeaf) return level;
+      if (isLeaf) return isSure || this.isExact || (slot >= 0 && (isLast || slot < count - 1)) ? level : -1;
+      isSure &&= guess < 0;
+      isLast &&= slot === count - 1;
       node = this.childOf(node, this.#slots[level]);
     }
   }

@@ -103,6 +103,15 @@ export class RangeCursor implements Cursor {
     return this.#tree.childOf(this.#oldLeaf as Ref, (this.#position[this.#position.length - 1] += this.#direction));
   }
 
+  /** The entry that `nextInLeaf` would give so many calls from now, or null. */
+  peek(ahead: number): Ref | Null {
+    if (ahead > this.#left || this.#movesSeen !== this.#tree.memory.moves.count) return NULL;
+    return this.#tree.childOf(
+      this.#oldLeaf as Ref,
+      this.#position[this.#position.length - 1] + ahead * this.#direction,
+    );
+  }
+
   next(root: Ref | Null): Ref | Null {
     const [tree, position, end] = [this.#tree, this.#position, this.#end];
     if (root === NULL || position.length === 0 || (this.#hasBegun && forkOf(position, end) < 0)) return NULL;

@@ -102,6 +102,16 @@ export class TextHints {
     return hint === MAX_RANK ? count : countBelow(words, start + Hints.First, (hint + 1) | 0);
   }
 
+  /** The last slot whose hint is below that of a text, if the text has the shared units. It is -1 if the hints cannot tell. */
+  guess(node: Ref, count: number, text: string): number {
+    const words = this.#words;
+    const start = (node >>> 2) + this.#offset;
+    if (words[start + Hints.State] < 0) return -1;
+    const hint = hintOf(text, words[start + Hints.State]);
+    const below = countBelow(words, start + Hints.First, hint);
+    return below < count && words[start + Hints.First + below] === hint ? -1 : Math.max(0, below - 1);
+  }
+
   /** The first slot that has the hint of this one. */
   firstLike(node: Ref, slot: number): number {
     const first = (node >>> 2) + this.#offset + Hints.First;

@@ -5,7 +5,7 @@ import { HASH_START, mixWord } from "../memory/hashing.js";
 import { HEAVY, Memo } from "./memo.js";
 
 /** How to make one result of a whole value, from the bottom up. `Sum` holds the results of a value's parts so far. */
-interface Folder<Result, Sum> {
+export interface Folder<Result, Sum> {
   leaf(codec: LeafCodec, item: Item): Result;
   /** The result for a small value in one step, if there is a way. */
   small(codec: CompositeCodec, item: Part): Result | undefined;
@@ -24,7 +24,7 @@ interface Frame<Sum> {
 }
 
 /** Walks a value of any depth. It allocates nothing on the heap, so addresses hold still. */
-function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Part): Result {
+export function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, item: Part): Result {
   let frame: Frame<Sum> | undefined;
   let memo: Memo<Part, Result> | undefined;
   for (let work = 0; ; { codec, item } = frame.parts) {

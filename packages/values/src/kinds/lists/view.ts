@@ -87,12 +87,16 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
   filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T>;
   filter(isKept: Visitor<T, unknown>, thisArg?: unknown): List<T> {
     checkFunction(isKept, "filter");
-    const keptIndices = function* (list: List<T>): Generator<number> {
+    const codec = this.#codec;
+    const kept = function* (list: List<T>): Generator<unknown> {
       let index = 0;
-      for (const element of list) if (isKept.call(thisArg, element, index++, list)) yield index - 1;
+      for (const element of list) {
+        if (isKept.call(thisArg, element, index++, list))
+          yield* codec.hasUserCode ? list.#itemsAt([index - 1]) : [element];
+      }
     };
     refOf(this);
-    return this.#codec.view(pack(this.#codec, this.#itemsAt(keptIndices(this)), "result")) as List<T>;
+    return codec.view(pack(codec, kept(this), "result")) as List<T>;
   }
 
   /** As for an array: with no initial value it starts from the first element, and there must be one. */

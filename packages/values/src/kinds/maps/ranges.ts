@@ -54,18 +54,17 @@ export interface Range {
 const BOUNDS = ["from", "to", "through", "prefix"];
 const LAST_UNIT = 0xffff;
 
-/** The first text after all that start with this one, if there is any. */
-function successorOf(text: string): string | undefined {
+/** The bound before the first text that comes after all that start with this one, if there is such a text. */
+export function endOfPrefix(text: string): [Side, Part][] {
   let last = text.length - 1;
   while (text.charCodeAt(last) === LAST_UNIT) last--;
-  return last < 0 ? undefined : text.slice(0, last) + String.fromCharCode(text.charCodeAt(last) + 1);
+  return last < 0 ? [] : [["before", text.slice(0, last) + String.fromCharCode(text.charCodeAt(last) + 1)]];
 }
 
 function boundsOfPrefix(codec: Codec, prefix: unknown): [Side, Part][] {
   if (codec instanceof RopeCodec) {
     const start = seekDetached(codec, prefix, "prefix") as string;
-    const end = successorOf(start);
-    return [["at or after", start], ...(end === undefined ? [] : [["before", end] as [Side, Part]])];
+    return [["at or after", start], ...endOfPrefix(start)];
   }
   if (codec.name !== "tuple")
     throw new OptionError(

@@ -32,14 +32,14 @@ type Steps<V> =
         : V extends MapValue<infer K, infer T>
           ? Step<K["~input"], T["~view"] | undefined, T["~input"]>
           : V extends Text | Bytes | SetValue<never>
-              ? never
-              : V extends Value<infer Plain>
-                ? Plain extends readonly unknown[]
-                  ? { [K in keyof Plain & keyof V]: Step<IndexOf<K>, V[K], V[K] | PlainOf<V[K]>> }[keyof Plain &
-                      keyof V &
-                      `${number}`]
-                  : { [K in keyof Plain & keyof V]-?: Step<K, V[K], GivenFor<V, K>> }[keyof Plain & keyof V]
-                : never;
+            ? never
+            : V extends Value<infer Plain>
+              ? Plain extends readonly unknown[]
+                ? { [K in keyof Plain & keyof V]: Step<IndexOf<K>, V[K], V[K] | PlainOf<V[K]>> }[keyof Plain &
+                    keyof V &
+                    `${number}`]
+                : { [K in keyof Plain & keyof V]-?: Step<K, V[K], GivenFor<V, K>> }[keyof Plain & keyof V]
+              : never;
 
 type Taken<S, Key> = S extends Step<infer Wanted, unknown, unknown> ? (Key extends Wanted ? S : never) : never;
 type PartOf<S, Name extends "key" | "found" | "given"> = S extends Step<unknown, unknown, unknown> ? S[Name] : never;

@@ -41,7 +41,11 @@ abstract class RopeValue<PlainForm> extends Value<PlainForm> {
     const { rope } = this.#codec;
     const units = probe(this.#codec, wanted, "wanted") as Ref | string;
     const string = typeof units === "string" ? units : rope.toText(units, 0, rope.lengthOf(units));
-    return rope.indexOf(refOf(this), string, clampIndex("start", typeof from === "number" ? Math.max(0, from) : from, this.length));
+    return rope.indexOf(
+      refOf(this),
+      string,
+      clampIndex("start", typeof from === "number" ? Math.max(0, from) : from, this.length),
+    );
   }
 
   /** -1, 0 or 1, unit by unit. */

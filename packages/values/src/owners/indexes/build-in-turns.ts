@@ -28,9 +28,9 @@ async function follow(
   const step = (): number => {
     const pinned = [memory.keep(diff.before), memory.keep(diff.after)];
     const [old, row] = pinned.map(rowOf);
-    const [oldKey, newKey] = [definition.keyOf(old), definition.keyOf(row)];
-    if (oldKey !== undefined) index.deleteEntry(definition.probeOf(oldKey, old as Row));
-    if (newKey !== undefined) index.putEntry(...definition.entryOf(index, newKey, row as Row));
+    const [oldText, newText] = [definition.textOf(old), definition.textOf(row)];
+    if (oldText !== undefined) index.deleteEntry(index.entries.probeOf(oldText));
+    if (newText !== undefined) index.putEntry(...definition.entryOf(index, newText, row as Row));
     return pinned[1] === NULL ? 0 : entries.weigh(pinned[1], BYTES_PER_STEP);
   };
   let count = 0;

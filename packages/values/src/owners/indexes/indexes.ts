@@ -12,11 +12,11 @@ interface Kept {
   isOutdated: boolean;
 }
 
-/** What one write does to one index. Its objects are pinned. */
+/** What one write does to one index: the texts that it adds and removes. */
 interface Edit {
   readonly kept: Kept;
-  readonly added: [entry: Ref, probe: Probe] | undefined;
-  readonly removed: Probe | undefined;
+  readonly added: string | undefined;
+  readonly removed: string | undefined;
 }
 
 /** Runs `make` for each item, and if one fails, releases what the others have made. */
@@ -70,25 +70,18 @@ export class Indexes implements Followers {
 
   set(key: unknown, value: unknown): void {
     const rows = this.#rows as Version;
-    const { entries } = rows;
-    const { moves, stack } = entries.tree.memory;
+    const { moves, stack } = rows.entries.tree.memory;
     const [{ isAdding }, { depth }] = [moves, stack];
     this.#checkIdle();
     rows.noteWrite();
     moves.isAdding = true;
-    let [edits, added, isDone]: [Edit[], number, boolean] = [[], 0, false];
     try {
       const [entry, probe] = rows.packEntry(key, value);
       this.#isBusy = true;
       for (const kept of this.#all) if (kept.isOutdated) this.#renew(kept);
-      edits = this.#editsFor(entries.tree.find(rows.root, probe), entry);
-      for (; added < edits.length; added++)
-        if (edits[added].added) edits[added].kept.index.putEntry(...(edits[added].added as [Ref, Probe]));
-      rows.putEntry(entry, probe);
-      isDone = true;
+      this.#write(probe, entry);
     } finally {
       moves.isAdding = isAdding;
-      for (let i = 0; i < added; i++) this.#removeFrom(edits[i].kept, isDone ? edits[i].removed : edits[i].added?.[1]);
       this.#isBusy = false;
       if (stack.depth > depth) stack.unwind(depth);
     }
@@ -98,13 +91,7 @@ export class Indexes implements Followers {
     const { entries, hold } = this.#rows as Version;
     return hold.runtime.operate(() => {
       const probe = entries.probeFor(key);
-      return this.#exclusively((rows) => {
-        rows.noteWrite();
-        const edits = this.#editsFor(entries.tree.find(rows.root, probe), NULL);
-        const isDeleted = rows.deleteEntry(probe);
-        for (const { kept, removed } of edits) this.#removeFrom(kept, removed);
-        return isDeleted;
-      });
+      return this.#exclusively((rows) => (rows.noteWrite(), this.#write(probe, NULL)));
     });
   }
 
@@ -126,9 +113,7 @@ export class Indexes implements Followers {
       try {
         copies = allOrNothing(own, copyOf, ({ hold }) => hold.release());
         rows.restore(source);
-        own.forEach((kept, i) =>
-          this.#orOutdate(kept, () => (kept.index.restore(copies[i]), (kept.isOutdated = false))),
-        );
+        own.forEach((kept, i) => this.#take(kept, copies[i]));
       } finally {
         for (const { hold } of [source, ...copies]) hold.release();
       }
@@ -189,41 +174,57 @@ export class Indexes implements Followers {
     }
   }
 
-  #editsFor(before: Ref | Null, after: Ref | Null): Edit[] {
-    const { entries } = this.#rows as Version;
-    const old = before === NULL ? undefined : new Row(entries, entries.tree.memory.keep(before));
-    const row = after === NULL ? undefined : new Row(entries, after);
+  /** Puts in a pinned entry, or with null deletes one. Returns whether the key was there. */
+  #write(probe: Probe, entry: Ref | Null): boolean {
+    const rows = this.#rows as Version;
+    const { entries } = rows;
+    const before = entries.tree.memory.keep(entries.tree.find(rows.root, probe));
+    const old = before === NULL ? undefined : new Row(entries, before);
+    const row = entry === NULL ? undefined : new Row(entries, entry);
     const edits: Edit[] = [];
     for (const kept of this.#all) {
       if (kept.isOutdated) continue;
-      const { definition, index } = kept;
-      const [oldKey, newKey] = [definition.keyOf(old), definition.keyOf(row)];
-      if (oldKey === newKey) continue;
-      const added = newKey === undefined ? undefined : definition.entryOf(index, newKey, row as Row);
-      const removed = oldKey === undefined ? undefined : definition.probeOf(oldKey, old as Row);
-      if (
-        added &&
-        removed &&
-        removed.rank === added[1].rank &&
-        removed.order.compareWithEntry(removed.key, added[0]) === 0
-      )
-        continue;
-      if (removed && index.entries.tree.find(index.root, removed) === NULL)
-        throw new TypeError(
-          "An index's toKey gives a row another key than it did before. It must depend on its arguments alone.",
-        );
-      edits.push({ kept, added, removed });
+      const removed = kept.definition.textOf(old);
+      const added = kept.definition.textOf(row);
+      if (removed !== added) edits.push({ kept, added, removed });
     }
-    return edits;
-  }
-
-  #removeFrom(kept: Kept, probe: Probe | undefined): void {
-    if (probe) this.#orOutdate(kept, () => kept.index.deleteEntry(probe));
-  }
-
-  #orOutdate(kept: Kept, action: () => unknown): void {
+    let done = 0;
     try {
-      action();
+      for (; done < edits.length; done++) {
+        const { kept, added } = edits[done];
+        if (added !== undefined) kept.index.putEntry(...kept.definition.entryOf(kept.index, added, row as Row));
+      }
+      if (entry === NULL) rows.deleteEntry(probe);
+      else rows.putEntry(entry, probe);
+    } catch (error) {
+      for (const { kept, added } of edits.slice(0, done)) this.#removeFrom(kept, added);
+      throw error;
+    }
+    if (edits.every(({ kept, removed }) => this.#removeFrom(kept, removed))) return before !== NULL;
+    this.outdate();
+    rows.putEntry(before as Ref, probe);
+    for (const kept of this.#all) kept.isOutdated = true;
+    throw new TypeError(
+      "An index's toKey gives a row another key than it did before. It must depend on its arguments alone.",
+    );
+  }
+
+  /** Returns false if the index has no such text. */
+  #removeFrom(kept: Kept, text: string | undefined): boolean {
+    const { moves } = kept.index.entries.tree.memory;
+    moves.isAdding = false;
+    try {
+      return text === undefined || kept.index.deleteEntry(kept.index.entries.probeOf(text));
+    } catch {
+      this.#outdateOne(kept);
+      return true;
+    }
+  }
+
+  #take(kept: Kept, copy: Version): void {
+    try {
+      kept.index.restore(copy);
+      kept.isOutdated = false;
     } catch {
       this.#outdateOne(kept);
     }

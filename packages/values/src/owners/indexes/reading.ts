@@ -1,49 +1,44 @@
 import { NULL, type Null, type Ref } from "@catalpa/alloc";
 import { keepFromProxies, markOriginal, unwrap } from "@catalpa/pages/internal";
-import type { CompositeCodec, FlatForm } from "../../contract/codec.js";
 import { LifetimeError } from "../../contract/errors.js";
-import { partsOf } from "../../contract/flat-value.js";
 import type { Type } from "../../contract/type.js";
 import { EntryField } from "../../kinds/maps/entries.js";
-import { flatEntriesOn } from "../../kinds/maps/flat-entries.js";
-import { Prefix } from "../../kinds/maps/key-order.js";
 import {
   type KeyBounds,
   type KeyRange,
   type Range,
   countRange,
+  endOfPrefix,
   openRange,
   readRange,
 } from "../../kinds/maps/ranges.js";
 import { type Side, entryAt, findPosition } from "../../trees/range-cursor.js";
+import { sortTextOf } from "../../walks/sort-text.js";
 import { IteratedVersion } from "../iterated-version.js";
 import { type Beside, Scan } from "../scan.js";
 import type { Version } from "../version.js";
 import type { Definition } from "./definition.js";
 import type { Indexes } from "./indexes.js";
+import { RowsAhead } from "./rows-ahead.js";
 
 type Pair = [key: unknown, value: unknown];
 
+function checked(row: Ref | Null): Ref {
+  if (row !== NULL) return row;
+  throw new TypeError("An index has a row that its store has not. Its toKey must depend on its arguments alone.");
+}
+
 /** What reads the row that an entry of an index stands for. */
-function rowReader({ codec, pair: [indexKey, key] }: Definition): (entry: Ref, rows: Version) => Pair {
-  const flat = codec.runtime.once(flatEntriesOn);
-  const checked = (row: Ref | Null): Ref => {
-    if (row !== NULL) return row;
-    throw new TypeError("An index has a row that its store has not. Its toKey must depend on its arguments alone.");
-  };
-  return (entry, rows) => {
-    const { entries } = rows;
-    if (flat.isFlat(entry)) {
-      const from = flat.open(entry);
-      (indexKey.flat as FlatForm).skip(from);
-      const plainKey = (key.flat as FlatForm).read(from);
-      return [plainKey, entries.readWholeValue(checked(rows.find(plainKey)))];
-    }
-    const parts = partsOf(codec.entries.key as CompositeCodec, codec.entries.partOf(entry, EntryField.Key));
-    parts.next();
-    parts.next();
-    const row = checked(entries.tree.find(rows.root, entries.probeOf(parts.item)));
-    return codec.runtime.operate(() => [entries.readKey(codec.memory.keep(row)), entries.readWholeValue(row)]);
+function rowReader({ codec: { entries: own, runtime, memory }, key }: Definition): (entry: Ref, rows: Version) => Pair {
+  if (!key.hasUserCode) {
+    return (entry, rows) => {
+      const plainKey = own.readWholeValue(entry);
+      return [plainKey, rows.entries.readWholeValue(checked(rows.find(plainKey)))];
+    };
+  }
+  return (entry, { entries, root }) => {
+    const row = checked(entries.tree.find(root, entries.probeOf(own.partOf(entry, EntryField.Value))));
+    return runtime.operate(() => [entries.readKey(memory.keep(row)), entries.readWholeValue(row)]);
   };
 }
 
@@ -75,10 +70,15 @@ class IndexReading {
         return rows.isLost;
       },
     };
+    const ahead = new RowsAhead(own.#definition);
+    const readNext = (entry: Ref): Pair => {
+      ahead.step(rows.version as Version);
+      return read(entry, rows.version as Version);
+    };
     return new Scan(
       own.#index,
-      (entry) => read(entry, rows.version as Version),
-      ({ entries, root }) => openRange(entries, root, range),
+      readNext,
+      ({ entries, root }) => (ahead.cursor = openRange(entries, root, range)),
       beside,
     );
   }
@@ -105,9 +105,13 @@ class IndexReading {
   }
 
   #rangeOf(given: KeyRange<Type>, isCount: boolean): Range {
-    const { pair } = this.#definition;
-    const { bounds, offset, reverse } = readRange(pair[0], given, isCount);
-    return { bounds: bounds.map(([side, key]) => [side, new Prefix(0, pair, [key])]), offset, reverse };
+    const { indexKey } = this.#definition;
+    const { bounds, offset, reverse } = readRange(indexKey, given, isCount);
+    // The rows of one index key are those whose texts start with that key's.
+    const ofTexts = bounds.flatMap(([side, key]): Range["bounds"] =>
+      side === "at or before" ? endOfPrefix(sortTextOf(indexKey, key)) : [[side, sortTextOf(indexKey, key)]],
+    );
+    return { bounds: ofTexts, offset, reverse };
   }
 
   #end(side: Side): Pair | undefined {

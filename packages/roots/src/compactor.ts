@@ -1,12 +1,11 @@
-import { NULL, type Null, type Ref, SLOT_BYTES, type Space } from "@catalpa/alloc";
+import { NULL, type Null, type ObjectType, type Ref, SLOT_BYTES, type Space } from "@catalpa/alloc";
 import { Header, Work } from "@catalpa/alloc/layout";
 import type { Page, PageTable } from "@catalpa/pages";
+import { checkArgument } from "@catalpa/pages/internal";
 import { PageField, PageState, Paging } from "@catalpa/pages/layout";
-import type { Roots } from "@catalpa/roots";
-import { Change } from "@catalpa/roots/layout";
-import type { Moves } from "@catalpa/values/collector";
 import { KnownCopies } from "./known-copies.js";
-import type { PinnedObjects } from "./pinned-objects.js";
+import { Change } from "./layout.js";
+import type { Roots } from "./roots.js";
 
 /** The prices of looking at a reference, and of a move beyond its bytes, in the units of {@link Work}. */
 const LOOK_WORK = 8;
@@ -14,27 +13,43 @@ const MOVE_WORK = 384;
 /** How many levels below a child are replaced before it. What lies deeper is found through its own parent. */
 const LEVELS_BELOW = 2;
 
+/** A page from the bins above these is three quarters full, and not worth emptying. */
+const SPARSE_BINS = 15;
+
+/** What a compactor may copy. */
+export interface Copyable {
+  /** Whether nobody could tell an object of this type from an equal copy. */
+  mayCopy(type: ObjectType): boolean;
+  /** False lets it skip the pages with slots of this size, since none of their objects refers to one that may be copied. */
+  hasParentsOf?(slotBytes: number): boolean;
+  /** A pinned object is neither copied nor written to. */
+  isPinned?(ref: Ref): boolean;
+}
+
 /**
- * One pass over the old objects and the handles, which replaces the references into vacating pages with ones to equal copies.
- * It can stop after any object, and the program runs in between with no barrier:
+ * Empties sparse pages in slices, by replacing the references into them with ones to equal copies. A round is `plan`, `choose`,
+ * `replace`, two collections, and `refile`. Each of the three steps returns what is left of its budget, and has ended if that is above 0.
+ * The program runs in between with no barrier:
  *
- * - Only parts of typed values are copied, of which nobody can tell the copy from the original.
  * - The original stays as it is. Its count is dropped by way of the slot log, so it lives for as long as anything has it.
  * - An object is copied after its children, so that it and its copy stay equal, and other parents can be given the same one.
- * - A pinned object is neither copied nor written to, since another thread may be reading it.
  *
- * It may run only while no collection is counting, no store is in the middle of an edit, and all pinned objects are known.
+ * A step may run only while no collection is counting, and no store is in the middle of an edit.
  */
-export class Replacer {
-  readonly known: KnownCopies;
+export class Compactor {
   /** The slots of all the copies that it has made. */
   copiedBytes: number = 0;
+  /** The slots of the objects on this round's pages. */
+  chosenBytes: number = 0;
+  private readonly known: KnownCopies;
   readonly #space: Space;
   readonly #words: Int32Array;
   readonly #table: PageTable;
   readonly #roots: Roots["core"];
-  readonly #pinned: PinnedObjects;
-  readonly #moves: Moves;
+  readonly #copyable: Copyable;
+  /** By size class, the pages that are still to be chosen. */
+  readonly #quotas: Int32Array = new Int32Array(SLOT_BYTES.length);
+  #chosenObjects: number = 0;
   #page: Page = Paging.None;
   #slot: number = 0;
   #left: number = 0;
@@ -42,32 +57,63 @@ export class Replacer {
   /** By size class, the page that the last copy went to. */
   readonly #targets: Int32Array = new Int32Array(SLOT_BYTES.length);
 
-  constructor(space: Space, roots: Roots, moves: Moves, pinned: PinnedObjects) {
+  constructor(space: Space, roots: Roots, copyable: Copyable) {
+    checkArgument("Compactor", "a Space", space, "nursery");
+    checkArgument("Compactor", "the space's Roots", roots, "handles");
+    checkArgument("Compactor", "an object with the method mayCopy", copyable, "mayCopy");
     this.known = new KnownCopies(space);
     this.#space = space;
     this.#words = space.words;
     this.#table = space.pages.table;
     this.#roots = roots.core;
-    this.#pinned = pinned;
-    this.#moves = moves;
+    this.#copyable = copyable;
   }
 
-  get hasEnded(): boolean {
-    return !this.#space.pages.core.isMapped(this.#page);
+  /** How many pages the old space could do without, if its objects lay together. */
+  get surplusPages(): number {
+    return this.#space.core.allSurplusPages();
   }
 
-  /** @param objects How many there are on the vacating pages. */
-  begin(objects: number): void {
-    this.known.expect(objects);
-    this.#page = this.#space.pages.core.firstPage;
+  /** The memory that it takes outside the heap, to remember the copies of shared objects. */
+  get tableBytes(): number {
+    return this.known.bytes;
+  }
+
+  /** Gives that memory back. Call it when no further round is due. */
+  clearTable(): void {
+    this.known.clear();
+  }
+
+  /** Begins a round. A size class gives up only as many pages as its other pages have room for, so the heap does not grow. */
+  plan(): void {
+    this.#quotas.forEach((_, sizeClass) => (this.#quotas[sizeClass] = this.#space.core.surplusPagesOf(sizeClass)));
+    this.#chosenObjects = this.chosenBytes = 0;
+  }
+
+  /** Takes the emptiest pages out of use. It takes one that is three quarters full only if room `isShort`. */
+  choose(budgetBytes: number, isShort: boolean = false): number {
+    const { core, pages } = this.#space;
+    for (let sizeClass = 0; sizeClass < SLOT_BYTES.length; sizeClass++) {
+      for (; this.#quotas[sizeClass] > 0; this.#quotas[sizeClass]--, budgetBytes -= Work.Page) {
+        if (budgetBytes <= 0) return budgetBytes;
+        const page = pages.core.lowestInBins(core.binsOf(sizeClass), isShort ? Paging.Bins : SPARSE_BINS);
+        if (page === Paging.None) break;
+        core.vacatePage(page);
+        this.#chosenObjects += pages.table.get(page, PageField.UsedSlots);
+        this.chosenBytes += pages.table.get(page, PageField.UsedSlots) * SLOT_BYTES[sizeClass];
+      }
+      this.#quotas[sizeClass] = 0;
+    }
+    this.known.expect(this.#chosenObjects);
+    this.#page = pages.core.firstPage;
     this.#slot = 0;
+    return budgetBytes;
   }
 
-  /** Returns what is left of the budget. */
-  advance(budgetBytes: number): number {
+  /** Goes through the old objects and the handles, and gives each copies of its children on those pages. */
+  replace(budgetBytes: number): number {
     this.#left = Math.ceil(Math.min(budgetBytes, 2 ** 30));
-    this.#moves.noteOldMoved();
-    while (this.#left > 0 && !this.hasEnded) {
+    while (this.#left > 0 && this.#space.pages.core.isMapped(this.#page)) {
       const state = this.#table.get(this.#page, PageField.State);
       const isDone =
         state === PageState.Empty ||
@@ -79,6 +125,15 @@ export class Replacer {
       this.#slot = 0;
     }
     return this.#left;
+  }
+
+  /** Ends a round, or gives one up: the pages that something still holds go back into use. */
+  refile(budgetBytes: number): number {
+    const { core } = this.#space;
+    return (
+      budgetBytes -
+      Work.Page * core.filePagesOf(core.vacatingList(), Math.min(Work.MaxSteps, Math.ceil(budgetBytes / Work.Page)))
+    );
   }
 
   #visitHandles(page: Page): boolean {
@@ -93,14 +148,14 @@ export class Replacer {
 
   #visitObjects(page: Page): boolean {
     const { nextOldSlot, addressOfSlot } = this.#space.core;
-    if (!this.#moves.hasParentsOf(this.#table.get(page, PageField.SlotBytes))) return true;
+    if (this.#copyable.hasParentsOf?.(this.#table.get(page, PageField.SlotBytes)) === false) return true;
     const count = this.#table.get(page, PageField.SlotCount);
     for (; (this.#slot = nextOldSlot(page, this.#slot)) < count; this.#slot++) {
       if (this.#left <= 0) return false;
       this.#left -= 2 * LOOK_WORK;
       const ref = addressOfSlot(page, this.#slot) as Ref;
       const isOld = (this.#words[ref >>> 2] & Header.TagMask) === Header.Old;
-      if (isOld && !this.#pinned.has(ref)) this.#replaceChildren(ref, LEVELS_BELOW);
+      if (isOld && !this.#copyable.isPinned?.(ref)) this.#replaceChildren(ref, LEVELS_BELOW);
     }
     return true;
   }
@@ -126,12 +181,13 @@ export class Replacer {
     if (!this.#isLeaving(ref)) return true;
     const header = words[ref >>> 2];
     this.#left -= Work.Root;
-    if (!this.#moves.mayCopy(header) || this.#pinned.has(ref)) return true;
+    if (!this.#copyable.mayCopy(this.#space.types.ofHeader(header) as ObjectType) || this.#copyable.isPinned?.(ref))
+      return true;
     const isSettled =
       this.#space.types.refsOf(header) === 0 ||
       (levels > 0 && this.#left > 0 && this.#replaceChildren(ref, levels - 1));
     const isShared = header >>> Header.CountShift > 1 || (header & Header.Spilled) !== 0;
-    if (!this.#roots.reserveChanges(1 + this.#space.types.refsOf(header))) return false;
+    if (!this.#roots.ensureChanges(1 + this.#space.types.refsOf(header))) return false;
 
     let copy = this.known.find(ref);
     if (copy !== NULL) this.#space.counts.increment(copy);

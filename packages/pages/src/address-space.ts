@@ -12,7 +12,7 @@ export interface Stated {
 }
 
 /**
- * V8 counts the whole reservation of an ordinary `WebAssembly.Memory` as allocated, and answers with a full collection of its
+ * V8 counts all the addresses of an ordinary `WebAssembly.Memory` as allocated, and answers with a full collection of its
  * own heap. It does not count a shared one. So that is the first choice, unless the user is likely to import the memory
  * into a module, which would have to be compiled for it.
  */
@@ -34,15 +34,15 @@ function checkHost(backing: Backing | undefined): void {
 }
 
 /**
- * Reserves a memory for a heap of `wantedBytes`, and returns it with the size that the heap has got. Where the system refuses,
+ * Makes a memory for a heap of `wantedBytes`, and returns it with the size that the heap has got. Where the system refuses,
  * it halves a size that was not stated, and then tries the next backing, if none was.
  *
- * @param reservationFor The address space that a heap of some size takes.
+ * @param addressBytesFor The address space that a heap of some size takes.
  */
-export function reserve(
+export function obtainMemory(
   stated: Stated,
   wantedBytes: number,
-  reservationFor: (heapBytes: number) => number,
+  addressBytesFor: (heapBytes: number) => number,
 ): [LinearMemory, heapBytes: number] {
   checkHost(stated.backing);
   const leastBytes = stated.maxHeapBytes ?? LEAST_HEAP_BYTES;
@@ -50,7 +50,7 @@ export function reserve(
   for (const [backing, isShared] of choicesFor(stated)) {
     for (let heapBytes = wantedBytes; heapBytes >= leastBytes; heapBytes /= 2) {
       try {
-        return [new LinearMemory(backing, reservationFor(heapBytes), isShared), heapBytes];
+        return [new LinearMemory(backing, addressBytesFor(heapBytes), isShared), heapBytes];
       } catch (error) {
         refusal ??= error as Error;
         // Only a RangeError is about the size.
@@ -58,6 +58,6 @@ export function reserve(
       }
     }
   }
-  const problem = `needs ${showBytes(reservationFor(leastBytes))} of address space, which the system refused`;
+  const problem = `needs ${showBytes(addressBytesFor(leastBytes))} of address space, which the system refused`;
   throw new OptionError("maxHeapBytes", `${problem}: ${refusal?.message}.`);
 }

@@ -113,7 +113,7 @@ it("an opened trace replays twice, and a used heap reports only the new run's co
     return { checksum, collections, allocatedBytes };
   };
   expect(await replay()).toEqual(await replay());
-  const uncounted = { collectAll() {}, stats: () => ({}) };
+  const uncounted = { defineType() {}, collectAll() {}, stats: () => ({}) };
   await expect(replayTrace(uncounted, trace, { collector: "" })).rejects.toThrow(/must give liveObjects/);
 });
 

@@ -127,13 +127,13 @@ export function settlePages(): i32 {
 
 /** The list of the pages that compaction is vacating. */
 export function vacatingList(): i32 {
-  return i32(allocBlock + Alloc.Vacating * 4);
+  return i32(allocBlock + Alloc.Compacting * 4);
 }
 
 /** Takes an old page out of its bin, until it is empty or is filed again. */
 export function vacatePage(page: i32): void {
   unlinkPage(page);
-  setState(page, PageState.Vacating);
+  setState(page, PageState.Compacting);
   linkPage(page, vacatingList());
 }
 

@@ -143,8 +143,8 @@ export enum Alloc {
   OldPages = 5,
   /** The first page whose account has changes that are not settled. */
   Unsettled = 6,
-  /** A list of pages: those that compaction is vacating. */
-  Vacating = 7,
+  /** A list of pages: those that compaction is emptying. */
+  Compacting = 7,
   /** Two more, which take turns: the pages with old objects that the nursery is using, and that the frozen nursery has used. */
   Reused = 8,
   /** The addresses of those two lists, in that order. */

@@ -52,7 +52,7 @@ export enum PageState {
   /** Holds handles. */
   Handles = 4,
   /** Holds old objects that compaction is moving away. It is in no bin, so nothing is put on it. */
-  Vacating = 5,
+  Compacting = 5,
   /** Holds part of one of the collector's own lists. */
   List = 6,
 }

@@ -23,9 +23,9 @@ export function pauseDistributionChart(title: string, runs: readonly (readonly [
   };
 }
 
-export function timeCharts(name: string, detail: RunDetail): Chart[] {
-  checkArgument("timeCharts", "a run's detail", detail, "points");
-  const { points } = detail;
+export function timeCharts(name: string, input: RunDetail): Chart[] {
+  checkArgument("timeCharts", "a run's detail", input, "points");
+  const { points } = input;
   const x = { label: "time, s" };
   const over = (read: (point: (typeof points)[number]) => number): Series["points"] =>
     points.map((point) => [point.atMs / 1000, read(point)]);
@@ -51,9 +51,9 @@ export function timeCharts(name: string, detail: RunDetail): Chart[] {
 }
 
 /** None if the run had no pause. */
-export function pageMapCharts(name: string, detail: RunDetail): Chart[] {
-  checkArgument("pageMapCharts", "a run's detail", detail, "points");
-  const { pages } = detail;
+export function pageMapCharts(name: string, input: RunDetail): Chart[] {
+  checkArgument("pageMapCharts", "a run's detail", input, "points");
+  const { pages } = input;
   if (!pages) return [];
   const which = pages.stride === 1 ? "pages" : `one page in ${pages.stride}`;
   return [

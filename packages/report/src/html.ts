@@ -61,9 +61,9 @@ ${tables.map(renderTable).join("\n")}
 }
 
 /** One HTML page that holds its own data, style and script. */
-export function renderReport(report: Report): string {
-  checkArgument("renderReport", "a report", report, "sections");
-  const { title, notes, sections } = report;
+export function renderReport(input: Report): string {
+  checkArgument("renderReport", "a report", input, "sections");
+  const { title, notes, sections } = input;
   const links = sections.map((section, index) => `<a href="#section-${index}">${escape(section.title)}</a>`);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8">

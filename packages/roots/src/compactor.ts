@@ -202,7 +202,8 @@ export class Compactor {
 
   #isLeaving(ref: number): boolean {
     return (
-      this.#space.core.isOnHeap(ref) && this.#table.get(this.#table.pageOf(ref), PageField.State) === PageState.Vacating
+      this.#space.core.isOnHeap(ref) &&
+      this.#table.get(this.#table.pageOf(ref), PageField.State) === PageState.Compacting
     );
   }
 

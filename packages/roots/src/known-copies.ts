@@ -93,7 +93,7 @@ export class KnownCopies {
 
   #isLeaving(ref: number): boolean {
     const { table } = this.#space.pages;
-    return table.get(table.pageOf(ref), PageField.State) === PageState.Vacating;
+    return table.get(table.pageOf(ref), PageField.State) === PageState.Compacting;
   }
 
   #areEqual(a: Ref, b: Ref): boolean {

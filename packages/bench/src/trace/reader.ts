@@ -67,9 +67,9 @@ function parseJson(text: string): unknown {
 }
 
 /** Reads a trace as it arrives, and checks each event. Throws a `TraceError` with the file, the line and the cause. */
-export async function* readTrace(trace: TraceSource): AsyncGenerator<TraceBatch> {
-  checkArgument("readTrace", "a trace's name and bytes", trace, "bytes");
-  const { name, bytes } = trace;
+export async function* readTrace(input: TraceSource): AsyncGenerator<TraceBatch> {
+  checkArgument("readTrace", "a trace's name and bytes", input, "bytes");
+  const { name, bytes } = input;
   const splitter = new LineSplitter();
   const parser = new Parser();
   let hasBytes = false;

@@ -53,7 +53,7 @@ export function verifyPages({ space, roots }: ComposedLayers, census: Census): v
       expectOn(page, block.get(census.isFrozen(page) ? Alloc.FrozenList : Alloc.ReusedList));
     } else if (used === 0) {
       fail(`page ${page} holds nothing but was not returned to the pool`);
-    } else if (state === PageState.Vacating) {
+    } else if (state === PageState.Compacting) {
       expectOn(page, alloc.vacatingList());
     } else if (state === PageState.Evacuation) {
       const cursor = alloc.evacuationCursorOf(sizeClass) >>> 2;

@@ -63,9 +63,9 @@ export interface Store<K extends Type, V extends Type> extends Snapshot<K, V> {
     options?: AbortOptions,
   ): Promise<this>;
   /** A second order of the entries, which follows every write. */
-  index<I extends Type>(type: I, toKey: ToKey<I, K, V>): Index<I, K, V>;
+  index<I extends Type>(type: I, toKey: NoInfer<ToKey<I, K, V>>): Index<I, K, V>;
   /** The same, but it gives the event loop its turns. The store may be written meanwhile. */
-  buildIndex<I extends Type>(type: I, toKey: ToKey<I, K, V>, options?: AbortOptions): Promise<Index<I, K, V>>;
+  buildIndex<I extends Type>(type: I, toKey: NoInfer<ToKey<I, K, V>>, options?: AbortOptions): Promise<Index<I, K, V>>;
 }
 
 /** An entry's key in an index, or undefined to leave it out. It must depend on its arguments alone, and change neither. */

@@ -155,8 +155,8 @@ async function measureTurns(): Promise<object> {
   };
   let timer = setImmediate(turn);
   await call();
-  turn();
   clearImmediate(timer);
+  turns.push(-lastMs + (lastMs = performance.now()));
   return { wallMs: lastMs - startMs, longestMs: turns.reduce((a, b) => Math.max(a, b)), checksum: "0" };
 }
 

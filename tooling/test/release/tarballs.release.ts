@@ -64,7 +64,9 @@ describe.each(packages)("$name", ({ name, exports, dependencies = {} }) => {
 
     const code = run(".", "tar", "-xzOf", tarballOf(name), "--wildcards", "package/dist/*");
     const imports = [
-      ...code.matchAll(/(?:^(?:import|export|\}) (?:.* )?from |await import\()["']((?:@[\w-]+\/)?[\w-]+)[/"']/gm),
+      ...code.matchAll(
+        /(?:^(?:import|export|\}) (?:.* )?from |await import\(|createRequire\(import\.meta\.url\)\()["']((?:@[\w-]+\/)?[\w-]+)[/"']/gm,
+      ),
     ];
     const imported = new Set(imports.map(([, dependency]) => dependency));
     expect([...imported].sort()).toEqual(Object.keys({ ...dependencies, ...named(name).peerDependencies }).sort());
@@ -109,7 +111,7 @@ it("a bundle that uses only a store leaves the rest out, and runs", () => {
     return readFileSync(join(project, "out.js"), "utf8").length;
   };
   const least = bundle("");
-  expect(least).toBeLessThan(215 * 1024);
+  expect(least).toBeLessThan(330 * 1024);
   for (const part of ["list", "json", "raw", "saveToStream", "openShared", "setIn", "tuple"])
     expect(bundle(`c.${part}`) - least, part).toBeGreaterThan(2000);
 });

@@ -1,6 +1,7 @@
 // `table-work.js <writes | mix> <index | recipe | sqlite> <rows>` works on a table with two indexes, and prints the time of that work.
 // `table-work.js turns <call> <rows>` prints the longest turn of the event loop during a call that yields.
 
+import { createReadStream, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { type Store, bool, createHeap, f64, json, record, string, tuple, u32 } from "@catalpa/gc";
 import { load, openCheckpoints, save } from "@catalpa/gc/node";
@@ -138,9 +139,9 @@ const CALLS: Record<string, (store: Orders) => Promise<() => Promise<unknown>>> 
       store,
       ([id, order], i) => `${i === 0 ? "{" : ","}"order ${id}":${JSON.stringify(order)}`,
     );
-    const bytes = Buffer.from(`${chunks.join("")}}`);
+    writeFileSync("orders.json", `${chunks.join("")}}`);
     heap.cell(json, null).release();
-    return () => readJson(heap, new Blob([bytes]).stream());
+    return () => readJson(heap, createReadStream("orders.json"));
   },
 };
 

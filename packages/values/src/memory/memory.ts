@@ -51,7 +51,8 @@ export class Memory {
   readonly moves: Moves;
   readonly #heap: Mutator;
   /** Whether `moves` tells of every move of an old object. */
-  readonly #knowsMoves: boolean;
+  /** Whether every object stays where it is until `moves.count` changes. */
+  readonly knowsMoves: boolean;
   readonly #types: Map<string, ObjectType> = new Map();
   /** The types that were defined here, by number. */
   readonly #byNumber: ObjectType[] = [];
@@ -72,7 +73,7 @@ export class Memory {
     this.#isForeign = foreign !== undefined;
     this.#heap = heap;
     this.moves = moves ?? new Moves();
-    this.#knowsMoves = moves !== undefined || this.#isForeign;
+    this.knowsMoves = moves !== undefined || this.#isForeign;
     this.words = heap.words;
     this.view = new DataView(heap.words.buffer);
     this.stack = heap.stack;
@@ -145,11 +146,6 @@ export class Memory {
   /** A reader does not know the owner's numbers. It has compared its types with the owner's instead. */
   hasType(ref: Ref, type: ObjectType): boolean {
     return (this.words[ref >>> 2] & Header.TypeMask) === type.header || this.#isForeign;
-  }
-
-  /** Whether the object stays where it is until `moves.count` changes. */
-  isSettled(ref: Ref): boolean {
-    return this.#knowsMoves && (this.words[ref >>> 2] & Header.TagMask) === Header.Old;
   }
 
   /** Whether more than one parent or root may refer to it. Only an old object's count says that they do not. */

@@ -11,7 +11,7 @@ export enum Identity {
 
 /** What a collector and the typed values on its heap must know of each other. The collector makes one for each heap. */
 export class Moves {
-  /** `flips`, and then `count`. A collector may put a view of words that it counts in itself in their place. @internal */
+  /** The flips, and then the moves of old objects. A collector may put a view of words that it counts in itself in their place. @internal */
   counters: Int32Array = new Int32Array(2);
   /** @internal */
   hasOwners: boolean = false;
@@ -30,9 +30,9 @@ export class Moves {
     return this.counters[0];
   }
 
-  /** It changes whenever the address of an old object may have. @internal */
+  /** It changes whenever the address of any object may have. @internal */
   get count(): number {
-    return this.counters[1];
+    return (this.counters[0] + this.counters[1]) | 0;
   }
 
   /** The collector calls it at the start of each collection. */

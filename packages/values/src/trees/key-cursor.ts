@@ -23,9 +23,9 @@ export class KeyCursor implements Cursor {
   #slot: number = 0;
   /** The lowest branch above the leaf that has a child left, or -1. */
   #turn: number = -1;
-  #oldLeaf: Ref | Null = NULL;
+  #leaf: Ref | Null = NULL;
   /** The entries of that leaf, or 0 without one. */
-  #oldCount: number = 0;
+  #leafCount: number = 0;
   readonly #moves: Moves;
   #movesSeen: number = 0;
   #isAtEnd: boolean;
@@ -42,12 +42,12 @@ export class KeyCursor implements Cursor {
   }
 
   nextInLeaf(): Ref | Null {
-    const isInLeaf = this.#slot < this.#oldCount && this.#movesSeen === this.#moves.count;
-    return isInLeaf ? this.#tree.childOf(this.#oldLeaf as Ref, this.#slot++) : NULL;
+    const isInLeaf = this.#slot < this.#leafCount && this.#movesSeen === this.#moves.count;
+    return isInLeaf ? this.#tree.childOf(this.#leaf as Ref, this.#slot++) : NULL;
   }
 
   next(root: Ref | Null): Ref | Null {
-    if (this.#slot === this.#oldCount && this.#oldCount > 0) this.#leaveLeaf();
+    if (this.#slot === this.#leafCount && this.#leafCount > 0) this.#leaveLeaf();
     if (this.#isAtEnd) return NULL;
     const tree = this.#tree;
     const slots = this.#slots;
@@ -62,8 +62,8 @@ export class KeyCursor implements Cursor {
     }
     if (this.#slot === 0) tree.prefetch(node, nextLeaf);
     const entry = tree.childOf(node, this.#slot++);
-    this.#oldLeaf = node;
-    this.#oldCount = tree.memory.isSettled(node) ? tree.countOf(node) : 0;
+    this.#leaf = node;
+    this.#leafCount = tree.memory.knowsMoves ? tree.countOf(node) : 0;
     this.#movesSeen = this.#moves.count;
     if (this.#slot === tree.countOf(node)) this.#leaveLeaf();
     return entry;
@@ -71,7 +71,7 @@ export class KeyCursor implements Cursor {
 
   #leaveLeaf(): void {
     const slots = this.#slots;
-    this.#slot = this.#oldCount = 0;
+    this.#slot = this.#leafCount = 0;
     if (this.#turn < 0) this.#isAtEnd = true;
     else slots[this.#turn]++;
     for (let level = this.#turn + 1; level < slots.length; level++) slots[level] = 0;

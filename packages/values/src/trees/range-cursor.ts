@@ -81,7 +81,7 @@ export class RangeCursor implements Cursor {
   readonly #position: Position = [];
   readonly #end: Position = [];
   #hasBegun: boolean = false;
-  #oldLeaf: Ref | Null = NULL;
+  #leaf: Ref | Null = NULL;
   /** How many more entries of the range that leaf has. */
   #left: number = 0;
   #movesSeen: number = 0;
@@ -100,16 +100,13 @@ export class RangeCursor implements Cursor {
   nextInLeaf(): Ref | Null {
     if (this.#left === 0 || this.#movesSeen !== this.#tree.memory.moves.count) return NULL;
     this.#left--;
-    return this.#tree.childOf(this.#oldLeaf as Ref, (this.#position[this.#position.length - 1] += this.#direction));
+    return this.#tree.childOf(this.#leaf as Ref, (this.#position[this.#position.length - 1] += this.#direction));
   }
 
   /** The entry that `nextInLeaf` would give so many calls from now, or null. */
   peek(ahead: number): Ref | Null {
     if (ahead > this.#left || this.#movesSeen !== this.#tree.memory.moves.count) return NULL;
-    return this.#tree.childOf(
-      this.#oldLeaf as Ref,
-      this.#position[this.#position.length - 1] + ahead * this.#direction,
-    );
+    return this.#tree.childOf(this.#leaf as Ref, this.#position[this.#position.length - 1] + ahead * this.#direction);
   }
 
   next(root: Ref | Null): Ref | Null {
@@ -117,11 +114,11 @@ export class RangeCursor implements Cursor {
     if (root === NULL || position.length === 0 || (this.#hasBegun && forkOf(position, end) < 0)) return NULL;
     if (this.#hasBegun) step(tree, root, position, this.#direction);
     this.#hasBegun = true;
-    const leaf = (this.#oldLeaf = leafAt(tree, root, position));
+    const leaf = (this.#leaf = leafAt(tree, root, position));
     const level = position.length - 1;
     const fork = forkOf(position, end);
     const lastSlot = fork < 0 || fork === level ? end[level] : this.#direction > 0 ? tree.countOf(leaf) - 1 : 0;
-    this.#left = tree.memory.isSettled(leaf) ? Math.abs(lastSlot - position[level]) : 0;
+    this.#left = tree.memory.knowsMoves ? Math.abs(lastSlot - position[level]) : 0;
     this.#movesSeen = tree.memory.moves.count;
     if (this.#left > 0) tree.prefetch(leaf, NULL);
     return tree.childOf(leaf, position[level]);

@@ -56,8 +56,8 @@ function kindOf(value: unknown): string {
       : `a ${typeof value}`;
 }
 
-/** @param open The objects that the value lies in. */
-function encode(library: Library, value: unknown, name: string, tokens: Token[], open: Set<object>): void {
+/** Writes all of a value but its parts, and returns it if it has any to come. */
+function beginEncoding(library: Library, value: unknown, name: string, tokens: Token[]): object | undefined {
   if (value === undefined || value === null) return void tokens.push(value === null ? Tag.Null : Tag.Undefined);
   if (typeof value === "boolean") return void tokens.push(value ? Tag.True : Tag.False);
   if (typeof value === "number") return void tokens.push(Tag.Number, value === value ? value : NaN);
@@ -70,64 +70,93 @@ function encode(library: Library, value: unknown, name: string, tokens: Token[],
     throw new TypeError(
       `${name} has ${kindOf(value)}. Only primitives, arrays, plain objects and handles can be passed.`,
     );
-  if (open.has(value)) throw new TypeError(`${name} contains itself, and a compiled value cannot.`);
-  open.add(value);
-  if (Array.isArray(value)) {
-    tokens.push(Tag.Array, value.length);
-    for (let i = 0; i < value.length; i++) {
-      if (i in value) encode(library, value[i], name, tokens, open);
-      else tokens.push(Tag.Hole);
+  tokens.push(Array.isArray(value) ? Tag.Array : Tag.Object);
+  return value;
+}
+
+/** An array or an object whose parts are being copied. Both directions are loops over these, so that a value may have any depth. */
+interface Level {
+  readonly object: Record<string, unknown>;
+  readonly length: number;
+  next: number;
+}
+
+function encode(library: Library, whole: unknown, name: string, tokens: Token[]): void {
+  const levels: (Level & { readonly keys: string[] | undefined })[] = [];
+  const open = new Set<object>();
+  const begin = (value: unknown): void => {
+    const object = beginEncoding(library, value, name, tokens) as Level["object"] | undefined;
+    if (!object) return;
+    if (open.has(object)) throw new TypeError(`${name} contains itself, and a compiled value cannot.`);
+    const keys = Array.isArray(object) ? undefined : Object.keys(object);
+    const length = (keys ?? object).length as number;
+    open.add(object);
+    levels.push({ object, keys, length, next: 0 });
+    tokens.push(length);
+  };
+  begin(whole);
+  for (let level; (level = levels.at(-1));) {
+    const { object, keys } = level;
+    if (level.next === level.length) {
+      open.delete(object);
+      levels.pop();
+      continue;
     }
-  } else {
-    const entries = Object.entries(value);
-    tokens.push(Tag.Object, entries.length);
-    for (const [key, item] of entries) {
-      tokens.push(key.length, key);
-      encode(library, item, name, tokens, open);
-    }
+    const key = keys ? keys[level.next++] : level.next++;
+    if (typeof key === "string") tokens.push(key.length, key);
+    if (keys || key in object) begin(object[key]);
+    else tokens.push(Tag.Hole);
   }
-  open.delete(value);
 }
 
 function decode(next: () => Token): unknown {
+  const levels: Level[] = [];
   const text = (): string => {
     let result = "";
     for (const length = next() as number; result.length < length;) result += next();
     return result;
   };
-  const withProperties = (object: object): object => {
-    for (let left = next() as number; left > 0; left--)
-      Object.defineProperty(object, text(), {
-        value: after(next()),
-        enumerable: true,
-        writable: true,
-        configurable: true,
-      });
-    return object;
-  };
-  const after = (tag: Token): unknown => {
+  const opened = (object: object, length: number): object => (
+    levels.push({ object: object as Level["object"], length, next: 0 }),
+    object
+  );
+  const begin = (tag: Token): unknown => {
     if (tag === Tag.Number) return next();
     if (tag === Tag.Text) return text();
-    if (tag === Tag.Object) return withProperties({});
+    if (tag === Tag.Object) return opened({}, next() as number);
     if (tag === Tag.Function) return uncallable;
     if (tag === Tag.Error) {
       const [name, message] = [text(), text()];
       const Kind =
         [TypeError, RangeError, ReferenceError, SyntaxError, EvalError, URIError].find((one) => one.name === name) ??
         Error;
-      return withProperties(
+      return opened(
         Object.defineProperty(new Kind(message), "name", { value: name, writable: true, configurable: true }),
+        next() as number,
       );
     }
     if (tag !== Tag.Array) return [undefined, null, false, true][tag as number];
-    const array = new Array<unknown>(next() as number);
-    for (let i = 0; i < array.length; i++) {
-      const first = next();
-      if (first !== Tag.Hole) array[i] = after(first);
-    }
-    return array;
+    const length = next() as number;
+    return opened(new Array(length), length);
   };
-  return after(next());
+  const whole = begin(next());
+  for (let level; (level = levels.at(-1));) {
+    const [{ object }, index] = [level, level.next++];
+    if (index === level.length) {
+      levels.pop();
+    } else if (Array.isArray(object)) {
+      const tag = next();
+      if (tag !== Tag.Hole) object[index] = begin(tag);
+    } else {
+      Object.defineProperty(object, text(), {
+        value: begin(next()),
+        enumerable: true,
+        writable: true,
+        configurable: true,
+      });
+    }
+  }
+  return whole;
 }
 
 function uncallable(): never {
@@ -184,11 +213,10 @@ export class Library {
       const tokens: Token[] = [number];
       parameters.forEach((passing, i) => {
         const [given, what] = [args[i], `Argument ${i + 1} of ${name}`];
-        if (passing === "value") return encode(this, given, what, tokens, new Set());
+        if (passing === "value") return encode(this, given, what, tokens);
         if (passing === "rest")
           return (
-            tokens.push(Math.max(args.length - i, 0)),
-            args.slice(i).forEach((one) => encode(this, one, what, tokens, new Set()))
+            tokens.push(Math.max(args.length - i, 0)), args.slice(i).forEach((one) => encode(this, one, what, tokens))
           );
         const value = given instanceof Handle ? given.toPlain() : given;
         if (typeof value !== passing) throw new TypeError(`${what} must be a ${passing}, but is ${kindOf(value)}.`);

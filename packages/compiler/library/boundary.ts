@@ -25,27 +25,53 @@ export function receiveText(): string {
 export function receiveAll(): Any[] {
   const length = asIndex(take());
   const array = withRoom(length);
-  for (let i = 0; i < length; i++) {
-    const tag = take();
-    array.push(tag === Tag.Hole ? hole() : receiveAfter(tag));
-  }
+  for (let i = 0; i < length; i++) array.push(receive());
   return array;
 }
 
-/** @shared */
+/** Anything but an array or an object. @shared */
 function receiveAfter(tag: number): Any {
   if (tag === Tag.Number) return take();
   if (tag === Tag.Text) return receiveText();
-  if (tag === Tag.Array) return receiveAll();
   if (tag === Tag.Handle) return kept[take()];
-  if (tag !== Tag.Object) return tag === Tag.Undefined ? undefined : tag === Tag.Null ? null : tag === Tag.True;
-  let object = new Dictionary();
-  for (let left = take(); left > 0; left--) object = Dictionary.put(object, receiveText(), receive());
-  return object;
+  return tag === Tag.Undefined ? undefined : tag === Tag.Null ? null : tag === Tag.True;
 }
 
+/** It is a loop, so that a value may have any depth. @shared */
 export function receive(): Any {
-  return receiveAfter(take());
+  // The elements, or the keys and values, of all that is open. Those of the innermost go from `start` to `end`.
+  const parts: Any[] = [];
+  let start = 0;
+  let end = 1;
+  let hasKeys = false;
+  let outer: Any = null;
+  for (;;) {
+    if (parts.length < end) {
+      if (hasKeys) parts.push(receiveText());
+      const tag = take();
+      if (tag === Tag.Array || tag === Tag.Object) {
+        outer = { start, end, hasKeys, outer };
+        hasKeys = tag === Tag.Object;
+        start = parts.length;
+        end = start + take() * (hasKeys ? 2 : 1);
+      } else {
+        parts.push(tag === Tag.Hole ? hole() : receiveAfter(tag));
+      }
+      continue;
+    }
+    if (outer === null) return parts[0];
+    let made: Any;
+    if (hasKeys) {
+      let object = new Dictionary();
+      for (let i = start; i < end; i += 2) object = Dictionary.put(object, parts[i], parts[i + 1]);
+      made = object;
+    } else {
+      made = parts.slice(start);
+    }
+    parts.length = start;
+    parts.push(made);
+    ({ start, end, hasKeys, outer } = outer);
+  }
 }
 
 function sendText(text: string): void {
@@ -53,47 +79,58 @@ function sendText(text: string): void {
   giveText(text);
 }
 
-function sendObject(object: Any): void {
+/** Sends all of an object but its entries, and gives those. */
+function beginObject(object: Any): Any[] {
   give(object instanceof ErrorClass ? Tag.Error : Tag.Object);
   if (object instanceof ErrorClass) [`${object.name}`, `${object.message}`].forEach(sendText);
-  const entries = entriesOf(object);
-  give(entries.length);
-  for (const [key, value] of entries) {
-    sendText(key);
-    send(value);
-  }
+  return entriesOf(object);
 }
 
-/** @shared */
-function send(value: Any): void {
+/** Anything but an array or an object. */
+function sendPrimitive(value: Any): void {
   if (typeof value === "number") {
     give(Tag.Number);
     give(value);
   } else if (typeof value === "string") {
     give(Tag.Text);
     sendText(value);
-  } else if (Array.isArray(value)) {
-    give(Tag.Array);
-    give(value.length);
-    for (let i = 0; i < value.length; i++) {
-      const item = rawAt(value, i);
-      if (isHole(item)) give(Tag.Hole);
-      else send(item);
-    }
-  } else if (typeof value === "object" && value !== null) {
-    sendObject(value);
+  } else if (typeof value === "boolean") {
+    give(value ? Tag.True : Tag.False);
   } else {
-    give(
-      value === undefined
-        ? Tag.Undefined
-        : value === null
-          ? Tag.Null
-          : typeof value === "function"
-            ? Tag.Function
-            : value
-              ? Tag.True
-              : Tag.False,
-    );
+    give(value === undefined ? Tag.Undefined : value === null ? Tag.Null : Tag.Function);
+  }
+}
+
+/** It is a loop too. @shared */
+function send(whole: Any): void {
+  // The elements or the entries of the innermost array or object.
+  let items: Any[] = [whole];
+  let next = 0;
+  let hasKeys = false;
+  let outer: Any = null;
+  for (;;) {
+    if (next === items.length) {
+      if (outer === null) return;
+      ({ items, next, hasKeys, outer } = outer);
+      continue;
+    }
+    const item = rawAt(items, next++);
+    if (isHole(item)) {
+      give(Tag.Hole);
+      continue;
+    }
+    if (hasKeys) sendText(item[0]);
+    const value = hasKeys ? item[1] : item;
+    if (typeof value !== "object" || value === null) {
+      sendPrimitive(value);
+      continue;
+    }
+    outer = { items, next, hasKeys, outer };
+    hasKeys = !Array.isArray(value);
+    if (!hasKeys) give(Tag.Array);
+    items = hasKeys ? beginObject(value) : value;
+    next = 0;
+    give(items.length);
   }
 }
 

@@ -57,6 +57,17 @@ it("copies plain values in and out", () => {
   ]).toEqual([8, 12, 3, { low: 1 }, 1, 2]);
 });
 
+it("copies values of any depth", () => {
+  using kept = library.grow.keep(null, 12_000);
+  const items = (list) => {
+    const all = [];
+    for (; list; list = list.rest) all.push(list.item);
+    return all;
+  };
+  const plain = kept.toPlain();
+  expect([items(plain).length, items(library.same(plain))]).toEqual([12_000, items(plain)]);
+});
+
 it("keeps a value behind a handle until that is released", () => {
   const first = library.push.keep(null, "a");
   using second = library.push.keep(first, "b", "c");
@@ -87,6 +98,7 @@ it("throws what the library throws, names a wrong argument, and goes on after a 
 it("declares the exports with their own types", () => {
   const user = `import { type List, count, push, same, scale } from "./out.mjs";
     const list: List = push(null, "a"), handle = push.keep(list, "b"), n: number = count(handle) + same(1);
+    count({ item: "c", rest: handle });
     scale("a");`;
   writeFileSync(`${folder}user.mts`, user);
   const options = {

@@ -8,7 +8,7 @@ import { nurseryBytes, oldBytes, setNurseryDue, youngBytes } from "@catalpa/allo
 import { Work } from "@catalpa/alloc/layout";
 import { sparePages } from "@catalpa/pages/core";
 import { type bool, f64, type i32, max, min, readFloat, write, writeFloat } from "@catalpa/pages/primitives";
-import { changeCount, rootBlock } from "@catalpa/roots/core";
+import { candidateCount, changeCount, rootBlock } from "@catalpa/roots/core";
 import { Root } from "@catalpa/roots/layout";
 import { Cause, Gc } from "../src/layout.js";
 import { workLeft } from "./cycle.js";
@@ -19,6 +19,8 @@ import { bytesOfPages, isCounting, isOpen, isPaced, sliceBytes, stepsFor } from 
 /** The work for each byte allocated: a whole nursery traced and 1.5 released, within `DEADLINE` of the next. */
 export const RATE: f64 = 3;
 const DEADLINE: f64 = 0.9;
+/** A root is compared in two lists, and may be dropped. */
+const STEPS_PER_ROOT: f64 = 3;
 /** A strategy's budget raises the rate no further. What is left of it then passes to the next collection. */
 const MAX_RELEASE_RATE: f64 = 12;
 /** A heap is short of room when less is empty than a nursery and this share of the old space. */
@@ -116,7 +118,9 @@ export function takeDueBudget(): f64 {
 export function noteFlip(): void {
   const earlierRoomBytes: f64 = hasGarbage() ? readFloat(gcBlock, Gc.StartingRoomBytes) : 0;
   writeFloat(gcBlock, Gc.LastCycleBytes, min(clockBytes(), f64(nurseryBytes)));
-  writeFloat(gcBlock, Gc.PaidUntil, glanceBytes() / RATE);
+  // A deep stack raises the rate, and the first slice must then come sooner to stay its size.
+  const rootRate = (f64(candidateCount()) * STEPS_PER_ROOT * f64(Work.Root)) / readFloat(gcBlock, Gc.NurseryBytes);
+  writeFloat(gcBlock, Gc.PaidUntil, glanceBytes() / (RATE + rootRate));
   writeFloat(gcBlock, Gc.StartingRoomBytes, max(earlierRoomBytes, roomBytes()));
 }
 

@@ -166,13 +166,13 @@ describe.each(PACINGS.filter(({ sliceBytes }) => !sliceBytes))("a full heap, wit
     const store = heap.store(c.i32, c.string);
     let count = fill((i) => store.set(i, "x".repeat(100)));
     const { moves } = heap.collectorHooks;
-    const before = moves.count;
+    const before = moves.counters[1];
     for (let round = 0; round < 40; round++) {
       for (let i = 0; i < 80; i++) store.delete(round + 400 * i);
       count += fill((i) => store.set(count + i, "x".repeat(200 + 40 * round)));
     }
-    expect(moves.count - before).toBeGreaterThan(0);
-    expect(moves.count - before).toBeLessThan(9);
+    expect(moves.counters[1] - before).toBeGreaterThan(0);
+    expect(moves.counters[1] - before).toBeLessThan(9);
   });
 });
 

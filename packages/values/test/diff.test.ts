@@ -141,6 +141,18 @@ it("tells an absent field, a variant and a custom value from their parts, and hi
   expect(() => older.diff(heap.cell(c.i32, 1))).toThrow("the same type");
 });
 
+it("reports a replacement as one change, also beside an insertion", () => {
+  const heap = c.createHeap();
+  const [older, newer] = [
+    [1, 2, 3, 4, 5, 6],
+    [1, 9, 2, 3, 8, 5, 6],
+  ].map((list) => heap.cell(c.list(c.i32), list));
+  expect(brief(older.diff(newer))).toEqual([
+    ["added", "1", undefined, 9],
+    ["changed", "4", 4, 8],
+  ]);
+});
+
 it("lines up lists that share nothing and differ in thousands of places", () => {
   const heap = c.createHeap();
   const older = many(20_000, (id) => ({ id }));

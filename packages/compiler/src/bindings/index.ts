@@ -46,7 +46,8 @@ export interface Handle<T> extends Disposable {
   release(): void;
 }
 
-type Given<Parameters> = { [Index in keyof Parameters]: Parameters[Index] | Handle<Parameters[Index]> };
+type OrHandle<T> = T | Handle<T> | (T extends (...args: never) => unknown ? never : T extends object ? Given<T> : never);
+type Given<Parts> = { [Key in keyof Parts]: OrHandle<Parts[Key]> };
 
 /** \`keep\` makes the same call, and leaves its result on the heap. */
 type Compiled<Export> = Export extends (...args: infer Parameters extends unknown[]) => infer Result

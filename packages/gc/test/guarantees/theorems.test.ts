@@ -8,8 +8,8 @@ import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.
 const NURSERY = 64 * KiB;
 const STACK_DEPTH = sized(6000, 20_000);
 const HUGE = sized(7, 32) * NURSERY;
-/** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
-const STEPS_PER_NURSERY_BYTE = 6;
+/** The smallest objects and released handles cost the most: one and a half times as many are released as are traced. */
+const STEPS_PER_NURSERY_BYTE = 8;
 const STEPS_PER_ROOT = 60;
 /** A flip marks and evacuates a slice's worth of the smallest objects, and scans the stack. */
 const SLICE = 4 * KiB;

@@ -10,6 +10,7 @@ import { readStart } from "../files/survey.js";
 import { CheckpointWriter } from "../files/writer.js";
 import type { Members, Savable } from "../index.js";
 import { IN_USE, codeOf, flush, ignoring, inTurn, openToAppend, replaceFile, writeAt, writeSteps } from "./disk.js";
+import { statsAtLoad } from "./origins.js";
 import { pathOf, realPathOf } from "./paths.js";
 import { releaseLock, takeLock } from "./writers.js";
 
@@ -100,11 +101,18 @@ class OpenCheckpointFile implements CheckpointFile {
     this.#source = source;
   }
 
-  async open(isExclusive: boolean, signal: AbortSignal | undefined): Promise<void> {
+  /** @param given The source, as the caller gave it. */
+  async open(given: unknown, isExclusive: boolean, signal: AbortSignal | undefined): Promise<void> {
     const moment = this.#source.capture();
+    const loaded = isExclusive ? statsAtLoad(given, this.#path) : undefined;
+    const begin = async (): Promise<void> => {
+      if (loaded && !isSameFile(loaded, await ignoring(["ENOENT"], stat(this.#path, { bigint: true }))))
+        await this.#checkNotAnothers();
+      await this.#rewrite(moment, signal);
+    };
     const open = async (): Promise<void> => {
       this.#lock = isExclusive ? await takeLock(this.#path) : undefined;
-      await this.#rewrite(moment, signal).catch(async (error: unknown) => Promise.reject((await this.#end(), error)));
+      await begin().catch(async (error: unknown) => Promise.reject((await this.#end(), error)));
     };
     await inTurn(this.#path, open, signal).catch((error: unknown) =>
       Promise.reject((moment.release(), withFile(error, this.#name))),
@@ -254,6 +262,6 @@ export async function openCheckpoints(
   checkChoice("exclusive", exclusive, [true, false]);
   checkSignal(signal);
   const file = new OpenCheckpointFile(name, from);
-  await file.open(exclusive, signal);
+  await file.open(source, exclusive, signal);
   return file;
 }

@@ -1,4 +1,5 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { KiB, readOptions } from "@catalpa/pages/checks";
 import { withFile } from "../files/errors.js";
 import { loadChunks } from "../files/loader.js";
@@ -20,6 +21,7 @@ import type {
   Type,
 } from "../index.js";
 import { inTurn, replaceFile } from "./disk.js";
+import { noteOrigin } from "./origins.js";
 import { pathOf, realPathOf } from "./paths.js";
 
 const READ_BYTES = 256 * KiB;
@@ -75,10 +77,15 @@ export function load<const Types extends MemberTypes, const Sorted extends keyof
 ): Promise<Loaded<Types, Sorted>>;
 export async function load(path: string | URL, heap: Mutator, ...rest: unknown[]): Promise<unknown> {
   const name = pathOf(path);
-  return loadChunks(
+  // Any error comes again from reading it.
+  const stats = await stat(name, { bigint: true }).catch(() => undefined);
+  const origin = stats?.isFile() ? { realPath: realPathOf(name), stats } : undefined;
+  const loaded = await loadChunks(
     () => createReadStream(name, { highWaterMark: READ_BYTES })[Symbol.asyncIterator](),
     heap,
     rest,
     name,
   );
+  if (origin) noteOrigin(loaded, origin);
+  return loaded;
 }

@@ -38,7 +38,7 @@ const documentOf = (size) => ({
 /** Each is one small change to a field of a document. */
 const EDITS = [
   ["text", (text, n) => text.splice(n % text.length, 1, "é!")],
-  ["bytes", (bytes, n) => bytes.splice(n % bytes.length, 2, Uint8Array.of(1, 2, 3))],
+  ["bytes", (bytes, n) => bytes.splice(n % (bytes.length - 1), 2, Uint8Array.of(1, 2, 3))],
   ["points", (points, n) => points.set(n % points.length, { x: -n })],
   ["points", (points, n) => points.insert(n % points.length, points.at(0))],
   ["points", (points, n) => points.slice(n % points.length).concat(points.slice(0, n % points.length))],

@@ -48,6 +48,20 @@ describe("a path", () => {
 });
 
 describe("a second writer", () => {
+  it("that has locked the file does not erase what the first wrote after it was loaded", async () => {
+    const write = (key) =>
+      spawnSync(process.execPath, programOf(`await (await n.openCheckpoints(path, store.set("${key}", 1))).close();`));
+    const loaded = () => load(at.path, c.createHeap(), c.string, c.i32);
+    write("early");
+    const stale = await loaded();
+    write("late");
+    await expect(openCheckpoints(at.path, stale, { exclusive: true })).rejects.toMatchObject({ conflict: "replaced" });
+    const fresh = await loaded();
+    for (const key of ["a", "b"])
+      await (await openCheckpoints(at.path, fresh.set(key, 2), { exclusive: true })).close();
+    expect(await onDisk()).toEqual({ late: 1, a: 2, b: 2 });
+  });
+
   it.each([false, true])("keeps its checkpoints when the first goes on, with changes: %s", async (hasChanges) => {
     const store = storeOf({});
     const file = await openCheckpoints(at.path, store);

@@ -52,7 +52,11 @@ function pairsOfLists(parent: Path | undefined, codec: ListCodec, a: Part, b: Pa
     const add = (index: number, before?: Part, after?: Part): unknown =>
       pairs.push([{ parent, step: newerAt + index }, codec.element, before, after]);
     let [i, j] = [0, 0];
-    for (const [x, y, length] of likelyRuns(codec.element, stretch)) {
+    // An empty run would split a replacement into a deletion and an addition.
+    const runs = likelyRuns(codec.element, stretch).filter(
+      ([, , length], at, all) => length > 0 || at === all.length - 1,
+    );
+    for (const [x, y, length] of runs) {
       while (i < x && j < y) add(j, older[i++], newer[j++]);
       while (i < x) add(j, older[i++], undefined);
       while (j < y) add(j, undefined, newer[j++]);

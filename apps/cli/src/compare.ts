@@ -4,6 +4,7 @@ import { OutputFile } from "@catalpa/bench/internal/node";
 import { type HeapFlags, type WorkloadFlags, addWorkloadFlags, chooseWorkload } from "@catalpa/commands";
 import { addHeapFlags, asText, checkDistinctFiles, parseRounds, printLine } from "@catalpa/commands/internal";
 import { type HeapSettings, OptionError } from "@catalpa/gc";
+import { countOf } from "@catalpa/pages/internal";
 import { workloads } from "@catalpa/workloads";
 import type { Command } from "commander";
 import { catalpa } from "./collector.js";
@@ -108,7 +109,7 @@ async function compare(
   if (reportFile) {
     const { comparisonReport } = await import("./comparison-report.js");
     reportFile.write(
-      comparisonReport(title, [`${first}: ${description}.`, `Medians of ${rounds} runs each.`], outcomes),
+      comparisonReport(title, [`${first}: ${description}.`, `Medians of ${countOf(rounds, "run")} each.`], outcomes),
     );
     reportFile.commit();
   }
@@ -129,7 +130,7 @@ async function compare(
   printFigures(sideBySide(outcomes, Object.values(METRICS)));
   printLine(
     asText(
-      `Medians of ${rounds} runs each; ratios are ${first}'s to the peer's. All ${program ? "outputs" : "checksums"} agree: ${checksum}.`,
+      `Medians of ${countOf(rounds, "run")} each; ratios are ${first}'s to the peer's. All ${program ? "outputs" : "checksums"} agree: ${checksum}.`,
     ),
   );
 }

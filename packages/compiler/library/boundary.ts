@@ -120,7 +120,7 @@ function send(whole: Any): void {
       continue;
     }
     if (hasKeys) sendText(item[0]);
-    const value = hasKeys ? item[1] : item;
+    const value: Any = hasKeys ? item[1] : item;
     if (typeof value !== "object" || value === null) {
       sendPrimitive(value);
       continue;

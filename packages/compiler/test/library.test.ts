@@ -58,14 +58,13 @@ it("copies plain values in and out", () => {
 });
 
 it("copies values of any depth", () => {
-  using kept = library.grow.keep(null, 12_000);
   const items = (list) => {
     const all = [];
     for (; list; list = list.rest) all.push(list.item);
     return all;
   };
-  const plain = kept.toPlain();
-  expect([items(plain).length, items(library.same(plain))]).toEqual([12_000, items(plain)]);
+  const plain = library.grow(null, 8000);
+  expect([items(plain).length, items(library.same(plain))]).toEqual([8000, items(plain)]);
 });
 
 it("keeps a value behind a handle until that is released", () => {

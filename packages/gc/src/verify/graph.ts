@@ -1,5 +1,6 @@
 import { NULL, type Ref } from "@catalpa/alloc";
 import { Header } from "@catalpa/alloc/layout";
+import { countOf } from "@catalpa/pages/internal";
 import { DeadQueue } from "@catalpa/rc";
 import { type Census, type ComposedLayers, NO_SLOT, fail } from "./census.js";
 import type { RootReading } from "./roots.js";
@@ -158,7 +159,7 @@ export class GraphCheck {
     if (census.tagOf(ref) === Header.Queued) return;
     const count = this.#layers.space.counts.of(ref);
     if (count !== this.#tally[slot]) {
-      fail(`${census.describe(ref)} has a count of ${count}, but ${this.#tally[slot]} references`);
+      fail(`${census.describe(ref)} has a count of ${count}, but ${countOf(this.#tally[slot], "reference")}`);
     }
   }
 }

@@ -46,7 +46,7 @@ const FAULTS = {
 const DETECTIONS = {
   "a lost increment": [
     /^The object to drop (has no count|is \w+, where there is no object)/,
-    /has a count of 0, but 1 references/,
+    /has a count of 0, but 1 reference/,
   ],
   "a lost decrement": [/has leaked/, /has a count of \d+, but \d+ references|has leaked/],
   "a missed root": [

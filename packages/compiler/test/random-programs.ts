@@ -31,7 +31,8 @@ const FORMS = {
     $text.toUpperCase(); $text.padStart($small & 15, $text); $text.repeat($small & 3); $text[$small]; $text.at($small); $text.replaceAll("a", $text.slice(0, 3));
     $array.join($text); $number.toFixed($small & 7); $number.toString(2 + ($small & 15)); $number.toPrecision(1 + ($small & 7)); JSON.stringify($any);
     $shape.kind; $instance.describe(); Colour[$small]; $object.b`,
-  boolean: `$number < $number; $small <= $small; $small > $small; $any >= $any; $text < $text; $any === $any; $any !== $any; $any == $any; $number === $small; $text === $text;
+  // TypeScript's parser may take what follows a `<` for type arguments, unless it cannot be a type.
+  boolean: `$number < +$number; $small <= $small; $small > $small; $any >= $any; $text < "" + $text; $any === $any; $any !== $any; $any == $any; $number === $small; $text === $text;
     $object === $object; $array === $array; $function === $function; !$any; $boolean && $boolean; $boolean || $boolean; $any == null; typeof $any === "number";
     typeof $any === "object"; $any instanceof Derived; Array.isArray($any); "a" in $object; $shape.kind === "circle"; $array.includes($any);
     $array.some((p, q) => #boolean); $array.every((p, q) => #boolean); $text.startsWith($text); Number.isInteger($number); Object.is($number, $number)`,

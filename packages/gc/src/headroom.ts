@@ -17,6 +17,9 @@ const PAUSE_BYTES = 48 * 1024;
 const VALUE_BYTES = 8;
 /** The most that a WebAssembly function may return. */
 const RESULTS = 1000;
+/** V8 inlines no function that is so long. Calls that it has inlined would share one frame. */
+const NOT_INLINED_BYTES = 1024;
+const NOP = 0x01;
 
 function nothing(): void {}
 
@@ -64,6 +67,7 @@ function compileStacks(): WebAssembly.Module {
         ...[0x20, 0, 0x45, 0x04, 0x40, 0x41, 0, 0x11, 1, 0, 0x20, 0, 0x10, 0, 0x0f, 0x0b],
         // (if (local.tee n (i32.sub n (i32.const 1))) (then (call $descend n)))
         ...[0x20, 0, 0x41, 1, 0x6b, 0x22, 0, 0x04, 0x40, 0x20, 0, 0x10, 0, 0x0b],
+        ...Array<number>(NOT_INLINED_BYTES).fill(NOP),
       ),
       // "r" and "p": (call $descend (i32.const frames))
       ...[REFILL_BYTES, PAUSE_BYTES].flatMap((bytes) => body(0x41, framesFor(bytes), 0x10, 0)),

@@ -46,6 +46,14 @@ describe.each([
       `(local.set $v (i32x4.replace_lane 3 (local.get $v) (call $seven))) (call $churn) ${value("(i32x4.extract_lane 3 (local.get $v))")}`,
     ],
     [
+      "in a lane that is loaded into a computed vector",
+      "",
+      `(i32.store (i32.const 8000) (call $seven))
+       (local.set $v (i32x4.add (v128.const i32x4 4000 4000 4000 4000)
+         (v128.load32_lane 1 (i32.const 8000) (i32x4.add (v128.load (i32.const 8016)) (v128.const i32x4 1 1 1 1)))))
+       (call $churn) ${value("(i32.sub (i32x4.extract_lane 1 (local.get $v)) (i32.const 4000))")}`,
+    ],
+    [
       "across a tail call",
       "",
       "(local.set $p (call $seven)) (drop (call $tail (call $seven))) (return_call $tail (local.get $p))",

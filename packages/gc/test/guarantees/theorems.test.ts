@@ -8,8 +8,10 @@ import { countingHeap, mostSteps, pausesBeside, stepsPerByte } from "./counting.
 const NURSERY = 64 * KiB;
 const STACK_DEPTH = sized(6000, 20_000);
 const HUGE = sized(7, 32) * NURSERY;
-/** The smallest objects and released handles cost the most: one and a half times as many are released as are traced. */
-const STEPS_PER_NURSERY_BYTE = 8;
+/** The smallest objects cost the most: they are traced, and one and a half times as many are released. */
+const STEPS_PER_NURSERY_BYTE = 6;
+/** A release budget that is all spent on dropping handles costs a little more. */
+const STEPS_WITH_HANDLES = 8;
 const STEPS_PER_ROOT = 60;
 /** A flip marks and evacuates a slice's worth of the smallest objects, and scans the stack. */
 const SLICE = 4 * KiB;
@@ -83,11 +85,12 @@ function expectFixedWork(options) {
   expect(mostSteps(large) / mostSteps(small), "the worst pause").toBeCloseTo(1, 1);
 }
 
-function expectBoundedPauses({ pauses, sliceBytes }) {
+function expectBoundedPauses({ pauses, sliceBytes, handleBytes }) {
   const boundOf = ({ kind, depth }, i) =>
     sliceBytes
       ? STEPS_PER_SLICE_BYTE * SLICE + (kind === "slice" ? 0 : STEPS_PER_SCANNED_WORD * depth)
-      : STEPS_PER_NURSERY_BYTE * NURSERY + STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
+      : (handleBytes ? STEPS_WITH_HANDLES : STEPS_PER_NURSERY_BYTE) * NURSERY +
+        STEPS_PER_ROOT * Math.max(depth, pauses[i - 1]?.depth ?? 0);
   expect(pauses.filter(({ steps }) => steps > 0).length).toBeGreaterThan(5);
   expect(
     pauses.filter((pause, i) => pause.steps > boundOf(pause, i)),

@@ -41,6 +41,9 @@ it(
         .catch((error) => error);
       if (loaded instanceof Error) expect(loaded).toBeInstanceOf(c.FileError);
       outcomes.add(loaded.code ?? "loaded");
+      // A cell that the file does not have is undefined, and cannot be saved.
+      if (!(loaded instanceof Error || loaded.release))
+        for (const name in loaded) if (!loaded[name]) Reflect.deleteProperty(loaded, name);
       const results =
         loaded instanceof Error ? [] : [loaded, await c.loadFromStream(await bytesOf(loaded), heap, ...types)];
       for (const result of results)

@@ -72,6 +72,8 @@ export interface Step {
   readonly before: Definition[];
   readonly after: Definition[];
   readonly results: Value[];
+  /** For a load into one lane: its result once more, as what has come from memory. */
+  loaded?: Value;
   live?: Value[];
   /** The stretch in which the instruction begins, and that in which it ends. Either may be one that nothing comes to. */
   readonly from: Stretch | undefined;
@@ -215,6 +217,9 @@ class GraphBuilder implements Graph {
     if (!result) return;
     const value = this.#push(result, flow === Flow.Origin);
     value.isConstant = pops === 0;
+    // The other lanes may make the result a derived value, and the lane that is loaded then needs a base of its own.
+    if (flow === Flow.Origin && sources.length > 0)
+      sources.push((this.#step.loaded = new Value(result, "loaded", true)));
     this.#define(this.#step.after, value, sources, flow === Flow.Derived);
   }
 

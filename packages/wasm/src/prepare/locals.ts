@@ -37,8 +37,9 @@ export class Locals {
   }
 
   /** Gives each target that needs them the bases of its sources. Then copies those of `results` that need it to their locals. */
-  define(definitions: readonly Definition[], results: readonly Value[] = []): Insertion {
+  define(definitions: readonly Definition[], results: readonly Value[] = [], loaded?: Value): Insertion {
     const insertion = { code: [], written: [] };
+    if (loaded) this.#copy(insertion, [loaded]);
     for (const definition of definitions) {
       for (const bit of definition.target.needsBases ? bitsOf(definition.target.bases) : [])
         this.#passBase(insertion, definition, bit);

@@ -41,7 +41,7 @@ function sitesOf({ instructions }: Code, { steps }: Graph, locals: Locals, aroun
   return instructions.flatMap((instruction, i): Site[] => {
     const step = steps[i];
     if (!step) return [];
-    const [before, after] = [locals.define(step.before), locals.define(step.after, step.results)];
+    const [before, after] = [locals.define(step.before), locals.define(step.after, step.results, step.loaded)];
     if (instruction.op === Op.LocalSet || instruction.op === Op.LocalTee) after.written.push(instruction.index);
     return [
       {

@@ -6,9 +6,9 @@
 
 import { nurseryBytes, oldBytes, setNurseryDue, youngBytes } from "@catalpa/alloc/core";
 import { Work } from "@catalpa/alloc/layout";
-import { sparePages } from "@catalpa/pages/core";
+import { sparePages, lengthOf } from "@catalpa/pages/core";
 import { type bool, f64, type i32, max, min, readFloat, write, writeFloat } from "@catalpa/pages/primitives";
-import { candidateCount, changeCount, rootBlock } from "@catalpa/roots/core";
+import { candidateCount, changeCount, previousRoots, rootBlock } from "@catalpa/roots/core";
 import { Root } from "@catalpa/roots/layout";
 import { Cause, Gc } from "../src/layout.js";
 import { workLeft } from "./cycle.js";
@@ -118,8 +118,10 @@ export function takeDueBudget(): f64 {
 export function noteFlip(): void {
   const earlierRoomBytes: f64 = hasGarbage() ? readFloat(gcBlock, Gc.StartingRoomBytes) : 0;
   writeFloat(gcBlock, Gc.LastCycleBytes, min(clockBytes(), f64(nurseryBytes)));
-  // A deep stack raises the rate, and the first slice must then come sooner to stay its size.
-  const rootRate = (f64(candidateCount()) * STEPS_PER_ROOT * f64(Work.Root)) / readFloat(gcBlock, Gc.NurseryBytes);
+  // A stack that is or was deep raises the rate, and the first slice must then come sooner to stay its size.
+  const rootRate =
+    (f64(max(candidateCount(), lengthOf(previousRoots()))) * STEPS_PER_ROOT * f64(Work.Root)) /
+    readFloat(gcBlock, Gc.NurseryBytes);
   writeFloat(gcBlock, Gc.PaidUntil, glanceBytes() / (RATE + rootRate));
   writeFloat(gcBlock, Gc.StartingRoomBytes, max(earlierRoomBytes, roomBytes()));
 }

@@ -15,7 +15,7 @@ export function buildClosure(): Promise<void> {
 }
 
 export async function buildKernel(name: string = "kernel", entry: string = ENTRY, flags: string[] = []): Promise<void> {
-  // AssemblyScript takes a second to load, and only three packages need it.
+  // AssemblyScript takes a second to load, so only the packages that build a kernel load it.
   const { kernelOf } = await import("./kernel.js");
   await generate(name, await kernelOf(entry, flags));
 }

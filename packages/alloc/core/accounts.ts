@@ -32,8 +32,8 @@ export function usedSlotsOf(page: i32): i32 {
   return read(descriptorOf(page), PageField.UsedSlots);
 }
 
-/** Notes that the page has gained `slots` old slots, or lost them if the number is negative. Returns its balance before. @inline */
-export function deferSlots(page: i32, slots: i32): i32 {
+/** Notes that the page has gained `slots` old slots, or lost them if the number is negative. @inline */
+export function deferSlots(page: i32, slots: i32): void {
   const descriptor = descriptorOf(page);
   const balance = read(descriptor, PageField.UnsettledSlots);
   write(descriptor, PageField.UnsettledSlots, balance + slots);
@@ -41,7 +41,6 @@ export function deferSlots(page: i32, slots: i32): i32 {
     write(descriptor, PageField.NextUnsettled, read(allocBlock, Alloc.Unsettled));
     write(allocBlock, Alloc.Unsettled, page);
   }
-  return balance;
 }
 
 /** Enters a change of `slots` old slots in the page's account and in the totals. */

@@ -34,10 +34,10 @@ export function objectAt(address: i32): i32 {
   return hasPassed(ref) || isInFrozenNursery(ref) ? ref : 0;
 }
 
-/** Books a young object's slot as old. Returns the balance that its page had before. */
-export function promoteSlot(ref: i32): i32 {
+/** Books a young object's slot as old. */
+export function promoteSlot(ref: i32): void {
   flipSlot(pageOf(ref), slotOf(ref));
-  return deferSlots(pageOf(ref), 1);
+  deferSlots(pageOf(ref), 1);
 }
 
 /** Makes a young object old where it is, with no count yet, and returns whether it was young. */

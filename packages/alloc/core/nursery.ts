@@ -189,7 +189,7 @@ export function suspendNursery(): void {
     const cursor = activeCursorAt(i);
     if (roomAt(cursor) === 0) continue;
     addFloat(allocBlock, Alloc.HandedBytes, -f64(roomAt(cursor)));
-    cutRun(cursor, 0);
+    cutRun(cursor);
   }
   writeFloat(allocBlock, Alloc.TriggerBytes, readFloat(allocBlock, Alloc.DueBytes));
 }

@@ -138,9 +138,9 @@ export function roomAt(cursor: i32): i32 {
   return i32(read(cursor, Cursor.Limit) - read(cursor, Cursor.Next));
 }
 
-/** Cuts the cursor's run after `bytes`, and makes the rest its next run. */
-export function cutRun(cursor: i32, bytes: i32): void {
-  const rest = read(cursor, Cursor.Next) + bytes;
+/** Puts the unused rest of the cursor's run back, as its next run. */
+export function cutRun(cursor: i32): void {
+  const rest = read(cursor, Cursor.Next);
   const link = offsetOf(read(cursor, Cursor.NextRun)) >>> 2;
   const end = i32(read(cursor, Cursor.Limit) - startOf(read(cursor, Cursor.Page)));
   write(rest, 0, (link << Run.NextShift) | end | Run.Tag);

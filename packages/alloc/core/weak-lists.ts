@@ -26,7 +26,10 @@ export function unlinkWeak(weak: i32): void {
   write(weak, Weak.Link, 0);
 }
 
-/** A young object has not been freed, since a new handle holds it until it is old. */
+/**
+ * Whether a weak handle's object has been queued or freed. The header is enough to tell, because a new handle keeps its object alive
+ * until it is old.
+ */
 export function hasDied(ref: i32): bool {
   const header = read(ref, 0);
   return header === Header.Released || (header & Header.TagMask) === Header.Queued;
@@ -44,7 +47,10 @@ export function clearDeadWeak(page: i32): void {
   }
 }
 
-/** Makes the free slot after each object with a weak handle pass for old, or free again. No old object has the header that it gets. */
+/**
+ * Marks as old the free slot after each object that has a weak handle, so that `openRuns` skips it, or undoes that. A hidden slot is
+ * known by its header, which no old object has.
+ */
 function hideSlotsAfterWeak(page: i32, isToHide: bool): void {
   for (let weak = read(descriptorOf(page), PageField.FirstWeak); weak !== 0; weak = read(weak, Weak.Next)) {
     const slot = slotOf(read(weak, Weak.Object)) + 1;

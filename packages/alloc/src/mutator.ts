@@ -67,7 +67,7 @@ export interface Handles {
   /** Where the object is now. */
   get<T extends Ref | Null>(handle: Handle<T>): T;
   /** The same with no check, for a caller that knows the handle to be held. */
-  peek?<T extends Ref | Null>(handle: Handle<T>): T;
+  getUnchecked?<T extends Ref | Null>(handle: Handle<T>): T;
   /** It may collect, as `create` may. */
   set<T extends Ref | Null>(handle: Handle<T>, ref: T): void;
   /** It never collects. */

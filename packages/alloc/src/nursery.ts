@@ -1,10 +1,9 @@
-import { Paging } from "@catalpa/pages/layout";
 import type { Core } from "./core.generated.js";
 import { Run, Work } from "./layout.js";
 import { MAX_SLOT_BYTES, SLOT_BYTES } from "./size-classes.js";
 
 /** The most that can be allocated between two collections: the trigger is seen only when a class's run ends. */
-export function maxYoungBytes(nurseryBytes: number, pageBytes: number = 1 << Paging.ReciprocalShift): number {
+export function maxYoungBytes(nurseryBytes: number, pageBytes: number): number {
   const longestRun = Math.max(MAX_SLOT_BYTES, Math.min(nurseryBytes / Run.PerNursery, pageBytes));
   return Math.ceil(nurseryBytes + 2 * SLOT_BYTES.length * longestRun);
 }

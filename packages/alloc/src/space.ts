@@ -24,6 +24,8 @@ export interface SpaceOptions extends PagesOptions {
   readonly stress?: boolean;
 }
 
+const OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
+
 /** Covers the blocks of all layers, the type table, the cursors and the spill table of the largest heap. */
 const OWN_TABLE_BYTES = 512 * KiB;
 
@@ -35,8 +37,6 @@ export interface SpacePlacement extends Placement {
 
 /** The objects of one heap and the allocators that place them. The layers above work on a space. */
 export class Space {
-  /** The names of its options, for a layer that passes them on. */
-  static readonly OPTIONS: readonly string[] = [...Pages.OPTIONS, "nurseryBytes", "stress"];
   readonly pages: Pages;
   readonly words: Int32Array;
   readonly types: TypeTable;
@@ -47,9 +47,9 @@ export class Space {
   readonly core: Core;
   /** @internal */
   readonly block: Block<Alloc>;
-  /** The most young objects that there can be at once. */
+  /** The most young objects that there can be at once. A tracer sizes its work list by this. */
   readonly maxYoungObjects: number;
-  /** Constants lie below this. */
+  /** The space leaves the memory below this address alone. Objects that lie there are constants, which never die. */
   readonly baseAddress: number;
 
   constructor(options?: SpaceOptions);
@@ -57,7 +57,7 @@ export class Space {
   // eslint-disable-next-line @typescript-eslint/unified-signatures -- only the first is published
   constructor(options: SpaceOptions, placement: SpacePlacement | undefined);
   constructor(options: SpaceOptions = {}, placement: SpacePlacement = {}) {
-    const given = readOptions(options, Space.OPTIONS);
+    const given = readOptions(options, OPTIONS);
     const { nurseryBytes: wantedBytes, stress = false, tableBytes = 2 * MiB, ...pagesOptions } = given;
     const { maxHeapBytes, pageBytes } = Pages.withDefaults({
       maxHeapBytes: given.maxHeapBytes,
@@ -69,7 +69,7 @@ export class Space {
         : checkBytes("nurseryBytes", wantedBytes, 64 * KiB, Math.min(GiB, heapBytes));
     checkChoice("stress", stress, [false, true]);
     this.maxYoungObjects = Math.ceil(maxYoungBytes(nurseryFor(maxHeapBytes), pageBytes) / SLOT_BYTES[0]);
-    // A directory of handles has a word for each page, and there is room for two.
+    // The directory of handle pages takes four bytes for each page. This leaves twice that.
     const ownBytes = OWN_TABLE_BYTES + Math.ceil((8 * maxHeapBytes) / pageBytes);
     // The tracer's work lists have a word for each young object, and half a word more.
     const allTableBytes = checkBytes("tableBytes", tableBytes, 0, GiB) + ownBytes + this.maxYoungObjects * 6;

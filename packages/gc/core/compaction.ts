@@ -110,7 +110,10 @@ function vacateEmptiest(sizeClass: i32): i32 {
   return count;
 }
 
-/** Giving up a page costs as many free slots as a page has, however full it is. So those that stay have room. */
+/**
+ * Moves the objects of a class's emptiest pages into its fullest. Vacating a page uses up exactly one page's worth of the class's free
+ * slots: its own, and those that its objects move to. So the other pages always have room.
+ */
 function fillHoles(sizeClass: i32): void {
   retireEvacuationPage(sizeClass);
   let sources = vacateEmptiest(sizeClass);

@@ -36,11 +36,13 @@ export declare function hostDrop(ref: i32): void;
 /** Queue */
 export declare function hostIsQueueEmpty(): bool;
 export declare function hostReleaseSlice(budgetBytes: f64): f64;
-/** Worker: whether it has not failed, and what it has freed in its turn, or -1 if it has finished. */
+/** Worker: whether it can still be used. */
 export declare function hostHasWorker(): bool;
+/** Worker: the bytes that it has freed in this turn, or -1 if it has finished. */
 export declare function hostWorkerProgress(): f64;
-/** Worker: these return whether it has taken the turn, and what it has freed. */
+/** Worker: offers it a budget. Returns whether it now has the turn. */
 export declare function hostGrantTurn(budgetBytes: f64): bool;
+/** Worker: takes the turn back. Returns the bytes that it has freed. */
 export declare function hostRecallWorker(): f64;
 /** Verifier */
 export declare function hostVerify(isAtFlip: bool): void;

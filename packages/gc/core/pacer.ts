@@ -16,7 +16,10 @@ import { gcBlock, hostWorkerProgress } from "./imports.js";
 import { hasGarbage, hasWorkerTheTurn, owedWork } from "./release.js";
 import { bytesOfPages, isCounting, isOpen, isPaced, sliceBytes, stepsFor } from "./state.js";
 
-/** The work for each byte allocated: a whole nursery traced and 1.5 released, within `DEADLINE` of the next. */
+/**
+ * Bytes of work for each byte allocated. At worst a collection traces one nursery and releases 1.5, and it should end within the share
+ * `DEADLINE` of the next cycle.
+ */
 export const RATE: f64 = 3;
 const DEADLINE: f64 = 0.9;
 /** A root is compared in two lists, and may be dropped. */

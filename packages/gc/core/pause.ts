@@ -1,7 +1,7 @@
 // What every pause does at its start and at its end, whatever its work.
 //
-// The user's code runs at three points: the root strategy before a flip has changed anything, the RC strategy when the
-// counts are right, and the listeners at the end of a pause. So any of them may throw. None may allocate or collect.
+// The user's code runs only in hooks, and none of it may allocate or collect. Three kinds may throw: the root strategy, before a flip has
+// changed anything; the RC strategy and its queue, once the trace has ended; and the listeners, at the end of a pause.
 
 import { allocBlock, expectSurvivors, nurseryBytes, suspendNursery } from "@catalpa/alloc/core";
 import { Alloc } from "@catalpa/alloc/layout";

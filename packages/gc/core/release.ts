@@ -1,6 +1,6 @@
-// Frees garbage: what the RC strategy asks for at once, and what it leaves owing to slices or to the worker. Garbage is the
-// dead queue, and the handles that were released before the last flip. Nothing here may run while a trace is under way,
-// or while the worker has its turn.
+// Frees garbage: what the RC strategy asks for at once, and what it leaves owing to slices or to the worker. Garbage is the dead queue,
+// and the handles that were released before the last flip. Nothing may be dropped or freed while a trace is under way, or while the worker
+// has its turn.
 
 import { oldBytes, settlePages } from "@catalpa/alloc/core";
 import { Work } from "@catalpa/alloc/layout";
@@ -102,7 +102,8 @@ export function releaseNow(budgetBytes: f64): f64 {
 
 /** A strategy's `releaseLater`. */
 export function oweRelease(budgetBytes: f64): void {
-  // A strategy that asks for more after it has been promised everything is waiting for the queue to be empty.
+  // A strategy may call this in a loop until the queue is empty. So once it has asked for more than the whole old space, this frees at
+  // once, or that loop would never end.
   if (read(gcBlock, Gc.ReleasesAtOnce) !== 0 || readFloat(gcBlock, Gc.PromisedBytes) > oldBytes()) {
     releaseNow(budgetBytes);
     return;

@@ -48,10 +48,10 @@ export class Collector implements Host {
     const space = (this.space = new Space({ ...sizes, backing, stress: settings.stress > 0 }, placement));
     const roots = (this.roots = new Roots(space, {
       stackBytes,
+      checkSources: settings.verify,
       onDue: () => this.core.handlesAreDue(),
       makeRoom: () => this.core.makeRoom(Need.Handle),
     }));
-    roots.set.checksSources ||= settings.verify;
     this.handles = settings.stress > 0 ? new CheckedHandles(roots.handles) : roots.handles;
     this.tracer = new Tracer(space, engine);
     this.queue = queueFor(space, settings.rcStrategy, engine);

@@ -11,7 +11,10 @@ export class VerificationError extends Error {
 export const DETACHED: string =
   "The heap's memory has been detached, as memory.grow does to one that is not shared, even by 0 pages. The heap is lost.";
 
-/** Not by its length, which V8's optimized code takes for unchanged once it has also seen a resizable buffer there. */
+/**
+ * This reads a word and does not test `length`. Once V8's optimized code has seen a resizable buffer here, it goes on giving the old
+ * length of a detached one.
+ */
 export function isDetached(words: Int32Array): boolean {
   return words[0] === undefined;
 }

@@ -80,7 +80,7 @@ export class Heap implements Mutator {
     };
     valueHooksOf = (proxy): ValueHooks => {
       const collector = collectorOf(proxy);
-      return (unwrap(proxy).#valueHooks ??= new ValueHooks(collector, DEFAULT_IDLE_BYTES, createScratchHeap));
+      return (unwrap(proxy).#valueHooks ??= new ValueHooks(collector, createScratchHeap));
     };
     keepFromProxies(this, "Heap");
   }
@@ -269,7 +269,7 @@ export class Heap implements Mutator {
   stats(): HeapStats {
     const { compaction, leases } = valueHooksOf(this);
     const { forgottenHandles } = valuesOn(this);
-    return { ...statsOf(collectorOf(this), compaction.bytes), leases: leases.count, forgottenHandles };
+    return { ...statsOf(collectorOf(this), compaction), leases: leases.count, forgottenHandles };
   }
 
   pageMap(): PageMap {

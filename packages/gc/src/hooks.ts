@@ -2,6 +2,7 @@
 
 import type { Ref } from "@catalpa/alloc";
 import type { Block } from "@catalpa/alloc/internal";
+import { refuseDeferred } from "@catalpa/pages/internal";
 import { List } from "@catalpa/pages/layout";
 import {
   type CollectorQueue,
@@ -83,7 +84,8 @@ function strategyCaller(collector: Host): Hooks["hostCallStrategy"] {
   return (allocatedBytes, survivedBytes) => {
     isInCall = true;
     try {
-      collector.settings.rcStrategy.release(queue, { allocatedBytes, survivedBytes });
+      const { rcStrategy } = collector.settings;
+      refuseDeferred("An RC strategy's release", rcStrategy.release(queue, { allocatedBytes, survivedBytes }));
     } finally {
       isInCall = false;
     }

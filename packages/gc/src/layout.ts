@@ -138,7 +138,7 @@ export enum State {
   Disposed,
 }
 
-/** What the host wants a part in, as bits. With none of them, the core calls nothing outside itself but the clock. */
+/** The parts of a collection that the host takes over or hears of, as bits. With none set, the core calls none of its `host…` imports. */
 export enum Hook {
   Listeners = 1,
   /** A root strategy other than the default one. */

@@ -66,8 +66,11 @@ function percentilesUs(block: Block<Gc>): Required<Percentiles> {
   return { p50: next(0.5), p95: next(0.95), p99: next(0.99), p999: next(0.999), max };
 }
 
-/** @param outsideBytes The memory that the collector takes outside the heap. */
-export function statsOf(collector: Collector, outsideBytes: number): Omit<HeapStats, "leases" | "forgottenHandles"> {
+/** @param outside The memory that the collector takes outside the heap. */
+export function statsOf(
+  collector: Collector,
+  outside: { readonly bytes: number; readonly peakBytes: number },
+): Omit<HeapStats, "leases" | "forgottenHandles"> {
   const { space, roots, block, core, background } = collector;
   const { accounts, pages } = space;
   const youngBytes = space.nursery.allocatedBytes;
@@ -93,8 +96,8 @@ export function statsOf(collector: Collector, outsideBytes: number): Omit<HeapSt
     liveObjects: accounts.oldObjects,
     maxLiveBytes: block.getFloat(Gc.MaxLiveBytes),
     releasePending: Boolean(core.isWaiting()),
-    heapBytes: pages.heapBytes + outsideBytes,
-    peakHeapBytes: pages.peakHeapBytes + outsideBytes,
+    heapBytes: pages.heapBytes + outside.bytes,
+    peakHeapBytes: pages.peakHeapBytes + outside.peakBytes,
     fragmentedBytes,
     fragmentation: oldPageBytes === 0 ? 0 : fragmentedBytes / oldPageBytes,
     handles: roots.handles.count,

@@ -379,3 +379,14 @@ describe("compaction in slices", () => {
     );
   });
 });
+
+it("the peak of the heap never falls, though the compactor gives its table back", () => {
+  const heap = c.createHeap({ maxHeapBytes: 2 ** 24, stress: 50 });
+  const store = heap.store(c.i32, c.json);
+  const peaks = Array.from({ length: 700 }, (_, i) => {
+    store.set(i, { a: `x${i}` });
+    if (i % 3) store.delete((i * 7) % 900);
+    return heap.stats().peakHeapBytes;
+  });
+  expect(peaks).toEqual(peaks.toSorted((a, b) => a - b));
+});

@@ -121,7 +121,7 @@ describe("a root source", () => {
   it.each([
     [{ verify: true }, (changes, ref) => changes.add(ref + 4), /A root of a source is 0x\w+, where there is no object/],
     [{ stress: 100 }, (changes) => changes.depart(12345678), /A root of a source is/],
-    [{}, async () => undefined, /root source .* cannot be async/],
+    [{}, async () => undefined, /root source's update cannot be async/],
   ])("that slips is named, with %j, and the heap goes on", (options, slip, message) => {
     const { heap, stack, range, sum } = listHeap(options);
     const [slot, slips] = [stack.push(range(5)), [slip]];

@@ -140,3 +140,35 @@ it("what a drop throws comes out once the roots have all been dropped", () => {
   expect(() => heap.collect()).toThrow("once");
   expectLive(heap, 0);
 });
+
+it.each([
+  [
+    "rc",
+    {
+      async release(queue) {
+        await 0;
+        queue.release(1);
+      },
+    },
+    /RC strategy's release cannot be async/,
+  ],
+  ["rc", { *release() {} }, /RC strategy's release cannot be async/],
+  [
+    "roots",
+    {
+      async scan(roots) {
+        await 0;
+        roots.addAmbiguous(0);
+      },
+    },
+    /root strategy's scan cannot be async/,
+  ],
+])(
+  "a strategy for %s that does its work later is refused, and leaves no rejection behind",
+  async (option, own, message) => {
+    const heap = c.createHeap({ [option]: { name: "late", ...own } });
+    expect(() => heap.collect()).toThrow(message);
+    heap.verify();
+    await new Promise((resolve) => setTimeout(resolve));
+  },
+);

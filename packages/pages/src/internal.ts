@@ -1,7 +1,7 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
 export { countOf } from "./count-of.js";
-export { isDeferred, kindOf } from "./kinds.js";
+export { isDeferred, kindOf, refuseDeferred } from "./kinds.js";
 export { type Finalizers, createFinalizers } from "./finalizers.js";
 export { obtainMemory } from "./address-space.js";
 export { keepFromProxies, markOriginal, unwrap } from "./proxies.js";

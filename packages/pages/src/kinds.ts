@@ -8,3 +8,10 @@ export function isDeferred(result: unknown): boolean {
   if (typeof result !== "object" || result === null) return false;
   return typeof (result as PromiseLike<unknown>).then === "function" || kindOf(result).endsWith("Generator");
 }
+
+/** Throws if a user's function that runs in a pause has returned this. The rest of its work would run outside the pause, or never. */
+export function refuseDeferred(what: string, result: unknown): void {
+  if (!isDeferred(result)) return;
+  if (result instanceof Promise) result.catch(() => undefined);
+  throw new TypeError(`${what} cannot be async.`);
+}

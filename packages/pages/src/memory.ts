@@ -15,25 +15,25 @@ export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** One linear memory, which has all its addresses from the start: what is never touched costs nothing, and no view of ours detaches it. */
+/** One linear memory, which has all its addresses from the start. Untouched parts cost nothing, and typed arrays stay valid as the heap grows. */
 export class LinearMemory {
   /** The memory, unless the backing is `"resizable"`. */
   readonly wasm: WebAssembly.Memory | undefined;
   /** The memory as 32-bit words. An address from 2 GiB up is negative when read from here: index with `>>> 2`. */
   readonly words: Int32Array;
-  /** The same as floats. */
+  /** The same memory as 64-bit floats: index with `>>> 3`. */
   readonly floats: Float64Array;
   readonly #buffer: ArrayBuffer;
   readonly #usage: Usage = { bytes: 0, reportedBytes: 0 };
 
   /**
    * Throws what the host throws. `obtainMemory` chooses the arguments.
-   * @param isShared Whether WebAssembly takes it for a shared memory, as it may whatever the backing is called.
    * @internal
    */
   constructor(
     readonly backing: Backing,
     addressBytes: number,
+    /** Whether a module must import it as a shared memory. That can be so for the backing `"wasm"` too. */
     readonly isShared: boolean,
   ) {
     if (backing !== "resizable") {
@@ -49,15 +49,10 @@ export class LinearMemory {
     if (isShared) noteMade(this.#usage);
   }
 
-  /** Whether it can give its empty end back to the system. */
-  get canShrink(): boolean {
-    return this.wasm === undefined;
-  }
-
   /** Makes the addresses below `end` usable. A resizable buffer gives back what lies beyond. @internal */
   setEnd(end: number): void {
     const length = roundUp(end, RESIZE_STEP_BYTES);
-    if (this.canShrink && length !== this.#buffer.byteLength) this.#buffer.resize(length);
+    if (!this.wasm && length !== this.#buffer.byteLength) this.#buffer.resize(length);
   }
 
   /** Says how much has been touched by now, so that V8 can be told of it when the memory is garbage. @internal */

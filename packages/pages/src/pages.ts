@@ -68,7 +68,7 @@ function checkPageBytes(value: unknown): number {
  * Nothing lies at address 0, which is null. No page ends at 4 GiB, so the end of a page never wraps to null.
  */
 export class Pages {
-  /** The names of its options, for a layer that passes them on. */
+  /** The names of its options, for a layer that passes them on. @internal */
   static readonly OPTIONS: readonly string[] = ["pageBytes", "maxHeapBytes", "backing", "baseAddress", "tableBytes"];
   readonly maxHeapBytes: number;
   readonly memory: LinearMemory;
@@ -80,7 +80,7 @@ export class Pages {
   readonly core: Core;
   readonly #bytesPerPage: number;
 
-  /** Checks the options and fills in the defaults. */
+  /** Checks the options and fills in the defaults. @internal */
   static withDefaults(options: PagesOptions): Required<PagesOptions> {
     const {
       pageBytes = 8 * KiB,
@@ -144,7 +144,7 @@ export class Pages {
         heapPages,
         descriptorOrigin: (tableStart - firstPage * descriptorBytes) | 0,
         bitmapOrigin: (tableStart + maxPages * descriptorBytes - (firstPage << bitmapShift)) | 0,
-        isResizable: Number(memory.canShrink),
+        isResizable: Number(memory.backing === "resizable"),
         resizeMemory: (end) => memory.setEnd(end * pageBytes),
       },
     });

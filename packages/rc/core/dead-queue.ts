@@ -23,7 +23,7 @@ export function pushDeadPage(page: i32): void {
 }
 
 /** Marks an object as queued, in front of the link `next`, and returns the link to it. */
-export function linkDead(ref: i32, header: i32, next: i32): i32 {
+function linkDead(ref: i32, header: i32, next: i32): i32 {
   write(ref, 0, (next << Header.CountShift) | (header & Header.TypeMask) | Header.Queued);
   return (offsetOf(ref) >>> 2) + 1;
 }

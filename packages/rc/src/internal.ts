@@ -1,4 +1,3 @@
 // For Catalpa's other packages. It is no API, and may change in any release.
 
 export { checkBudget } from "./dead-queue.js";
-export { refusePromise } from "./strategy-queue.js";

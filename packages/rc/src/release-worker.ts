@@ -67,7 +67,7 @@ export class ReleaseWorker {
     });
     const imports = { env: { memory: space.pages.memory.wasm as WebAssembly.Memory } };
     try {
-      this.#endWorker = startWorker({ code, imports, words: [this.#control] }, this.#fail);
+      this.#endWorker = startWorker({ code, imports, control: this.#control }, this.#fail);
     } catch (error) {
       this.#fail(String(error));
     }

@@ -1,7 +1,7 @@
 import type { Engine, Ref, Space } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
 import { KiB, show } from "@catalpa/pages/checks";
-import { checkArgument } from "@catalpa/pages/internal";
+import { checkArgument, refuseDeferred } from "@catalpa/pages/internal";
 import { DeadQueue, checkBudget } from "./dead-queue.js";
 import { CheckedOldSpace, type GarbageQueue } from "./old-space.js";
 import type { RcStrategy, ReleaseQueue } from "./strategies.js";
@@ -13,19 +13,12 @@ const SPARE_CALLS = 256;
 
 /** A queue as a collector uses it. */
 export interface CollectorQueue extends ReleaseQueue, GarbageQueue {
-  /** If this is a strategy's own, the built-in queue that it was offered. */
+  /** If this is a strategy's own, the built-in queue that it was offered. @internal */
   readonly builtIn?: DeadQueue;
   readonly drop: (ref: Ref) => void;
   release(budgetBytes: number): number;
-  /** If this is a strategy's own: releases for one slice, and may stop short. Returns the bytes freed. */
+  /** Only a strategy's own queue has this. It calls that queue's `release` once, so it may free less than the budget. Returns the bytes freed. */
   releaseSlice?(budgetBytes: number): number;
-}
-
-/** @param result What a user's method has returned. The rest of an async one would run outside the pause. */
-export function refusePromise(method: string, result: unknown): void {
-  if (!(result instanceof Promise)) return;
-  result.catch(() => undefined);
-  throw new TypeError(`${method} cannot be async.`);
 }
 
 /** Stands between the collector and a strategy's own queue. It keeps the accounts, and lets no error fall in the middle of a root diff. */
@@ -58,7 +51,7 @@ class GuardedQueue implements CollectorQueue {
     this.#spareCalls++;
     this.#old.call = "drop";
     try {
-      refusePromise("A queue's drop", this.#own.drop(ref));
+      refuseDeferred("A queue's drop", this.#own.drop(ref));
     } catch (error) {
       this.#failure ??= { error };
     }
@@ -84,7 +77,7 @@ class GuardedQueue implements CollectorQueue {
     if (failure) throw failure.error;
     old.call = "release";
     try {
-      refusePromise("A queue's release", this.#own.release(Math.min(STEP_BYTES, Math.ceil(budgetBytes))));
+      refuseDeferred("A queue's release", this.#own.release(Math.min(STEP_BYTES, Math.ceil(budgetBytes))));
     } finally {
       old.call = "none";
       accounts.settle();

@@ -3,15 +3,15 @@
 export interface WorkerJob {
   readonly code: Uint8Array;
   readonly imports: WebAssembly.Imports;
-  /** The arguments of the kernel's `work`. */
-  readonly words: readonly number[];
+  /** The argument of the kernel's `work`. */
+  readonly control: number;
 }
 
 export type EndWorker = () => Promise<unknown> | undefined;
 
-const RUN = `({ code, imports, words }) => {
+const RUN = `({ code, imports, control }) => {
   const { work } = new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports;
-  while (work(...words));
+  while (work(control));
 }`;
 
 interface NodeWorker {

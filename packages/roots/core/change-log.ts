@@ -1,7 +1,7 @@
 // The handles that have changed between two flips, each once, and every write to a slot of an old node. A collection counts what
 // was put in, and then drops what was taken out. The log has all that it needs for that, so they may change again meanwhile.
 //
-// A write names its node and no slot, so that references may shift within a node for nothing.
+// A write records its node but not the field, so moving a reference within a node needs no entry.
 //
 // Invariant: the references of an old node that have no count are those that the logs have put in and not yet traced.
 

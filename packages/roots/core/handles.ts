@@ -24,7 +24,7 @@ export function hasRoomForHandle(): bool {
 }
 
 /** The address of the handle's change in the log, or 0. */
-export function changeOf(handle: i32): i32 {
+function changeOf(handle: i32): i32 {
   const index = read(entryOf(handle), Entry.Link) >>> 1;
   if (index >= changeCount()) return 0;
   const change = changeAt(index);

@@ -37,10 +37,6 @@ export interface Copyable {
  * A step may run only while no collection is counting, and no store is in the middle of an edit.
  */
 export class Compactor {
-  /** The slots of all the copies that it has made. */
-  copiedBytes: number = 0;
-  /** The slots of the objects on this round's pages. */
-  chosenBytes: number = 0;
   private readonly known: KnownCopies;
   readonly #space: Space;
   readonly #words: Int32Array;
@@ -50,6 +46,8 @@ export class Compactor {
   /** By size class, the pages that are still to be chosen. */
   readonly #quotas: Int32Array = new Int32Array(SLOT_BYTES.length);
   #chosenObjects: number = 0;
+  #chosenBytes: number = 0;
+  #copiedBytes: number = 0;
   #page: Page = Paging.None;
   #slot: number = 0;
   #left: number = 0;
@@ -74,6 +72,16 @@ export class Compactor {
     return this.#space.core.allSurplusPages();
   }
 
+  /** The size of the objects on the pages that this round has chosen. */
+  get chosenBytes(): number {
+    return this.#chosenBytes;
+  }
+
+  /** The size of all the copies that it has made, in every round so far. */
+  get copiedBytes(): number {
+    return this.#copiedBytes;
+  }
+
   /** The memory that it takes outside the heap, to remember the copies of shared objects. */
   get tableBytes(): number {
     return this.known.bytes;
@@ -87,7 +95,7 @@ export class Compactor {
   /** Begins a round. A size class gives up only as many pages as its other pages have room for, so the heap does not grow. */
   plan(): void {
     this.#quotas.forEach((_, sizeClass) => (this.#quotas[sizeClass] = this.#space.core.surplusPagesOf(sizeClass)));
-    this.#chosenObjects = this.chosenBytes = 0;
+    this.#chosenObjects = this.#chosenBytes = 0;
   }
 
   /** Takes the emptiest pages out of use. It takes one that is three quarters full only if room `isShort`. */
@@ -100,7 +108,7 @@ export class Compactor {
         if (page === Paging.None) break;
         core.vacatePage(page);
         this.#chosenObjects += pages.table.get(page, PageField.UsedSlots);
-        this.chosenBytes += pages.table.get(page, PageField.UsedSlots) * SLOT_BYTES[sizeClass];
+        this.#chosenBytes += pages.table.get(page, PageField.UsedSlots) * SLOT_BYTES[sizeClass];
       }
       this.#quotas[sizeClass] = 0;
     }
@@ -227,7 +235,7 @@ export class Compactor {
       this.#left -= Work.Root;
     }
     const slotBytes = this.#table.get(page, PageField.SlotBytes);
-    this.copiedBytes += slotBytes;
+    this.#copiedBytes += slotBytes;
     this.#left -= slotBytes;
     return copy;
   };

@@ -66,10 +66,10 @@ export class HandleTable implements Handles {
 
   get<T extends Ref | Null>(handle: Handle<T>): T {
     this.#checkHandle(handle);
-    return this.peek(handle);
+    return this.getUnchecked(handle);
   }
 
-  peek<T extends Ref | Null>(handle: Handle<T>): T {
+  getUnchecked<T extends Ref | Null>(handle: Handle<T>): T {
     const number = handle >>> this.#shift;
     const entry = handle + ((this.#words[this.#directory + number] - number) << this.#shift);
     return this.#words[(entry >>> 2) + Entry.Held] as T;
@@ -81,7 +81,7 @@ export class HandleTable implements Handles {
     if (ref !== NULL) this.#space.checkRef(ref, "The value for a handle");
     if (core.isLogDue() || this.#isStressed) this.#beforeSetting(handle, () => this.#collector.onDue(ref));
     if (!core.ensureChanges(1)) this.#beforeSetting(handle, () => this.#collector.makeRoom(ref));
-    core.setHandle(handle, this.peek(handle), ref);
+    core.setHandle(handle, this.getUnchecked(handle), ref);
   }
 
   release(handle: Handle): void {
@@ -136,7 +136,8 @@ export class HandleTable implements Handles {
 
   #checkHandle(handle: Handle): void {
     const isEntry = typeof handle === "number" && (handle & -Entry.Bytes) === handle;
-    if (isEntry && this.#core.pageOfHandle(handle) !== Paging.None && (this.peek(handle) & Entry.Free) === 0) return;
+    if (isEntry && this.#core.pageOfHandle(handle) !== Paging.None && (this.getUnchecked(handle) & Entry.Free) === 0)
+      return;
     throw new InvalidReferenceError(`${show(handle)} is not a handle of this heap, or has been released.`);
   }
 }

@@ -4,7 +4,7 @@
  * The roots' block, by word offset. With the shadow stack, the globals and the pages of handles, it is the whole state of this layer.
  *
  * ```
- *  0         2            10           24                30         64
+ *  0         2            10           24                31         64
  *  ┌─────────┬────────────┬────────────┬─────────────────┬──────────┬─────────────────┐
  *  │ stack   │ root sets  │ handles    │ watched words   │ weak     │ eleven lists    │
  *  └─────────┴────────────┴────────────┴─────────────────┴──────────┴─────────────────┘
@@ -15,7 +15,7 @@ export enum Root {
   Depth = 0,
   GlobalCount = 1,
 
-  /** The addresses of the lists of the last collection's roots and of this one's. `core/root-sets.ts` draws the five after them. */
+  /** The addresses of the lists of the last collection's roots and of this one's. `core/root-sets.ts` draws the four after `IsDiffing`. */
   Previous = 2,
   Current = 3,
   IsDiffing = 4,

@@ -1,7 +1,7 @@
 import { HeapExhaustedError, NULL, type Ref, type Space } from "@catalpa/alloc";
 import { Work } from "@catalpa/alloc/layout";
 import { show } from "@catalpa/pages/checks";
-import { isDeferred } from "@catalpa/pages/internal";
+import { refuseDeferred } from "@catalpa/pages/internal";
 import type { Core } from "./core.generated.js";
 import { Root } from "./layout.js";
 import { RefList } from "./ref-list.js";
@@ -21,8 +21,6 @@ export interface Words<Word extends number = number> {
 export class RootSet {
   /** @internal */
   readonly sources: RootSource[] = [];
-  /** Whether each reference that a source reports is checked. */
-  checksSources: boolean;
   /** What the sources have added, and have let go, that the core has not heard of or not yet counted. @internal */
   readonly added: RefList = new RefList();
   /** @internal */
@@ -34,13 +32,14 @@ export class RootSet {
   readonly #space: Space;
   readonly #core: Core;
   readonly #candidates: Words;
+  readonly #checksSources: boolean;
   readonly #scan: RootScan & { length: number };
   readonly #found: RefList = new RefList();
   #isScanning: boolean = false;
 
   /** @param candidates The words that a strategy is shown. @internal */
-  constructor(space: Space, core: Core, candidates: Words) {
-    this.checksSources = space.core.isStressed !== 0;
+  constructor(space: Space, core: Core, candidates: Words, checksSources: boolean) {
+    this.#checksSources = checksSources;
     this.#space = space;
     this.#core = core;
     this.#candidates = candidates;
@@ -71,7 +70,10 @@ export class RootSet {
     this.sources.push(source);
   }
 
-  /** Runs the strategy and returns the current roots, sorted. Changes nothing in the heap. */
+  /**
+   * Runs the strategy and the root sources, and returns the roots that must stay in place. An object may be listed twice. No count
+   * changes.
+   */
   scan(strategy: RootStrategy): Words<Ref> {
     const [core, { lengthOf, wordAt }] = [this.#core, this.#space.pages.core];
     this.runStrategy(strategy, Infinity);
@@ -101,8 +103,7 @@ export class RootSet {
     this.#scan.length = this.#candidates.length;
     this.#isScanning = true;
     try {
-      const result: unknown = strategy.scan(this.#scan);
-      if (isDeferred(result)) throw new TypeError("A root strategy must find its roots at once, and cannot be async.");
+      refuseDeferred("A root strategy's scan", strategy.scan(this.#scan));
     } finally {
       this.#isScanning = false;
     }
@@ -114,10 +115,7 @@ export class RootSet {
   /** The last part. Empty `added` once the collection is sure to go ahead. @internal */
   runSources(maxSteps: number): void {
     const core = this.#core;
-    for (const source of this.sources) {
-      const result: unknown = source.update(this.#changes, maxSteps);
-      if (isDeferred(result)) throw new TypeError("A root source must report its roots at once, and cannot be async.");
-    }
+    for (const source of this.sources) refuseDeferred("A root source's update", source.update(this.#changes, maxSteps));
     this.#append(core.currentRoots(), this.added);
     this.#space.words[(core.rootBlock >>> 2) + Root.Borrowed] = this.added.length;
     // What has gone has a count, like the roots of the last collection.
@@ -150,7 +148,7 @@ export class RootSet {
 
   #isCounted(ref: Ref): boolean {
     if (ref === NULL) return false;
-    if (this.checksSources) this.#space.checkRef(ref, "A root of a source");
+    if (this.#checksSources) this.#space.checkRef(ref, "A root of a source");
     return this.#space.core.isOnHeap(ref);
   }
 

@@ -15,6 +15,8 @@ import { SlotLog } from "./slot-log.js";
 import { type WeakRoots, createWeakRoots } from "./weak-roots.js";
 
 export interface RootsOptions {
+  /** Throw if a root source reports an address that has no object. A space in stress mode always does. Default: false. */
+  readonly checkSources?: boolean;
   /** The size of the shadow stack, at four bytes a root: 4 KiB to 256 MiB. Default: 1 MiB. */
   readonly stackBytes?: number;
   /** Called when so many handles have changed that it is time to collect, and under stress for each. Default: nothing. */
@@ -41,7 +43,7 @@ export class Roots {
   readonly slots: SlotWriter & { isOpen: boolean };
   readonly set: RootSet;
   readonly sliced: SlicedRoots;
-  /** The words of the stack, and then of the globals. */
+  /** The words that a root strategy is shown: those of the stack, and then those of the globals. */
   readonly candidates: Words;
   /** @internal */
   readonly core: Core;
@@ -53,7 +55,8 @@ export class Roots {
     return checkStackBytes(stackBytes) + MAX_GLOBALS * 4 + 16 * KiB;
   }
 
-  constructor(space: Space, { stackBytes, onDue = (): void => undefined, makeRoom = noRoom }: RootsOptions = {}) {
+  constructor(space: Space, options: RootsOptions = {}) {
+    const { stackBytes, onDue = (): void => undefined, makeRoom = noRoom, checkSources = false } = options;
     checkArgument("Roots", "a Space", space, "nursery");
     const { pages, words } = space;
     const { tables } = pages;
@@ -81,7 +84,7 @@ export class Roots {
       },
       at: (index: number): number => (index < stack.depth ? stack.get(index) : globals.at(index - stack.depth)),
     };
-    this.set = new RootSet(space, core, this.candidates);
+    this.set = new RootSet(space, core, this.candidates, checkSources || space.core.isStressed !== 0);
     this.sliced = createSlicedRoots(core, this.set);
     this.weak = createWeakRoots(space, core);
     const protecting =

@@ -2,8 +2,8 @@ import type { Ref } from "@catalpa/alloc";
 import { Alloc, Header } from "@catalpa/alloc/layout";
 import { type TraceEvent, replayEvents } from "@catalpa/bench";
 import { MiB } from "@catalpa/pages/checks";
+import { refuseDeferred } from "@catalpa/pages/internal";
 import type { OldSpace, RcStrategy, ReleaseQueue } from "@catalpa/rc";
-import { refusePromise } from "@catalpa/rc/internal";
 import type { RootStrategy } from "@catalpa/roots";
 import { type Heap, createHeap } from "../heap.js";
 import { type HeapOptions, chooseStrategies } from "../options.js";
@@ -36,7 +36,7 @@ function watchRoots(strategy: RootStrategy, count: (work: number) => void): Root
     // Without `hasStackMaps`, since every word on a replay's stack is a reference.
     name: strategy.name,
     scan: (scan) =>
-      refusePromise(
+      refuseDeferred(
         "A root strategy's scan",
         strategy.scan({
           length: scan.length,
@@ -72,7 +72,7 @@ function watchRc(strategy: RcStrategy, count: (work: number) => void, onRead: (r
     name,
     needsWorker,
     createQueue: createQueue && ((old) => createQueue.call(strategy, watchOld(old))),
-    release: (queue, cycle) => refusePromise("An RC strategy's release", strategy.release(watchQueue(queue), cycle)),
+    release: (queue, cycle) => refuseDeferred("An RC strategy's release", strategy.release(watchQueue(queue), cycle)),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Handle, Mutator } from "@catalpa/alloc";
+import { KiB } from "@catalpa/pages/checks";
 import { type CollectorHooks, Moves, type Owners, type Pin } from "@catalpa/values/collector";
 import type { Collector } from "../collector.js";
 import type { Extension, Holders } from "../extension.js";
@@ -7,6 +8,9 @@ import { PinnedObjects } from "./pinned-objects.js";
 import { Reserve } from "./reserve.js";
 import { Leases } from "./sharing/leases.js";
 import { SlicedCompaction } from "./sliced-compaction.js";
+
+/** The work of each step by which a pin settles. */
+const SETTLE_STEP_BYTES = 256 * KiB;
 
 /**
  * Stands between typed values and a collector that knows nothing of them. The core is asked to call it only once there is an owner
@@ -17,16 +21,13 @@ export class ValueHooks implements CollectorHooks, Extension {
   readonly leases: Leases;
   readonly compaction: SlicedCompaction;
   readonly #collector: Collector;
-  readonly #stepBytes: number;
   readonly #reserve: Reserve;
   readonly #createHeap: (maxHeapBytes?: number) => Mutator;
   #owners: Owners | undefined;
 
-  /** @param stepBytes The work of each step by which a pin settles. */
-  constructor(collector: Collector, stepBytes: number, createHeap: (maxHeapBytes?: number) => Mutator) {
+  constructor(collector: Collector, createHeap: (maxHeapBytes?: number) => Mutator) {
     this.#createHeap = createHeap;
     this.#collector = collector;
-    this.#stepBytes = stepBytes;
     this.moves.counters = new Int32Array(collector.space.words.buffer, (collector.address >>> 0) + Gc.Flips * 4, 2);
     this.leases = new Leases(collector.handles, () => {
       collector.block.set(Gc.ExtensionPins, this.leases.pinCount);
@@ -66,7 +67,7 @@ export class ValueHooks implements CollectorHooks, Extension {
         this.#collector.checkRunning();
         // A flip first makes the counts of the collection before it right.
         if (((moves.flips - flips) | 0) > Number(core.isCounting())) return false;
-        if (core.isCounting()) core.slicePause(this.#stepBytes);
+        if (core.isCounting()) core.slicePause(SETTLE_STEP_BYTES);
         else core.flipPause(Cause.Collect);
         return true;
       },

@@ -49,6 +49,8 @@ const MAX_MARKING = 8;
  * ```
  */
 export class SlicedCompaction {
+  /** The most that `bytes` has been. */
+  peakBytes: number = 0;
   readonly #collector: Collector;
   readonly #moves: Moves;
   readonly #pinned: PinnedObjects;
@@ -97,6 +99,7 @@ export class SlicedCompaction {
     if (this.#stage === Stage.Refile) left = this.#refile(left);
     if (this.#stage === Stage.Choose && left > 0) left = this.#choose(left);
     if (this.#stage === Stage.Replace && left > 0) left = this.#replace(left);
+    this.peakBytes = Math.max(this.peakBytes, this.bytes);
     block.setFloat(Gc.CopiedBytes, block.getFloat(Gc.CopiedBytes) + this.#compactor.copiedBytes - copiedBytes);
     this.#tellPacer();
     return budgetBytes - left;

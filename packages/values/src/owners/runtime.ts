@@ -53,7 +53,7 @@ export class HeapRuntime implements Runtime {
   }
 
   get<T extends Ref | Null>(handle: Handle<T>): T {
-    return this.handles.peek ? this.handles.peek(handle) : this.handles.get(handle);
+    return this.handles.getUnchecked ? this.handles.getUnchecked(handle) : this.handles.get(handle);
   }
 
   once<T>(create: (runtime: Runtime) => T): T {
@@ -80,7 +80,7 @@ export class HeapRuntime implements Runtime {
   }
 }
 
-/** It holds no heap alive, and no heap sees another through it. */
+/** Each heap's runtime. The map is weak, so it keeps no heap alive. */
 const byHeap = new WeakMap<Mutator, Runtime>();
 
 export function runtimeOf(heap: Mutator): Runtime {

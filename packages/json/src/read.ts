@@ -23,7 +23,7 @@ function* partsOf(chunk: JsonChunk): Generator<JsonChunk> {
 class Reading {
   readonly #loader: Loader;
   readonly #decoder: TextDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  /** Only there is a byte-order mark no part of the text. */
+  /** A byte-order mark is dropped only at the very start. */
   #isAtStart: boolean = true;
   #hasBytes: boolean = false;
 

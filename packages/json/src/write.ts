@@ -76,7 +76,7 @@ class Writing {
 }
 
 /**
- * The text that `JSON.stringify` would give, in pieces of about 64 KiB, of what a cell or a handle holds at the first step. The
+ * The text that `JSON.stringify` would give, in pieces of about 65,536 characters, of what a cell or a handle holds at the first step. The
  * program may go on writing to the cell between two pieces.
  */
 export function* writeJson(heap: Mutator, source: Handle<JsonView>): Generator<string, undefined> {

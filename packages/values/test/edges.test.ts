@@ -130,3 +130,82 @@ it("the types of a released store are forgotten", () => {
   });
   expect(parseInt(stdout)).toBeLessThan(2000 * 500);
 });
+
+describe("an either keeps its choice, though its plain value would fit two", () => {
+  const Pair = c.either(c.list(c.i32), c.tuple(c.i32, c.i32));
+  const checked = () => c.createHeap({ stress: 1, verify: true, maxHeapBytes: 4 * MiB });
+
+  it("through filter", () =>
+    checked().scope((scope) => {
+      const numbers = scope.make(c.list(c.either(c.i32, c.f32)), [1.00000001]);
+      expect(c.equals(numbers.filter(Boolean), numbers)).toBe(true);
+    }));
+
+  it("in the view of a store", () => {
+    const heap = checked();
+    const store = heap.store(c.i32, Pair).set(1, Int32Array.of(1, 2));
+    expect(heap.scope(() => c.toPlain(store.view().get(1)))).toEqual([1, 2]);
+  });
+
+  it.each([
+    ["flat", () => Int32Array.of(1, 2)],
+    ["a view", (scope) => scope.make(c.list(c.i32), [1, 2])],
+  ])("as the key of a store with an index, if that is %s", (_, keyIn) => {
+    const heap = checked();
+    const store = heap.store(Pair, c.i32);
+    heap.scope((scope) => void store.set(keyIn(scope), 7));
+    const index = store.index(c.i32, (value) => value);
+    heap.scope((scope) => void store.set(keyIn(scope), 8));
+    expect([...index.range()]).toEqual([[[1, 2], 8]]);
+  });
+});
+
+describe("a row that cannot be read", () => {
+  const positive = c.custom(c.i32, {
+    encode: (number) => number,
+    decode(number) {
+      if (number < 0) throw new Error("bad row");
+      return number;
+    },
+  });
+  const rows = () =>
+    c.createHeap().sortedStore(c.i32, positive, [
+      [1, -1],
+      [2, 2],
+    ]);
+
+  it("fails an index, and leaves the store without one", () => {
+    const store = rows();
+    expect(() => store.index(c.i32, (value) => value)).toThrow("bad row");
+    expect(store.delete(1)).toBe(true);
+  });
+
+  it.each([
+    ["a scan", (store) => store.values()],
+    ["a diff", (store) => [store.snapshot(), store.clear()][0].diff(store)],
+  ])("closes %s", (_, open) => {
+    const iterator = open(rows());
+    expect(() => iterator.next()).toThrow("bad row");
+    expect(iterator.next().done).toBe(true);
+  });
+});
+
+it("a reader looks up a large record, and follows a path into a set", () => {
+  const heap = c.createHeap({ backing: "shared", maxHeapBytes: 8 * MiB });
+  const read = (type, input, body) =>
+    c
+      .openShared(
+        heap.scope((scope) => heap.share(scope.make(type, input)).token),
+        type,
+      )
+      .read(body);
+  const key = { id: 1, name: "x".repeat(2000) };
+  expect(read(c.map(c.record({ id: c.i32, name: c.string }), c.i32), [[key, 7]], (map) => map.get(key))).toBe(7);
+  expect(read(c.set(c.string), ["a"], (set) => [c.getIn(set, ["a"]), c.getIn(set, ["b"])])).toEqual(["a", undefined]);
+});
+
+it("deleting a field that is absent gives the same record", () =>
+  c.createHeap().scope((scope) => {
+    const empty = scope.make(c.record({ a: c.optional(c.i32) }), {});
+    expect(c.deleteIn(empty, ["a"])).toBe(empty);
+  }));

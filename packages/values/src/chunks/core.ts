@@ -1,6 +1,6 @@
-// The files of this folder are entries that nobody imports. The build makes a chunk of the modules that the same entries
-// reach, and a user's bundler drops a chunk that goes unused, where it would keep a class. Each entry takes in this one, so
-// what a store needs stays one module, in which V8 folds constants.
+// Nothing imports the files of this folder: they are entry points that tell the build where to split the package. Modules that the same
+// entry points reach form one chunk. A user's bundler can drop an unused chunk, but not an unused class inside a chunk. Every entry point
+// imports this file, so all that a store needs stays in one chunk, where V8 can fold its constants.
 
 export * from "../kinds/optional/type.js";
 export * from "../kinds/records/type.js";

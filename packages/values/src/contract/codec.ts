@@ -122,7 +122,10 @@ export abstract class Packer {
   checksInvariant: boolean = false;
   /** Whether `next` reads whole parts, with whatever getters they have. */
   readsParts: boolean = false;
-  /** For one that packs some parts itself: how many in all, and by how much its last `next` has made the stack grow. */
+  /**
+   * For a packer that packs some parts itself. `work` is how many it has packed, and `pinned` is how many words its last `next` pushed
+   * on the shadow stack.
+   */
   work: number = 0;
   pinned: number = 0;
 
@@ -146,7 +149,10 @@ export interface Parts {
   next(): boolean;
 }
 
-/** The codecs that are built on some others, and those that need one more. So one is kept only while all its parts are. */
+/**
+ * A cache of the codecs that are built from others, with one level for each part. Its keys are weak, so an entry lives only as long as
+ * all its parts.
+ */
 interface Derived {
   readonly named: Map<string, Codec>;
   readonly further: WeakMap<Codec, Derived>;
@@ -165,6 +171,7 @@ abstract class BaseCodec {
   #flat: FlatForm | undefined;
   #isFlatKnown: boolean = false;
   #hasUserCode: boolean | undefined;
+  #mayPackDifferently: boolean | undefined;
 
   /** @param words The words that a value takes in a field, or 0 if it is one reference. */
   constructor(
@@ -184,10 +191,19 @@ abstract class BaseCodec {
 
   /** Whether this type, or any that it is made of, runs the user's code. */
   get hasUserCode(): boolean {
-    if (this.#hasUserCode !== undefined) return this.#hasUserCode;
+    return (this.#hasUserCode ??= this.#allParts().some(({ runsUserCode }) => runsUserCode));
+  }
+
+  /** Whether a value that is read and then packed again may differ: a `custom` type encodes anew, and an `either` chooses anew. */
+  get mayPackDifferently(): boolean {
+    return (this.#mayPackDifferently ??= this.hasUserCode || this.#allParts().some(({ name }) => name === "either"));
+  }
+
+  /** This type, and all that it is made of. */
+  #allParts(): BaseCodec[] {
     const all = new Set<BaseCodec>([this]);
     for (const codec of all) for (const part of codec.describe()[1]) all.add(part);
-    return (this.#hasUserCode = [...all].some(({ runsUserCode }) => runsUserCode));
+    return [...all];
   }
 
   protected createFlatForm?(): FlatForm | undefined;

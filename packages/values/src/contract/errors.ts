@@ -52,7 +52,7 @@ const ADVICE = {
   "lease-ended": "This token's lease has been released, or its heap disposed of. Ask the owner for a new token.",
   "read-only":
     "A shared value can only be read. To make new values from it, copy it to a heap of your own with toPlain.",
-  "other-heap": "This value belongs to another heap. Copy it with toPlain(value).",
+  "other-heap": "This value, store or cell belongs to another heap. Use that heap, or copy the data with toPlain.",
   disposed: "The heap has been disposed of, and all its values with it. Copy what you need with toPlain first.",
 };
 

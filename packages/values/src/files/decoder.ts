@@ -22,7 +22,10 @@ import type { Match } from "./matching.js";
 import { Form, type Place, isMap, isWrapper, treeOf } from "./places.js";
 import { scalarFormatOf } from "./scalars.js";
 
-/** What references can multiply is limited to so many keys or units for each byte that has been read, and so many at first. */
+/**
+ * A small file could refer to one large definition many times. So the keys and characters that are built from references are limited
+ * to `FREE_WORK`, plus `WORK_PER_BYTE` for each byte read.
+ */
 const WORK_PER_BYTE = 8;
 const FREE_WORK = 2 ** 16;
 /** No definition or entry that a writer makes pins nearly so many objects. */
@@ -72,7 +75,10 @@ export class Decoder {
   readonly #runtime: Runtime;
   readonly #decoding: Decoding;
   readonly #isFirstFormat: boolean;
-  /** By the start of a definition less its flags, the matches that it is read for. What they read may be only a piece of a sequence. */
+  /**
+   * The readers of each kind of definition, by its head without the flags. One type of the file may match several types of this heap.
+   * What they read may be only a piece of a sequence.
+   */
   readonly #definable: Map<number, [match: Match, read: Read][]> = new Map();
   readonly #typesById: Map<number, OwnType> = new Map();
   #workLeft: number = FREE_WORK;

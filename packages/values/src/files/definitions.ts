@@ -24,7 +24,10 @@ export function idOf({ number }: OwnType, isEntry: boolean): number {
 export class Definitions {
   handleCount: number = 0;
   readonly #runtime: Runtime;
-  /** By number: twice the id of the type, plus 1 if it is kept, and the handle. What is no one handle is in `#others`, under the id 0. */
+  /**
+   * Both are indexed by a definition's number. `#ids` has twice the type's id, plus 1 if it is kept, and `#handles` has its handle. A
+   * definition that is not exactly one handle has the id 0, and its values are in `#others`.
+   */
   #ids: NumberTable = new NumberTable();
   #handles: NumberTable = new NumberTable();
   readonly #others: Map<number, ReadonlyMap<number, Defined>> = new Map();

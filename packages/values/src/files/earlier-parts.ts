@@ -4,7 +4,7 @@
 // the changes have replaced, where an edit leaves them all, and then further and further away. All of this needs settled pins.
 
 import { NULL, type Ref } from "@catalpa/alloc";
-import { type Memory, fieldsOf } from "../memory/memory.js";
+import type { Memory } from "../memory/memory.js";
 import { Marks } from "./number-table.js";
 
 const OBJECTS_PER_STEP = 4096;
@@ -58,10 +58,6 @@ export class EarlierParts {
     return this.#memory.typeOf(ref)?.refs ?? 0;
   }
 
-  #childOf(ref: Ref, index: number): Ref {
-    return this.#memory.words[fieldsOf(ref) + index] as Ref;
-  }
-
   /** Goes once to each object below some, for as long as `enter` says so. */
   *#descend(tops: Iterable<Ref>, enter: (ref: Ref) => boolean): Work {
     const seen = new Marks();
@@ -69,7 +65,7 @@ export class EarlierParts {
       for (const pending = [top]; pending.length > 0;) {
         const ref = pending.pop() as Ref;
         for (let i = this.#refsOf(ref) - 1; i >= 0; i--) {
-          const child = this.#childOf(ref, i);
+          const child = this.#memory.childOf(ref, i);
           if (child !== NULL && (!this.#memory.isShared(child) || seen.add(child)) && enter(child)) pending.push(child);
           if (++this.#work % OBJECTS_PER_STEP === 0) yield;
         }
@@ -108,7 +104,7 @@ export class EarlierParts {
           path.length = left.length = top;
           continue;
         }
-        const child = this.#childOf(path[top], --left[top]);
+        const child = this.#memory.childOf(path[top], --left[top]);
         if (child === NULL) continue;
         const isShared = this.#memory.isShared(child);
         if (isShared && wanted.delete(child)) this.#note(child, path, member);

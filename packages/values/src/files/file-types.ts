@@ -43,7 +43,7 @@ export interface OwnType extends Omit<FileType, "parts"> {
   readonly variant?: Variant;
 }
 
-export function nameOfLiteral(literal: Literal): string {
+function nameOfLiteral(literal: Literal): string {
   return literal === null ? "null" : `${typeof literal}:${literal}`;
 }
 

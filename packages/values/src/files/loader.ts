@@ -1,13 +1,12 @@
 import { HeapExhaustedError, type Mutator } from "@catalpa/alloc";
 import { OptionError } from "@catalpa/pages";
 import { checkChoice, readOptions } from "@catalpa/pages/checks";
-import { countOf } from "@catalpa/pages/internal";
+import { countOf, nextTurn } from "@catalpa/pages/internal";
 import type { Runtime } from "../contract/codec.js";
 import { Declaration } from "../contract/declaration.js";
 import { isPlainObject } from "../contract/plain.js";
 import type { Type } from "../contract/type.js";
 import { string } from "../kinds/texts/type.js";
-import { nextTurn } from "@catalpa/pages/internal";
 import { show } from "../contract/show.js";
 import { Boxed, type Cell, ValueCell } from "../owners/cell.js";
 import { runtimeOf } from "../owners/runtime.js";

@@ -3,6 +3,7 @@ import { show } from "../contract/show.js";
 import type { ByteReader } from "./byte-reader.js";
 import { FileError } from "./errors.js";
 import type { FileType, OwnType } from "./file-types.js";
+import { isMap } from "./places.js";
 
 /** A type of the file, and the type of this heap that its values are to have. */
 export interface Match {
@@ -92,8 +93,7 @@ export function areUnchanged(matches: readonly Match[]): boolean {
 
 /** The types that are part of a key of a store, a map or a set. */
 export function partsOfKeys(storeKeys: readonly Match[], all: readonly Match[]): Set<Match> {
-  const isKeyed = ({ own }: Match): boolean => ["map", "sortedMap", "set"].includes(own.kind);
-  const found = new Set([...storeKeys, ...all.filter(isKeyed).map(({ parts }) => parts[0])]);
+  const found = new Set([...storeKeys, ...all.filter(({ own }) => isMap(own)).map(({ parts }) => parts[0])]);
   // A set's iterator also visits what is added meanwhile.
   for (const { parts } of found) for (const part of parts) found.add(part);
   return found;

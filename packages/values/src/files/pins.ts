@@ -34,7 +34,7 @@ export class Pins {
     for (const hold of this.#holds.splice(0)) hold.release();
   }
 
-  #hold(object: Ref | Null, onRelease?: () => void): OwnedHandle {
+  #hold(object: Ref | Null, onRelease: () => void): OwnedHandle {
     return this.#holds[this.#holds.push(new OwnedHandle(this.#runtime, "snapshot", object, onRelease)) - 1];
   }
 }

@@ -20,8 +20,9 @@ import { damaged } from "./errors.js";
 import { type FileType, type FileTypes, readTypes } from "./file-types.js";
 import { type Frame, FrameReader } from "./frames.js";
 
-/** A type that is nested deeper gets a name when it is printed, and is refused when it is declared. Records do not count. */
+/** A type that is nested deeper than this is printed under a name of its own. */
 const MAX_PRINTED_DEPTH = 8;
+/** A type that is nested deeper than this cannot be declared. The count starts again at each record or union. */
 const MAX_DECLARED_DEPTH = 256;
 
 export interface Survey extends FileTypes {

@@ -4,6 +4,8 @@ export const MAX_FLAT_BYTES: number = 1016;
 /** A position in the bytes of flat values. They have no alignment. */
 export class FlatReader {
   at: number = 0;
+  /** Set while what is read is to be packed again. An `either` then gives its choice with its value. */
+  keepsChoices: boolean = false;
   readonly bytes: Uint8Array;
   readonly view: DataView;
 
@@ -22,6 +24,7 @@ export class FlatReader {
 
 /** Where an input is written before the heap has room for it. So nothing is unrooted while its getters run. */
 export class FlatWriter extends FlatReader {
+  override keepsChoices: boolean = true;
   readonly words: Int32Array;
   /** Set while it holds anything, since a getter or a listener may call back in. */
   isBusy: boolean = false;

@@ -50,7 +50,6 @@ export class Memory {
   readonly slotWriter: SlotWriter | undefined;
   readonly moves: Moves;
   readonly #heap: Mutator;
-  /** Whether `moves` tells of every move of an old object. */
   /** Whether every object stays where it is until `moves.count` changes. */
   readonly knowsMoves: boolean;
   readonly #types: Map<string, ObjectType> = new Map();
@@ -121,8 +120,8 @@ export class Memory {
     return (tryAllocate(this.words, type) || allocate(this.#heap, type)) as Ref;
   }
 
-  /** The type of an object, if it was defined here. */
-  typeOf(ref: Ref): ObjectType {
+  /** The type of an object, or undefined if that was not defined here. */
+  typeOf(ref: Ref): ObjectType | undefined {
     return this.#byNumber[(this.words[ref >>> 2] & Header.TypeMask) >>> Header.TypeShift];
   }
 

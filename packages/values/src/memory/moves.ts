@@ -11,7 +11,10 @@ export enum Identity {
 
 /** What a collector and the typed values on its heap must know of each other. The collector makes one for each heap. */
 export class Moves {
-  /** The flips, and then the moves of old objects. A collector may put a view of words that it counts in itself in their place. @internal */
+  /**
+   * Two counts: flips, and moves of old objects. Catalpa's collector replaces this array with a view of the two words that its core
+   * increments. @internal
+   */
   counters: Int32Array = new Int32Array(2);
   /** @internal */
   hasOwners: boolean = false;
@@ -35,12 +38,12 @@ export class Moves {
     return (this.counters[0] + this.counters[1]) | 0;
   }
 
-  /** The collector calls it at the start of each collection. */
+  /** A collector of your own calls this at the start of each collection. */
   noteFlip(): void {
     this.counters[0]++;
   }
 
-  /** The collector calls it in each pause in which it moves an old object. */
+  /** Call this in each pause that moves an old object. Cursors then find their place again. */
   noteOldMoved(): void {
     this.counters[1]++;
   }
@@ -61,7 +64,10 @@ export class Moves {
     return this.#parents[slotBytes >>> 2] === 1;
   }
 
-  /** Whether a new object of this type may be part of a read, a deletion, or a write that is judged when it ends. It may have the reserve. */
+  /**
+   * Whether an object of this type may be allocated from the reserve. Typed values may, unless a store is adding an entry. A cell
+   * checks afterwards whether its value has grown.
+   */
   isTemporary(type: ObjectType): boolean {
     return !this.isAdding && this.#identityOf(type.header) !== Identity.Anyone;
   }

@@ -23,7 +23,14 @@ export class Diff extends StoreIterator<AnyChange> {
   next(): IteratorResult<AnyChange, undefined> {
     if (!this.#step()) return { value: undefined, done: true };
     const { entries } = this.#codec;
-    return { value: readChange(this.#codec, this.#diff, (entry, field) => entries.unpack(entry, field)), done: false };
+    try {
+      return {
+        value: readChange(this.#codec, this.#diff, (entry, field) => entries.unpack(entry, field)),
+        done: false,
+      };
+    } catch (error) {
+      return this.throw(error);
+    }
   }
 
   protected close(): void {

@@ -42,7 +42,7 @@ export class Holdings implements Owners {
     this.#runtime = runtime;
     this.iterators = new OpenIterators((held) => {
       this.release(held);
-      // So that its cursor does not go on in the leaf that it had.
+      // Nothing has moved. But a move makes the iterator's cursor leave its cached leaf, and so notice that it has been ended.
       runtime.memory.moves.noteOldMoved();
     });
   }

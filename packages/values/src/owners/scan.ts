@@ -36,11 +36,13 @@ export class Scan<T> extends StoreIterator<T> {
 
   next(): IteratorResult<T, undefined> {
     const entry = this.#step();
-    // With one literal, V8 makes no object where the loop is compiled together with this.
-    return { value: entry === NULL ? undefined : this.#read(entry), done: entry === NULL } as IteratorResult<
-      T,
-      undefined
-    >;
+    try {
+      // With one literal, V8 makes no object where the loop is compiled together with this.
+      const result = { value: entry === NULL ? undefined : this.#read(entry), done: entry === NULL };
+      return result as IteratorResult<T, undefined>;
+    } catch (error) {
+      return this.throw(error);
+    }
   }
 
   protected close(): void {

@@ -4,7 +4,7 @@ import { converter } from "./converter.js";
 import { f32, f64, i32, list, map, nullable, ref, text, u32 } from "./fields.js";
 import { record } from "./record.js";
 
-/** The raw level: records as plain addresses, with no safety net but stress mode. This is what a compiler emits. */
+/** The raw level: records as plain addresses, which only stress mode checks. */
 export const raw = Object.freeze({
   record,
   ref,

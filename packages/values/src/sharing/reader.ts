@@ -123,6 +123,7 @@ export function openRoot(root: SharedRoot, hooks: ReaderHooks, ...types: Type[])
   const reader: Reader & { lease: object } = {
     copy: (codec, input, name) => detachByWayOf(runtimeOf(ownHeapOf(hooks).heap), codec, input, name),
     viewOf: (codec, plain) => (copies ??= createCopies(ownHeapOf(hooks))).viewOf(codec, plain),
+    // This is never read. It keeps the lease reachable, so that its finalizer cannot run while a view can still read.
     lease: {},
   };
   const runtime = new HeapRuntime(heap, new Memory(heap, undefined, shapes), reader);

@@ -28,8 +28,9 @@ export interface Probe {
  *  └────────┴─────────┴───┴─────────┴───┴────────┴───┴────────┴───┴───────┴───────┴──────┘
  * ```
  *
- * Entries are in order of rank, and then of key, so a search reads a key only where ranks are equal. All leaves have one
- * size, so the space that one gives up fits any other, and so have all branches.
+ * Entries are in order of rank, and then of key, so a search reads a key only where ranks are equal. All leaves of a tree have one
+ * size, and so have all its branches, so a freed slot fits the next node. In a sorted tree of texts, each node ends in hints: see
+ * `text-hints.ts`.
  */
 enum Node {
   Children = 1,
@@ -76,7 +77,8 @@ export class KeyNodes {
     readonly memory: Memory,
     ordersTexts: boolean = false,
   ) {
-    // A heap that lets no store write in place may be another thread's, or be recorded.
+    // Searches write the hints, so there are none on a heap that forbids writes in place, such as a reader's or one that is being
+    // recorded.
     this.hints = ordersTexts && memory.slotWriter ? new TextHints(memory.words, Node.Hints) : undefined;
     const words = (this.hints ? Node.Hints + TextHints.WORDS : Node.Words) - Node.Ranks;
     const shape = { refs: FANOUT, words, count: 0, isHidden: true };

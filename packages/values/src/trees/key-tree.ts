@@ -50,7 +50,7 @@ export class KeyTree extends KeyNodes {
   #pendingCount: number = 0;
   /** Whether the edit adds or removes a key. */
   #changesKeys: boolean = true;
-  /** How many entries it adds, or less than none. */
+  /** The change in the number of entries: -1 for a removal. */
   #growth: number = 0;
 
   /** The tree with an entry in the place of the probe's key. */

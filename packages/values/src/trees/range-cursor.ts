@@ -73,6 +73,11 @@ function forkOf(a: Position, b: Position): number {
   return a.findIndex((slot, level) => slot !== b[level]);
 }
 
+export function isBefore(a: Position, b: Position): boolean {
+  const fork = forkOf(a, b);
+  return fork >= 0 && a[fork] < b[fork];
+}
+
 /** Goes through the entries between two positions, both included, in either direction. */
 export class RangeCursor implements Cursor {
   readonly #tree: KeyNodes;

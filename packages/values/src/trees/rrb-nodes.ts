@@ -5,7 +5,10 @@ import { type Memory, type NodeAllocator, fieldsOf } from "../memory/memory.js";
 export const BRANCHING: number = 16;
 /** Sizes are signed 32-bit words. */
 export const MAX_LENGTH: number = 2 ** 31 - 1;
-/** Above this a search starts from the first child, which is right too, and loading puts no pieces under one branch. */
+/**
+ * In a higher branch than this, a search starts from the first child, which is slower but correct. Loading a file does not join pieces
+ * under such a branch.
+ */
 export const MAX_HEIGHT: number = 8;
 /** Tags up to this one mark leaves. A branch's tag is this plus its height. */
 const LAST_LEAF_TAG: number = 1;

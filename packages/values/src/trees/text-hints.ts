@@ -29,7 +29,7 @@ const WIDE_BITS = 17;
 
 /** What hints need to know of the keys. */
 export interface TextOrder {
-  /** At most so many units from the start of an entry's key. */
+  /** The first `count` units of an entry's key. It may give more, if the whole key is at hand. */
   startOfKey(entry: Ref, count: number): string;
   /** 0 if the text is the entry's key. Otherwise its sign is their order, and its size is one more than the units that they share. */
   divergence(text: string, entry: Ref): number;

@@ -8,7 +8,7 @@ import { HEAVY, Memo } from "./memo.js";
 export interface Folder<Result, Sum> {
   leaf(codec: LeafCodec, item: Item): Result;
   /** The result for a small value in one step, if there is a way. */
-  small(codec: CompositeCodec, item: Part): Result | undefined;
+  small?(codec: CompositeCodec, item: Part): Result | undefined;
   start(tag: number): Sum;
   add(sum: Sum, part: Result): Sum;
   finish(codec: CompositeCodec, tag: number, sum: Sum): Result;
@@ -36,7 +36,7 @@ export function fold<Result, Sum>(folder: Folder<Result, Sum>, codec: Codec, ite
       work += weight;
       result = folder.leaf(codec, item as Item);
       if (weight >= HEAVY) (memo ??= new Memo()).set(codec, item, result);
-    } else if ((result = folder.small(codec, item)) !== undefined) {
+    } else if ((result = folder.small?.(codec, item)) !== undefined) {
       work++;
     } else {
       const parts = partsOf(codec, item);
@@ -65,7 +65,6 @@ const UNPACK: Folder<unknown, unknown[]> = {
 
 const HASH: Folder<number, number> = {
   leaf: (codec, item) => codec.hash(item),
-  small: () => undefined,
   start: (tag) => mixWord(HASH_START, tag),
   add: mixWord,
   finish: (_codec, _tag, hash) => hash,
@@ -75,7 +74,6 @@ type Typed = readonly [Codec, Part];
 
 const DETACH: Folder<Typed, Typed[]> = {
   leaf: (codec, item) => [codec, codec.words > 0 || typeof item === "string" ? item : codec.probe(codec.unpack(item))],
-  small: () => undefined,
   start: () => [],
   add: (parts, part) => (parts.push(part), parts),
   finish: (codec, tag, parts) => [
@@ -98,7 +96,7 @@ export function detach(codec: Codec, item: Part): Part {
 export function unpack(codec: Codec, item: Part): unknown {
   if (codec.isLeaf) return codec.unpack(item as Item);
   if (codec.hasUserCode) return unpackInTwoSteps(codec, item);
-  return UNPACK.small(codec, item) ?? fold(UNPACK, codec, item);
+  return UNPACK.small?.(codec, item) ?? fold(UNPACK, codec, item);
 }
 
 /** A value that has been read, and whose plain form may be yet to be made of those of its parts. */
@@ -112,7 +110,6 @@ function unpackInTwoSteps(codec: Codec, item: Part): unknown {
   const readings: Reading[] = [];
   const read: Folder<Reading, Reading[]> = {
     leaf: (leaf, part) => ({ plain: leaf.unpack(part) }),
-    small: () => undefined,
     start: () => [],
     add: (parts, part) => (parts.push(part), parts),
     finish(composite, tag, parts) {

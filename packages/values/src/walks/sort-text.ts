@@ -44,7 +44,6 @@ function textOfLeaf(codec: LeafCodec, item: Item): string {
 
 const SORT_TEXT: Folder<string, string[]> = {
   leaf: textOfLeaf,
-  small: () => undefined,
   start: () => [],
   add: (parts, part) => (parts.push(part), parts),
   finish: ({ name }, tag, parts) =>

@@ -16,7 +16,7 @@ import { OnePartPacker } from "../../contract/one-part.js";
 import { show } from "../../contract/show.js";
 import { Tuple } from "../../contract/tuple.js";
 import { fitOf } from "../../contract/value.js";
-import { type FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
+import type { FlatReader, FlatWriter } from "../../memory/flat-bytes.js";
 
 const MAX_FLAT_CHOICES = 256;
 const NONE = -1;
@@ -112,8 +112,7 @@ class ChoiceForm implements FlatForm {
   read(from: FlatReader): unknown {
     const number = from.bytes[from.take(1)];
     const plain = this.#forms[number].read(from);
-    // What is read back from a writer is packed again, and must keep its choice.
-    return from instanceof FlatWriter ? new Chosen(number, plain) : plain;
+    return from.keepsChoices ? new Chosen(number, plain) : plain;
   }
 
   readPart(from: FlatReader): Part {

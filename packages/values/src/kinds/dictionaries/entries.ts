@@ -7,7 +7,6 @@ import { type Value, codecOf, derived, reduced, refOf } from "../../contract/val
 import { pack, probe } from "../../walks/pack.js";
 import type { TextCodec } from "../texts/codec.js";
 import type { DictionaryCodec, HasEntries } from "./codec.js";
-import { insertList } from "./keys.js";
 
 /** Node prints all keys of an object. One of ours may have millions, so beyond this they are limited as elements are. */
 const MIN_PRINTED_KEYS = 100;
@@ -92,7 +91,7 @@ export function withNewEntries<V extends Value>(
           "value",
         ) as Ref,
       );
-      list = memory.keep(insertList(values, list, at, added));
+      list = memory.keep(values.tree.splice(list, at, at, added));
     }
     return codec.create(after, list);
   });

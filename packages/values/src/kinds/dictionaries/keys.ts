@@ -60,13 +60,6 @@ function search(count: number, order: (place: number) => number): number {
   return low;
 }
 
-/** A pinned list with all of another before an index. */
-export function insertList({ tree, memory }: ListCodec, list: Ref, at: number, added: Ref): Ref {
-  const length = tree.lengthOf(list);
-  const start = memory.keep(tree.concat(at === length ? list : memory.keep(tree.slice(list, 0, at)), added));
-  return at === length ? start : tree.concat(start, memory.keep(tree.slice(list, at, length)));
-}
-
 /** Finding, adding and removing a key each take logarithmic time. What takes keys needs them pinned, and may pin more. */
 export class Keys {
   readonly names: ListCodec;
@@ -169,7 +162,7 @@ export class Keys {
 
   /**
    * The keys with many distinct names, which come in a plain object's order. Also gives the blocks of them, each with its position.
-   * @param others Gets the names that it leaves out: those that it has, and array indices below its last.
+   * @param others Gets the names that it leaves out: those that it has, array indices below its last, and all if it has no index yet.
    */
   addAll(keys: Ref, names: readonly string[], others: string[]): [Ref, [position: number, names: string[]][]] {
     if (!this.#hasIndex(keys) || this.#lastSerial(keys) > MAX_SERIAL - names.length)
@@ -200,7 +193,7 @@ export class Keys {
     const keep = (ref: Ref): Ref => this.#memory.keep(ref);
     const listOf = (block: string[]): Ref => keep(this.names.build(block.length, (i) => this.#recent.string(block[i])));
     fields[Index.Names] = blocks.reduce(
-      (all, [at, block]) => keep(insertList(this.names, all, at, listOf(block))),
+      (all, [at, block]) => keep(this.names.tree.splice(all, at, at, listOf(block))),
       list,
     );
     fields[Index.Serials] = keep(this.#withSerials(serials, added));

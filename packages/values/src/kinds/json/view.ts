@@ -52,7 +52,10 @@ export class JsonObject extends Value<{ [key: string]: Json }> implements Iterab
     return this.entries();
   }
 
-  /** Adds many entries at once. It leaves to `set` those that it has or that are out of order, and puts their keys in `others`. @internal */
+  /**
+   * Adds many entries at once. It puts in `others` the keys that the caller must add with `set`: those already present, array indices
+   * below the last one, and all of them if the object is small. @internal
+   */
   withNewEntries(members: Readonly<Record<string, JsonInput>>, others: string[]): JsonObject {
     return entries.withNewEntries(this, members, others);
   }

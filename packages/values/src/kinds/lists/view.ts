@@ -80,7 +80,12 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     checkFunction(change, "map");
     const codec = this.#codec;
     const target = type === undefined ? codec : codec.over(codec.runtime.codecFor(type));
-    return this.#build(target, (element, index) => change(element, index, this));
+    function* changed(list: List<T>): Generator<unknown> {
+      let index = 0;
+      for (const element of list) yield change(element, index++, list);
+    }
+    refOf(this);
+    return target.view(pack(target, changed(this), "result"));
   }
 
   filter(isKept: (element: View<T>, index: number) => unknown): List<T>;
@@ -92,7 +97,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
       let index = 0;
       for (const element of list) {
         if (isKept.call(thisArg, element, index++, list))
-          yield* codec.hasUserCode ? list.#itemsAt([index - 1]) : [element];
+          yield* codec.mayPackDifferently ? list.#itemsAt([index - 1]) : [element];
       }
     };
     refOf(this);
@@ -177,16 +182,7 @@ export class List<T extends Type> extends Value<Plain<T>[]> implements Iterable<
     });
   }
 
-  #build(target: ListCodec, change: (element: View<T>, index: number) => unknown): unknown {
-    function* changed(elements: List<T>): Generator<unknown> {
-      let index = 0;
-      for (const element of elements) yield change(element, index++);
-    }
-    refOf(this);
-    return target.view(pack(target, changed(this), "result"));
-  }
-
-  /** The elements as they are stored, which a `custom` type may not give again. Each is read when the packer asks for it, and is pinned before the next allocation. */
+  /** The elements as they are stored. Each is read when the packer asks for it, and is pinned before the next allocation. */
   *#itemsAt(indices: Iterable<number>): Generator<unknown> {
     for (const index of indices) {
       const item = this.#codec.get(refOf(this), index) as Part;

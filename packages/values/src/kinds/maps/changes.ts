@@ -15,7 +15,7 @@ export interface Change<Key, Row> {
   readonly after: Row | undefined;
 }
 
-/** Released programs compare and print changes, so the kind is hidden from both. */
+/** `kind` is not enumerable, so that a program which compares or prints whole changes does not see it. */
 export function withKind<T extends object>(change: T, kind: ChangeKind): T & { readonly kind: ChangeKind } {
   return Object.defineProperty(change, "kind", { value: kind }) as T & { readonly kind: ChangeKind };
 }

@@ -8,7 +8,7 @@ import { KeyTree } from "../../trees/key-tree.js";
 import { type TextOrder, sharedUnits } from "../../trees/text-hints.js";
 import { compareItems, rankItem } from "../../walks/compare.js";
 import { hashItem, unpack } from "../../walks/fold.js";
-import { pack } from "../../walks/pack.js";
+import { Packed, pack } from "../../walks/pack.js";
 import { RopeCodec } from "../texts/codec.js";
 import { type FlatEntries, flatEntriesOn } from "./flat-entries.js";
 import { type FlatOrder, compareSought, flatOrderOf } from "./key-order.js";
@@ -177,10 +177,22 @@ export class Entries implements TextOrder {
   view(entry: Ref, field: EntryField): unknown {
     if (!this.#flat.isFlat(entry)) return this.tuple.view(entry, field);
     const codec = this.tuple.codecs[field];
-    const plain = this.unpack(entry, field);
-    if (codec.words > 0 || codec.name === "string") return plain;
+    const input = this.inputOf(entry, field);
+    if (codec.words > 0 || codec.name === "string") return input;
     const { reader } = codec.runtime;
-    return reader ? reader.viewOf(codec, plain) : codec.view(pack(codec, plain, "value"));
+    return reader ? reader.viewOf(codec, input) : codec.view(pack(codec, input, "value"));
+  }
+
+  /** An input that packs to just what an entry has. An object in it is pinned. */
+  inputOf(entry: Ref, field: EntryField): unknown {
+    if (!this.#flat.isFlat(entry)) return new Packed(this.tuple.codecs[field].keep(this.tuple.get(entry, field)));
+    const from = this.#open(entry, field);
+    from.keepsChoices = true;
+    try {
+      return this.#formOf(field).read(from);
+    } finally {
+      from.keepsChoices = false;
+    }
   }
 
   /** Reads each entry of a range, or all. `root` is asked where the tree is at every step. */

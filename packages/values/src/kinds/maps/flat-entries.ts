@@ -18,7 +18,10 @@ import type { Owner } from "../../trees/key-tree.js";
  * An entry need not be flat because it could be, so nothing may depend on which it is.
  */
 enum FlatEntry {
-  /** When its store made it. A later epoch than a word holds is put too early, which only makes the entry seem shared. */
+  /**
+   * The store's epoch when it made the entry, capped at what a word holds. A capped entry looks older than it is, so it is copied and
+   * not overwritten.
+   */
   Epoch = 1,
   Key = 2,
   /** An ordinary entry has the tag 0. */

@@ -13,7 +13,7 @@ const BLOCK_ENTRIES = 64;
 const FIRST_CAPACITY = 256;
 /** The entries are gathered anew if no more than this share of them are distinct. */
 const MAX_DISTINCT_SHARE = 0.75;
-/** A sample of so many times the root of their number has about 16 repeats, if that share is reached. */
+/** Of n entries, this times √n are sampled. If only `MAX_DISTINCT_SHARE` of the entries are distinct, the sample has about 16 repeats. */
 const SAMPLE_FACTOR = 8;
 
 /**

@@ -11,6 +11,7 @@ import {
   type Side,
   countBefore,
   findPosition,
+  isBefore,
   positionAt,
 } from "../../trees/range-cursor.js";
 import { RopeCodec } from "../texts/codec.js";
@@ -117,11 +118,6 @@ function probeOf(entries: Entries, side: Side, key: Part): Probe {
   return { rank: entries.rankOf(key), key, order: { compareWithEntry } };
 }
 
-function isBefore(a: Position, b: Position): boolean {
-  const fork = a.findIndex((slot, level) => slot !== b[level]);
-  return fork >= 0 && a[fork] < b[fork];
-}
-
 /** The lowest and the highest entry within the bounds, if there are any. */
 function endsOf(entries: Entries, root: Ref | Null, { bounds }: Range): [Position, Position] | undefined {
   let [lowest, highest]: (Position | undefined)[] = [];
@@ -148,6 +144,7 @@ export function openRange(entries: Entries, root: Ref | Null, range: Range): Ran
   const ends = endsOf(entries, root, range);
   if (!ends || offset === 0 || root === NULL) return new RangeCursor(tree, ends, reverse);
   const [first, last] = ends.map((end) => countBefore(tree, root, end));
-  ends[Number(reverse)] = offset > last - first ? [] : positionAt(tree, root, reverse ? last - offset : first + offset);
-  return new RangeCursor(tree, offset > last - first ? undefined : ends, reverse);
+  if (offset > last - first) return new RangeCursor(tree, undefined, reverse);
+  ends[Number(reverse)] = positionAt(tree, root, reverse ? last - offset : first + offset);
+  return new RangeCursor(tree, ends, reverse);
 }

@@ -7,7 +7,10 @@ import { detach } from "../../walks/fold.js";
 import { pack, probe } from "../../walks/pack.js";
 import { flatEntriesOn } from "./flat-entries.js";
 
-/** For a key that is too large even for a full heap's reserve. One that has views among its parts cannot leave. */
+/**
+ * Packs a key on a scratch heap, when even the full heap's reserve has no room for it. If that cannot be done, as for a key that
+ * contains views, it throws `exhausted`.
+ */
 function copyElsewhere(codec: Codec, input: unknown, name: string, exhausted: HeapExhaustedError): Part {
   if (codec.hasUserCode) throw exhausted;
   try {

@@ -15,7 +15,7 @@ function rootOf(map: Value): Ref | Null {
   return codecOf<MapCodec>(map).rootOf(refOf(map));
 }
 
-function find(map: Value, key: unknown): Ref | Null {
+export function find(map: Value, key: unknown): Ref | Null {
   const { runtime, entries } = codecOf<MapCodec>(map);
   return runtime.operate(() => {
     const probe = entries.probeFor(key);

@@ -27,11 +27,10 @@ function at<T>(keys: Keys, depth: number, run: () => T): T {
     return run();
   } catch (error) {
     if (!(error instanceof ValueError)) throw withPath(error, pathTo(keys, depth + 1));
-    const problem = error.message.slice(error.path.length + 1, -1);
     // A record's error starts with the field, and a tuple's with the index. A record's own invariant names neither.
     const [root] = /^[a-z]*/.exec(error.path) as RegExpExecArray;
     const start = root === "changes" || root === "" ? pathTo(keys, depth) : pathTo(keys, depth + 1);
-    throw new ValueError(start + error.path.slice(root.length), problem);
+    throw error.at(start + error.path.slice(root.length));
   }
 }
 

@@ -1,6 +1,6 @@
 // One step of a path, for each kind of view that has parts.
 
-import type { Ref } from "@catalpa/alloc";
+import { NULL, type Ref } from "@catalpa/alloc";
 import { isIntegerIn } from "@catalpa/pages/checks";
 import type { CompositeCodec, Item } from "../../contract/codec.js";
 import { Mismatch } from "../../contract/errors.js";
@@ -12,7 +12,8 @@ import { DictionaryValue } from "../dictionaries/view.js";
 import { JsonObject } from "../json/view.js";
 import { List } from "../lists/view.js";
 import type { MapCodec } from "../maps/codec.js";
-import { MapValue, SetValue } from "../maps/view.js";
+import { EntryField } from "../maps/entries.js";
+import { MapValue, SetValue, find } from "../maps/view.js";
 import { type RecordInsides, insidesOf } from "../records/view.js";
 import { TupleView } from "../tuples/view.js";
 
@@ -70,21 +71,28 @@ function recordStep(record: Value, insides: RecordInsides, name: string): Step {
   const isField = insides.fieldNames.includes(name);
   const set = (input: unknown): Value =>
     isField ? insides.with.call(record, { [name]: input }) : refuse("is no field of this record that can be set");
+  // Another variant of a union may have the field.
+  const get = (): unknown =>
+    isField || name === insides.tagKey ? (record as unknown as Record<string, unknown>)[name] : undefined;
   return {
-    // Another variant of a union may have the field.
-    get: () => (isField || name === insides.tagKey ? (record as unknown as Record<string, unknown>)[name] : undefined),
+    get,
     set,
     delete: () =>
-      isField ? set(undefined) : name === insides.tagKey ? refuse("is the tag, which cannot be deleted") : record,
+      name === insides.tagKey
+        ? refuse("is the tag, which cannot be deleted")
+        : get() === undefined
+          ? record
+          : set(undefined),
   };
 }
 
 /** An element is its own key, and what is set there takes its place. */
 function setStep(set: SetValue<Type>, key: unknown): Step {
-  const own = (): unknown =>
-    codecOf<MapCodec>(set).entries.key.view(pack(codecOf<MapCodec>(set).entries.key, key, "key"));
   return {
-    get: () => (set.has(key) ? own() : undefined),
+    get() {
+      const entry = find(set, key);
+      return entry === NULL ? undefined : codecOf<MapCodec>(set).entries.view(entry, EntryField.Key);
+    },
     set: (input) => set.delete(key).add(input),
     delete: () => set.delete(key),
   };

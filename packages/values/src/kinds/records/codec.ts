@@ -62,7 +62,9 @@ export class RecordCodec extends CompositeCodec {
   }
 
   pack(input: unknown): Packer {
-    if (input instanceof PartlyRead) return new RecordPacker(input.variant, input.source, input.fields);
+    // The input may have been read for another heap, so this takes its own variant with the same number.
+    if (input instanceof PartlyRead)
+      return new RecordPacker(this.variants[input.variant.tuple.tag], input.source, input.fields);
     if (input instanceof Value) throw new Mismatch(OTHER_TYPE_PROBLEM);
     if (!isOrdinaryObject(input)) throw mustBe("an object", input);
     if (MARK in input) throw new Mismatch(SPREAD_PROBLEM);

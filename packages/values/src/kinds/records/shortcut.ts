@@ -55,7 +55,10 @@ function sourceFor({ tuple, owner }: Variant): string {
     };`;
 }
 
-/** The shortcut for a variant, unless it has an invariant, a field with parts or a name that objects inherit, or `eval` is forbidden. */
+/**
+ * The shortcut for a variant. There is none if `eval` is forbidden, or if the variant has an invariant, a field with parts or a name
+ * that objects inherit, or is a guest's type with references.
+ */
 export function shortcutFor(variant: Variant): Shortcut | undefined {
   const { fieldNames: names, name: tag, owner, tuple } = variant;
   const { memory, tagKey = "" } = owner;

@@ -6,8 +6,9 @@ import { BRANCHING } from "../../trees/rrb-nodes.js";
 import { Rrb, checkLength } from "../../trees/rrb.js";
 import { Chunks } from "./chunks.js";
 
-/** Long ropes are compared and searched as strings of this many units at a time. */
+/** Every engine can make a string of this length. */
 const SURELY_FITS_UNITS = 2 ** 27;
+/** Long ropes are compared and searched as strings of this many units at a time. */
 const WINDOW_UNITS = 4096;
 const RANK_UNITS = 4;
 const MAX_RANK_UNIT = 0xff;

@@ -1,6 +1,6 @@
 import { NULL, type Ref } from "@catalpa/alloc";
 import { checkFunction } from "../../contract/callbacks.js";
-import type { Codec, Item, Part } from "../../contract/codec.js";
+import type { Codec } from "../../contract/codec.js";
 import type { MapCodec } from "../../kinds/maps/codec.js";
 import { type Entries, EntryField } from "../../kinds/maps/entries.js";
 import { GatheredEntries } from "../../kinds/maps/gathered-entries.js";
@@ -18,16 +18,16 @@ import { Version } from "../version.js";
 export class Row {
   readonly key: unknown;
   readonly value: unknown;
-  /** The key as it is stored, which a `custom` type may not give again. It is pinned, if it is an object. */
-  readonly storedKey: Part;
+  /** What packs to the key as it is stored. An object in it is pinned. */
+  readonly keyInput: unknown;
   readonly keyText: string;
 
   /** @param entry It must be pinned. */
   constructor(entries: Entries, entry: Ref) {
-    const stored = entries.partOf(entry, EntryField.Key);
-    this.storedKey = typeof stored === "number" ? entries.key.keep(stored) : stored;
-    this.keyText = sortTextOf(entries.key, stored);
+    const stored = entries.key.mayPackDifferently ? entries.inputOf(entry, EntryField.Key) : undefined;
+    this.keyText = sortTextOf(entries.key, entries.partOf(entry, EntryField.Key));
     this.key = entries.readKey(entry);
+    this.keyInput = stored ?? this.key;
     this.value = entries.readWholeValue(entry);
   }
 }
@@ -69,10 +69,8 @@ export class Definition {
   }
 
   /** A pinned entry for a row, and the probe for it. */
-  entryOf(index: Version, text: string, { key, storedKey }: Row): [entry: Ref, probe: Probe] {
-    return this.key.hasUserCode
-      ? index.packEntry(text, new Packed(storedKey as Item), false)
-      : index.packEntry(text, key);
+  entryOf(index: Version, text: string, { keyInput }: Row): [entry: Ref, probe: Probe] {
+    return index.packEntry(text, keyInput, !(keyInput instanceof Packed));
   }
 
   /** A new index of all rows of a version, in one step. Nothing may write to that version meanwhile. */

@@ -8,7 +8,10 @@ import { type Definition, Row } from "./definition.js";
 interface Kept {
   readonly definition: Definition;
   readonly index: Version;
-  /** An outdated one is empty, and is built anew at its next use. That is how a step that may not fail gets by. */
+  /**
+   * An outdated index is empty, and is rebuilt at its next use. A step that must not fail, such as an undo, marks an index so when it
+   * cannot update it.
+   */
   isOutdated: boolean;
 }
 
@@ -57,15 +60,19 @@ export class Indexes implements Followers {
 
   /** @param built The index of the present rows, if it has been built already. */
   add(definition: Definition, built?: Version): void {
-    const index = built ?? this.#exclusively((rows) => definition.build(rows));
-    this.#all = [...this.#all, { definition, index, isOutdated: false }];
+    try {
+      const index = built ?? this.#exclusively((rows) => definition.build(rows));
+      this.#all = [...this.#all, { definition, index, isOutdated: false }];
+    } finally {
+      this.#detachIfEmpty();
+    }
   }
 
   remove(definition: Definition): void {
     this.#checkIdle();
     this.#all.find((one) => one.definition === definition)?.index.hold.release();
     this.#all = this.#all.filter((one) => one.definition !== definition);
-    if (this.#all.length === 0 && this.#rows) this.#rows.indexes = undefined;
+    this.#detachIfEmpty();
   }
 
   set(key: unknown, value: unknown): void {
@@ -230,11 +237,16 @@ export class Indexes implements Followers {
     }
   }
 
+  /** A store with no index is written directly, which is faster and reads no row. */
+  #detachIfEmpty(): void {
+    if (this.#all.length === 0 && !this.#isBusy && this.#rows) this.#rows.indexes = undefined;
+  }
+
   #outdateOne(kept: Kept): void {
     const { index } = kept;
     kept.isOutdated = true;
     if (!index.hold.isReleased && !index.hold.runtime.isDisposed) index.clear();
-    // No rows need no building.
+    // An empty index is already right for an empty store.
     kept.isOutdated = this.#rows?.size !== 0;
   }
 

@@ -30,7 +30,7 @@ function checked(row: Ref | Null): Ref {
 
 /** What reads the row that an entry of an index stands for. */
 function rowReader({ codec: { entries: own, runtime, memory }, key }: Definition): (entry: Ref, rows: Version) => Pair {
-  if (!key.hasUserCode) {
+  if (!key.mayPackDifferently) {
     return (entry, rows) => {
       const plainKey = own.readWholeValue(entry);
       return [plainKey, rows.entries.readWholeValue(checked(rows.find(plainKey)))];

@@ -258,7 +258,7 @@ export class Library {
     return {
       takeNumber: () => {
         offset = 0;
-        // An empty text has had no call for its units.
+        // `takeUnits` reads a text without moving past it, so it is skipped here.
         if (typeof this.#given[this.#taken] === "string") this.#taken++;
         return this.#given[this.#taken++];
       },

@@ -22,7 +22,7 @@ function checkCallback(callback: Any): void {
 }
 
 /** @clone */
-function flattenInto(array: Any[], source: readonly Any[], depth: number): Any[] {
+function flatten(source: readonly Any[], depth: number): Any[] {
   // Each level's arrays take the place of the one before, so that nothing here calls itself.
   let level = source;
   for (let left = depth, hasMore = true; left > 0 && hasMore; left--) {
@@ -35,7 +35,7 @@ function flattenInto(array: Any[], source: readonly Any[], depth: number): Any[]
     }
     level = next;
   }
-  return appendPresent(array, level);
+  return appendPresent(withRoom(0), level);
 }
 
 /** @clone */
@@ -167,7 +167,7 @@ export class ArrayClass {
 
   /** @clone */
   flat(this: Any[], depth?: Any): Any[] {
-    return depth === undefined ? this.flatMap((item) => item) : flattenInto(withRoom(0), this, toInteger(depth));
+    return depth === undefined ? this.flatMap((item) => item) : flatten(this, toInteger(depth));
   }
 
   /** @clone */

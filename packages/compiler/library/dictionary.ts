@@ -1,5 +1,5 @@
-// An object whose keys are known only at run time. The compiler makes its reads and writes calls of the functions here, so code in
-// this file can reach a dictionary's own fields only because they are private.
+// An object whose keys are known only at run time. The compiler turns each access to a public key into a call of a function here. The
+// table's own fields are private, so they are accessed directly.
 
 import { stop } from "./errors.js";
 import { type Any, asIndex, elementAt, hashOf, isDictionary, isPrimitive, unitAt, withRoom } from "./intrinsics.js";

@@ -3,7 +3,7 @@ import { inspect } from "./inspect.js";
 
 const STANDARD_ERROR = 2;
 
-/** An assignment can give an error a name of its own, since the library's getters do not stop one. */
+/** `name` and `message` are getters here, but a program may assign to them. The compiler then adds a field that hides the getter. */
 export class ErrorClass {
   declare cause: unknown;
 

@@ -6,6 +6,7 @@ import {
   type Any,
   baseNameOf,
   classNameOf,
+  isBuiltIn,
   isClass,
   isHole,
   isPrimitive,
@@ -189,7 +190,7 @@ function showArray(array: readonly Any[], depth: number, most: number, indent: n
 
 function showFunction(value: Any): string {
   const name = `${value.name}`;
-  if (!isClass(value)) return name === "" ? "[Function (anonymous)]" : `[Function: ${name}]`;
+  if (!isClass(value) || isBuiltIn(value)) return name === "" ? "[Function (anonymous)]" : `[Function: ${name}]`;
   const base = baseNameOf(value);
   return `[class ${name === "" ? "(anonymous)" : name}${base === undefined ? "" : ` extends ${base}`}]`;
 }
@@ -199,15 +200,16 @@ function show(value: Any, depth: number, most: number, indent: number): string {
   if (typeof value === "string") return showText(value, indent);
   if (isPrimitive(value)) return showPrimitive(value);
   if (Array.isArray(value)) return showArray(value, depth, most, indent);
-  if (typeof value === "function") return showFunction(value);
-  const [name, entries] = [classNameOf(value), entriesOf(value)];
-  const start =
-    value instanceof ErrorClass
-      ? `${`${value.stack}`.replaceAll("\n", `\n${" ".repeat(indent)}`)} `
-      : name === undefined
-        ? ""
-        : `${name} `;
-  if (entries.length === 0) return value instanceof ErrorClass ? start.slice(0, -1) : `${start}{}`;
+  const [name, entries] = [typeof value === "function" ? "Function" : classNameOf(value), entriesOf(value)];
+  // An error or a function has a text of its own, and needs braces only if it has properties.
+  const own =
+    typeof value === "function"
+      ? showFunction(value)
+      : value instanceof ErrorClass
+        ? `${value.stack}`.replaceAll("\n", `\n${" ".repeat(indent)}`)
+        : undefined;
+  const start = own !== undefined ? `${own} ` : name === undefined ? "" : `${name} `;
+  if (entries.length === 0) return own ?? `${start}{}`;
   if (depth > most) return `[${name ?? "Object"}]`;
   lastDepth = depth;
   const parts = entries.map(([key, item]) => `${showKey(key)}: ${show(item, depth + 1, most, indent + 2)}`);

@@ -3,7 +3,8 @@
 // A class whose name ends in `Class` stands for a built-in: its static members are the built-in's, and its others the prototype's.
 // A function's tags say how it is copied. With `@clone` each call gets a copy, so that its arrays and callbacks have exact types.
 // With `@shared` there is one copy, which is never inlined. An `@iterator` gives an array, and may only be used up at once.
-// A `@counted` function gets the number of its arguments before them.
+// A `@counted` function gets the number of its arguments before them. `@inherited` marks the closure that stands for any built-in
+// method which a computed key finds.
 
 import type { Dictionary } from "./dictionary.js";
 
@@ -49,7 +50,10 @@ export declare function valueAt(record: Any, index: number): Any;
 /** Any other property of a value. */
 export declare function memberNamed(value: Any, key: string): Any;
 export declare function hasMemberNamed(value: Any, key: string): boolean;
-export declare function hasHiddenField(record: Any, key: string): boolean;
+/** Whether an object has such a field that is not enumerable, or a class such a static member of its own. */
+export declare function hasHiddenField(value: Any, key: string): boolean;
+/** A record of a class's own public static fields. */
+export declare function staticsOf(aClass: Any): Any;
 export declare function classNameOf(object: Any): string | undefined;
 export declare function baseNameOf(aClass: Any): string | undefined;
 export declare function callOn(callee: Any, self: Any, ...args: Any[]): Any;
@@ -57,6 +61,9 @@ export declare function callWith(callee: Any, self: Any, args: readonly Any[]): 
 /** Nothing may write to the value afterwards. */
 export declare function giveAway<T>(value: T): T;
 export declare function thrownValue(): Any;
+/** `Math.max` and `Math.min` of two numbers. */
+export declare function larger(a: number, b: number): number;
+export declare function smaller(a: number, b: number): number;
 
 // `src/forms/primitives.ts` describes the rest.
 export declare function sin(x: number): number;
@@ -87,8 +94,6 @@ export declare function sqrt(x: number): number;
 export declare function clz32(x: number): number;
 export declare function highWordOf(x: number): number;
 export declare function lowWordOf(x: number): number;
-export declare function larger(a: number, b: number): number;
-export declare function smaller(a: number, b: number): number;
 export declare function imul(a: number, b: number): number;
 export declare function atan2(a: number, b: number): number;
 export declare function stepFloat(a: number, b: number): number;

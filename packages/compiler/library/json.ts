@@ -13,7 +13,7 @@ import {
   unitAt,
   withRoom,
 } from "./intrinsics.js";
-import { entriesOf, ownPropertyOf } from "./objects.js";
+import { entriesOf, propertyOf } from "./objects.js";
 import { hasPairAt } from "./strings.js";
 
 const ESCAPED = '"\\\b\f\n\r\t/';
@@ -56,7 +56,7 @@ function serialized(
     return text === "" ? "[]" : `[${text}${newLine}]`;
   }
   const entries = Array.isArray(replacer)
-    ? replacer.map((name: string): [string, Any] => [name, ownPropertyOf(value, name)])
+    ? replacer.map((name: string): [string, Any] => [name, propertyOf(value, name)])
     : entriesOf(value);
   for (const [name, item] of entries) {
     const part = serialized(value, name, item, replacer, gap, inner);

@@ -10,6 +10,7 @@ import {
   hasHiddenField,
   hasMemberNamed,
   isBuiltIn,
+  isClass,
   isDictionary,
   isHole,
   isPrimitive,
@@ -22,6 +23,7 @@ import {
   oddKeyAt,
   oddKeyCount,
   rawAt,
+  staticsOf,
   valueAt,
   withRoom,
 } from "./intrinsics.js";
@@ -35,7 +37,7 @@ function indexOfField(record: Any, key: string): number {
 export function hasOwn(value: Any, key: string): boolean {
   if (isDictionary(value)) return Dictionary.find(value, key) >= 0;
   if (isRecord(value)) return indexOfField(value, key) >= 0 || hasHiddenField(value, key);
-  if (typeof value === "function") return key === "name" || key === "length";
+  if (typeof value === "function") return key === "name" || key === "length" || hasHiddenField(value, key);
   if (!Array.isArray(value) && typeof value !== "string") return false;
   const index = +key;
   if (index >= 0 && index < value.length && isWhole(index) && `${index}` === key)
@@ -81,8 +83,8 @@ export function isAmong(names: string, key: string): boolean {
 }
 
 /**
- * What a computed key finds on a built-in prototype. A word count that meets "constructor" gets this. One function stands for them
- * all, so that a program which looks up its own functions by name need not have every built-in.
+ * What a computed key finds on a built-in prototype, as `counts[word]` does when the word is "constructor". One stub stands for all
+ * built-in methods, so that they need not all be compiled.
  * @shared
  */
 export function inheritedFrom(names: string, key: string): Any {
@@ -103,6 +105,9 @@ function mapEntries(value: Any, convert: (key: string, value: Any) => Any): Any[
     for (const key of Dictionary.keysOf(value)) results.push(convert(key, entryOf(value, key)));
   } else if (isRecord(value)) {
     for (let i = 0; i < keyCount(value); i++) results.push(convert(keyAt(value, i), valueAt(value, i)));
+  } else if (isClass(value)) {
+    const statics = staticsOf(value);
+    for (let i = 0; i < keyCount(statics); i++) results.push(convert(keyAt(statics, i), valueAt(statics, i)));
   } else if (typeof value === "string") {
     for (let i = 0; i < value.length; i++) results.push(convert(`${i}`, value.charAt(i)));
   } else if (Array.isArray(value)) {

@@ -4,7 +4,7 @@
 // each node above it. Floats and small integers are written in place at any age.
 
 import { Address, Limit, NaNFor, Node, TypeNumber } from "../src/layout.js";
-import { allocate, floatWith, isUncounted, small, tagFloat, typeOf } from "./objects.js";
+import { allocate, floatWith, highWordOf, isUncounted, small, tagFloat, typeOf } from "./objects.js";
 import { failWithLongArray } from "./output.js";
 import {
   type bool,
@@ -16,7 +16,6 @@ import {
   max,
   min,
   read,
-  reinterpret,
   store,
   u32,
   write,
@@ -237,12 +236,7 @@ function findOddKey(array: i32, key: f64): i32 {
 function isKey(entry: i32, key: f64): bool {
   const own = load<f64>(entry, Node.OddKey);
   if (own === own || key === key) return own === key;
-  return (tagOfNaN(own) === NaNFor.Undefined) === (tagOfNaN(key) === NaNFor.Undefined);
-}
-
-/** @inline */
-function tagOfNaN(value: f64): i32 {
-  return i32(reinterpret<i64>(value) >> 32);
+  return (highWordOf(own) === NaNFor.Undefined) === (highWordOf(key) === NaNFor.Undefined);
 }
 
 function newOddKey(next: i32, key: f64, value: i32): i32 {

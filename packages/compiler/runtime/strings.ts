@@ -172,7 +172,7 @@ export function sliceText(text: i32, from: i32, end: i32): i32 {
   );
 }
 
-/** Compares all of `part` with as many units of a text from an index on. The text must have them. */
+/** Compares the first `count` units of `part` with those of `text` from `index` on. Both must have that many. */
 function compareAt(text: i32, index: i32, part: i32, count: i32): i32 {
   if (!isFlat(part)) {
     const middle = min(count, lengthOfText(read(part, Text.Left)));

@@ -42,6 +42,11 @@ it.each([
     "class C { n = 0; up() { this.n++; } }\nconst c = new C();\nc.up();\nconsole.log(c.n);",
     /^main.ts:1:25: This writes to this/,
   ],
+  [
+    "a constructor that gives this away before all fields are set",
+    "let last;\nclass A { x?: number; constructor() { last = this; } }\nconsole.log(new A() === last);",
+    /^main.ts:2:\d+: This writes to this.*escaped at main.ts:2:/,
+  ],
   ["a frozen object", "const a = Object.freeze({ n: 1 }) as any;\na.n = 2;", /^main.ts:2:1: This writes to a/],
   [
     "a counter that escapes",
@@ -59,6 +64,13 @@ it.each([
     /^main.ts:2:40: This writes to o/,
   ],
 ])("refuses a write by way of %s, and says where the value escaped", async (_, source, pattern) => {
+  expect(await refusalsOf(source)).toEqual([expect.stringMatching(pattern)]);
+});
+
+it.each([
+  ["const f = (o?: any) => (o?.m)();\nf();", /^main.ts:1:24: An optional chain in parentheses cannot be called/],
+  ["enum E { A = Math.random(), B }", /^main.ts:1:29: This member needs a value/],
+])("refuses %j", async (source, pattern) => {
   expect(await refusalsOf(source)).toEqual([expect.stringMatching(pattern)]);
 });
 

@@ -7,7 +7,7 @@ import ts from "typescript";
 import { LIBRARY } from "../library.generated.js";
 import { type Refusals, type Source, pathToShow } from "../refusals.js";
 
-export const RESOLUTION: ts.CompilerOptions = {
+const RESOLUTION: ts.CompilerOptions = {
   module: ts.ModuleKind.ESNext,
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   allowImportingTsExtensions: true,

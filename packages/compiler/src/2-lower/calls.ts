@@ -91,6 +91,11 @@ function mutatorOf(context: Context, node: ts.Expression): string | undefined {
   return key !== undefined && MUTATORS.includes(key) ? key : undefined;
 }
 
+/** Whether a `?.` in `node` ends `chain` too, as it does unless parentheses lie between them. */
+function isLinkOf(chain: ts.Expression, node: ts.Expression): boolean {
+  return ts.isOptionalChain(chain) && (chain === node || isLinkOf(chain.expression, node));
+}
+
 function lowerMutation(
   context: Context,
   node: ts.CallExpression,
@@ -108,12 +113,14 @@ function lowerMutation(
     (inner = mutatorOf(context, object)) && RETURNING_ITSELF.includes(inner) && !survey.members.has(inner);
   )
     object = bare((bare((object as ts.CallExpression).expression) as Access).expression);
-  const earlier = object !== bare(callee.expression) && isOnName() ? [lowerExpression(context, callee.expression)] : [];
-  const location = locationOf(context, earlier.length > 0 ? object : callee.expression, isSure);
+  const earlier = object !== bare(callee.expression) && isOnName() ? [lowerStart(context, callee, end)] : [];
+  const location = locationOf(context, earlier.length > 0 ? object : callee.expression, isSure, (root) =>
+    isLinkOf(callee, root) ? lowerLink(context, root as ts.CallExpression, end) : lowerExpression(context, root),
+  );
   const mutate = (at: typeof location): Expression =>
     write(context, node, at, method, lowerArguments(context, node.arguments));
-  if (!ts.isOptionalChain(callee))
-    return earlier.length > 0 ? sequence(...earlier, mutate(location)) : mutate(location);
+  if (earlier.length > 0) return sequence(...earlier, mutate(location));
+  if (!ts.isOptionalChain(callee)) return mutate(location);
   return holdingLocation(context, location, (held) => {
     const links: Access[] = [callee];
     while (links.length <= held.path.length) links.unshift(bare(links[0].expression) as Access);
@@ -185,7 +192,11 @@ function lowerCall(context: Context, node: ts.CallExpression, end: Label): Expre
       place,
     };
   if (!isAccess(callee)) return { op: "call", callee: lowerStart(context, node, end), args: args(), place };
-  if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) return lowerSuper(context, callee, args());
+  if (ts.isOptionalChain(callee) && !ts.isOptionalChain(node)) return context.refuse(node, Unsupported.chainCall);
+  if (callee.expression.kind === ts.SyntaxKind.SuperKeyword)
+    return node.questionDotToken
+      ? sequence(unlessNullish(context, lowerSuper(context, callee), node, end), lowerSuper(context, callee, args()))
+      : lowerSuper(context, callee, args());
   const special = lowerBuiltIn(context, node);
   if (special) return special;
   const method = mutatorOf(context, node);

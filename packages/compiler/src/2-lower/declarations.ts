@@ -8,6 +8,7 @@ import { lowerExpression } from "./expressions.js";
 import { declareFunction } from "./functions.js";
 import { fold } from "./names.js";
 import { assignmentsTo, bare, hasModifier } from "./survey.js";
+import { Unsupported } from "./unsupported.js";
 
 export function namesIn(name: ts.BindingName): ts.Identifier[] {
   if (ts.isIdentifier(name)) return [name];
@@ -72,6 +73,7 @@ function declareEnum(context: Context, node: ts.EnumDeclaration): void {
         ? undefined
         : { value: next };
     if (known) members.set(context.keyOf(name), known.value);
+    else if (!initializer) context.refuse(name, Unsupported.enumMember);
     next = typeof known?.value === "number" ? known.value + 1 : undefined;
   }
 }

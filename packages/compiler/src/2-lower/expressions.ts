@@ -125,8 +125,9 @@ export function equality(
 }
 
 function lowerAssignment(context: Context, node: ts.BinaryExpression): Expression {
-  if (!isPattern(node.left) || ts.isExpressionStatement(node.parent) || ts.isForStatement(node.parent))
-    return bindTo(context, node.left, node.right);
+  const { parent } = node;
+  const isUnused = ts.isExpressionStatement(parent) || (ts.isForStatement(parent) && parent.condition !== node);
+  if (!isPattern(node.left) || isUnused) return bindTo(context, node.left, node.right);
   return context.holding(lowerExpression(context, node.right), (held) =>
     sequence(bind(context, node.left, held), held),
   );

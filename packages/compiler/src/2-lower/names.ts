@@ -78,7 +78,7 @@ const FOLDED: Readonly<Record<string, (a: number, b: number) => Constant>> = {
 
 /**
  * The value of an expression of literals and members of enums.
- * @param siblings In an enum, its earlier members.
+ * @param siblings In an enum, its earlier members. There, a `const` counts too.
  */
 export function fold(
   context: Context,
@@ -95,7 +95,13 @@ export function fold(
   if (node.kind === ts.SyntaxKind.TrueKeyword || node.kind === ts.SyntaxKind.FalseKeyword)
     return { value: node.kind === ts.SyntaxKind.TrueKeyword };
   if (node.kind === ts.SyntaxKind.NullKeyword) return { value: null };
-  if (ts.isIdentifier(node)) return known(siblings, node.text);
+  if (ts.isIdentifier(node)) {
+    if (!siblings) return undefined;
+    const isMember = ts
+      .findAncestor(node, ts.isEnumDeclaration)
+      ?.members.some(({ name }) => name.getText() === node.text);
+    return isMember ? known(siblings, node.text) : (known(siblings, node.text) ?? variableOf(context, node)?.constant);
+  }
   if (isAccess(node)) return known(variableOf(context, node.expression)?.members, plainKeyOf(context, node));
   if (ts.isPrefixUnaryExpression(node)) {
     const value = fold(context, node.operand, siblings)?.value;

@@ -42,7 +42,7 @@ function elementOf(node: ts.Node): Element {
     : splitDefault(node as ts.Expression);
 }
 
-export function isArrayPattern(node: ts.Node): node is ts.ArrayBindingPattern | ts.ArrayLiteralExpression {
+function isArrayPattern(node: ts.Node): node is ts.ArrayBindingPattern | ts.ArrayLiteralExpression {
   return ts.isArrayBindingPattern(node) || ts.isArrayLiteralExpression(node);
 }
 

@@ -37,6 +37,8 @@ export function unknownMember(owner: string, name: string): string {
 }
 
 export const Unsupported = Object.freeze({
+  chainCall: "An optional chain in parentheses cannot be called. Write a?.b() or a!.b().",
+  enumMember: "This member needs a value, because the one before it is no constant number.",
   async: `async and await are not supported. ${ORDINARY}`,
   generator: "Generators are not supported. Return an array, or a list whose rest is a function.",
   regularExpression:

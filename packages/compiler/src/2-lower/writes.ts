@@ -75,8 +75,16 @@ function isFilledIn(node: ts.Expression): node is ts.BinaryExpression {
   return isTarget && ["??=", "||="].includes(ts.tokenToString(node.operatorToken.kind) ?? "");
 }
 
-/** @param isSure False for a call that is a write only if its object turns out to be an array. */
-export function locationOf(context: Context, expression: ts.Expression, isSure: boolean = true): Location {
+/**
+ * @param isSure False for a call that is a write only if its object turns out to be an array.
+ * @param lowerRoot Lowers a root that is no variable.
+ */
+export function locationOf(
+  context: Context,
+  expression: ts.Expression,
+  isSure: boolean = true,
+  lowerRoot: (root: ts.Expression) => Expression = (root) => lowerExpression(context, root),
+): Location {
   const node = bare(expression);
   const variable = rootVariableOf(context, node);
   if (variable) {
@@ -85,8 +93,8 @@ export function locationOf(context: Context, expression: ts.Expression, isSure: 
   }
   if (isFilledIn(node)) return locationAfter(context, node, isSure);
   if (!isAccess(node) || node.expression.kind === ts.SyntaxKind.SuperKeyword)
-    return { root: lowerExpression(context, node), path: [] };
-  const outer = locationOf(context, node.expression, isSure);
+    return { root: lowerRoot(node), path: [] };
+  const outer = locationOf(context, node.expression, isSure, lowerRoot);
   return { ...outer, path: [...outer.path, lowerAccessKey(context, node)] };
 }
 
@@ -175,7 +183,7 @@ export function assign(context: Context, target: ts.Expression, value: Expressio
 }
 
 /** An assignment that first reads its target. `change` is given the old value, and a function that assigns a new one. */
-export function update(
+function update(
   context: Context,
   target: ts.Expression,
   change: (old: Expression, put: (value: Expression) => Expression) => Expression,

@@ -21,7 +21,7 @@ import { readField } from "./objects.js";
 import { type Run, UNKNOWN_VALUE } from "./run.js";
 
 const [MIN_TUPLE, MAX_TUPLE] = [2, 4];
-/** Such a read needs code for each shape of tuple, and one piece for all other arrays. */
+/** A read by an unknown index needs code for each shape of tuple. If it can meet more shapes than this, they become ordinary arrays. */
 const MAX_TUPLES_BY_INDEX = 3;
 const UNDEFINED = typeOfConstant(undefined);
 export const HOLE: Type = typeOfBits(Bit.Hole);

@@ -1,9 +1,9 @@
 // Calls. Every call is direct: one of a closure first chooses by its shape, and passes what that has captured as further arguments.
 
-import { type Shape, isArray, isObject } from "../forms/shapes.js";
+import { type Shape, isArray, isFunction, isObject } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";
 import type { Argument, Class, Fn, Of } from "../forms/tree.js";
-import { ANYTHING, Bit, type Type, groupShapes, isNever, isOnly, select, unionOf } from "../forms/types.js";
+import { ANYTHING, Bit, type Type, groupShapes, isOnly, select } from "../forms/types.js";
 import { appendAll, elementOf, lengthOf, makeArray, tupleFieldsOf } from "./arrays.js";
 import { NO_VALUE, UNDEFINED_VALUE } from "./builder.js";
 import { KINDS } from "./conditions.js";
@@ -69,7 +69,10 @@ function parametersOf(run: Run, fn: Fn, given: Arguments): Value[] {
   });
 }
 
-/** What of an argument's type is worth a copy of a function. Null beside an object is not, nor an integer in place of a float. */
+/**
+ * Sums up an argument's type. Calls with equal summaries share a copy of the function. Integers and floats count as the same, and null
+ * beside an object is ignored.
+ */
 function kindOf({ bits, shapes }: Type, fn: Fn, isRecursive: boolean): string {
   const { isLibrary } = fn.place.source;
   const coarse = [Bit.Number, Bit.String, Bit.Boolean].reduce(
@@ -136,7 +139,7 @@ export function failWithTypeError(run: Run, message: string): Value {
   return callLibrary(run, "failWithTypeError", Value.of(message));
 }
 
-export function construct(run: Run, of: Class, args: Arguments): Value {
+function construct(run: Run, of: Class, args: Arguments): Value {
   const self = make(run, run.world.objectShape(of, []), []);
   return callFunction(run, { fn: of.construct, self, isNew: true }, args);
 }
@@ -155,7 +158,6 @@ function callClass(run: Run, of: Class, args: Arguments, name: string): Value {
 export function callValue(run: Run, callee: Value, self: Value | undefined, args: Arguments, name: string): Value {
   if (run.hasUnknown([callee])) return UNKNOWN_VALUE;
   const type = run.typeOf(callee);
-  const isCallable = (shape: Shape): boolean => !isObject(shape) && !isArray(shape);
   const call = (shape: Shape): Value => {
     if (!shape.fn) return callClass(run, shape.class as Class, args, name);
     const { fn } = shape;
@@ -172,10 +174,10 @@ export function callValue(run: Run, callee: Value, self: Value | undefined, args
   };
   return run.choose(callee, [
     [
-      select(type, { bits: Bit.Primitive, shapes: (shape) => !isCallable(shape) }),
+      select(type, { bits: Bit.Primitive, shapes: (shape) => !isFunction(shape) }),
       () => failWithTypeError(run, `${name} is not a function`),
     ],
-    ...type.shapes.filter(isCallable).map((shape) => [shape.type, () => call(shape)] as const),
+    ...type.shapes.filter(isFunction).map((shape) => [shape.type, () => call(shape)] as const),
   ]);
 }
 
@@ -208,11 +210,7 @@ export function evaluateNew(run: Run, { callee, args, place }: Of<"new">): Value
   const groups = groupShapes(type, (shape) =>
     shape.kind === "class" ? shape.class : shape.fn?.kind === "function" && !shape.fn.place.source.isLibrary,
   );
-  const others = unionOf([
-    select(type, { bits: Bit.Primitive }),
-    ...groups.flatMap(([of, part]) => (of ? [] : [part])),
-  ]);
-  const cases = [...groups.filter(([of]) => of), ...(isNever(others) ? [] : [[undefined, others] as const])];
+  const cases = [...groups, [undefined, select(type, { bits: Bit.Primitive })] as const];
   return run.choose(
     value,
     cases.map(([of, part]) => [part, () => constructAny(run, of, given)]),

@@ -34,9 +34,12 @@ function forEachShape(run: Run, object: Value, body: (shape: Shape) => Value): V
   );
 }
 
+function isUnset({ tag }: Shape["fields"][number]): boolean {
+  return tag !== undefined && tag.value === undefined;
+}
+
 /** The object without the tags of its fields that are declared and still undefined, so that all instances of a class are alike. */
-export function settle(run: Run, object: Value): Value {
-  const isUnset = ({ tag }: Shape["fields"][number]): boolean => tag !== undefined && tag.value === undefined;
+function settle(run: Run, object: Value): Value {
   return forEachShape(run, object, (shape) => {
     if (!shape.fields.some(isUnset)) return object;
     return makeObject(
@@ -49,6 +52,15 @@ export function settle(run: Run, object: Value): Value {
       ),
     );
   });
+}
+
+/** What a constructor returns. Settling makes a copy, so it counts as a write: whoever had been given `this` would have another object. */
+export function finishInstance(run: Run, self: Value): Value {
+  const type = run.typeOf(self);
+  if (!type.shapes.some(({ fields }) => fields.some(isUnset))) return self;
+  const settled = settle(run, self);
+  const change = { path: [type], stored: [], name: "this" };
+  return run.emit({ op: "change", change, place: run.userPlace }, [settled, self], run.typeOf(settled));
 }
 
 function withField(run: Run, object: Value, shape: Shape, key: string, value: Value, how: How, isTag: boolean): Value {

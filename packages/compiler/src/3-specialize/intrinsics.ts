@@ -21,7 +21,7 @@ import {
 import { Limit } from "../layout.js";
 import { HOLE, changeArray, elementsOf, filled, lengthOf } from "./arrays.js";
 import { callLibrary, callValue, failWithTypeError } from "./calls.js";
-import { settle } from "./changes.js";
+import { finishInstance } from "./changes.js";
 import { inheritedNames } from "./lookup.js";
 import { objectOf } from "./objects.js";
 import { toNumber, toText } from "./operators.js";
@@ -40,6 +40,28 @@ function memberNames(shape: Shape): string[] {
   const hidden = shape.fields.filter(({ isHidden }) => isHidden).map(({ key }) => key);
   const fixed = shape.kind === "class" ? ["name"] : lineage.length > 0 ? ["constructor"] : [];
   return [...fixed, ...members, ...hidden].filter((key) => isPublic({ key }));
+}
+
+function hiddenNames({ kind, class: of, fields }: Shape): string[] {
+  if (kind === "class") return [...(of?.statics.keys() ?? [])].filter((key) => isPublic({ key }));
+  return fields.filter(({ isHidden }) => isHidden).map(({ key }) => key);
+}
+
+/** The static fields of a built-in class are not enumerable, so it gives none. */
+function staticsOf(run: Run, aClass: Value): Value {
+  const recordOf = ({ class: of }: Shape): Value => {
+    const fields = [...(of && !of.isLibrary ? of.statics : [])].filter(
+      ([key, { kind }]) => kind === "field" && isPublic({ key }),
+    );
+    return objectOf(
+      run,
+      fields.map(([key]) => ({ key: Value.of(key), value: getNamed(run, aClass, key) })),
+    );
+  };
+  return run.choose(
+    aClass,
+    run.typeOf(aClass).shapes.map((shape) => [shape.type, () => recordOf(shape)]),
+  );
 }
 
 /** Chooses by the members of a value's class, and failing those by what it inherits from a built-in one. */
@@ -105,7 +127,7 @@ function rounded(run: Run, name: string, value: Value): Value {
 }
 
 const INTRINSICS: Readonly<Record<string, (run: Run, ...args: Value[]) => Value>> = {
-  settled: settle,
+  settled: finishInstance,
   iterable,
   keepClass,
   lengthOf,
@@ -164,9 +186,7 @@ const INTRINSICS: Readonly<Record<string, (run: Run, ...args: Value[]) => Value>
   hasHiddenField: (run, object, key) =>
     run.choose(
       object,
-      groupShapes(run.typeOf(object), ({ fields }) =>
-        fields.flatMap((field) => (field.isHidden ? [field.key] : [])).join(),
-      ).map(([names, part]) => [
+      groupShapes(run.typeOf(object), (shape) => hiddenNames(shape).join()).map(([names, part]) => [
         part,
         () =>
           chooseName(
@@ -178,6 +198,7 @@ const INTRINSICS: Readonly<Record<string, (run: Run, ...args: Value[]) => Value>
           ),
       ]),
     ),
+  staticsOf,
   classNameOf: (run, object) =>
     run.choose(
       object,

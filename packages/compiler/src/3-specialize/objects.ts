@@ -1,4 +1,4 @@
-// Making objects: literals, spreads, and copies with one field changed. An object whose keys are not known here is a dictionary.
+// Making objects from literals and spreads, and reading their fields. An object whose keys are not known here is a dictionary.
 
 import { type FieldName, type Shape, isFixed, isPublic } from "../forms/shapes.js";
 import { Value } from "../forms/steps.js";

@@ -18,7 +18,7 @@ function cellOf(run: Run, variable: Variable): Value[] {
   return variable.storage === "cell" ? [run.known?.values.get(variable) ?? NO_VALUE] : [];
 }
 
-export function load(run: Run, variable: Variable): Value {
+function load(run: Run, variable: Variable): Value {
   if (variable.storage === "local") return run.known?.values.get(variable) ?? UNDEFINED_VALUE;
   const slot = run.world.slotOf(variable);
   return run.emit({ op: "load", variable, slot, place: run.userPlace }, cellOf(run, variable), run.read(slot));

@@ -110,7 +110,7 @@ export function emitField(w: Writer, object: Operand, key: string, result: Value
 }
 
 /** Runs the case with an index, or the last. */
-export function byIndex(w: Writer, index: Code, cases: readonly Code[]): Code {
+function byIndex(w: Writer, index: Code, cases: readonly Code[]): Code {
   if (cases.length <= 1) return cases[0] ?? w.m.unreachable();
   const [end, labels] = [w.newLabel(), cases.map(() => w.newLabel())];
   const jump = w.m.switch(labels.slice(0, -1), labels[labels.length - 1], index);

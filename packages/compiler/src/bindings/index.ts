@@ -5,7 +5,7 @@ import type { Exported } from "../2-lower/entries.js";
 import { CONNECT } from "../host.generated.js";
 
 /** The first line of both files. It says that a later run may write over them. */
-export const HEADER: string = "// Written by `catalpa compile`. Change the library's source, and not this file.";
+const HEADER: string = "// Written by `catalpa compile`. Change the library's source, and not this file.";
 
 /** A name of the program's is always quoted, so that it stays text. */
 function exportList(names: readonly string[]): string {

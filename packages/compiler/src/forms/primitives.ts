@@ -10,14 +10,14 @@ export type Representation = "none" | "bool" | "int" | "float" | "tagged";
 export interface Primitive {
   readonly takes: readonly Representation[];
   readonly gives: Type;
-  /** The WebAssembly instruction that it is. Without one it is the function of `runtime/` with its name. */
+  /** Its WebAssembly instruction. Without one, `6-emit/primitives.ts` writes its code, or calls the function of `runtime/` with its name. */
   readonly instruction?: string;
   /** Whether it must run even if its result is not used. */
   readonly hasEffect?: boolean;
 }
 
 const NOTHING = typeOfConstant(undefined);
-export const LENGTH: Type = between(0, Limit.Length);
+const LENGTH: Type = between(0, Limit.Length);
 
 const MATH = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log2 log10 log1p cbrt fround";
 

@@ -7,7 +7,7 @@ import type { Shape, Slot } from "./shapes.js";
 import type { Constant, Fn, Variable } from "./tree.js";
 import { type Type, typeOfConstant } from "./types.js";
 
-/** No step gives a value whose type has only one primitive, or a constant float. */
+/** A constant needs no step to define it: its type, or `float`, says what it is. */
 export class Value {
   /** Set for a constant number that is no integer of 32 bits. */
   float: number | undefined;
@@ -55,7 +55,7 @@ export interface Change {
 }
 
 export type Step = Common &
-  /** A jump to a block goes to the step after it. A jump to a loop starts it again, and its arguments are for the first turn. */
+  /** A jump to a block continues after it, and a jump to a loop restarts it. A loop's own arguments are its parameters' first values. */
   (
     | { readonly op: "block" | "loop" | "jump"; label: Label }
     /** Runs the block whose type the argument has. */

@@ -91,7 +91,7 @@ export class Fn {
   isUnique: boolean = false;
   /** Where each of its loops starts and ends. */
   readonly loops: (readonly [start: number, end: number])[] = [];
-  /** In the library: whether each call gets a copy of its own, whether all share one, and whether it is rarely run. */
+  /** A library function's JSDoc tags, which `library/intrinsics.ts` explains. The default constructor of a subclass has `forwards`. */
   readonly tags: Set<string> = new Set();
 
   constructor(
@@ -243,7 +243,10 @@ export type Expression =
       readonly place: Place;
     }
   | { readonly op: "object"; readonly properties: readonly Property[]; readonly place: Place }
-  /** Literals with one `site` have the same type, and so do the tuples that are ways of one `choice`. `variable` is the one that it initializes. */
+  /**
+   * Literals with the same `site` share a shape. So do tuples with the same `choice`: the branches of one conditional, or the results
+   * of one function. `variable` is the variable that the literal initializes.
+   */
   | {
       readonly op: "array";
       readonly items: readonly Argument[];

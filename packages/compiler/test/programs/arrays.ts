@@ -139,3 +139,12 @@ for (const count of [2, 10, 63, 64, 200, 700]) {
     );
   }
 }
+
+const backwards = (text?: string) => text?.split(",").reverse();
+const ordered = (all?: number[]) => all?.slice().sort().reverse()[0];
+function inPlace(isThere: boolean) {
+  const all = isThere ? [2, 3, 1] : undefined;
+  all?.sort().reverse();
+  return all;
+}
+console.log(backwards(), backwards("a,b"), ordered(), ordered([1, 3, 2]), inPlace(true), inPlace(false));

@@ -155,3 +155,28 @@ for (const thrown of [
     );
   }
 }
+
+class Colour {
+  static readonly Red = "r";
+  static Mixed = [1, 2];
+  static #secret = 0;
+  static peek() {
+    return Colour.#secret;
+  }
+  get code() {
+    return 1;
+  }
+}
+class Shade extends Colour {
+  static Dark = true;
+  tryBoth() {
+    return [super.toString?.(), super.missing?.()];
+  }
+}
+console.log(Colour, Shade, [[[[Shade]]]], Object.keys(Colour), Object.values(Shade), { ...Colour }, [].constructor);
+console.log(
+  ["Red", "peek", "Dark", "code"].map((key) => Object.hasOwn(Colour, key)),
+  Object.keys(Math),
+  new Shade().tryBoth(),
+);
+console.log(JSON.stringify(new Error("x"), ["name", "message"]), JSON.stringify(new Colour(), ["code"]));

@@ -137,3 +137,18 @@ const doubled = [1, 2].reduce((all, n) => {
 }, [] as number[]);
 console.log(fibonacci(70), queens(5).length, stack, doubled);
 console.log(void 0, (1, 2), !"", !!"0", null ?? 0, 0 || "x", 1 && null);
+
+const FIRST = 10;
+const LETTER = "p";
+enum Counted {
+  A = FIRST,
+  B,
+}
+enum Lettered {
+  A = LETTER,
+}
+const none = [0];
+let taken,
+  turns = 0;
+for (; ([taken] = none);) if (++turns > 2) break;
+console.log(Counted, Counted.B, Lettered, taken, turns);

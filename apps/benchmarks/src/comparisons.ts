@@ -36,6 +36,10 @@ const ASSEMBLY_SCRIPT = fileURLToPath(new URL("assembly-script.wasm", import.met
 const { processMs: TIME, peakRssBytes: RSS, peakHeapBytes: HEAP } = METRICS;
 const { pauseP50: MEDIAN_PAUSE, pauseMax: WORST_PAUSE, taskP99: TASK_P99, taskMax: WORST_TASK } = METRICS;
 
+export function field(name: string, key: string, format: (value: number) => string): Metric {
+  return { name, read: (sample) => (sample as unknown as Record<string, number>)[key], format };
+}
+
 export function contender(
   name: string,
   collector: string,
@@ -152,11 +156,7 @@ export function background(depth: number): Comparison {
 
 export function readers(entries: number): Comparison {
   const ready = { ...METRICS.wallMs, name: "until ready" };
-  const lookups: Metric = {
-    name: "800,000 lookups",
-    read: (sample) => (sample as Sample & { lookupsMs: number }).lookupsMs,
-    format: formatMs,
-  };
+  const lookups = field("800,000 lookups", "lookupsMs", formatMs);
   return {
     name: "readers",
     title: `four workers that read ${entries} entries`,

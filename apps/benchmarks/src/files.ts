@@ -3,15 +3,11 @@
 import { fileURLToPath } from "node:url";
 import { formatBytes, formatMs } from "@catalpa/bench/internal";
 import { type Contender, METRICS, type Metric } from "@catalpa/cli/harness";
-import type { Comparison } from "./comparisons.js";
+import { type Comparison, field } from "./comparisons.js";
 
 const SAVES = fileURLToPath(new URL("saves.js", import.meta.url));
 const SERVICE = fileURLToPath(new URL("../../../examples/catalogue/dist/measure.js", import.meta.url));
 const { wallMs: TIME, peakRssBytes: RSS, taskP99, taskP999, taskMax } = METRICS;
-
-export function field(name: string, key: string, format: (value: number) => string): Metric {
-  return { name, read: (sample) => (sample as unknown as Record<string, number>)[key], format };
-}
 
 const SIZE = field("file", "fileBytes", formatBytes);
 

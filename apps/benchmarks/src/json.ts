@@ -2,16 +2,12 @@
 
 import { fileURLToPath } from "node:url";
 import { formatBytes } from "@catalpa/bench/internal";
-import { type Contender, METRICS, type Metric, type Sample } from "@catalpa/cli/harness";
-import type { Comparison } from "./comparisons.js";
+import { type Contender, METRICS } from "@catalpa/cli/harness";
+import { type Comparison, field } from "./comparisons.js";
 
 const DOCUMENTS = fileURLToPath(new URL("documents.js", import.meta.url));
 const TIME = METRICS.wallMs;
-const LIVE: Metric = {
-  name: "live bytes",
-  read: (sample) => (sample as Sample & { liveBytes?: number }).liveBytes,
-  format: formatBytes,
-};
+const LIVE = field("live bytes", "liveBytes", formatBytes);
 
 function contender(name: string, ...words: string[]): Contender {
   return { name, command: ["--expose-gc", DOCUMENTS, ...words] };

@@ -20,7 +20,7 @@ async function run(given: string[], flags: { rounds?: number; quick: boolean }):
     if (names.length > 0 && !names.includes(comparison.name)) continue;
     const { name, title, catalpa, peers, metrics } = comparison;
     const rounds = flags.rounds ?? comparison.rounds;
-    printLine(`\n${title}: medians of ${rounds} runs`);
+    printLine(`\n${title}: ${rounds === 1 ? "one run" : `medians of ${rounds} runs`}`);
     await comparison.prepare?.();
     const [own, ...others] = await new Lab(flags.quick, rounds).measure(name, [catalpa, ...peers]);
     const judged = others.map((outcome, i) => ({ ...outcome, targets: peers[i].targets }));

@@ -4,8 +4,7 @@ import { fileURLToPath } from "node:url";
 import { formatMs } from "@catalpa/bench/internal";
 import { type Contender, METRICS } from "@catalpa/cli/harness";
 import { printLine } from "@catalpa/commands/internal";
-import type { Comparison } from "./comparisons.js";
-import { field } from "./files.js";
+import { type Comparison, field } from "./comparisons.js";
 
 const WORK = fileURLToPath(new URL("table-work.js", import.meta.url));
 const HAS_SQLITE = parseInt(process.versions.node) >= 24;

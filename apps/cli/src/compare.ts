@@ -102,7 +102,8 @@ async function compare(
   const outcomes = await new Lab(false, rounds).measure("comparing", contenders);
   // With no run on Node, nothing has been checked.
   const { failure } = outcomes[1];
-  if (program && failure) throw new Error(`The program has failed on ${outcomes[1].name}: ${failure.message}`);
+  if (program && failure && entrants[1].collector !== "catalpa")
+    throw new Error(`The program has failed on ${outcomes[1].name}: ${failure.message}`);
   const [{ checksum }] = outcomes[0].samples;
   // A peer may fail. A strategy that was asked for may not, though the others' figures are still worth printing.
   if (outcomes.some(({ failure }, i) => failure && entrants[i].collector === "catalpa")) process.exitCode = 1;

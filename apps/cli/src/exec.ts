@@ -55,9 +55,7 @@ export async function exec(
 ): Promise<void> {
   checkDistinctFiles({ module: path, timeline: flags.timeline, report: flags.report });
   const size = checkInteger("size", flags.size ?? 0, 0, 2 ** 31 - 1);
-  const bytes = isSource(path)
-    ? (await compileSource(path, { target: "guest" })).wasm
-    : await readFile(path, (read) => read);
+  const bytes = isSource(path) ? (await compileSource(path, { target: "guest" })).wasm : await readFile(path);
   const name = path === "-" ? "standard input" : path;
   try {
     const exports = await exportsOf(bytes);

@@ -14,7 +14,7 @@ async function convert(
 ): Promise<void> {
   const { GuestError } = await import("@catalpa/wasm");
   using file = new OutputFile(output);
-  const bytes = await readFile(input, (read) => read);
+  const bytes = await readFile(input);
   try {
     file.write(await make(bytes));
   } catch (error) {

@@ -96,7 +96,7 @@ async function inspect(path: string, { entries, json }: { entries?: boolean; jso
 export function addInspectCommand(program: Command): void {
   program
     .command("inspect")
-    .description("describe a saved store or cell: its types, size and checkpoints")
+    .description("describe the stores and cells in a file: their types, size and checkpoints")
     .argument("<file>", "a file that save or a checkpoint has written")
     .addOption(
       program.createOption("--entries", "print its entries instead, as one JSON object on each line").conflicts("json"),

@@ -49,6 +49,11 @@ it.each(["guest.wasm", "alone.wasm"])("exec ends as %s does", (file) => {
   expect(catalpa("exec", file, "--", "exit").status).toBe(7);
 });
 
+it("exec gives its result as JSON also when the program exits with a status", () => {
+  const { status, stderr } = catalpa("exec", "guest.wasm", "--json", "--", "exit");
+  expect([status, JSON.parse(stderr).checksum]).toEqual([7, "7"]);
+});
+
 it("exec has room for deep recursion, and says when the stack or the heap is full", () => {
   expect(catalpa("exec", "guest.wasm", "--", "deep", "1000000").stdout).toBe("deep true\n");
   expect(catalpa("exec", "guest.wasm", "--", "deep", "1e9")).toMatchObject({

@@ -6,7 +6,7 @@ const BUCKETS_PER_DOUBLING = 22;
 const SHORTEST_US = 1 / 8;
 const DOUBLINGS = 30;
 
-/** The pauses of a heap's whole life. Every heap has one, so it keeps coarse buckets of its own and loads no library. */
+/** The totals of any number of pauses. It keeps coarse buckets of its own, so that no histogram library is loaded. */
 export class PauseTotals {
   #count: number = 0;
   #totalMs: number = 0;

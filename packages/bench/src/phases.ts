@@ -4,7 +4,7 @@ export interface PhaseTimes {
   roots: number;
   /** Tracing the nursery and promoting its survivors. */
   young: number;
-  /** Booking the survivors and resetting the nursery. */
+  /** Recording the survivors in their pages, resetting the nursery, and compaction. */
   sweep: number;
   /** Counting the roots and handles that came or went. */
   counts: number;

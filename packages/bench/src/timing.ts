@@ -1,4 +1,4 @@
-// How a collector times its pauses. It is an entry of its own, since it loads no library.
+// For timing the pauses of a collector of your own. It is a separate entry because it loads no library.
 
 export { PauseTotals } from "./pause-totals.js";
 export { PhaseIndex, PhaseTimer } from "./phases.js";

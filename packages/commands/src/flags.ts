@@ -54,8 +54,8 @@ function heapOptions(defaultMaxHeap: string): Option[] {
       "--nursery <size>",
       "allocation between collections, from 64KiB (default: follows their cost, up to 8MiB)",
     ).argParser(parseBytes),
-    new Option("--pacing <pacing>", "sliced (default), or none for one pause to a collection"),
-    new Option("--slice <size>", "the objects that one sliced pause traces or releases (default: 64KiB)").argParser(
+    new Option("--pacing <pacing>", "sliced (default), or none to do each collection in one pause"),
+    new Option("--slice <size>", "how many bytes of objects one slice traces or frees (default: 64KiB)").argParser(
       parseBytes,
     ),
     new Option("--page <size>", "a power of two from 2KiB to 64KiB (default: 8KiB)").argParser(parseBytes),

@@ -18,7 +18,7 @@ const STACK_ALIGNMENT: i32 = 16;
 
 /** The stack pointer at the innermost import that has not returned, with the bit above, or else 0. */
 let importPointer: i32 = 0;
-/** Whether the guest has the turn. If it has when the host does something, it has trapped or thrown. */
+/** Whether guest code is running. If it is still set when control comes from the host, the guest has trapped or thrown. */
 let isRunning: bool = false;
 let isInitialized: bool = false;
 

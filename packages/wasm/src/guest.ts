@@ -72,10 +72,10 @@ export class Guest implements Disposable {
     if (entry % STACK_ALIGNMENT !== 0 && this.#openCalls > 1) pointer.value = entry & -STACK_ALIGNMENT;
     try {
       const result = run(...values) as number | bigint | undefined;
-      // And so it does if the guest has detached the memory.
+      // The heap may have been disposed of during the call, or its memory detached. Reading the stack then throws the right error.
       if (this.heap.disposed) void this.heap.stack;
       this.#parts.births?.check();
-      if (this.#openCalls === 1 && !this.heap.disposed) this.#finalize(result);
+      if (this.#openCalls === 1) this.#finalize(result);
       return result;
     } catch (error) {
       this.#parts.births?.forget();

@@ -169,7 +169,7 @@ async function start(
   return guest;
 }
 
-/** The same for a module that is compiled already, as on a host that forbids compiling. */
+/** Loads a module that is already compiled, as a host that forbids compiling must. Throws a `GuestError` that names what does not fit. */
 export function loadGuest(module: WebAssembly.Module, options?: GuestOptions): Promise<Guest>;
 /** Makes a heap for a module, and instantiates the module on it. Throws a `GuestError` that names what does not fit. */
 // eslint-disable-next-line @typescript-eslint/unified-signatures -- every value is a `WebAssembly.Module` to the type checker

@@ -223,3 +223,8 @@ describe("refuses", () => {
     expect(linkGuest(guestWith({ descriptor: ABI_3 }), options)).rejects.toThrow(message),
   );
 });
+
+it("a guest may pass the host's references along", async () => {
+  const guest = await started({ more: '(func (export "pass") (param externref) (result externref) (local.get 0))' });
+  expect(guest.pass("anything")).toBe("anything");
+});

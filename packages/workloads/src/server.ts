@@ -43,7 +43,7 @@ function play(run: (workload: TwinWorkload, context: WorkloadContext) => string,
 
 export const server: TwinWorkload = {
   name: "server",
-  description: "Runs tasks of about 50 ms from nbody, raytracer and db",
+  description: "Runs tasks of 50 to 80 ms from nbody, raytracer and db",
   size: SIZE,
   heeds: "order",
   run: (heap, context) => play((workload, own) => workload.run(heap, own), context),

@@ -4,6 +4,7 @@ import { statSync } from "node:fs";
 import { InputError } from "@catalpa/bench";
 import { CommandError, Exit, asText, writeAll } from "@catalpa/commands/internal";
 import type { CompileOptions, Compiled } from "@catalpa/compiler";
+import { countOf } from "@catalpa/pages/internal";
 
 const STDERR = 2;
 
@@ -27,9 +28,6 @@ export async function compileSource(path: string, options: CompileOptions): Prom
     const { refusals } = error;
     for (const { file, line, column, message } of refusals)
       writeAll(STDERR, `${asText(`${file}:${line}:${column}: ${message}`)}\n`);
-    throw new CommandError(
-      `${path} is refused, in ${refusals.length} place${refusals.length > 1 ? "s" : ""}.`,
-      Exit.Usage,
-    );
+    throw new CommandError(`${path} is refused, in ${countOf(refusals.length, "place")}.`, Exit.Usage);
   }
 }

@@ -22,10 +22,10 @@ export class BuiltProgram implements Disposable {
   }
 
   /** @param flags With none, it runs on Node. */
-  contender(name: string, flags?: HeapFlags, nodeFlags: readonly string[] = []): Contender {
+  contender(name: string, flags?: HeapFlags): Contender {
     const job: ProgramJob = { file: join(this.#folder, flags ? "program.wasm" : "0.mjs"), words: this.words, flags };
     const main = fileURLToPath(new URL("typescript/job.js", import.meta.url));
-    return { name, command: ["--no-warnings", ...nodeFlags, main, JSON.stringify(job)] };
+    return { name, command: ["--no-warnings", main, JSON.stringify(job)] };
   }
 
   [Symbol.dispose](): void {

@@ -4,6 +4,7 @@ import { InputError, measure } from "@catalpa/bench";
 import { formatBytes } from "@catalpa/bench/internal";
 import type { MeasureFlags } from "@catalpa/commands";
 import { CommandError, Exit, measureAndDescribe, writeAll } from "@catalpa/commands/internal";
+import { countOf } from "@catalpa/pages/internal";
 import { catalpa } from "../collector.js";
 import { minimalWasi } from "../wasi/index.js";
 import { loadProgram, optimizeAtOnce, statusOf } from "./running.js";
@@ -17,7 +18,7 @@ async function execHosted(bytes: Uint8Array, words: readonly string[], flags: Me
   const summary = await measureAndDescribe(catalpa, guest.heap, words[0], flags, (options) =>
     measure(guest.heap, { ...options, workload: words[0], program }),
   );
-  if (status === 0) writeAll(STDERR, `${summary}\n`);
+  if (status === 0 || flags.json) writeAll(STDERR, `${summary}\n`);
   return status;
 }
 
@@ -42,7 +43,8 @@ async function execStandalone(bytes: Uint8Array, words: readonly string[], flags
   try {
     const status = statusOf(exports._start);
     const allocated = formatBytes(exports.catalpa_allocated_bytes());
-    if (status === 0) writeAll(STDERR, `${exports.catalpa_collections()} collections, ${allocated} allocated\n`);
+    if (status === 0)
+      writeAll(STDERR, `${countOf(exports.catalpa_collections(), "collection")}, ${allocated} allocated\n`);
     return status;
   } catch (error) {
     // It has said why.

@@ -1,4 +1,4 @@
-// Starts a compiled program, hosted or standalone.
+// What `exec` and `compare` share in running a compiled program.
 
 import { setFlagsFromString } from "node:v8";
 import type { HeapFlags } from "@catalpa/commands";

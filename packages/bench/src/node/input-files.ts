@@ -119,8 +119,8 @@ async function withName<T>(path: string, read: () => Promise<T>): Promise<T> {
   }
 }
 
-/** Reads a whole file, or standard input for `-`, gzipped or not. An `InputError`, from `use` too, gets the file's name. */
-export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
+/** Reads a whole file, or standard input for `-`, gzipped or not. An `InputError` gets the file's name. */
+export function readFile(path: string): Promise<Uint8Array> {
   return withName(path, async () => {
     const chunks: Uint8Array[] = [];
     let bytes = 0;
@@ -129,7 +129,7 @@ export function readFile<T>(path: string, use: (bytes: Uint8Array) => T | Promis
         throw new InputError(`It is larger than the limit of ${showBytes(MAX_FILE_BYTES)}.`);
       chunks.push(chunk);
     }
-    return use(Buffer.concat(chunks));
+    return Buffer.concat(chunks);
   });
 }
 

@@ -30,9 +30,9 @@ export class Reader {
     return new TextDecoder().decode(this.sized());
   }
 
-  vector<T>(read: (index: number) => T): T[] {
+  vector<T>(read: () => T): T[] {
     const items: T[] = [];
-    for (let count = this.number(); items.length < count && this.hasMore;) items.push(read(items.length));
+    for (let count = this.number(); items.length < count && this.hasMore;) items.push(read());
     return items;
   }
 

@@ -11,7 +11,7 @@ const CONSTRUCTORS = "__wasm_call_ctors";
 export function findConstructors(module: Module): number | undefined {
   const start = module.exportedFunction(Names.start);
   if (start === undefined || module.exportedFunction(Names.initialize) !== undefined) return undefined;
-  const first = module.functions.length - module.bodies.length;
+  const first = module.firstOwn;
   const opsOf = (index: number): { op: Op; index: number }[] =>
     index < first ? [] : [...readCode(module, module.bodies[index - first], module.functions[index]).instructions];
   const names = module.names(NamesOf.Functions);

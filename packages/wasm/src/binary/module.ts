@@ -176,6 +176,11 @@ export class Module {
     });
   }
 
+  /** The number of its first function that is no import. */
+  get firstOwn(): number {
+    return this.functions.length - this.bodies.length;
+  }
+
   has(section: Section | string): boolean {
     return this.#sections.some(({ id, name }) => id === section || name === section);
   }
@@ -198,7 +203,7 @@ export class Module {
   forgetNamesOfImports(): void {
     const section = this.#sections.find(({ name }) => name === "name");
     if (!section) return;
-    const own = [...this.names(NamesOf.Functions)].filter(([i]) => i >= this.functions.length - this.bodies.length);
+    const own = [...this.names(NamesOf.Functions)].filter(([i]) => i >= this.firstOwn);
     const parts = this.#partsOfNames();
     if (parts.has(NamesOf.Functions))
       parts.set(NamesOf.Functions, vector(own.map(([i, name]) => join([unsigned(i), nameBytes(name)]))));

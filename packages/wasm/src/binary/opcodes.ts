@@ -2,6 +2,7 @@
 
 import { signed, unsigned } from "./bytes.js";
 
+/** `readType` accepts exactly these, so a member is needed even if no code names it. */
 export enum Type {
   I32 = 0x7f,
   I64 = 0x7e,
@@ -64,7 +65,7 @@ export enum Op {
   MemoryGrow = 0x40,
   I32Const = 0x41,
   I64Const = 0x42,
-  /** The comparisons are those from the first to the second. */
+  /** The opcodes from `I32Eqz` to `F64Ge` are the comparisons. */
   I32Eqz = 0x45,
   F64Ge = 0x66,
   I32Eq = 0x46,

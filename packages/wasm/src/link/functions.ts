@@ -17,14 +17,11 @@ export class Functions {
   readonly #module: Module;
   readonly #added: Added[] = [];
   readonly #byKey: Map<string, number> = new Map();
-  /** The number of the guest's first own function. */
-  readonly #firstOwn: number;
   readonly #importCount: number;
 
   /** @param importCount How many functions the linked module imports. It must be no more than the guest did. */
   constructor(module: Module, importCount: number) {
     this.#module = module;
-    this.#firstOwn = module.functions.length - module.bodies.length;
     this.#importCount = importCount;
   }
 
@@ -35,20 +32,23 @@ export class Functions {
   add(key: string, signature: Signature, build: (self: number) => Bytes): number {
     if (!this.#byKey.has(key)) {
       const place = this.#importCount + this.#added.length;
-      const number = place < this.#firstOwn ? place : place + this.#module.bodies.length;
+      const number = place < this.#module.firstOwn ? place : place + this.#module.bodies.length;
       this.#byKey.set(key, number);
       this.#added.push({ number, type: this.#module.typeOf(signature), build });
     }
     return this.#byKey.get(key) as number;
   }
 
-  /** Puts them into the module, around the guest's new bodies. No number below those may be left over. */
+  /**
+   * Writes the added functions and the guest's new bodies into the module. Enough must have been added to use up the numbers of the
+   * removed imports.
+   */
   finish(ownBodies: readonly Bytes[]): void {
     const all: (readonly [type: number, body: Bytes])[] = [];
     // An array's iterator also visits what is added meanwhile.
     for (const { number, type, build } of this.#added) all[number - this.#importCount] = [type, build(number)];
     ownBodies.forEach((body, i) => {
-      all[this.#firstOwn + i - this.#importCount] = [this.#module.functionTypes[i], body];
+      all[this.#module.firstOwn + i - this.#importCount] = [this.#module.functionTypes[i], body];
     });
     this.#module.replace(
       Section.Function,

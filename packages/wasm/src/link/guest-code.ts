@@ -55,13 +55,13 @@ export class GuestCode {
   /** Puts its globals and tables into the module, and returns its new bodies. */
   rewrite(): Bytes[] {
     const { module } = this.#linking;
-    const first = module.functions.length - module.bodies.length;
+    const first = module.firstOwn;
     const bodies = module.bodies.map((body, i) => {
       const code = readCode(module, body, module.functions[first + i]);
       return rewritten(code, (_, at) => this.#replace(code, at));
     });
     const elements = renumberElements(module.contents(Section.Element), (index) => this.#linking.renumber(index));
-    // An export no longer declares the function, since it now has its wrapper.
+    // `ref.func` needs its function to be declared. The guest's exports did that, but they now name wrappers.
     if (this.#referenced.size > 0)
       elements.push(join([DECLARED_FUNCTIONS, vector([...this.#referenced].map(unsigned))]));
     module.replace(Section.Element, elements);
@@ -69,7 +69,7 @@ export class GuestCode {
     return bodies;
   }
 
-  /** A linker pads the numbers of functions and globals, so writing them again makes room for the checks. */
+  /** wasm-ld pads the numbers of functions and globals to five bytes. Writing them in their shortest form makes room for the stack checks. */
   #replace(code: Code, at: number): Listing | undefined {
     const linking = this.#linking;
     const { op, index, start } = code.instructions[at];

@@ -1,7 +1,8 @@
-// What a prepared module has that the linked one did not, beyond its spills. Everything is appended, so no number changes.
+// What preparing adds to a module, beyond its spills. Everything is appended, so no number changes.
 
 import { Names, WASM_PAGE_BYTES } from "../abi.js";
-import { type Bytes, join, nameBytes, signed, sized, unsigned, vector } from "../binary/bytes.js";
+import { type Bytes, join, nameBytes, signed, sized, unsigned } from "../binary/bytes.js";
+import { bodyOf, getGlobal, getLocal, setGlobal, when } from "../binary/code.js";
 import type { Code, Instruction } from "../binary/instructions.js";
 import { type Import, Kind, type Module, NamesOf, Section, exportOf } from "../binary/module.js";
 import {
@@ -107,29 +108,17 @@ export class Additions {
 
   /** `memory.grow` within the room that the host has left between the guest's part and the heap. */
   #addGrow(size: number, maximum: number): void {
-    const [getSize, getMaximum, getWanted] = [
-      indexed(Op.GlobalGet, size),
-      indexed(Op.GlobalGet, maximum),
-      indexed(Op.LocalGet, 0),
-    ];
-    const refuse = [
-      ...getWanted,
-      ...getMaximum,
-      ...getSize,
-      Op.I32Sub,
-      Op.I32GtU,
-      Op.If,
-      EMPTY_BLOCK,
-      ...constant(-1),
-      Op.Return,
-      Op.End,
-    ];
-    const grow = [...getSize, ...getSize, ...getWanted, Op.I32Add, ...indexed(Op.GlobalSet, size), Op.End];
+    const body = bodyOf(
+      [],
+      [getLocal(0), getGlobal(maximum), getGlobal(size), Op.I32Sub, Op.I32GtU],
+      when(constant(-1), Op.Return),
+      [getGlobal(size), getGlobal(size), getLocal(0), Op.I32Add, setGlobal(size)],
+    );
     this.#module.append(
       Section.Function,
       unsigned(this.#module.typeOf({ parameters: [Type.I32], results: [Type.I32] })),
     );
-    this.#module.append(Section.Code, sized(join([vector([]), refuse, grow])));
+    this.#module.append(Section.Code, sized(body));
   }
 
   #addRange(prefix: string, start: number, end: number): void {

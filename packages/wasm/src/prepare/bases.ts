@@ -5,7 +5,10 @@
 import { type Graph, type Value, closure } from "./graph.js";
 import type { Type } from "../binary/opcodes.js";
 
-/** Beyond so many connected bases, those of one type take turns at the same bits. Four more are for types that come late. */
+/**
+ * Bases are bits of one mask. After so many, a new base shares a bit with an earlier one of its type. That leaves four bits for types
+ * that have none yet.
+ */
 const MAX_DISTINCT_BASES = 26;
 
 function sourcesOf({ definitions }: Value): Value[] {

@@ -38,7 +38,7 @@ function findStackPointer(module: Module): number {
   return index;
 }
 
-export function readLinked(bytes: Uint8Array): { module: Module; memory: Import; stackPointer: number } {
+export function readUnprepared(bytes: Uint8Array): { module: Module; memory: Import; stackPointer: number } {
   checkValid(bytes, "It is no WebAssembly module that can run here");
   const module = new Module(bytes);
   const exports = (wanted: string): boolean => module.exports.some(({ name }) => name === wanted);

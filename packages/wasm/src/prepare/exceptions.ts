@@ -112,7 +112,7 @@ export function withRootedPayloads(module: Module): Uint8Array {
   );
   if (globals.length === 0) return module.toBytes();
   const noters = module.tags.map((_, tag) => module.functions.length + tag);
-  const first = module.functions.length - module.bodies.length;
+  const first = module.firstOwn;
   module.replace(
     Section.Code,
     module.bodies.map((body, i) =>

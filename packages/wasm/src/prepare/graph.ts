@@ -289,7 +289,7 @@ class GraphBuilder implements Graph {
   #enter(op: Op, parameterCount: number, results: readonly Type[]): Control {
     const height = this.#stack.length - parameterCount;
     const parameters = this.#stack.slice(height);
-    // An `else` gets them again, after writes that this has not seen them outlast.
+    // An `else` gets these values again, and the `then` branch may have overwritten the locals that they were copies of.
     for (const parameter of parameters) parameter.sameAs = undefined;
     const types = op === Op.Loop ? parameters.map(({ type }) => type) : results;
     const outer = this.#open.at(-1)?.handler;

@@ -8,5 +8,5 @@ import { prepare } from "./module.js";
  */
 export function prepareGuest(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   if (kindOf(bytes) !== "Uint8Array") throw new TypeError(`Expected a module's bytes, but got ${show(bytes)}.`);
-  return prepare(bytes, false) as Uint8Array<ArrayBuffer>;
+  return prepare(bytes, false);
 }

@@ -39,7 +39,7 @@ function followReads(graph: Graph): void {
   }
 }
 
-/** Takes all that a local carries from one stretch to another for one value, and that for live everywhere. Returns those values. */
+/** The fallback when the steps run out. It merges all values of each local that crosses stretches, and returns them as live at every call. */
 function mergeByLocal({ stretches }: Graph): Value[] {
   const carried = new Map(stretches.flatMap(({ entering }) => entering).map((value) => [value.home, value]));
   for (const { entering, locals } of stretches) {

@@ -1,14 +1,14 @@
 import { WASM_PAGE_BYTES } from "../abi.js";
 import { Additions } from "./additions.js";
 import { Callers } from "./callers.js";
-import { readLinked } from "./checks.js";
+import { readUnprepared } from "./checks.js";
 import { readCode } from "../binary/instructions.js";
 import { Kind, checkValid } from "../binary/module.js";
 import { type Rewriting, rewriteFunction } from "./spill.js";
 
 /** @param hasPlainPointers Whether every pointer is an `i32` that points at or into its object. C's need not be. */
-export function prepare(bytes: Uint8Array, hasPlainPointers: boolean): Uint8Array {
-  const { module, memory, stackPointer } = readLinked(bytes);
+export function prepare(bytes: Uint8Array, hasPlainPointers: boolean): Uint8Array<ArrayBuffer> {
+  const { module, memory, stackPointer } = readUnprepared(bytes);
   const imports = module.imports.filter(({ kind }) => kind === Kind.Function);
   const codes = module.bodies.map((body, i) => readCode(module, body, module.functions[imports.length + i]));
   const callers = new Callers(imports, codes, stackPointer);

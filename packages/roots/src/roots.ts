@@ -55,8 +55,10 @@ export class Roots {
     return checkStackBytes(stackBytes) + MAX_GLOBALS * 4 + 16 * KiB;
   }
 
-  constructor(space: Space, options: RootsOptions = {}) {
-    const { stackBytes, onDue = (): void => undefined, makeRoom = noRoom, checkSources = false } = options;
+  constructor(
+    space: Space,
+    { stackBytes, onDue = (): void => undefined, makeRoom = noRoom, checkSources = false }: RootsOptions = {},
+  ) {
     checkArgument("Roots", "a Space", space, "nursery");
     const { pages, words } = space;
     const { tables } = pages;

@@ -6,11 +6,11 @@ import { endReleaseWorker, manyHeaps, modelWithWorker, withRunningWorker } from 
 
 afterEach(() => void (vi.restoreAllMocks(), vi.unstubAllGlobals()));
 
-/** Stands in for Node's Worker, and hands over the control words. */
+/** Stands in for Node's Worker, and hands over the index of the control word. */
 function fakeWorker(start) {
   class Worker {
     constructor(_, { workerData }) {
-      start(workerData.words[0]);
+      start(workerData.control);
     }
     on = () => this;
     unref() {}

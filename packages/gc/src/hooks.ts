@@ -2,7 +2,7 @@
 
 import type { Ref } from "@catalpa/alloc";
 import type { Block } from "@catalpa/alloc/internal";
-import { refuseDeferred } from "@catalpa/pages/internal";
+import { kindOf, refuseDeferred } from "@catalpa/pages/internal";
 import { List } from "@catalpa/pages/layout";
 import {
   type CollectorQueue,
@@ -84,8 +84,9 @@ function strategyCaller(collector: Host): Hooks["hostCallStrategy"] {
   return (allocatedBytes, survivedBytes) => {
     isInCall = true;
     try {
-      const { rcStrategy } = collector.settings;
-      refuseDeferred("An RC strategy's release", rcStrategy.release(queue, { allocatedBytes, survivedBytes }));
+      const result: unknown = collector.settings.rcStrategy.release(queue, { allocatedBytes, survivedBytes });
+      // An async one works if it uses the queue before its first await, and `checkCall` refuses any later use.
+      if (kindOf(result) !== "Promise") refuseDeferred("An RC strategy's release", result);
     } finally {
       isInCall = false;
     }

@@ -142,16 +142,6 @@ it("what a drop throws comes out once the roots have all been dropped", () => {
 });
 
 it.each([
-  [
-    "rc",
-    {
-      async release(queue) {
-        await 0;
-        queue.release(1);
-      },
-    },
-    /RC strategy's release cannot be async/,
-  ],
   ["rc", { *release() {} }, /RC strategy's release cannot be async/],
   [
     "roots",
@@ -172,3 +162,22 @@ it.each([
     await new Promise((resolve) => setTimeout(resolve));
   },
 );
+
+it("an async RC strategy frees what it asks for before its first await, and is refused after that", async () => {
+  const calls = [];
+  async function release(queue) {
+    queue.release(Infinity);
+    await 0;
+    queue.release(1);
+  }
+  const { heap, stack, range } = listHeap({
+    rc: { name: "async", release: (queue) => calls[calls.push(release(queue)) - 1] },
+  });
+  stack.push(range(10));
+  heap.collect();
+  stack.pop();
+  heap.collect();
+  expect(heap.stats().liveObjects).toBe(0);
+  for (const { reason } of await Promise.allSettled(calls)) expect(reason.message).toMatch(/only during its own call/);
+  heap.verify();
+});

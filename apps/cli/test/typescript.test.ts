@@ -87,6 +87,15 @@ it("compare holds a program against Node", () => {
   });
 });
 
+it("compare prints the others' figures when a strategy fails, wherever that stands in the list", () => {
+  write("bad.mjs", 'export default { name: "bad", release() { throw new Error("boom"); } };');
+  const flags = ["--rounds", "1", "--nursery", "64KiB", "--rc", "budgeted,./bad.mjs"];
+  expect(catalpa("compare", "main.ts", ...flags, "--", "long", "9000")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/peak RSS[^]*boom/),
+  });
+});
+
 it("a refusal has status 2, shows the user's text as text, and leaves no file", () => {
   write("refused.ts", 'import "./\\u001b[2J.js";\nnew Set();');
   const { status, stderr } = catalpa("compile", "refused.ts", "refused.wasm");
